@@ -1,0 +1,29 @@
+# Finds the libraries, and gathers them in the target metachron_dependencies.
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS C CXX)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "The HDF5 found is serial. Point HDF5_ROOT at one that was built with MPI.")
+endif()
+
+# Sites announce PETSc through PETSC_DIR and PETSC_ARCH.
+find_package(PkgConfig REQUIRED)
+if(DEFINED ENV{PETSC_DIR})
+  list(PREPEND CMAKE_PREFIX_PATH "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}" "$ENV{PETSC_DIR}")
+endif()
+pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
+
+pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+find_package(tomlplusplus 3 REQUIRED)
+find_package(CLI11 2 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+
+add_library(metachron_dependencies INTERFACE)
+target_link_libraries(metachron_dependencies INTERFACE
+  MPI::MPI_CXX HDF5::HDF5 PkgConfig::PETSC PkgConfig::HWY Eigen3::Eigen fmt::fmt
+  tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+enum class BeatType { none, wave, fulford_blake, table };
+
+/// One measured shape, from base to tip, in any unit of length.
+struct Centreline {
+  double phase = 0;  ///< cycles, in [0, 1)
+  std::vector<Triple> points;
+};
+
+/// The deck's [beat].
+struct BeatSettings {
+  BeatType type = BeatType::none;
+  double frequency = 1;        ///< 1/T
+  Pair phase_lag{};            ///< cycles per rod along x and y
+  double direction = 0;        ///< degrees from +x toward +y by which each rod is turned about its root
+  Pair amplitude{};            ///< "wave": 1/L
+  double wavelength = 0;       ///< "wave": L
+  std::filesystem::path file;  ///< "table"
+  /// What `file` holds: at least three distinct phases, ascending, each with at least two points
+  /// and no point repeated in a row.
+  std::vector<Centreline> table;
+};
+
+}  // namespace metachron

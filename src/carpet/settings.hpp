@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+enum class Lattice { square, hexagonal };
+
+/// Where one rod stands and how it beats: φ = 2π (frequency · t + phase).
+struct Root {
+  double x = 0, y = 0;   ///< L
+  double direction = 0;  ///< degrees from +x toward +y
+  double phase = 0;      ///< cycles
+  double frequency = 0;  ///< 1/T
+};
+
+/// The deck's [carpet].
+struct CarpetSettings {
+  Lattice lattice = Lattice::square;  ///< hexagonal shifts the odd rows by half a spacing
+  std::array<Index, 2> count{1, 1};
+  Pair spacing{};  ///< L
+  bool periodic = false;
+  std::filesystem::path file;  ///< a table of roots, which takes the lattice's place
+  std::vector<Root> roots;     ///< what `file` holds, with the beat's values for missing columns
+
+  Index rods() const { return file.empty() ? count[0] * count[1] : static_cast<Index>(roots.size()); }
+};
+
+}  // namespace metachron

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "beat/settings.hpp"
+#include "carpet/settings.hpp"
+#include "fluid/settings.hpp"
+#include "output/settings.hpp"
+#include "rod/settings.hpp"
+#include "steppers/settings.hpp"
+
+namespace metachron {
+
+/// A validated problem: defaults filled in, tables read, paths absolute.
+struct Deck {
+  std::filesystem::path file;  ///< as the user named it, for messages
+  CarpetSettings carpet;
+  RodSettings rod;
+  FluidSettings fluid;
+  BeatSettings beat;
+  LoadSettings load;
+  TimeSettings time;
+  OutputSettings output;
+  std::string resolved;  ///< TOML that reads back to these same settings, from any directory
+};
+
+/// What the command line changes in a deck.
+struct DeckOverrides {
+  std::vector<std::string> assignments;  ///< "section.key=value", applied in order
+  std::filesystem::path output;  ///< if not empty, output.directory, relative to the working directory
+};
+
+/// Throws one Error (bad_input) that lists everything wrong with the deck.
+Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {});
+
+}  // namespace metachron

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+namespace metachron {
+
+enum class Precision { float64, float32 };
+
+/// The deck's [output].
+struct OutputSettings {
+  std::filesystem::path directory;
+  double interval = 0;  ///< T
+  Precision precision = Precision::float64;
+};
+
+}  // namespace metachron
