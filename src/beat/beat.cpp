@@ -1,0 +1,30 @@
+#include "beat/beat.hpp"
+
+#include "beat/beats.hpp"
+
+namespace metachron {
+namespace {
+
+CurvatureSeries beat_alone(const BeatSettings& beat, const RodSettings& rod) {
+  // clang-format off
+  switch (beat.type) {
+    case BeatType::wave: return wave_beat(beat, rod);
+    case BeatType::fulford_blake: return fulford_blake_beat(beat, rod);
+    case BeatType::table: return table_beat(beat, rod);
+    case BeatType::none: break;
+  }
+  // clang-format on
+  return {rod.segments, 0};
+}
+
+}  // namespace
+
+CurvatureSeries preferred_curvature(const BeatSettings& beat, const RodSettings& rod) {
+  CurvatureSeries series = beat_alone(beat, rod);
+  for (int joint = 0; joint < series.joints(); ++joint) {
+    for (int c = 0; c < 3; ++c) series.coefficient(joint, 0)[c] += rod.rest_curvature[c];
+  }
+  return series;
+}
+
+}  // namespace metachron
