@@ -1,0 +1,108 @@
+// [beat] and [carpet], and the tables that they name.
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "deck/limits.hpp"
+#include "deck/section.hpp"
+#include "deck/sections.hpp"
+#include "deck/tables.hpp"
+#include "deck/text.hpp"
+
+namespace metachron::deck {
+namespace {
+
+/// The text of the table that a key names, unless there is a problem to report.
+std::optional<std::string> table_text(Reader& reader, const std::string& name,
+                                      const std::filesystem::path& file) {
+  try {
+    return read_text(file, max_table_bytes);
+  } catch (const UnreadableText& reason) {
+    std::error_code ignored;
+    const bool exists = std::filesystem::exists(file, ignored);
+    reader.reject(name, fmt::format("names '{}', which {}{}", file.string(), reason.what(),
+                                    exists ? "" : " (a relative one starts at the deck)"));
+    return std::nullopt;
+  }
+}
+
+Pair square_spacing(double distance) {
+  return {distance, distance};
+}
+
+Pair hexagonal_spacing(double distance) {
+  return {distance, distance * (std::numbers::sqrt3 / 2)};
+}
+
+void check_no_phase_lag(Reader& reader, BeatSettings& beat) {
+  if (reader.superseded("beat.phase_lag", "carpet.file")) {
+    beat.phase_lag = {};
+    reader.record("beat.phase_lag", to_toml(beat.phase_lag));
+  } else if (beat.phase_lag != Pair{}) {
+    reader.conflict(
+        {"beat.phase_lag"},
+        "beat.phase_lag needs a lattice, which carpet.file replaces; remove it, and give that file "
+        "a phase column");
+  }
+}
+
+}  // namespace
+
+BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
+  Section keys(reader, "beat");
+  BeatSettings beat;
+  beat.type = keys.choice<BeatType>("type", {{"none", BeatType::none},
+                                             {"wave", BeatType::wave},
+                                             {"fulford_blake", BeatType::fulford_blake},
+                                             {"table", BeatType::table}});
+  beat.frequency = keys.real("frequency", beat.frequency, positive);
+  beat.phase_lag = keys.pair("phase_lag", {});
+  beat.direction = keys.real("direction", 0);
+
+  Section wave = keys.only_if(beat.type == BeatType::wave, "beat.type",
+                              "applies only to beat.type = \"wave\"; choose that type, or remove the key");
+  beat.amplitude = wave.pair("amplitude", {0, 2 / rod.length});
+  beat.wavelength = wave.real("wavelength", 1.5 * rod.length, positive);
+
+  Section table = keys.only_if(beat.type == BeatType::table, "beat.type",
+                               "applies only to beat.type = \"table\"; choose that type, or remove the key");
+  beat.file = table.path("file");
+  if (!beat.file.empty()) {
+    if (const auto text = table_text(reader, "beat.file", beat.file)) {
+      beat.table = parse_beat_table(*text, beat.file.string(), reader.problems());
+    }
+  } else if (beat.type == BeatType::table) {
+    reader.conflict({"beat.type", "beat.file"},
+                    "beat.type = \"table\" needs beat.file; name a CSV with the columns phase, x and z");
+  }
+  return beat;
+}
+
+CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat) {
+  Section keys(reader, "carpet");
+  CarpetSettings carpet;
+  carpet.file = keys.path("file");
+  Section grid =
+      keys.only_if(carpet.file.empty(), "carpet.file",
+                   "describes a lattice, which carpet.file replaces; remove it, or set file to \"\"");
+  carpet.lattice =
+      grid.choice<Lattice>("lattice", {{"square", Lattice::square}, {"hexagonal", Lattice::hexagonal}});
+  carpet.count = grid.integer_pair("count", carpet.count, 1, max_rods);
+  const Section::Spread spread = carpet.lattice == Lattice::hexagonal ? hexagonal_spacing : square_spacing;
+  carpet.spacing = grid.pair("spacing", spread(rod.length / 2), positive, spread);
+  carpet.periodic = keys.boolean("periodic", false);
+
+  if (!carpet.file.empty()) {
+    check_no_phase_lag(reader, beat);
+    if (const auto text = table_text(reader, "carpet.file", carpet.file)) {
+      const Root fallback{.direction = beat.direction, .frequency = beat.frequency};
+      carpet.roots = parse_roots(*text, fallback, carpet.file.string(), reader.problems());
+    }
+  } else if (carpet.rods() > max_rods) {
+    reader.reject("carpet.count",
+                  fmt::format("gives {} rods, over the limit of {}; use fewer", carpet.rods(), max_rods));
+  }
+  return carpet;
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,70 @@
+#include "deck/csv.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "deck/csv_rows.hpp"
+#include "deck/number_parser.hpp"
+#include "deck/words.hpp"
+
+namespace metachron::deck {
+namespace {
+
+/// Why the row's cells cannot be matched with the header's, if they cannot.
+std::string misalignment(const CsvRows& rows, const CsvHeader& header, std::size_t last_used) {
+  if (!rows.quotes_balance()) return "a quote is unmatched or misplaced; put quotes around whole cells";
+  const std::size_t width = rows.cells().size();
+  // Between spaces, an empty cell leaves no trace, so every cell must be there.
+  const std::size_t least = header.delimiter == ' ' ? header.width : last_used + 1;
+  if (width >= least && width <= header.width) return {};
+  return fmt::format("the row has {} cell{} and the header on line {} has {}; {}", width,
+                     width == 1 ? "" : "s", header.line, header.width,
+                     width < least             ? "fill in the row, or start it with # if it is a comment"
+                     : header.delimiter == ',' ? "name every column, and write decimals with a point"
+                                               : "name every column");
+}
+
+}  // namespace
+
+bool read_csv(std::string_view text, std::span<const Column> columns, std::span<const double> fallbacks,
+              const std::string& source, Problems& problems, const RowHandler& handle) {
+  const auto header = find_header(text, columns, source, problems);
+  if (!header) return false;
+  const std::size_t last_used = std::ranges::max(header->positions).value_or(0);
+
+  const std::size_t before = problems.count();
+  CsvRows rows(header->body, header->delimiter, header->line + 1, last_used);
+  NumberParser parser;
+  std::vector<double> numbers(fallbacks.begin(), fallbacks.end());
+  while (rows.next()) {
+    if (const std::string fault = misalignment(rows, *header, last_used); !fault.empty()) {
+      problems.add({source, rows.line()}, fault);
+      continue;
+    }
+    bool sound = true;
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+      const auto position = header->positions[c];
+      if (!position) continue;
+      const std::string_view cell = rows.cells()[*position];
+      if (const auto number = parser.parse(cell, rows.line())) {
+        numbers[c] = *number;
+      } else {
+        problems.add(
+            {source, rows.line()},
+            fmt::format("{} must be a finite number without units or thousands separators, not {}",
+                        columns[c].name, cell.empty() ? "an empty cell" : fmt::format("'{}'", excerpt(cell))));
+        sound = false;
+      }
+    }
+    if (sound) handle(numbers, rows.line());
+  }
+  parser.report_ambiguity(header->delimiter == ';' ? ',' : '.', source, problems);
+  if (!CsvRows(header->body, header->delimiter).next()) {
+    problems.add({source, header->line}, "the table has no rows; add them below the header");
+  }
+  return problems.count() == before;
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "deck/csv_header.hpp"
+#include "deck/problems.hpp"
+
+namespace metachron::deck {
+
+/// Receives a row's numbers, in the order of the columns asked for, and its line.
+using RowHandler = std::function<void(std::span<const double>, std::size_t)>;
+
+/// Streams the sound rows of a table of numbers to `handle`; an absent column takes its value from
+/// `fallbacks`. Returns whether the table has rows and no problems.
+bool read_csv(std::string_view text, std::span<const Column> columns, std::span<const double> fallbacks,
+              const std::string& source, Problems& problems, const RowHandler& handle);
+
+}  // namespace metachron::deck

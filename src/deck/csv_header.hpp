@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "deck/problems.hpp"
+
+namespace metachron::deck {
+
+/// A column that a table must or may have.
+struct Column {
+  std::string_view name;
+  bool required = false;
+  std::string_view angle_unit = {};  ///< "cycles" or "degrees", if the column holds an angle
+};
+
+/// How a table is laid out.
+struct CsvHeader {
+  char delimiter = ',';
+  std::size_t line = 0;
+  std::size_t width = 0;                              ///< cells in the header
+  std::vector<std::optional<std::size_t>> positions;  ///< the cell of each column asked for
+  std::string_view body;                              ///< the text below the header
+};
+
+/// Finds the row that names the required columns, below any titles and comments.
+/// Returns nothing after reporting a problem.
+std::optional<CsvHeader> find_header(std::string_view text, std::span<const Column> columns,
+                                     const std::string& source, Problems& problems);
+
+}  // namespace metachron::deck

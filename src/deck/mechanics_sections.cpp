@@ -1,0 +1,91 @@
+// [rod], [fluid] and [load].
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "deck/limits.hpp"
+#include "deck/section.hpp"
+#include "deck/sections.hpp"
+
+namespace metachron::deck {
+namespace {
+
+void check_without_fluid(Reader& reader, FluidSettings& fluid, const RodSettings& rod) {
+  if (reader.superseded("fluid.shear_rate", "fluid.model")) {
+    fluid.shear_rate = {};
+    reader.record("fluid.shear_rate", to_toml(fluid.shear_rate));
+  } else if (fluid.shear_rate != Pair{}) {
+    reader.conflict({"fluid.shear_rate", "fluid.model"},
+                    "fluid.shear_rate needs a fluid, but fluid.model is \"none\"; remove one of them");
+  }
+  if (rod.mass_per_length == 0 && rod.internal_viscosity == 0) {
+    reader.conflict(
+        {"fluid.model", "rod.mass_per_length", "rod.internal_viscosity"},
+        "with fluid.model = \"none\", nothing sets the rod's speed; give it rod.mass_per_length or "
+        "rod.internal_viscosity, or choose a fluid");
+  }
+}
+
+void check_slender(Reader& reader, const RodSettings& rod) {
+  const double largest_radius = rod.radius * std::max(1.0, rod.taper);
+  if (largest_radius <= rod.length / 4) return;
+  reader.conflict({"rod.radius", "rod.taper", "rod.length", "fluid.drag", "fluid.model"},
+                  fmt::format("rod.radius reaches {:g}, over a quarter of rod.length, where the default "
+                              "slender-body drag fails; make the rod thinner, or give fluid.drag",
+                              largest_radius));
+}
+
+}  // namespace
+
+RodSettings read_rod(Reader& reader) {
+  Section keys(reader, "rod");
+  RodSettings rod;
+  rod.model = keys.choice<RodModel>("model", {{"spatial", RodModel::spatial}, {"planar", RodModel::planar}});
+  rod.length = keys.required_real("length", positive);
+  rod.radius = keys.real("radius", rod.length / 60, positive);
+  rod.segments = static_cast<int>(keys.integer("segments", rod.segments, min_segments, max_segments));
+  rod.bending_stiffness = keys.required_real("bending_stiffness", positive);
+  rod.twist_stiffness = keys.real("twist_stiffness", rod.bending_stiffness / 1.5, positive);
+  rod.mass_per_length = keys.real("mass_per_length", 0, non_negative);
+  rod.rotary_inertia = keys.real("rotary_inertia", 0, non_negative);
+  rod.internal_viscosity = keys.real("internal_viscosity", 0, non_negative);
+  rod.taper = keys.real("taper", rod.taper, positive);
+  rod.stiffness_profile = keys.list("stiffness_profile", rod.stiffness_profile, positive);
+  rod.rest_curvature = keys.triple("rest_curvature", {});
+  rod.start =
+      keys.choice<RodStart>("start", {{"preferred", RodStart::preferred}, {"straight", RodStart::straight}});
+  return rod;
+}
+
+FluidSettings read_fluid(Reader& reader, const RodSettings& rod) {
+  Section keys(reader, "fluid");
+  FluidSettings fluid;
+  fluid.model = keys.choice<FluidModel>("model", {{"local", FluidModel::local}, {"none", FluidModel::none}});
+  Section wet = keys.only_if(fluid.model != FluidModel::none, "fluid.model",
+                             "needs a fluid, but fluid.model is \"none\"; remove one of them");
+  fluid.viscosity = keys.real("viscosity", fluid.viscosity, positive);
+  fluid.drag = wet.optional_triple("drag", non_negative);
+  fluid.shear_rate = keys.pair("shear_rate", {}, finite, [](double rate) { return Pair{rate, 0}; });
+
+  if (fluid.model == FluidModel::none) {
+    check_without_fluid(reader, fluid, rod);
+  } else if (!fluid.drag) {
+    check_slender(reader, rod);
+  } else if ((*fluid.drag)[1] == 0) {
+    reader.reject("fluid.drag", "is [tangential, normal, spin], and the normal drag must be above 0");
+  }
+  return fluid;
+}
+
+LoadSettings read_load(Reader& reader) {
+  Section keys(reader, "load");
+  LoadSettings load;
+  load.body_force = keys.triple("body_force", {});
+  load.tip_force = keys.triple("tip_force", {});
+  load.tip_moment = keys.triple("tip_moment", {});
+  load.follower_force = keys.real("follower_force", 0);
+  load.follower_density = keys.real("follower_density", 0);
+  return load;
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "deck/document.hpp"
+#include "deck/problems.hpp"
+
+namespace metachron::deck {
+
+/// What the sections of one deck share: the keys asked for, their resolved values, and the problems.
+/// Keys are named "section.key".
+class Reader {
+ public:
+  Reader(const Document& document, Problems& problems) : document_(document), problems_(problems) {}
+
+  const Document& document() const { return document_; }
+  Problems& problems() { return problems_; }
+
+  /// Makes a key known, and returns what the user gave for it, or null.
+  const Entry* declare(const std::string& name);
+
+  /// Sets the TOML that stands for a declared key in the resolved deck.
+  void record(const std::string& name, std::string toml);
+
+  /// Reports a value that is wrong in itself.
+  void reject(const std::string& name, std::string_view message);
+
+  /// Reports keys that do not go together, at the first of them that the user gave. If any of them is
+  /// rejected or seems to be misspelt, the conflict may be a mere consequence and is left out.
+  void conflict(std::vector<std::string> names, std::string message);
+
+  /// Reports a default that is out of range, unless the deck has other problems to explain it.
+  void reject_default(const std::string& name, std::string_view message);
+
+  /// Notes that the command line made a different choice for this key than the file.
+  void mark_changed(const std::string& name) { changed_.insert(name); }
+
+  /// Whether `name` comes from the file, where it served a choice of `selector` that has been changed.
+  bool superseded(const std::string& name, const std::string& selector) const;
+
+  /// Reports unknown keys and conflicts, throws if there is any problem, and returns the resolved deck.
+  std::string finish();
+
+ private:
+  struct Setting {
+    std::string name;
+    std::string toml;  ///< empty if the resolved deck leaves the key out
+  };
+  struct Conflict {
+    std::vector<std::string> names;
+    std::string message;
+  };
+
+  Place place_of(const std::vector<std::string>& names) const;
+  std::string resolved() const;
+
+  const Document& document_;
+  Problems& problems_;
+  std::vector<Setting> settings_;
+  std::vector<Conflict> conflicts_;
+  std::vector<Conflict> bad_defaults_;
+  std::set<std::string> doubtful_;
+  std::set<std::string> changed_;
+};
+
+}  // namespace metachron::deck

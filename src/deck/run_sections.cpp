@@ -1,0 +1,78 @@
+// [time] and [output].
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "deck/limits.hpp"
+#include "deck/section.hpp"
+#include "deck/sections.hpp"
+
+namespace metachron::deck {
+namespace {
+
+constexpr Range tolerances{1e-8, 0.1};
+
+/// Twenty frames to a beat of the fastest rod, but at most two hundred in all.
+double default_interval(const Deck& deck) {
+  const double end = deck.time.end;
+  if (deck.beat.type == BeatType::none) return end / 100;
+  const auto& roots = deck.carpet.roots;
+  const double frequency =
+      roots.empty() ? deck.beat.frequency : std::ranges::max(roots, {}, &Root::frequency).frequency;
+  return std::min(end, std::max(1 / frequency / 20, end / 200));
+}
+
+}  // namespace
+
+TimeSettings read_time(Reader& reader) {
+  Section keys(reader, "time");
+  TimeSettings time;
+  time.stepper = keys.choice<StepperKind>("stepper", {{"semi_analytic", StepperKind::semi_analytic}});
+  time.end = keys.required_real("end", positive);
+
+  // Either of the two on the command line replaces the other in the file.
+  for (const char* name : {"time.step", "time.tolerance"}) {
+    const Entry* entry = reader.document().find(name);
+    if (entry != nullptr && entry->from_command_line()) reader.mark_changed(name);
+  }
+  const bool step_replaced = reader.superseded("time.step", "time.tolerance");
+  time.step = keys.only_if(!step_replaced, "time.tolerance", "").optional_real("step", positive);
+  const bool fixed = reader.document().find("time.step") != nullptr && !step_replaced;
+  Section adaptive =
+      keys.only_if(!fixed, "time.step", "chooses the steps, which time.step fixes; keep one of them");
+  time.tolerance = adaptive.real("tolerance", time.tolerance, tolerances);
+
+  time.simd = keys.choice<InstructionSet>("simd", {{"auto", InstructionSet::best},
+                                                   {"avx512", InstructionSet::avx512},
+                                                   {"avx2", InstructionSet::avx2},
+                                                   {"portable", InstructionSet::portable},
+                                                   {"one_lane", InstructionSet::one_lane}});
+  if (time.step && time.end / *time.step > max_fixed_steps) {
+    reader.conflict(
+        {"time.step", "time.end"},
+        fmt::format("time.step gives more than the limit of {:g} steps; lengthen it, or shorten time.end",
+                    max_fixed_steps));
+  }
+  return time;
+}
+
+OutputSettings read_output(Reader& reader, const Deck& deck) {
+  Section keys(reader, "output");
+  OutputSettings output;
+  output.directory = keys.path("directory", "output" / deck.file.stem());
+  output.interval = keys.real("interval", default_interval(deck), positive);
+  output.precision =
+      keys.choice<Precision>("precision", {{"float64", Precision::float64}, {"float32", Precision::float32}});
+
+  // The frame at t = 0 counts too.
+  if (output.interval > 0 && deck.time.end / output.interval > max_frames - 1) {
+    reader.conflict(
+        {"output.interval", "time.end"},
+        fmt::format("output.interval gives more than the limit of {} frames; lengthen it, or shorten "
+                    "time.end",
+                    max_frames));
+  }
+  return output;
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,227 @@
+#include "deck/section.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "deck/text.hpp"
+#include "deck/words.hpp"
+
+namespace metachron::deck {
+namespace {
+
+namespace fs = std::filesystem;
+using Kind = Value::Kind;
+
+bool within(const std::vector<double>& numbers, Range range) {
+  return std::ranges::all_of(numbers, [&](double x) {
+    return x >= range.least && x <= range.most && (!range.whole || x == std::floor(x));
+  });
+}
+
+Range whole_range(Index least, Index most) {
+  return {static_cast<double>(least), static_cast<double>(most), true};
+}
+
+/// "a number above 0", "a list of 2 whole numbers from 1 to 9", ...; a count of 0 stands for any.
+std::string expectation(int count, Range range) {
+  const bool bounded = range.most != finite.most;
+  const std::string noun = range.whole ? "whole number" : bounded ? "number" : "finite number";
+  const std::string what = count == 1   ? "a " + noun
+                           : count == 0 ? fmt::format("a list of one or more {}s", noun)
+                                        : fmt::format("a list of {} {}s", count, noun);
+  if (bounded) return fmt::format("{} from {} to {}", what, range.least, range.most);
+  if (range.least == positive.least) return what + " above 0";
+  if (range.least != finite.least) return fmt::format("{} of at least {}", what, range.least);
+  return what;
+}
+
+/// The items of an array that holds only numbers; otherwise none.
+std::vector<double> numbers_in(const Value& value) {
+  std::vector<double> numbers;
+  for (const Value& item : value.items) {
+    if (item.kind != Kind::number) return {};
+    numbers.push_back(item.number);
+  }
+  return numbers;
+}
+
+/// A string, or on the command line whatever was typed, since shells eat quotes.
+std::optional<std::string> string_in(const Entry& entry) {
+  return entry.value.kind == Kind::string ? entry.value.text : entry.typed;
+}
+
+/// Follows symbolic links where it can, since ".." after a link is not the link's parent.
+fs::path absolute_path(const fs::path& path) {
+  std::error_code error;
+  fs::path whole = fs::absolute(path, error);
+  if (error) return path;
+  if (fs::path canonical = fs::weakly_canonical(whole, error); !error) whole = std::move(canonical);
+  return whole.has_filename() ? whole : whole.parent_path();
+}
+
+}  // namespace
+
+Section Section::only_if(bool applies, std::string selector, std::string complaint) const {
+  Section narrowed = *this;
+  if (!applies && !exclusion_) narrowed.exclusion_ = {std::move(selector), std::move(complaint)};
+  return narrowed;
+}
+
+double Section::required_real(const char* key, Range range) {
+  const std::string name = name_of(key);
+  if (!exclusion_ && reader_->document().find(name) == nullptr) {
+    reader_->conflict({name}, fmt::format("{} is missing; set {} in [{}] to {}", name, key, name_,
+                                          expectation(scalar, range)));
+  }
+  return optional_real(key, range).value_or(1);
+}
+
+double Section::real(const char* key, double fallback, Range range) {
+  return numbers(key, scalar, {fallback}, range)[0];
+}
+
+std::optional<double> Section::optional_real(const char* key, Range range) {
+  const Numbers x = numbers(key, scalar, {}, range);
+  if (x.empty()) return std::nullopt;
+  return x[0];
+}
+
+Index Section::integer(const char* key, Index fallback, Index least, Index most) {
+  return static_cast<Index>(real(key, static_cast<double>(fallback), whole_range(least, most)));
+}
+
+std::array<Index, 2> Section::integer_pair(const char* key, std::array<Index, 2> fallback, Index least,
+                                           Index most) {
+  const Pair x = pair(key, {static_cast<double>(fallback[0]), static_cast<double>(fallback[1])},
+                      whole_range(least, most));
+  return {static_cast<Index>(x[0]), static_cast<Index>(x[1])};
+}
+
+Pair Section::pair(const char* key, Pair fallback, Range range, Spread spread) {
+  const Numbers x = numbers(key, two, {fallback[0], fallback[1]}, range, spread);
+  return {x[0], x[1]};
+}
+
+Triple Section::triple(const char* key, Triple fallback, Range range) {
+  const Numbers x = numbers(key, three, {fallback[0], fallback[1], fallback[2]}, range);
+  return {x[0], x[1], x[2]};
+}
+
+std::optional<Triple> Section::optional_triple(const char* key, Range range) {
+  const Numbers x = numbers(key, three, {}, range);
+  if (x.empty()) return std::nullopt;
+  return Triple{x[0], x[1], x[2]};
+}
+
+std::vector<double> Section::list(const char* key, const std::vector<double>& fallback, Range range) {
+  return numbers(key, any_count, fallback, range);
+}
+
+bool Section::boolean(const char* key, bool fallback) {
+  bool flag = fallback;
+  if (const Entry* entry = take(key)) {
+    if (entry->value.kind == Kind::boolean) {
+      flag = entry->value.number != 0;
+    } else {
+      reader_->reject(name_of(key), "must be true or false, not " + describe(entry->value));
+    }
+  }
+  record(key, flag ? "true" : "false");
+  return flag;
+}
+
+fs::path Section::path(const char* key, const fs::path& fallback) {
+  fs::path path = fallback;
+  if (const Entry* entry = take(key)) {
+    const auto text = string_in(*entry);
+    if (!text || text->find('\0') != std::string::npos || (text->empty() && !fallback.empty())) {
+      reader_->reject(name_of(key), "must be a path in quotes, not " + describe(entry->value));
+      return fallback;
+    }
+    path = text->empty() ? fs::path() : reader_->document().file.parent_path() / *text;
+    if (entry->from_command_line() && *text != entry->in_file.value_or(Value{}).text) {
+      reader_->mark_changed(name_of(key));
+    }
+  }
+  if (path.empty()) return path;
+  path = absolute_path(path);
+  if (!is_utf8(path.native())) {
+    reader_->reject(name_of(key), "leads to a path that is not UTF-8, which a deck cannot hold; rename it");
+  }
+  record(key, to_toml(path.native()));
+  return path;
+}
+
+const Entry* Section::take(const char* key) {
+  const std::string name = name_of(key);
+  const Entry* entry = reader_->declare(name);
+  if (!exclusion_) return entry;
+  if (entry != nullptr && !reader_->superseded(name, exclusion_->selector)) {
+    reader_->conflict({name, exclusion_->selector}, name + " " + exclusion_->complaint);
+  }
+  return nullptr;
+}
+
+void Section::record(const char* key, std::string toml) {
+  if (!exclusion_) reader_->record(name_of(key), std::move(toml));
+}
+
+Section::Numbers Section::numbers(const char* key, Shape shape, Numbers fallback, Range range,
+                                  Spread spread) {
+  Numbers x = std::move(fallback);
+  if (const Entry* entry = take(key)) {
+    const Value& value = entry->value;
+    Numbers given = shape == scalar ? Numbers{} : numbers_in(value);
+    if (value.kind == Kind::number && shape == scalar) given.push_back(value.number);
+    if (value.kind == Kind::number && spread != nullptr) {
+      for (const double component : spread(value.number)) given.push_back(component);
+    }
+    const bool right_count = shape == any_count ? !given.empty() : std::ssize(given) == shape;
+    if (right_count && within(given, range)) {
+      x = std::move(given);
+    } else {
+      reader_->reject(name_of(key),
+                      fmt::format("must be {}{}, not {}", expectation(shape, range),
+                                  spread != nullptr ? ", or one such number" : "", describe(value)));
+    }
+  } else if (!exclusion_ && !within(x, range)) {
+    reader_->reject_default(name_of(key),
+                            "has a default that overflows or vanishes; choose units nearer to 1");
+  }
+  if (x.empty()) return x;
+
+  std::string items;
+  for (const double item : x) {
+    if (!items.empty()) items += ", ";
+    items += range.whole ? fmt::format("{:.0f}", item) : to_toml(item);
+  }
+  record(key, shape == scalar ? items : "[" + items + "]");
+  return x;
+}
+
+std::size_t Section::choose(const char* key, const std::vector<std::string>& words) {
+  std::size_t index = 0;
+  if (const Entry* entry = take(key)) {
+    const std::string word = string_in(*entry).value_or("");
+    index = std::ranges::find(words, word) - words.begin();
+    if (index == words.size()) {
+      std::vector<std::string> quoted(words.size());
+      std::ranges::transform(words, quoted.begin(), [](const std::string& w) { return to_toml(w); });
+      const auto match = nearest(word, words);
+      reader_->reject(name_of(key),
+                      fmt::format("must be {}, not {}{}", enumerate(quoted, "or"),
+                                  word.empty() ? describe(entry->value) : to_toml(excerpt(word)),
+                                  match ? fmt::format("; did you mean {}?", quoted[*match]) : ""));
+      return 0;
+    }
+    if (entry->from_command_line() && word != (entry->in_file ? entry->in_file->text : words[0])) {
+      reader_->mark_changed(name_of(key));
+    }
+  }
+  record(key, to_toml(words[index]));
+  return index;
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "deck/deck.hpp"
+#include "deck/reader.hpp"
+
+namespace metachron::deck {
+
+// Each reads one section, given the settings on which its defaults and checks depend.
+
+RodSettings read_rod(Reader& reader);
+FluidSettings read_fluid(Reader& reader, const RodSettings& rod);
+LoadSettings read_load(Reader& reader);
+
+BeatSettings read_beat(Reader& reader, const RodSettings& rod);
+/// Clears the beat's phase lag if a table of roots supersedes it.
+CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat);
+
+TimeSettings read_time(Reader& reader);
+OutputSettings read_output(Reader& reader, const Deck& deck);
+
+/// Reports whatever would push planar rods out of their planes. If the command line made them planar, it
+/// removes the out-of-plane parts of the file's values instead.
+void confine_to_plane(Reader& reader, Deck& deck);
+
+}  // namespace metachron::deck
