@@ -75,9 +75,9 @@ void check_shape(double phase, const Shape& shape, const std::string& source, Pr
                     "exactly the same phase",
                     phase));
   } else if (shape.restart > 0) {
-    problems.add(
-        {source, shape.restart},
-        fmt::format("phase {} returns to its base on line {}; give each phase one shape", phase, shape.line));
+    problems.add({source, shape.restart},
+                 fmt::format("phase {} returns to its base, given on line {}; give each phase one shape",
+                             phase, shape.line));
   } else if (!std::isfinite(arclength(shape.points))) {
     problems.add({source, shape.line},
                  fmt::format("the length at phase {} overflows; use a larger unit", phase));

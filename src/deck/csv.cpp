@@ -51,10 +51,10 @@ bool read_csv(std::string_view text, std::span<const Column> columns, std::span<
       if (const auto number = parser.parse(cell, rows.line())) {
         numbers[c] = *number;
       } else {
-        problems.add(
-            {source, rows.line()},
-            fmt::format("{} must be a finite number without units or thousands separators, not {}",
-                        columns[c].name, cell.empty() ? "an empty cell" : fmt::format("'{}'", excerpt(cell))));
+        problems.add({source, rows.line()},
+                     fmt::format("{} must be a finite number without units or thousands separators, not {}",
+                                 columns[c].name,
+                                 cell.empty() ? "an empty cell" : fmt::format("'{}'", excerpt(cell))));
         sound = false;
       }
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "deck/csv_rows.hpp"
+#include "deck/limits.hpp"
 #include "deck/number_parser.hpp"
 #include "deck/words.hpp"
 
@@ -62,9 +63,9 @@ Candidate as_header(std::string_view line, std::string_view delimiters, std::spa
   return best;
 }
 
-/// How many cells the line has, if one of them is a number; otherwise 0.
-std::size_t data_width(std::string_view line, char delimiter) {
-  CsvRows rows(line, delimiter);
+/// How many cells the first row has, if one of them is a number; otherwise 0.
+std::size_t data_width(std::string_view text, char delimiter) {
+  CsvRows rows(text, delimiter);
   const auto is_number = [](std::string_view cell) { return NumberParser().parse(cell, 1).has_value(); };
   return rows.next() && std::ranges::any_of(rows.cells(), is_number) ? rows.cells().size() : 0;
 }
@@ -83,15 +84,12 @@ Candidate best_candidate(std::string_view text, std::span<const Column> columns,
       continue;
     }
     Candidate candidate = as_header(line, delimiters, columns);
-    if (candidate.matches < required && best.matches == required) {
-      const std::size_t width = data_width(line, best.header.delimiter);
-      if (width == 0) continue;
-      if (!best.commented || width == best.header.width) break;
-      best = {};
-    }
-    if (candidate.commented &&
-        (candidate.matches < required || (best.matches == required && !best.commented))) {
-      continue;
+    const bool complete = candidate.matches == required, have_header = best.matches == required;
+    if (!complete && have_header && data_width(line, best.header.delimiter) > 0) break;
+    if (candidate.commented) {
+      if (!complete || (have_header && !best.commented)) continue;
+      if (data_width(text.substr(0, mebibyte), candidate.header.delimiter) != candidate.header.width)
+        continue;
     }
     if (candidate.matches > 0 && candidate.matches >= best.matches) {
       best = std::move(candidate);

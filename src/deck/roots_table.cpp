@@ -1,9 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
-#include <numeric>
-#include <tuple>
+#include <functional>
+#include <limits>
 
 #include "deck/csv.hpp"
 #include "deck/limits.hpp"
@@ -23,22 +24,27 @@ constexpr std::array<Column, 6> columns{{{"x", true},
                                          {"phase", false, "cycles"},
                                          {"frequency"}}};
 
+/// An open-addressed table of row numbers finds repeats in one pass, with at most 16 bytes per root.
 void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>& lines,
                          const std::string& source, Problems& problems) {
-  std::vector<Row> order(roots.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](Row a, Row b) {
-    return std::tie(roots[a].y, roots[a].x) < std::tie(roots[b].y, roots[b].x);
-  });
-  for (std::size_t i = 1, first = 0; i < order.size(); ++i) {
-    const Root& root = roots[order[i]];
-    if (root.x != roots[order[first]].x || root.y != roots[order[first]].y) {
-      first = i;
-      continue;
+  constexpr Row vacant = std::numeric_limits<Row>::max();
+  std::vector<Row> slots(std::bit_ceil(2 * roots.size()), vacant);
+  const std::size_t mask = slots.size() - 1;
+  const std::hash<double> hash;
+  for (Row row = 0; row < roots.size(); ++row) {
+    const Root& root = roots[row];
+    const auto is_other = [&](Row held) {
+      return held != vacant && (roots[held].x != root.x || roots[held].y != root.y);
+    };
+    std::size_t slot = (hash(root.x) + 31 * hash(root.y)) & mask;
+    while (is_other(slots[slot])) slot = (slot + 1) & mask;
+    if (slots[slot] == vacant) {
+      slots[slot] = row;
+    } else {
+      problems.add({source, lines[row]},
+                   fmt::format("the root ({}, {}) is already on line {}; move or remove one", root.x, root.y,
+                               lines[slots[slot]]));
     }
-    problems.add({source, lines[order[i]]},
-                 fmt::format("the root ({}, {}) is already on line {}; move or remove one", root.x, root.y,
-                             lines[order[first]]));
   }
 }
 
