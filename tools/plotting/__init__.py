@@ -1,0 +1,1 @@
+"""Pictures of a metachron run, made from its output directory."""

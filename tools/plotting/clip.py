@@ -1,0 +1,100 @@
+"""Chooses the rods and the frames to draw, and reads only those."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .common import BadInput, Floats, Integers
+from .run import Run
+
+MOST_RODS = 2500
+MOST_FRAMES = 48
+MOST_SEGMENTS = 64
+# In a patch wider than this many rod lengths, the rods would be specks.
+WIDEST_PATCH = 40
+# Fewer frames to a beat than this are too far apart to interpolate.
+FEWEST_PER_BEAT = 6
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A patch of the carpet over some frames. Lengths are in rod lengths, from the middle rod's root."""
+
+    times: Floats
+    position: Floats  # [frames, rods, nodes, 3]
+    phase: Floats | None  # [frames, rods] in cycles; None without a beat
+    period: float | None  # set if the frames resolve a whole beat, which then ends at the last frame
+    radius: float
+    middle: int  # the middle rod's place in the patch
+    carpet_rods: int
+    status: str | None
+
+    def only(self, rod: int) -> "Clip":
+        phase = None if self.phase is None else self.phase[:, [rod]]
+        return replace(self, position=self.position[:, [rod]], phase=phase, middle=0)
+
+    def at(self, time: float) -> tuple[Floats, Floats]:
+        """Positions and phases between the frames of a resolved beat, by cubic interpolation."""
+        assert self.phase is not None
+        first = int(np.clip(np.searchsorted(self.times, time) - 2, 0, len(self.times) - 4))
+        near = slice(first, first + 4)
+        knots = self.times[near]
+        weights = [np.prod([(time - b) / (a - b) for b in knots if b != a]) for a in knots]
+        phase = np.unwrap(self.phase[near], period=1, axis=0)
+        return np.tensordot(weights, self.position[near], 1), np.tensordot(weights, phase, 1) % 1
+
+
+def spread(first: int, last: int, most: int) -> Integers:
+    """At most so many numbers, evenly from first to last."""
+    return np.linspace(first, last, min(most, last - first + 1)).round().astype(np.int64)
+
+
+def choose_patch(roots: Floats, length: float) -> tuple[Integers, int]:
+    """The rods in a square about the middle one, and that rod's number."""
+    offset = roots - (roots.min(axis=0) + roots.max(axis=0)) / 2
+    middle = int(np.round(np.hypot(*offset.T) / length, 4).argmin())
+    # Rounding makes equals of a lattice's distances, so that its rows are taken whole.
+    distance = np.round(np.abs(roots - roots[middle]).max(axis=1) / length, 3)
+    if len(roots) <= MOST_RODS and np.ptp(roots, axis=0).max() <= WIDEST_PATCH * length:
+        return np.arange(len(roots)), middle
+    reach = WIDEST_PATCH / 2
+    if len(roots) > MOST_RODS:
+        reach = min(reach, np.partition(distance, MOST_RODS)[MOST_RODS])
+    return np.union1d(np.flatnonzero(distance < reach), [middle]), middle
+
+
+def choose_frames(run: Run) -> tuple[Integers, float | None]:
+    """The frames of the last beat and its period; failing that, frames of the whole run."""
+    last = len(run.frames) - 1
+    if run.period is not None:
+        start = run.time(last) - run.period * (1 - 1e-9)
+        first = bisect_right(range(last), start, key=run.time) - 1
+        if first >= 0 and last - first >= FEWEST_PER_BEAT:
+            return spread(first, last, MOST_FRAMES), run.period
+    return spread(0, last, MOST_FRAMES), None
+
+
+def read_clip(run: Run) -> Clip:
+    first_rod = run.read(-1, np.arange(1))[0][0]
+    length = float(np.linalg.norm(np.diff(first_rod, axis=0), axis=1).sum())
+    if not 0 < length < np.inf:
+        raise BadInput(f"{run.frames[-1]} holds a rod of length {length}. Remove it, or repeat the run.")
+    roots = run.roots()
+    rods, middle = choose_patch(roots, length)
+    numbers, period = choose_frames(run)
+    times = np.array([run.time(number) for number in numbers])
+    if (np.diff(times) <= 0).any():
+        raise BadInput(f"the times in {run.frames[0].parent} do not ascend, as if two runs were mixed there. "
+                       "Repeat the run with --overwrite.")
+
+    nodes = spread(0, len(first_rod) - 1, MOST_SEGMENTS + 1)
+    positions, phases = [], []
+    for number in numbers:
+        position, phase = run.read(number, rods)
+        positions.append((position[:, nodes] - [*roots[middle], 0]) / length)
+        phases.append(phase / (2 * np.pi))
+    return Clip(times=times, position=np.array(positions),
+                phase=None if run.period is None else np.array(phases), period=period,
+                radius=run.radius / length, middle=int(np.searchsorted(rods, middle)),
+                carpet_rods=len(roots), status=run.status)

@@ -1,0 +1,133 @@
+"""The figure's flat views: one cilium's beat, the wave along a row, and the key to their colours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from .clip import Clip, spread
+from .colours import INK, MUTED, PHASE, TIME, WALL, WALL_EDGE, rod_colours
+from .common import Floats
+from .directions import Wave, beat_direction, spacing, turned
+
+MOST_SHAPES = 32
+SIDE, TOP = [0, 2], [0, 1]
+
+
+@dataclass(frozen=True)
+class Stroboscope:
+    """The middle rod, in coordinates along its beat, across it, and up."""
+
+    shapes: Floats  # [shapes, nodes, 3]
+    colours: Floats
+    tip_path: Floats
+    direction: Floats
+
+    @property
+    def is_spatial(self) -> bool:
+        return bool(np.ptp(self.shapes[..., 1]) > 0.02)
+
+    def limits(self, view: list[int]) -> Floats:
+        """The corners of a view, low and high."""
+        points = np.concatenate([self.shapes.reshape(-1, 3), self.tip_path])[:, view]
+        low, high = points.min(axis=0) - 0.1, points.max(axis=0) + 0.1
+        widen = np.maximum([1.0, 0.6] - (high - low), 0) / 2
+        return np.array([low - widen, high + widen])
+
+
+def stroboscope(clip: Clip) -> Stroboscope:
+    shapes = clip.position[:, clip.middle]
+    tip_path, last = shapes[:, -1], len(shapes) - 1
+    frames = spread(0, last, MOST_SHAPES)
+    if clip.period is not None:
+        frames = spread(1, last, MOST_SHAPES)  # The first frame lies a whole beat or more before the last.
+        rod = clip.only(clip.middle)
+        tip_path = np.array([rod.at(clip.times[-1] - ago)[0][0, -1] for ago in np.linspace(clip.period, 0, 120)])
+    if clip.phase is None:
+        colours = TIME((clip.times[frames] - clip.times[0]) / (np.ptp(clip.times) or 1))
+    else:
+        colours = PHASE(clip.phase[frames, clip.middle] % 1)
+    direction = beat_direction(shapes)
+    return Stroboscope(turned(shapes[frames], direction), colours, turned(tip_path, direction), direction)
+
+
+def axis_name(direction: Floats) -> str:
+    degrees = round(float(np.degrees(np.arctan2(direction[1], direction[0]))))
+    return {0: "$x/L$", 90: "$y/L$"}.get(degrees, f"distance$/L$ at {degrees}° to $x$".replace("-", "−"))
+
+
+def _frame(axes: Axes, limits: Floats, horizontal: str, vertical: str) -> None:
+    axes.set(xlim=limits[:, 0], ylim=limits[:, 1], xlabel=horizontal, ylabel=vertical, aspect="equal")
+    axes.locator_params(axis="y", nbins=3, steps=[1, 2, 5, 10])
+    axes.locator_params(axis="x", steps=[1, 2, 5, 10])
+
+
+def _draw_wall(axes: Axes) -> None:
+    axes.axhspan(-0.1, 0, color=WALL, linewidth=0, zorder=0)
+    axes.axhline(0, color=WALL_EDGE, linewidth=1, zorder=1)
+
+
+def draw_beat(axes: Axes, beat: Stroboscope, view: list[int]) -> None:
+    # Farther shapes first.
+    order = np.argsort(-beat.shapes[..., 1].mean(axis=1).round(3) if view == SIDE else beat.shapes[:, -1, 2],
+                       kind="stable")
+    shapes, colours = beat.shapes[order][..., view], beat.colours[order]
+    axes.plot(*beat.tip_path[:, view].T, color=MUTED, linewidth=0.8, linestyle=(0, (1, 2)), zorder=1)
+    axes.add_collection(LineCollection(shapes, colors=colours, linewidths=2.4, capstyle="round"))
+    axes.scatter(*shapes[:, -1].T, s=22, c=colours, edgecolors="white", linewidths=0.6, zorder=3)
+    if view == SIDE:
+        _draw_wall(axes)
+        _frame(axes, beat.limits(view), axis_name(beat.direction), "$z/L$")
+    else:
+        across = "$y/L$" if axis_name(beat.direction) == "$x/L$" else "across$/L$"
+        _frame(axes, beat.limits(view), axis_name(beat.direction), across)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The rods on a line through the middle one, in coordinates along it, across it, and up."""
+
+    shapes: Floats
+    colours: Floats
+    limits: Floats
+
+
+def row_along(clip: Clip, wave: Wave) -> Row:
+    shapes = turned(clip.position[-1], wave.direction)
+    along, across = shapes[:, 0, 0], np.abs(shapes[:, 0, 1])
+    gap = spacing(shapes[:, 0, :2])
+    # Long enough for a wavelength and a few rods, and short enough to show their shapes.
+    length = np.clip(max(1.2 / abs(wave.wavenumber) if wave.wavenumber else 0, 4 * gap), 10, 24)
+    rods = np.flatnonzero((across <= 0.55 * gap) & (np.abs(along) <= length / 2))
+    rods = rods[np.argsort(along[rods])]
+    colours = rod_colours(None if clip.phase is None else clip.phase[-1, rods], len(rods))
+    side = shapes[rods][..., SIDE]
+    low, high = np.minimum(side.min(axis=(0, 1)), [-2, 0]), np.maximum(side.max(axis=(0, 1)), [2, 1])
+    return Row(side, colours, np.array([low - 0.1, high + 0.1]))
+
+
+def draw_row(axes: Axes, row: Row, wave: Wave) -> None:
+    _draw_wall(axes)
+    width = float(np.clip(110 / len(row.shapes), 0.8, 2.4))
+    axes.add_collection(LineCollection(row.shapes, colors=row.colours, linewidths=width, capstyle="round"))
+    axes.scatter(*row.shapes[:, -1].T, s=3.5 * width**2, c=row.colours, edgecolors="white",
+                 linewidths=0.2 * width, zorder=3)
+    _frame(axes, row.limits, axis_name(wave.direction), "$z/L$")
+
+
+def draw_key(axes: Axes, clip: Clip) -> None:
+    """A dial of the beat's phase or, without a beat, of the run's time."""
+    cyclic = clip.phase is not None
+    share = np.linspace(0, 1, 181)
+    angle = 2 * np.pi * (share if cyclic else 0.75 * (share - 0.5))
+    radii = np.array([[0.74], [1.0]])
+    axes.pcolormesh(radii * np.sin(angle), radii * np.cos(angle), share[None, :-1], cmap=PHASE if cyclic else TIME)
+    marks = {0: "0", 45: "¼", 90: "½", 135: "¾"} if cyclic else {0: f"{clip.times[0]:.3g}",
+                                                                 180: f"{clip.times[-1]:.3g}"}
+    for place, label in marks.items():
+        axes.text(1.28 * np.sin(angle[place]), 1.28 * np.cos(angle[place]), label, ha="center", va="center",
+                  color=MUTED)
+    axes.text(0, 0, "beat\nphase" if cyclic else "time", ha="center", va="center", color=INK)
+    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
+    axes.set_axis_off()
