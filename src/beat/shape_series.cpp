@@ -19,7 +19,7 @@ constexpr int most_harmonics = 24;
 /// The harmonics are counted on this chain, so that refining a rod does not change its beat.
 constexpr int reference_segments = 32;
 /// How far truncation may move any point, over the length: the data's scatter, within these bounds.
-constexpr double least_tolerance = 2e-4, most_tolerance = 2e-3;
+constexpr double least_tolerance = 2e-4, most_tolerance = 5e-3;
 /// A series that misses its shapes by more than this is another beat.
 constexpr double intolerable = 2e-2;
 /// The Cayley vector grows without bound as a joint's angle nears 180°.

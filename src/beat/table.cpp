@@ -19,7 +19,7 @@ constexpr int terms = 2 * harmonics + 1;
 
 double roughness_of(double harmonic) {
   // The small constant keeps the first harmonic finite when the phases are too bunched to fix it.
-  return std::pow(harmonic * harmonic - 1, 2) + 0.02;
+  return std::pow(harmonic * harmonic - 1, 2) + 1e-3;
 }
 
 /// Row t holds the control points that multiply Fourier term t.
