@@ -15,7 +15,7 @@ from PIL import Image
 TOOLS = Path(__file__).resolve().parents[2] / "tools"
 sys.path.insert(0, str(TOOLS))
 
-from plotting import animation, clip, command, directions, panels, scene  # noqa: E402
+from plotting import animation, clip, command, directions, figure, panels, scene  # noqa: E402
 from plotting.common import Floats  # noqa: E402
 from plotting.run import Run  # noqa: E402
 
@@ -62,7 +62,8 @@ Plot = Callable[..., int]
 
 @pytest.fixture
 def plot(monkeypatch: pytest.MonkeyPatch) -> Plot:
-    """The command, in this process and with a small animation, to save time."""
+    """The command, in this process and with small pictures, to save time."""
+    monkeypatch.setattr(figure, "DPI", 40)
     monkeypatch.setattr(animation, "WIDTH", 120)
 
     def run(*arguments: object) -> int:
@@ -76,11 +77,13 @@ def test_writes_and_lists_both_pictures_through_a_link(tmp_path: Path) -> None:
     (run / ".metachron-files").write_text("deck.toml")
     (tmp_path / "plot").symlink_to(TOOLS / "plot")
     result = subprocess.run(["./plot", "a run"], cwd=tmp_path, capture_output=True, text=True)
-    assert (result.returncode, result.stdout, result.stderr) == (0, "a run/carpet.png\na run/carpet.gif\n", "")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout == "a run/carpet.png\na run/carpet.gif\n"
     assert (run / ".metachron-files").read_text() == "deck.toml\ncarpet.png\ncarpet.gif\n"
     assert np.ptp(np.asarray(Image.open(run / "carpet.png"))[..., :3], axis=2).max() > 100
     gif = Image.open(run / "carpet.gif")
     assert (gif.n_frames, gif.info["loop"]) == (animation.PICTURES_PER_BEAT, 0)
+    assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
 def test_replaces_only_its_own_files(tmp_path: Path, plot: Plot) -> None:
@@ -173,8 +176,9 @@ def test_a_large_carpet_gives_a_whole_square_from_its_middle(tmp_path: Path) -> 
 
 
 @pytest.mark.parametrize("roots, lag", [
-    (lattice(9, 9), (0.2, 0)), (lattice(9, 9), (-0.7, 0.7)), (lattice(9, 9), (1, 0)), (lattice(1, 9), (0, -0.3)),
-    (lattice(30, 4, 0.05, 1), (0.1, 0.3)), (np.random.default_rng(3).uniform(0, 5, (99, 2)), (0.1, -0.2)),
+    (lattice(9, 9), (0.2, 0)), (lattice(9, 9), (-0.7, 0.7)), (lattice(9, 9), (1, 0)),
+    (lattice(1, 9), (0, -0.3)), (lattice(30, 4, 0.05, 1), (0.1, 0.3)),
+    (np.random.default_rng(3).uniform(0, 5, (99, 2)), (0.1, -0.2)),
 ])
 def test_finds_the_wave(roots: Floats, lag: tuple[float, float]) -> None:
     wave = directions.find_wave(roots, -(roots @ lag) % 1)

@@ -1,6 +1,7 @@
 """carpet.gif: the last beat as a loop, or else the frames of the whole run."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import BinaryIO
 
 import numpy as np
@@ -11,9 +12,10 @@ from .colours import rod_colours
 from .common import Floats
 from .scene import Scene
 
-WIDTH, TALLEST = 800, 500
+WIDTH, TALLEST = 720, 450
 PICTURES_PER_BEAT = 24
 MILLISECONDS = 60
+THREADS = 4
 
 
 def moments(clip: Clip) -> Iterator[tuple[Floats, Floats | None]]:
@@ -28,9 +30,18 @@ def moments(clip: Clip) -> Iterator[tuple[Floats, Floats | None]]:
 
 def write_animation(clip: Clip, stream: BinaryIO) -> None:
     scene = Scene(clip, WIDTH, TALLEST)
-    pictures = [scene.render(position, rod_colours(phase, len(position))) for position, phase in moments(clip)]
+    positions, phases = zip(*moments(clip))
+    colours = [rod_colours(phase, len(positions[0])) for phase in phases]
+    with ThreadPoolExecutor(THREADS) as pool:
+        pictures = list(pool.map(scene.render, positions, colours))
     # One palette for all keeps the colours from flickering.
-    sample = np.concatenate([np.asarray(picture)[::4, ::4] for picture in pictures])
+    sample = np.concatenate([np.asarray(picture)[::9, ::9] for picture in pictures])
     palette = Image.fromarray(sample).quantize(255)
-    first, *others = (picture.quantize(palette=palette, dither=Image.NONE) for picture in pictures)
+    first, *others = indexed = [picture.quantize(palette=palette, dither=Image.NONE) for picture in pictures]
+    # The nearest colour is found only roughly, and an off-white background would show on a white page.
+    entries, corner = first.getpalette(), 3 * first.getpixel((0, 0))
+    assert entries is not None
+    entries[corner:corner + 3] = [255, 255, 255]
+    for picture in indexed:
+        picture.putpalette(entries)
     first.save(stream, "GIF", save_all=True, append_images=others, duration=MILLISECONDS, loop=0)

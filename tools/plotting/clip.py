@@ -30,6 +30,10 @@ class Clip:
     carpet_rods: int
     status: str | None
 
+    @property
+    def last_phase(self) -> Floats | None:
+        return None if self.phase is None else self.phase[-1]
+
     def only(self, rod: int) -> "Clip":
         phase = None if self.phase is None else self.phase[:, [rod]]
         return replace(self, position=self.position[:, [rod]], phase=phase, middle=0)
@@ -37,12 +41,15 @@ class Clip:
     def at(self, time: float) -> tuple[Floats, Floats]:
         """Positions and phases between the frames of a resolved beat, by cubic interpolation."""
         assert self.phase is not None
-        first = int(np.clip(np.searchsorted(self.times, time) - 2, 0, len(self.times) - 4))
-        near = slice(first, first + 4)
+        # The run may end just after a frame, and a cubic through both would magnify their errors.
+        gaps = np.diff(self.times, append=np.inf)
+        frames = np.flatnonzero(gaps > 0.1 * np.median(gaps))
+        first = int(np.clip(np.searchsorted(self.times[frames], time) - 2, 0, len(frames) - 4))
+        near = frames[first:first + 4]
         knots = self.times[near]
-        weights = [np.prod([(time - b) / (a - b) for b in knots if b != a]) for a in knots]
+        weights = np.array([np.prod([(time - b) / (a - b) for b in knots if b != a]) for a in knots])
         phase = np.unwrap(self.phase[near], period=1, axis=0)
-        return np.tensordot(weights, self.position[near], 1), np.tensordot(weights, phase, 1) % 1
+        return np.tensordot(weights, self.position[near], 1), np.asarray(weights @ phase % 1)
 
 
 def spread(first: int, last: int, most: int) -> Integers:

@@ -9,10 +9,11 @@ INK = "#232b3a"
 MUTED = "#6b7486"
 WALL = "#e9ecf2"
 WALL_EDGE = "#b4bccb"
+SHADOW = "#39425c"
 
 # Cyclic, and nowhere so pale that it would vanish on white.
-PHASE = LinearSegmentedColormap.from_list(
-    "phase", ["#3b4cc0", "#1d8fd1", "#1fbfae", "#9fd356", "#fbc02d", "#f7803c", "#e0407b", "#8e3fb5", "#3b4cc0"])
+PHASE = LinearSegmentedColormap.from_list("phase", [
+    "#3b4cc0", "#1d8fd1", "#1fbfae", "#9fd356", "#fbc02d", "#f7803c", "#e0407b", "#8e3fb5", "#3b4cc0"])
 TIME = LinearSegmentedColormap.from_list("time", ["#9fd356", "#1fbfae", "#1d8fd1", "#3b4cc0"])
 
 

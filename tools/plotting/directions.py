@@ -11,7 +11,7 @@ from .common import Floats, Integers
 def turned(points: Floats, direction: Floats) -> Floats:
     """Coordinates along a horizontal direction, across it, and up."""
     x, y = direction
-    return points @ np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]])
+    return np.asarray(points @ np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]]))
 
 
 def _forward(direction: Floats) -> Floats:

@@ -57,8 +57,9 @@ class Page:
 def _add_carpet(page: Page, clip: Clip) -> None:
     scene = Scene(clip, round(WIDTH * DPI), round(TALLEST_CARPET * DPI))
     rods = clip.position.shape[1]
-    picture = scene.render(clip.position[-1], rod_colours(None if clip.phase is None else clip.phase[-1], rods))
-    count = f"{clip.carpet_rods:,} {'cilium' if clip.carpet_rods == 1 else 'cilia'} at t = {clip.times[-1]:.4g}"
+    picture = scene.render(clip.position[-1], rod_colours(clip.last_phase, rods))
+    noun = "cilium" if clip.carpet_rods == 1 else "cilia"
+    count = f"{clip.carpet_rods:,} {noun} at t = {clip.times[-1]:.4g}"
     notes = [count if rods == clip.carpet_rods else f"the middle {rods:,} of {count}"]
     if scene.radius > 1.2 * clip.radius:
         notes.append("drawn thicker than they are")
@@ -74,7 +75,7 @@ def _add_carpet(page: Page, clip: Clip) -> None:
 def _add_beat(page: Page, clip: Clip) -> None:
     beat = panels.stroboscope(clip)
     views = [panels.SIDE, panels.TOP] if beat.is_spatial else [panels.SIDE]
-    span = "over its last beat" if clip.period else "over the whole run" if len(clip.times) > 1 else "at that time"
+    span = "over its last beat" if clip.period else "over the run" if len(clip.times) > 1 else "at that time"
     page.heading("One cilium", f"{span}, from the side{' and from above' if beat.is_spatial else ''}")
     sizes = np.array([np.ptp(beat.limits(view), axis=0) for view in views])
     room = WIDTH - 2 * MARGIN - KEY - len(views) * (Y_LABELS + MARGIN)
@@ -93,11 +94,11 @@ def _describe(wave: Wave) -> str:
     if not wave.wavenumber:
         return "from the side"
     side = "right" if wave.wavenumber > 0 else "left"
-    return f"along the phase gradient; it is {1 / abs(wave.wavenumber):.3g} L long and travels to the {side}"
+    return f"along the phase gradient; wavelength {1 / abs(wave.wavenumber):.3g} L, travelling {side}ward"
 
 
 def _add_wave(page: Page, clip: Clip) -> None:
-    wave = find_wave(clip.position[-1, :, 0, :2], None if clip.phase is None else clip.phase[-1])
+    wave = find_wave(clip.position[-1, :, 0, :2], clip.last_phase)
     row = panels.row_along(clip, wave)
     page.heading("The wave" if wave.wavenumber else "One row", _describe(wave))
     size, room = np.ptp(row.limits, axis=0), WIDTH - 2 * MARGIN - Y_LABELS

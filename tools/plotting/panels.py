@@ -38,23 +38,25 @@ class Stroboscope:
 
 def stroboscope(clip: Clip) -> Stroboscope:
     shapes = clip.position[:, clip.middle]
-    tip_path, last = shapes[:, -1], len(shapes) - 1
+    motion, last = shapes, len(shapes) - 1
     frames = spread(0, last, MOST_SHAPES)
     if clip.period is not None:
         frames = spread(1, last, MOST_SHAPES)  # The first frame lies a whole beat or more before the last.
         rod = clip.only(clip.middle)
-        tip_path = np.array([rod.at(clip.times[-1] - ago)[0][0, -1] for ago in np.linspace(clip.period, 0, 120)])
+        times = clip.times[-1] - np.linspace(clip.period, 0, 120)
+        motion = np.array([rod.at(time)[0][0] for time in times])
     if clip.phase is None:
         colours = TIME((clip.times[frames] - clip.times[0]) / (np.ptp(clip.times) or 1))
     else:
         colours = PHASE(clip.phase[frames, clip.middle] % 1)
-    direction = beat_direction(shapes)
-    return Stroboscope(turned(shapes[frames], direction), colours, turned(tip_path, direction), direction)
+    direction = beat_direction(motion)
+    tip_path = turned(motion[:, -1], direction)
+    return Stroboscope(turned(shapes[frames], direction), colours, tip_path, direction)
 
 
 def axis_name(direction: Floats) -> str:
     degrees = round(float(np.degrees(np.arctan2(direction[1], direction[0]))))
-    return {0: "$x/L$", 90: "$y/L$"}.get(degrees, f"distance$/L$ at {degrees}° to $x$".replace("-", "−"))
+    return {0: "x / L", 90: "y / L"}.get(degrees, f"distance / L, at {degrees}° to x".replace("-", "−"))
 
 
 def _frame(axes: Axes, limits: Floats, horizontal: str, vertical: str) -> None:
@@ -78,9 +80,9 @@ def draw_beat(axes: Axes, beat: Stroboscope, view: list[int]) -> None:
     axes.scatter(*shapes[:, -1].T, s=22, c=colours, edgecolors="white", linewidths=0.6, zorder=3)
     if view == SIDE:
         _draw_wall(axes)
-        _frame(axes, beat.limits(view), axis_name(beat.direction), "$z/L$")
+        _frame(axes, beat.limits(view), axis_name(beat.direction), "z / L")
     else:
-        across = "$y/L$" if axis_name(beat.direction) == "$x/L$" else "across$/L$"
+        across = "y / L" if axis_name(beat.direction) == "x / L" else "across / L"
         _frame(axes, beat.limits(view), axis_name(beat.direction), across)
 
 
@@ -113,7 +115,7 @@ def draw_row(axes: Axes, row: Row, wave: Wave) -> None:
     axes.add_collection(LineCollection(row.shapes, colors=row.colours, linewidths=width, capstyle="round"))
     axes.scatter(*row.shapes[:, -1].T, s=3.5 * width**2, c=row.colours, edgecolors="white",
                  linewidths=0.2 * width, zorder=3)
-    _frame(axes, row.limits, axis_name(wave.direction), "$z/L$")
+    _frame(axes, row.limits, axis_name(wave.direction), "z / L")
 
 
 def draw_key(axes: Axes, clip: Clip) -> None:
@@ -121,10 +123,12 @@ def draw_key(axes: Axes, clip: Clip) -> None:
     cyclic = clip.phase is not None
     share = np.linspace(0, 1, 181)
     angle = 2 * np.pi * (share if cyclic else 0.75 * (share - 0.5))
-    radii = np.array([[0.74], [1.0]])
-    axes.pcolormesh(radii * np.sin(angle), radii * np.cos(angle), share[None, :-1], cmap=PHASE if cyclic else TIME)
-    marks = {0: "0", 45: "¼", 90: "½", 135: "¾"} if cyclic else {0: f"{clip.times[0]:.3g}",
-                                                                 180: f"{clip.times[-1]:.3g}"}
+    ring = 0.87 * np.column_stack([np.sin(angle), np.cos(angle)])
+    pieces, colours = np.stack([ring[:-2], ring[2:]], axis=1), (PHASE if cyclic else TIME)(share[1:-1])
+    axes.add_collection(LineCollection(pieces, colors=colours, linewidths=9, capstyle="round"))
+    marks = {0: "0", 45: "¼", 90: "½", 135: "¾"}
+    if not cyclic:
+        marks = {0: f"{clip.times[0]:.3g}", 180: f"{clip.times[-1]:.3g}"}
     for place, label in marks.items():
         axes.text(1.28 * np.sin(angle[place]), 1.28 * np.cos(angle[place]), label, ha="center", va="center",
                   color=MUTED)

@@ -97,7 +97,7 @@ def _read_deck(path: Path) -> tuple[float | None, float]:
         if not math.isfinite(frequency + radius):
             raise ValueError("beat.frequency and rod.radius must be finite")
     except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
-        reason = f"{error} is missing" if isinstance(error, KeyError) else getattr(error, "strerror", error)
+        reason = getattr(error, "strerror", f"{error} is missing" if type(error) is KeyError else str(error))
         raise BadInput(f"cannot read {path}: {reason}. Restore it, or repeat the run.") from error
     return (1 / frequency if frequency else None), radius
 
