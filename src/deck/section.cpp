@@ -28,9 +28,9 @@ Range whole_range(Index least, Index most) {
 std::string expectation(int count, Range range) {
   const bool bounded = range.most != finite.most;
   const std::string noun = range.whole ? "whole number" : bounded ? "number" : "finite number";
-  const std::string what = count == 1   ? "a " + noun
-                           : count == 0 ? fmt::format("a list of one or more {}s", noun)
-                                        : fmt::format("a list of {} {}s", count, noun);
+  std::string what = count == 1   ? "a " + noun
+                     : count == 0 ? fmt::format("a list of one or more {}s", noun)
+                                  : fmt::format("a list of {} {}s", count, noun);
   if (bounded) return fmt::format("{} from {} to {}", what, range.least, range.most);
   if (range.least == positive.least) return what + " above 0";
   if (range.least != finite.least) return fmt::format("{} of at least {}", what, range.least);
