@@ -16,6 +16,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/Dependencies.cmake)
+include(cmake/Modules.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${METACHRON_WERROR}>:-Werror>)
 

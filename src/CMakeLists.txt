@@ -1,11 +1,28 @@
 # Every source file in a module's folder belongs to the library.
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+# Highway includes each of these once per instruction set, so they are compiled alone.
+file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp)
 
-add_library(metachron SHARED ${sources})
+set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
+add_custom_target(version BYPRODUCTS ${version_source}
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
+          -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/cmake/WriteVersion.cmake
+  VERBATIM)
+
+add_library(metachron SHARED ${sources} ${kernels} ${version_source})
 add_library(metachron::metachron ALIAS metachron)
+add_dependencies(metachron version)
 target_compile_features(metachron PUBLIC cxx_std_20)
-target_compile_options(metachron PRIVATE -fno-math-errno -fno-semantic-interposition -ffp-contract=fast)
+target_compile_options(metachron PRIVATE -fno-math-errno -fno-semantic-interposition -ffp-contract=fast
+                                         $<$<CONFIG:Release>:-O2>)
 target_include_directories(metachron
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(metachron PRIVATE metachron_dependencies)
+
+compile_by_module(metachron ${sources})
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+
+add_executable(program main.cpp)
+set_target_properties(program PROPERTIES OUTPUT_NAME metachron)
+target_link_libraries(program PRIVATE metachron)

@@ -6,7 +6,8 @@ function(add_test_program name)
   add_executable(${name} ${sources})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(${name} PRIVATE METACHRON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_compile_options(${name} PRIVATE -O1)
+  target_compile_options(${name} PRIVATE -O0 -U_FORTIFY_SOURCE)
+  compile_by_module(${name} ${sources})
   target_link_libraries(${name} PRIVATE metachron metachron_dependencies GTest::gmock)
 endfunction()
 
@@ -14,3 +15,32 @@ endfunction()
 add_test_program(unit_tests rod/*.cpp beat/*.cpp deck/*.cpp paper/*.cpp fluid/*.cpp)
 target_link_libraries(unit_tests PRIVATE GTest::gtest_main)
 add_test(NAME unit COMMAND unit_tests)
+
+# Open MPI may run as root, on shared memory alone, and with ranks that give way when cores are short.
+set(mpi_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_orte_execute_quiet=1
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1)
+
+function(add_mpi_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+endfunction()
+
+# One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
+add_test_program(mpi_tests support/*.cpp physics/*.cpp carpet/*.cpp steppers/*.cpp output/*.cpp)
+add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
+foreach(ranks 1 2 3)
+  add_mpi_test(ranks_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>
+               --gtest_filter=-*Physics* --gtest_brief=1)
+endforeach()
+
+# The program and the tools, as users meet them. Debian's modules belong to Debian's interpreter.
+find_program(METACHRON_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS app/test_*.py tools/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ "" name ${name})
+  add_mpi_test(${name} ${CMAKE_COMMAND} -E env METACHRON_PROGRAM=$<TARGET_FILE:program>
+               ${METACHRON_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+endforeach()

@@ -14,7 +14,7 @@
 namespace metachron {
 namespace {
 
-constexpr int phases = 128;
+constexpr int sampled_phases = 128;
 constexpr int most_harmonics = 24;
 /// The harmonics are counted on this chain, so that refining a rod does not change its beat.
 constexpr int reference_segments = 32;
@@ -26,7 +26,7 @@ constexpr double intolerable = 2e-2;
 constexpr double most_degrees = 150;
 
 double phase_of(int sample) {
-  return two_pi * sample / phases;
+  return two_pi * sample / sampled_phases;
 }
 
 /// Where the first joint that turns too far lies, as a fraction of the length.
@@ -46,8 +46,8 @@ std::string describe_fold(double place) {
 
 /// The chain's bends, one column to a phase.
 Eigen::MatrixXd sample_bends(const std::vector<Curve>& shapes, int segments, const std::string& source) {
-  Eigen::MatrixXd bends(2 * segments, phases);
-  for (int k = 0; k < phases; ++k) {
+  Eigen::MatrixXd bends(2 * segments, sampled_phases);
+  for (int k = 0; k < sampled_phases; ++k) {
     bends.col(k) = bends_along(shapes[k], segments);
     if (const auto place = find_fold(bends.col(k))) {
       throw Error(
@@ -63,18 +63,18 @@ Eigen::MatrixXd sample_bends(const std::vector<Curve>& shapes, int segments, con
 /// The Fourier coefficients of sampled bends, one column to a term.
 Eigen::MatrixXd transform(const Eigen::MatrixXd& bends, int harmonics) {
   Eigen::MatrixXd series = Eigen::MatrixXd::Zero(bends.rows(), 2 * harmonics + 1);
-  for (int k = 0; k < phases; ++k) {
+  for (int k = 0; k < sampled_phases; ++k) {
     series.noalias() += bends.col(k) * fourier_terms(harmonics, phase_of(k)).transpose();
   }
   series.col(0) /= 2;
-  return series * (2.0 / phases);
+  return series * (2.0 / sampled_phases);
 }
 
 /// At each phase, the farthest that truncation moves a point of the chain.
 Eigen::VectorXd truncation_errors(const Eigen::MatrixXd& bends, int harmonics) {
   const Eigen::MatrixXd series = transform(bends, harmonics);
-  Eigen::VectorXd errors(phases);
-  for (int k = 0; k < phases; ++k) {
+  Eigen::VectorXd errors(sampled_phases);
+  for (int k = 0; k < sampled_phases; ++k) {
     const Bends truncated = series * fourier_terms(harmonics, phase_of(k));
     errors[k] = (chain_points(truncated) - chain_points(bends.col(k))).colwise().norm().maxCoeff();
   }
@@ -103,8 +103,8 @@ int count_harmonics(const Eigen::MatrixXd& bends, const ShapeCycle& cycle) {
 
 CurvatureSeries shape_series(const ShapeCycle& cycle, const RodSettings& rod) {
   std::vector<Curve> shapes;
-  shapes.reserve(phases);
-  for (int k = 0; k < phases; ++k) shapes.push_back(cycle.shape(phase_of(k)));
+  shapes.reserve(sampled_phases);
+  for (int k = 0; k < sampled_phases; ++k) shapes.push_back(cycle.shape(phase_of(k)));
   const int harmonics = count_harmonics(sample_bends(shapes, reference_segments, cycle.source), cycle);
   const Eigen::MatrixXd bends = transform(sample_bends(shapes, rod.segments, cycle.source), harmonics);
 

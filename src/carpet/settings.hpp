@@ -3,19 +3,12 @@
 #include <filesystem>
 #include <vector>
 
+#include "rod/root.hpp"
 #include "support/types.hpp"
 
 namespace metachron {
 
 enum class Lattice { square, hexagonal };
-
-/// Where one rod stands and how it beats: φ = 2π (frequency · t + phase).
-struct Root {
-  double x = 0, y = 0;   ///< L
-  double direction = 0;  ///< degrees from +x toward +y
-  double phase = 0;      ///< cycles
-  double frequency = 0;  ///< 1/T
-};
 
 /// The deck's [carpet].
 struct CarpetSettings {

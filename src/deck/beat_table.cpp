@@ -10,7 +10,7 @@
 namespace metachron::deck {
 namespace {
 
-constexpr std::array<Column, 4> columns{{{"phase", true, "cycles"}, {"x", true}, {"y"}, {"z", true}}};
+constexpr std::array<Column, 4> beat_columns{{{"phase", true, "cycles"}, {"x", true}, {"y"}, {"z", true}}};
 
 /// Phases this close, in cycles, are the same but for rounding.
 constexpr double phase_rounding = 1e-9;
@@ -106,7 +106,7 @@ std::vector<Centreline> parse_beat_table(std::string_view text, const std::strin
     }
     shape.points.push_back(point);
   };
-  if (!read_csv(text, columns, std::array<double, 4>{}, source, problems, add_point)) return {};
+  if (!read_csv(text, beat_columns, std::array<double, 4>{}, source, problems, add_point)) return {};
 
   const std::size_t before = problems.count();
   for (const auto& [phase, shape] : shapes) check_shape(phase, shape, source, problems);

@@ -4,24 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "beat/settings.hpp"
-#include "carpet/settings.hpp"
-#include "fluid/settings.hpp"
 #include "output/settings.hpp"
-#include "rod/settings.hpp"
-#include "steppers/settings.hpp"
+#include "steppers/problem.hpp"
 
 namespace metachron {
 
 /// A validated problem: defaults filled in, tables read, paths absolute.
-struct Deck {
+struct Deck : Problem {
   std::filesystem::path file;  ///< as the user named it, for messages
-  CarpetSettings carpet;
-  RodSettings rod;
-  FluidSettings fluid;
-  BeatSettings beat;
-  LoadSettings load;
-  TimeSettings time;
   OutputSettings output;
   std::string resolved;  ///< TOML that reads back to these same settings, from any directory
 };

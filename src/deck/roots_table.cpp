@@ -17,12 +17,12 @@ namespace {
 using Row = std::uint32_t;
 static_assert(max_table_bytes <= max_rods);
 
-constexpr std::array<Column, 6> columns{{{"x", true},
-                                         {"y", true},
-                                         {"z"},
-                                         {"direction", false, "degrees"},
-                                         {"phase", false, "cycles"},
-                                         {"frequency"}}};
+constexpr std::array<Column, 6> root_columns{{{"x", true},
+                                              {"y", true},
+                                              {"z"},
+                                              {"direction", false, "degrees"},
+                                              {"phase", false, "cycles"},
+                                              {"frequency"}}};
 
 /// An open-addressed table of row numbers finds repeats in one pass, with at most 16 bytes per root.
 void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>& lines,
@@ -63,19 +63,20 @@ std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const
   const std::size_t before = problems.count();
   bool raised = false;
   const std::array<double, 6> fallbacks{0, 0, 0, fallback.direction, fallback.phase, fallback.frequency};
-  read_csv(text, columns, fallbacks, source, problems, [&](std::span<const double> row, std::size_t line) {
-    const Root root{row[0], row[1], row[3], row[4], row[5]};
-    if (row[2] != 0 && !raised) {
-      raised = true;
-      problems.add({source, line},
-                   fmt::format("z is {}, but rods stand on the wall z = 0; remove the column", row[2]));
-    }
-    if (root.frequency <= 0) {
-      problems.add({source, line}, fmt::format("frequency must be above 0, not {}", root.frequency));
-    }
-    roots.push_back(root);
-    lines.push_back(static_cast<Row>(line));
-  });
+  read_csv(
+      text, root_columns, fallbacks, source, problems, [&](std::span<const double> row, std::size_t line) {
+        const Root root{row[0], row[1], row[3], row[4], row[5]};
+        if (row[2] != 0 && !raised) {
+          raised = true;
+          problems.add({source, line},
+                       fmt::format("z is {}, but rods stand on the wall z = 0; remove the column", row[2]));
+        }
+        if (root.frequency <= 0) {
+          problems.add({source, line}, fmt::format("frequency must be above 0, not {}", root.frequency));
+        }
+        roots.push_back(root);
+        lines.push_back(static_cast<Row>(line));
+      });
   if (!raised) report_shared_roots(roots, lines, source, problems);
   if (problems.count() > before) return {};
   return roots;

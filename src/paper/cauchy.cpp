@@ -21,24 +21,24 @@
 namespace metachron::paper {
 namespace {
 
-[[noreturn]] void refuse(const std::string& message) {
+[[noreturn]] void refuse_data(const std::string& message) {
   throw Error(ExitCode::bad_input, "Cauchy problem: " + message);
 }
 
 void check_datum(const Function& datum, std::string_view name, Interval times) {
-  if (!datum) refuse(fmt::format("the {} is empty", name));
+  if (!datum) refuse_data(fmt::format("the {} is empty", name));
   if (const auto t = find_degeneracy([&](double x) { return datum(x).value; }, times)) {
-    refuse(fmt::format("the {} vanishes or is not finite at t = {:.6g}; the times must stop short of it",
-                       name, *t));
+    refuse_data(fmt::format("the {} vanishes or is not finite at t = {:.6g}; the times must stop short of it",
+                            name, *t));
   }
 }
 
 void check_data(const CauchyData& data) {
   const auto [first, last] = data.times;
   if (!(first <= 0 && last >= 0 && first < last && std::isfinite(last - first))) {
-    refuse(fmt::format("the times [{}, {}] must be a finite interval that contains 0", first, last));
+    refuse_data(fmt::format("the times [{}, {}] must be a finite interval that contains 0", first, last));
   }
-  if (!std::isfinite(data.cross_velocity)) refuse("the cross velocity is not finite");
+  if (!std::isfinite(data.cross_velocity)) refuse_data("the cross velocity is not finite");
   check_datum(data.velocity, "velocity", data.times);
   check_datum(data.angular_velocity, "angular velocity", data.times);
   check_datum(data.curvature, "curvature", data.times);
@@ -84,8 +84,8 @@ class Recovery {
 
   Jets at(double u) const {
     if (!(u >= range_.lower && u <= range_.upper)) {
-      refuse(fmt::format("u = {:.6g} is outside the range [{:.6g}, {:.6g}] that the data determine", u,
-                         range_.lower, range_.upper));
+      refuse_data(fmt::format("u = {:.6g} is outside the range [{:.6g}, {:.6g}] that the data determine", u,
+                              range_.lower, range_.upper));
     }
     const double t = invert(path_, u, data_.times);
     const Jet rate = angle_rate(t);
@@ -108,7 +108,7 @@ class Recovery {
     for (const double end : {data_.times.lower, data_.times.upper}) {
       const double turn = angle_(end).value - centre;
       if (std::abs(turn) < pi / 2) continue;
-      refuse(
+      refuse_data(
           fmt::format("cos C reaches 0, and the velocity becomes infinite, at t = {:.6g}; the times must "
                       "stop short of it",
                       invert(angle_, centre + std::copysign(pi / 2, turn), data_.times)));

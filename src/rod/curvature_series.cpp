@@ -1,11 +1,14 @@
 #include "rod/curvature_series.hpp"
 
 #include <cmath>
+#include <stdexcept>
 
 namespace metachron {
 
 CurvatureSeries::CurvatureSeries(int joints, int harmonics)
-    : joints_(joints), harmonics_(harmonics), coefficients_(joints * terms()) {}
+    : joints_(joints), harmonics_(harmonics), coefficients_(joints * terms()) {
+  if (harmonics > most_harmonics) throw std::length_error("a beat has more harmonics than the kernels take");
+}
 
 void CurvatureSeries::evaluate(double phase, std::vector<Triple>& curvature) const {
   curvature.assign(joints_, Triple{});

@@ -15,6 +15,8 @@ inline double joint_span(int joint) {
 /// A joint of length l prefers the rotation whose Cayley vector is l κ°.
 class CurvatureSeries {
  public:
+  static constexpr int most_harmonics = 64;
+
   CurvatureSeries(int joints, int harmonics);
 
   int joints() const { return joints_; }

@@ -9,7 +9,7 @@ namespace metachron {
 enum class RodModel { spatial, planar };
 enum class RodStart { preferred, straight };
 
-/// The deck's [rod]. Section properties are those at the base. Units: length L, time T, force F.
+/// The deck's [rod]. CrossSection properties are those at the base. Units: length L, time T, force F.
 struct RodSettings {
   RodModel model = RodModel::spatial;
   double length = 0;  ///< L

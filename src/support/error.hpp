@@ -17,4 +17,13 @@ class Error : public std::runtime_error {
   ExitCode code_;
 };
 
+/// An Error that every rank throws at the same point, so that they can stop in order and report it once.
+class SharedError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The exception being handled, as an Error.
+Error current_error();
+
 }  // namespace metachron

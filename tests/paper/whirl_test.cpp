@@ -30,12 +30,12 @@ TEST(Loads, MakeTheClosedFormSolveTheBalanceLaws) {
       };
       const auto force = [&](double x) { return target_loads(p, whirl, x, t).contact_force; };
       const PointLoads loads = target_loads(p, whirl, s, t);
-      const Kinematics fields = form.at(s, t);
+      const Kinematics exact = form.at(s, t);
       const Complex j_n(loads.contact_force.imag(), -loads.contact_force.real());
       worst.add(relative_error(
-          p.mass_per_length * across(fields.velocity.d_t) + p.drag * across(fields.velocity.value),
+          p.mass_per_length * across(exact.velocity.d_t) + p.drag * across(exact.velocity.value),
           difference(force, s, 1e-3) + loads.force));
-      worst.add(relative_error(p.rotary_inertia * across(fields.angular_velocity.d_t),
+      worst.add(relative_error(p.rotary_inertia * across(exact.angular_velocity.d_t),
                                difference(moment, s, 1e-3) - j_n + loads.couple));
       worst.add(relative_error(moment(s), loads.contact_moment));
     }

@@ -1,0 +1,32 @@
+#include <fmt/core.h>
+
+#include "app/capacity.hpp"
+#include "app/commands.hpp"
+#include "app/derived.hpp"
+#include "app/log.hpp"
+
+namespace metachron {
+
+/// Standard output is itself a deck: the resolved one, with the derived values as comments.
+ExitCode check_command(const Request& request, const Ranks& ranks) {
+  const Plan plan = make_plan(request, ranks);
+  Log log(ranks);
+  log.print(plan.deck.resolved);
+  for (const std::string& line : derived_values(plan, ranks.size())) log.print("# " + line);
+  for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
+
+  // The deck may be meant for a larger machine, so not fitting this one is no error.
+  const auto warn_if_refused = [&](const std::function<void()>& requirement) {
+    try {
+      requirement();
+    } catch (const SharedError& refusal) {
+      log.warn(fmt::format("here, {}", refusal.what()));
+    }
+  };
+  warn_if_refused([&] { require_memory(plan.bytes_per_rank, ranks); });
+  warn_if_refused(
+      [&] { ranks.on_first([&] { require_disk(plan.disk_bytes, plan.deck.output.directory, 0); }); });
+  return ExitCode::finished;
+}
+
+}  // namespace metachron

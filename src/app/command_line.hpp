@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "deck/deck.hpp"
+
+namespace metachron {
+
+enum class Command { print, run, check };
+
+/// What the user asked for.
+struct Request {
+  Command command = Command::print;
+  std::string text;  ///< for `print`: the help or the version
+  std::filesystem::path deck;
+  DeckOverrides overrides;
+  bool overwrite = false;
+  std::vector<std::string> petsc_options;
+};
+
+/// Throws Error (bad_input).
+Request parse_command_line(std::vector<std::string> arguments);
+
+}  // namespace metachron

@@ -1,0 +1,13 @@
+// The program's commands. Each is collective.
+#pragma once
+
+#include "app/command_line.hpp"
+#include "carpet/ranks.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+
+ExitCode run_command(const Request& request, const Ranks& ranks);
+ExitCode check_command(const Request& request, const Ranks& ranks);
+
+}  // namespace metachron

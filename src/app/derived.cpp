@@ -1,0 +1,106 @@
+#include "app/derived.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/capacity.hpp"
+#include "beat/beat.hpp"
+#include "fluid/drag.hpp"
+#include "rod/cross_section.hpp"
+
+namespace metachron {
+namespace {
+
+double highest_frequency(const Deck& deck) {
+  double highest = deck.carpet.roots.empty() ? deck.beat.frequency : 0;
+  for (const Root& root : deck.carpet.roots) highest = std::max(highest, root.frequency);
+  return highest;
+}
+
+/// L (ζ⊥ ω / EI)^¼ where the rod is softest: its length over that in which drag bends it.
+double sperm_number(const Deck& deck) {
+  const Surroundings fluid = surroundings(deck.fluid, deck.rod);
+  double largest = 0;
+  for (int j = 0; j < deck.rod.segments; ++j) {
+    largest = std::max(largest, fluid.drag[j].normal / segment_section(deck.rod, j).bending_stiffness);
+  }
+  return deck.rod.length * std::pow(largest * two_pi * highest_frequency(deck), 0.25);
+}
+
+/// The largest angle that the beat asks of a joint. The clamp's is left out, since it carries the tilt
+/// of a measured beat's base, which more segments do not lessen.
+double sharpest_preferred_bend(const Deck& deck) {
+  const CurvatureSeries series = preferred_curvature(deck.beat, deck.rod);
+  std::vector<Triple> curvature;
+  double largest = 0;
+  constexpr int phases = 64;
+  for (int k = 0; k < phases; ++k) {
+    series.evaluate(two_pi * k / phases, curvature);
+    for (const Triple& c : std::span(curvature).subspan(1))
+      largest = std::max(largest, std::hypot(c[0], c[1], c[2]));
+  }
+  return largest * deck.rod.length / deck.rod.segments;
+}
+
+}  // namespace
+
+std::vector<std::string> derived_values(const Plan& plan, int ranks) {
+  const Deck& deck = plan.deck;
+  const RodSettings& rod = deck.rod;
+  std::vector<std::string> lines;
+  const auto add = [&](const char* label, const std::string& value) {
+    lines.push_back(fmt::format("{:<16}{}", label, value));
+  };
+
+  add("carpet", fmt::format("{} rods of {} segments, each {:.4g} long", deck.carpet.rods(), rod.segments,
+                            rod.length / rod.segments));
+  if (deck.fluid.model != FluidModel::none) {
+    const Drag drag = surroundings(deck.fluid, rod).drag.front();
+    add("drag", fmt::format("{:.4g} tangential, {:.4g} normal, {:.4g} spin", drag.tangential, drag.normal,
+                            drag.spin));
+    // 12.362 = 1.8751⁴, from a cantilever's first mode.
+    add("relaxation time",
+        fmt::format("{:.4g}", drag.normal * std::pow(rod.length, 4) / (12.362 * rod.bending_stiffness)));
+  }
+  if (rod.mass_per_length > 0) {
+    add("natural period",
+        fmt::format("{:.4g}", two_pi * rod.length * rod.length *
+                                  std::sqrt(rod.mass_per_length / (12.362 * rod.bending_stiffness))));
+  }
+  if (deck.beat.type != BeatType::none) {
+    add("beats", fmt::format("{:.4g}", deck.time.end * highest_frequency(deck)));
+    if (deck.fluid.model != FluidModel::none) add("sperm number", fmt::format("{:.4g}", sperm_number(deck)));
+  }
+  add("steps", deck.time.step ? fmt::format("at most {:.4g} long", *deck.time.step)
+                              : fmt::format("chosen for an error of {:g} rod lengths", deck.time.tolerance));
+  add("frames", fmt::format("{} in {}", plan.recording.cadence.count(), deck.output.directory.string()));
+  add("memory", fmt::format("about {} on each of {} rank{}", format_bytes(plan.bytes_per_rank), ranks,
+                            ranks == 1 ? "" : "s"));
+  add("disk", fmt::format("about {}", format_bytes(plan.disk_bytes)));
+  return lines;
+}
+
+std::vector<std::string> warnings_about(const Deck& deck) {
+  std::vector<std::string> warnings;
+  const int segments = deck.rod.segments;
+  const auto require = [&](double needed, const std::string& reason) {
+    if (segments >= needed) return;
+    warnings.push_back(fmt::format("{} segments are too few for {}. Set rod.segments to {:.0f} or more.",
+                                   segments, reason, std::ceil(needed)));
+  };
+  // Each of these limits keeps its share of the error near 1% of the length.
+  const double bend = sharpest_preferred_bend(deck);
+  require(segments * bend / 0.5, fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
+  if (deck.beat.type == BeatType::wave) {
+    require(10 * deck.rod.length / deck.beat.wavelength, "the beat's wavelength");
+  }
+  if (deck.beat.type != BeatType::none) {
+    const double sperm = sperm_number(deck);
+    require(3 * sperm, fmt::format("the sperm number {:.3g}", sperm));
+  }
+  return warnings;
+}
+
+}  // namespace metachron

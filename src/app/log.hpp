@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <string_view>
+
+#include "carpet/ranks.hpp"
+
+namespace metachron {
+
+/// What the first rank tells the user. On a terminal, a progress bar stays below the last line.
+class Log {
+ public:
+  explicit Log(const Ranks& ranks);
+  Log(const Log&) = delete;
+  Log& operator=(const Log&) = delete;
+  ~Log() { clear_bar(); }
+
+  void print(std::string_view line);
+  void warn(std::string_view message);
+
+  /// The time left is judged from the progress since the first call.
+  void show_progress(double fraction);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void clear_bar();
+
+  bool speaks_;
+  bool on_terminal_;
+  bool bar_shown_ = false;
+  double first_fraction_ = -1;
+  Clock::time_point first_shown_, last_shown_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,84 @@
+#include "metachron/app/program.hpp"
+
+#include <csignal>
+#include <cstdio>
+
+#include "app/command_line.hpp"
+#include "app/commands.hpp"
+#include "carpet/petsc.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+/// MPI, unless the caller has started it.
+class MpiSession {
+ public:
+  MpiSession() {
+    MPI_Initialized(&was_running_);
+    if (was_running_ == 0) MPI_Init(nullptr, nullptr);
+  }
+  MpiSession(const MpiSession&) = delete;
+  MpiSession& operator=(const MpiSession&) = delete;
+  ~MpiSession() {
+    if (was_running_ == 0) MPI_Finalize();
+  }
+
+ private:
+  int was_running_ = 0;
+};
+
+void print_error(const Error& error) {
+  std::fflush(stdout);
+  std::fprintf(stderr, "metachron: error: %s\n", error.what());
+}
+
+/// Runs `work` on all ranks, and turns a failure into one message and an exit code.
+ExitCode guarded(const Ranks& ranks, const std::function<ExitCode()>& work) {
+  try {
+    return work();
+  } catch (const SharedError& error) {
+    if (ranks.is_first()) print_error(error);
+    return error.code();
+  } catch (const std::exception&) {
+    // Only this rank may know, while the others wait in a collective call.
+    const Error error = current_error();
+    print_error(error);
+    if (ranks.size() > 1) MPI_Abort(ranks.comm(), static_cast<int>(error.code()));
+    return error.code();
+  }
+}
+
+ExitCode execute(const Request& request, const Ranks& ranks) {
+  switch (request.command) {
+    case Command::run:
+      return run_command(request, ranks);
+    case Command::check:
+      return check_command(request, ranks);
+    case Command::print:
+      break;
+  }
+  return ExitCode::finished;
+}
+
+}  // namespace
+
+int run_program(const std::vector<std::string>& arguments) {
+  const MpiSession mpi;
+  const Ranks ranks(MPI_COMM_WORLD);
+  // A file-size limit should be an error that we report, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+
+  return static_cast<int>(guarded(ranks, [&] {
+    Request request;
+    ranks.together([&] { request = parse_command_line(arguments); });
+    if (request.command == Command::print) {
+      if (ranks.is_first()) std::fputs(request.text.c_str(), stdout);
+      return ExitCode::finished;
+    }
+    const PetscSession petsc(request.petsc_options);
+    return guarded(ranks, [&] { return execute(request, ranks); });
+  }));
+}
+
+}  // namespace metachron

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "carpet/profile.hpp"
+#include "carpet/ranks.hpp"
+
+namespace metachron {
+
+/// One activity's seconds across the ranks.
+struct Timing {
+  Timing(const Activity& activity, const Ranks& ranks);  ///< Collective.
+
+  std::string name;
+  double least, mean, most;
+};
+
+/// How a run went: summary.json, and the end of the log.
+struct Summary {
+  std::string status = "running";
+  std::string message;
+  std::string kernel;
+  int ranks = 0;
+  Index rods = 0;
+  int segments = 0;
+  Index frames = 0;
+  double time = 0;
+  Index steps = 0;
+  double segment_steps = 0;
+  double stepping_seconds = 0;
+  double wall_seconds = 0;
+  double peak_memory_bytes = 0;
+  std::vector<Timing> timings;
+
+  std::string json() const;
+  std::string closing_lines() const;
+};
+
+/// Collective. The sum of every rank's largest resident size so far.
+double peak_memory_bytes(const Ranks& ranks);
+
+}  // namespace metachron

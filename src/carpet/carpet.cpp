@@ -1,0 +1,39 @@
+#include "carpet/carpet.hpp"
+
+#include <algorithm>
+
+#include "carpet/partition.hpp"
+
+namespace metachron {
+namespace {
+
+Root lattice_root(const CarpetSettings& carpet, const BeatSettings& beat, Index number) {
+  const Index row = number / carpet.count[0];
+  const bool shifted = carpet.lattice == Lattice::hexagonal && row % 2 == 1;
+  const double i = static_cast<double>(number % carpet.count[0]) + (shifted ? 0.5 : 0.0);
+  const auto j = static_cast<double>(row);
+  return {.x = i * carpet.spacing[0],
+          .y = j * carpet.spacing[1],
+          .direction = beat.direction,
+          .phase = -(i * beat.phase_lag[0] + j * beat.phase_lag[1]),
+          .frequency = beat.frequency};
+}
+
+}  // namespace
+
+Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSettings& beat)
+    : ranks_(ranks), total_rods_(carpet.rods()) {
+  ranks.together([&] {
+    numbers_ = owned_rods(carpet, ranks.rank(), ranks.size());
+    roots_.reserve(numbers_.size());
+    for (const Index number : numbers_) {
+      Root root = carpet.file.empty() ? lattice_root(carpet, beat, number) : carpet.roots[number];
+      root.phase -= std::floor(root.phase);
+      highest_frequency_ = std::max(highest_frequency_, root.frequency);
+      roots_.push_back(root);
+    }
+  });
+  highest_frequency_ = ranks.max(highest_frequency_);
+}
+
+}  // namespace metachron

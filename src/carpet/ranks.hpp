@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+#include <span>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+/// The ranks of a communicator, and what they do together. Every member but the accessors is collective.
+class Ranks {
+ public:
+  explicit Ranks(MPI_Comm comm);
+
+  MPI_Comm comm() const { return comm_; }
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool is_first() const { return rank_ == 0; }
+
+  double min(double value) const { return reduce(value, MPI_MIN); }
+  double max(double value) const { return reduce(value, MPI_MAX); }
+  double sum(double value) const { return reduce(value, MPI_SUM); }
+  void reduce(std::span<double> values, MPI_Op operation) const;
+
+  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the same
+  /// SharedError, that of the lowest such rank. So no rank waits for one that has failed.
+  void together(const std::function<void()>& work) const;
+
+  /// The same, with only the first rank working.
+  void on_first(const std::function<void()>& work) const;
+
+ private:
+  double reduce(double value, MPI_Op operation) const;
+
+  MPI_Comm comm_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace metachron

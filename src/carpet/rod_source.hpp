@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "rod/sample.hpp"
+
+namespace metachron {
+
+/// What observers see of a stepper: this rank's rods, one at a time, by local index. Nothing here
+/// communicates.
+class RodSource {
+ public:
+  virtual ~RodSource() = default;
+
+  virtual void sample(Index local, RodSample& sample) const = 0;
+
+  /// A record is all that a rod needs to go on, in a form that depends on neither ranks nor instruction set.
+  virtual Index record_size() const = 0;
+  virtual void save(Index local, std::span<double> record) const = 0;
+  virtual void load(Index local, std::span<const double> record) = 0;
+};
+
+}  // namespace metachron

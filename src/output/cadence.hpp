@@ -1,0 +1,23 @@
+#pragma once
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+/// The multiples of an interval from zero, and the end.
+class Cadence {
+ public:
+  Cadence(double interval, double end) : interval_(interval), end_(end) {}
+
+  /// The first of these times that is not before `time`.
+  double at_or_after(double time) const;
+  Index count() const;
+
+ private:
+  double tick(Index number) const;
+
+  double interval_;
+  double end_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,76 @@
+#include "output/recorder.hpp"
+
+#include <algorithm>
+
+#include "output/xdmf.hpp"
+
+namespace metachron {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+double bytes_per_rod(const RodDataset& dataset) {
+  return static_cast<double>(dataset.row_size()) * bytes_of(dataset.storage);
+}
+
+}  // namespace
+
+Recorder::Recorder(const Carpet& carpet, OutputDirectory& directory, Settings settings)
+    : carpet_(carpet), directory_(directory), settings_(std::move(settings)) {
+  write_mesh(carpet, settings_.segments, directory);
+  carpet.ranks().on_first([&] { directory.write("series.csv", SeriesRow::header()); });
+}
+
+double Recorder::disk_bytes(Index rods, const Settings& settings) {
+  // HDF5's own tables, a part-filled block, and the frame's lines in the index and the series.
+  constexpr double overhead = 8192;
+  double frame = overhead, mesh = overhead;
+  for (const FrameField& field : settings.fields)
+    frame += static_cast<double>(rods) * bytes_per_rod(field.dataset);
+  for (const RodDataset& dataset : mesh_datasets(rods, settings.segments)) {
+    mesh += static_cast<double>(rods) * bytes_per_rod(dataset);
+  }
+  return mesh + frame * static_cast<double>(settings.cadence.count());
+}
+
+void Recorder::observe(const RodSource& rods, double time) {
+  std::vector<RodDataset> datasets;
+  datasets.reserve(settings_.fields.size());
+  for (const FrameField& field : settings_.fields) datasets.push_back(field.dataset);
+
+  RodFile file(carpet_, directory_, frame_name(frames()));
+  file.set_attribute("time", time);
+  RodSample sample(settings_.segments);
+  SeriesRow row;
+  file.write(datasets, [&](Index local, auto rows) {
+    rods.sample(local, sample);
+    row.add(sample, carpet_.numbers()[local], time, settings_.viscosity);
+    for (std::size_t f = 0; f < rows.size(); ++f) {
+      std::copy_n(settings_.fields[f].values(sample), rows[f].size(), rows[f].begin());
+    }
+  });
+  row.gather(carpet_.ranks());
+  latest_ = row;
+  times_.push_back(time);
+
+  carpet_.ranks().on_first([&] {
+    File(directory_.path("series.csv"), File::Mode::keep).append(row.text(time));
+    if (Clock::now() >= next_index_) write_index();
+  });
+}
+
+/// The index is rewritten whole, so a long run of quick frames lets it lag rather than spend its time here.
+void Recorder::write_index() {
+  const auto start = Clock::now();
+  directory_.write("carpet.xmf",
+                   xdmf_index(carpet_.total_rods(), settings_.segments, settings_.fields, times_));
+  next_index_ = start + 100 * (Clock::now() - start);
+}
+
+void Recorder::finish() {
+  carpet_.ranks().on_first([&] {
+    if (!times_.empty()) write_index();
+  });
+}
+
+}  // namespace metachron

@@ -1,0 +1,160 @@
+#include "output/rod_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+hid_t file_type(Storage storage) {
+  switch (storage) {
+    case Storage::float32:
+      return H5T_NATIVE_FLOAT;
+    case Storage::int32:
+      return H5T_NATIVE_INT32;
+    case Storage::int64:
+      return H5T_NATIVE_INT64;
+    default:
+      return H5T_NATIVE_DOUBLE;
+  }
+}
+
+template <class Number>
+const void* convert(std::span<const double> values, std::vector<Number>& converted) {
+  converted.assign(values.begin(), values.end());
+  return converted.data();
+}
+
+/// HDF5 gives up collective writing when it has to convert numbers, so we convert them first.
+struct Converter {
+  std::vector<float> float32;
+  std::vector<std::int32_t> int32;
+  std::vector<std::int64_t> int64;
+
+  const void* operator()(std::span<const double> values, Storage storage) {
+    if (storage == Storage::float32) return convert(values, float32);
+    if (storage == Storage::int32) return convert(values, int32);
+    if (storage == Storage::int64) return convert(values, int64);
+    return values.data();
+  }
+};
+
+Handle create_dataset(hid_t file, const RodDataset& dataset, Index rods) {
+  std::vector<hsize_t> shape{static_cast<hsize_t>(rods)};
+  shape.insert(shape.end(), dataset.shape.begin(), dataset.shape.end());
+  const Handle space = H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
+  const Handle properties = H5Pcreate(H5P_DATASET_CREATE);
+  H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
+  H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
+  H5Pset_obj_track_times(properties, false);
+  return H5Dcreate2(file, dataset.name.c_str(), file_type(dataset.storage), space, H5P_DEFAULT, properties,
+                    H5P_DEFAULT);
+}
+
+}  // namespace
+
+int bytes_of(Storage storage) {
+  return storage == Storage::float32 || storage == Storage::int32 ? 4 : 8;
+}
+
+Index RodDataset::row_size() const {
+  return std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies());
+}
+
+RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name)
+    : carpet_(carpet), directory_(directory), name_(std::move(name)) {
+  start_hdf5();
+  // MPI-IO reports a full or forbidden disk poorly, or not at all, so the first rank tries it first.
+  carpet.ranks().on_first([&] {
+    directory.claim(name_);
+    File(directory.draft(name_), File::Mode::truncate).reserve(4096);
+  });
+  const Handle access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_fapl_mpio(access, carpet.ranks().comm(), MPI_INFO_NULL);
+  file_ = H5Fcreate(directory.draft(name_).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  require(file_.is_valid());
+  set_attribute("format_version", Index{format_version});
+}
+
+RodFile::~RodFile() {
+  file_.close();
+  std::error_code ignored;
+  if (!published_ && carpet_.ranks().is_first()) std::filesystem::remove(directory_.draft(name_), ignored);
+}
+
+void RodFile::require(bool succeeded) const {
+  carpet_.ranks().together([&] {
+    if (succeeded && intact_) return;
+    throw Error(ExitCode::io, fmt::format("cannot write {}. Check that the disk has room and that every node "
+                                          "can reach it, or choose another place with --output.",
+                                          directory_.path(name_).string()));
+  });
+}
+
+void RodFile::set_attribute(const char* name, hid_t type, const void* value) {
+  const Handle space = H5Screate(H5S_SCALAR);
+  const Handle attribute = H5Acreate2(file_, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+  intact_ &= H5Awrite(attribute, type, value) >= 0;
+}
+
+void RodFile::set_attribute(const char* name, double value) {
+  set_attribute(name, H5T_NATIVE_DOUBLE, &value);
+}
+
+void RodFile::set_attribute(const char* name, Index value) {
+  set_attribute(name, H5T_NATIVE_INT64, &value);
+}
+
+void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fill) {
+  const Ranks& ranks = carpet_.ranks();
+  std::vector<Handle> handles;
+  Index row_bytes = 0;
+  for (const RodDataset& dataset : datasets) {
+    handles.push_back(create_dataset(file_, dataset, carpet_.total_rods()));
+    intact_ &= handles.back().is_valid();
+    row_bytes += dataset.row_size() * static_cast<Index>(sizeof(double));
+  }
+  hsize_t file_bytes = 0;
+  require(H5Fget_filesize(file_, &file_bytes) >= 0);
+  ranks.on_first(
+      [&] { File(directory_.draft(name_), File::Mode::keep).reserve(static_cast<Index>(file_bytes)); });
+
+  const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
+  const Index batch = std::clamp<Index>(batch_bytes / row_bytes, 1, most_rods);
+  const Handle transfer = H5Pcreate(H5P_DATASET_XFER);
+  H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
+  std::vector<std::vector<double>> buffers(datasets.size());
+  std::vector<std::span<double>> rows(datasets.size());
+  Converter converter;
+
+  for (Index start = 0; start < most_rods; start += batch) {
+    const Index first = std::min(start, carpet_.local_rods());
+    const Index count = std::min(batch, carpet_.local_rods() - first);
+    ranks.together([&] {
+      for (std::size_t d = 0; d < datasets.size(); ++d) buffers[d].resize(count * datasets[d].row_size());
+      for (Index i = 0; i < count; ++i) {
+        for (std::size_t d = 0; d < datasets.size(); ++d) {
+          rows[d] = std::span(buffers[d]).subspan(i * datasets[d].row_size(), datasets[d].row_size());
+        }
+        fill(first + i, rows);
+      }
+    });
+    for (std::size_t d = 0; d < datasets.size(); ++d) {
+      const RowSelection selection(handles[d], carpet_.numbers().subspan(first, count));
+      const void* values = count > 0 ? converter(buffers[d], datasets[d].storage) : &converter;
+      require(H5Dwrite(handles[d], file_type(datasets[d].storage), selection.in_memory, selection.in_file,
+                       transfer, values) >= 0);
+    }
+  }
+
+  handles.clear();
+  require(file_.close());
+  ranks.on_first([&] { directory_.publish(name_); });
+  published_ = true;
+}
+
+}  // namespace metachron

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "carpet/carpet.hpp"
+#include "output/directory.hpp"
+#include "output/hdf5.hpp"
+
+namespace metachron {
+
+/// Every HDF5 file carries this as `format_version`.
+inline constexpr int format_version = 1;
+
+enum class Storage { float64, float32, int32, int64 };
+
+int bytes_of(Storage storage);
+
+/// A dataset whose first dimension is the rod's number.
+struct RodDataset {
+  std::string name;
+  std::vector<Index> shape;  ///< of one rod's row
+  Storage storage = Storage::float64;
+
+  Index row_size() const;
+};
+
+/// An HDF5 file that all ranks write together. It appears under its name only when `write` has finished,
+/// and every failure is a SharedError. All members are collective.
+class RodFile {
+ public:
+  RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name);
+  RodFile(const RodFile&) = delete;
+  RodFile& operator=(const RodFile&) = delete;
+  ~RodFile();
+
+  void set_attribute(const char* name, double value);
+  void set_attribute(const char* name, Index value);
+
+  /// Fills in one local rod's row of each dataset. It must not communicate.
+  using RowFiller = std::function<void(Index local, std::span<const std::span<double>> rows)>;
+
+  /// Writes the datasets a few megabytes at a time, and closes the file.
+  void write(const std::vector<RodDataset>& datasets, const RowFiller& fill);
+
+  /// The most that `write` holds in memory.
+  static constexpr Index batch_bytes = 4 << 20;
+
+ private:
+  void set_attribute(const char* name, hid_t type, const void* value);
+  void require(bool succeeded) const;
+
+  const Carpet& carpet_;
+  OutputDirectory& directory_;
+  std::string name_;
+  Handle file_;
+  bool intact_ = true;
+  bool published_ = false;
+};
+
+}  // namespace metachron

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+
+#include "carpet/ranks.hpp"
+#include "rod/sample.hpp"
+
+namespace metachron {
+
+/// One row of series.csv: sums over the carpet, and the tip of rod 0.
+class SeriesRow {
+ public:
+  enum Column {
+    energy,
+    elastic_energy,
+    kinetic_energy,
+    power,
+    flow_rate_x,
+    flow_rate_y,
+    tip_x,
+    tip_y,
+    tip_z,
+    columns
+  };
+
+  static std::string header();
+
+  /// Throws Error (numerics) if the rod is not finite.
+  void add(const RodSample& rod, Index number, double time, double viscosity);
+
+  /// Collective. Adds up the ranks' shares.
+  void gather(const Ranks& ranks) { ranks.reduce(values_, MPI_SUM); }
+
+  double operator[](Column column) const { return values_[column]; }
+  std::string text(double time) const;
+
+ private:
+  std::array<double, columns> values_{};
+};
+
+}  // namespace metachron

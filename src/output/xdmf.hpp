@@ -1,0 +1,19 @@
+#pragma once
+
+#include "output/frame_fields.hpp"
+
+namespace metachron {
+
+std::string frame_name(Index number);
+
+/// The datasets of mesh.h5: each segment's two nodes, and its rod's number.
+std::vector<RodDataset> mesh_datasets(Index rods, int segments);
+
+/// Collective. Writes mesh.h5, which all frames share.
+void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory);
+
+/// The text of carpet.xmf: a time series with one line cell for each segment.
+std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
+                       const std::vector<double>& times);
+
+}  // namespace metachron

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "rod/chain.hpp"
+
+namespace metachron {
+
+/// Why a rod has stopped.
+enum class Failure { none, not_finite, folded, step_too_small };
+
+/// A pack holds as many rods as the kernel has lanes. It is a table with one column per rod, stored
+/// row by row, so that a row is one SIMD load. This class numbers the rows.
+///
+/// Each rod keeps its own clock, and each history is a value with its change over the last step.
+/// That is all that BDF2 needs to vary its step, rod by rod.
+class PackLayout {
+ public:
+  enum Header {
+    // Fixed by the deck.
+    direction_cosine,
+    direction_sine,
+    frequency,
+    phase_offset,  ///< cycles
+    failure,
+    // The state starts here.
+    time,
+    last_step,  ///< zero before the first
+    next_step,  ///< the longest that the error and BDF2's stability allow; zero before the first
+    steps,
+    header_rows
+  };
+  static constexpr int first_state_row = time;
+
+  explicit PackLayout(const Chain& chain)
+      : spin_rows_(chain.model == RodModel::planar ? 1 : 3),
+        vector_rows_(chain.model == RodModel::planar ? 2 : 3),
+        momentum_(3 * spin_rows_ + (chain.has_mass ? 2 * vector_rows_ : 0)),
+        stride_(momentum_ + (chain.has_rotary_inertia ? 2 * spin_rows_ : 0)),
+        rows_(header_rows + chain.segments() * stride_) {}
+
+  int rows() const { return rows_; }
+  /// Rows per rotation: κ2 alone in the plane.
+  int spin_rows() const { return spin_rows_; }
+
+  /// Joint j's Cayley vector p, its change, and ṗ.
+  int cayley(int j) const { return header_rows + j * stride_; }
+  int cayley_change(int j) const { return cayley(j) + spin_rows_; }
+  int cayley_rate(int j) const { return cayley(j) + 2 * spin_rows_; }
+  /// With mass: the velocity of segment j's far end, and its change.
+  int velocity(int j) const { return cayley(j) + 3 * spin_rows_; }
+  int velocity_change(int j) const { return velocity(j) + vector_rows_; }
+  /// With rotary inertia: segment j's angular momentum over ρI, and its change.
+  int momentum(int j) const { return cayley(j) + momentum_; }
+  int momentum_change(int j) const { return momentum(j) + spin_rows_; }
+
+ private:
+  int spin_rows_;
+  int vector_rows_;
+  int momentum_;
+  int stride_;
+  int rows_;
+};
+
+/// One rod's column of a pack.
+template <class Number>
+struct Column {
+  Number* top;
+  int width;
+
+  Number& operator[](int row) const { return top[static_cast<std::ptrdiff_t>(row) * width]; }
+};
+
+}  // namespace metachron

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "rod/pack.hpp"
+#include "rod/root.hpp"
+#include "rod/sample.hpp"
+
+namespace metachron {
+
+/// Puts a rod at rest at time zero into a zeroed column.
+void start_rod(const Chain& chain, const Root& root, RodStart start, Column<double> column);
+
+/// The shape, motion and forces of the rod in a column, at its own time.
+void sample_rod(const Chain& chain, const Root& root, Column<const double> column, RodSample& sample);
+
+}  // namespace metachron

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cmath>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+/// Where one rod stands and how it beats: φ = 2π (frequency · t + phase).
+struct Root {
+  double x = 0, y = 0;   ///< L
+  double direction = 0;  ///< degrees from +x toward +y
+  double phase = 0;      ///< cycles
+  double frequency = 0;  ///< 1/T
+
+  /// The cosine and sine of the direction.
+  Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }
+};
+
+/// A phase in cycles as an angle in [0, 2π).
+inline double phase_angle(double cycles) {
+  const double fraction = cycles - std::floor(cycles);
+  return fraction < 1 ? two_pi * fraction : 0;
+}
+
+}  // namespace metachron

@@ -1,0 +1,124 @@
+// A number with one rod in each lane. Highway compiles this file once per instruction set.
+
+#if defined(METACHRON_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_LANES_INL
+#undef METACHRON_LANES_INL
+#else
+#define METACHRON_LANES_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Returns `expression`, in which i runs over the registers, as a Result.
+#define METACHRON_EACH(Result, expression)                         \
+  Result result;                                                   \
+  for (int i = 0; i < Registers; ++i) result.part[i] = expression; \
+  return result
+
+/// Several registers side by side give the processor independent work while it waits for a division.
+/// The compiler fuses a * b + c; write sums from left to right, so that every product finds its addend.
+template <class Tag, int Registers>
+struct Lanes {
+  static constexpr int register_width = hn::MaxLanes(Tag());
+  static constexpr int width = Registers * register_width;
+
+  struct Mask {
+    decltype(hn::FirstN(Tag(), 0)) part[Registers];
+
+    HWY_INLINE Mask operator&(const Mask& b) const { METACHRON_EACH(Mask, hn::And(part[i], b.part[i])); }
+    HWY_INLINE Mask operator!() const { METACHRON_EACH(Mask, hn::Not(part[i])); }
+    HWY_INLINE bool any() const {
+      bool found = false;
+      for (int i = 0; i < Registers; ++i) found |= !hn::AllFalse(Tag(), part[i]);
+      return found;
+    }
+  };
+
+  hn::Vec<Tag> part[Registers];
+
+  Lanes() = default;
+  HWY_INLINE Lanes(double x) {
+    for (int i = 0; i < Registers; ++i) part[i] = hn::Set(Tag(), x);
+  }
+
+  static HWY_INLINE Lanes load(const double* row) {
+    METACHRON_EACH(Lanes, hn::Load(Tag(), row + i * register_width));
+  }
+  HWY_INLINE void store(double* row) const {
+    for (int i = 0; i < Registers; ++i) hn::Store(part[i], Tag(), row + i * register_width);
+  }
+
+  using Arg = const Lanes&;
+#define METACHRON_FRIEND friend HWY_ATTR HWY_INLINE
+  METACHRON_FRIEND Lanes operator+(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Add(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Lanes operator-(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Sub(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Lanes operator*(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Mul(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Lanes operator/(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Div(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Mask operator<(Arg a, Arg b) {
+    METACHRON_EACH(Mask, hn::Lt(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Mask operator>(Arg a, Arg b) {
+    return b < a;
+  }
+  METACHRON_FRIEND Lanes min(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Min(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Lanes max(Arg a, Arg b) {
+    METACHRON_EACH(Lanes, hn::Max(a.part[i], b.part[i]));
+  }
+  METACHRON_FRIEND Lanes sqrt(Arg a) {
+    METACHRON_EACH(Lanes, hn::Sqrt(a.part[i]));
+  }
+  METACHRON_FRIEND Lanes ceil(Arg a) {
+    METACHRON_EACH(Lanes, hn::Ceil(a.part[i]));
+  }
+  METACHRON_FRIEND Lanes sin(Arg a) {
+    METACHRON_EACH(Lanes, hn::Sin(Tag(), a.part[i]));
+  }
+  METACHRON_FRIEND Lanes cos(Arg a) {
+    METACHRON_EACH(Lanes, hn::Cos(Tag(), a.part[i]));
+  }
+  METACHRON_FRIEND Lanes select(const Mask& mask, Arg yes, Arg no) {
+    METACHRON_EACH(Lanes, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]));
+  }
+  METACHRON_FRIEND Lanes dot(Arg a, Arg b) {
+    return a * b;
+  }
+#undef METACHRON_FRIEND
+};
+
+#undef METACHRON_EACH
+
+/// A pack's rows, read and written as lanes or as vectors of lanes.
+template <class Real>
+struct Rows {
+  double* pack;
+
+  template <class Value = Real>
+  HWY_INLINE Value get(int row) const {
+    return Value::load(pack + row * Real::width);
+  }
+  template <class Value>
+  HWY_INLINE void set(int row, const Value& value) const {
+    value.store(pack + row * Real::width);
+  }
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,148 @@
+// Small vectors over lanes. In the x–z plane a rotation is a single number, about y.
+
+#if defined(METACHRON_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_VECTORS_INL
+#undef METACHRON_VECTORS_INL
+#else
+#define METACHRON_VECTORS_INL
+#endif
+
+#include "rod/simd/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+template <class Real>
+struct Vector3 {
+  Real x, y, z;
+
+  static HWY_INLINE Vector3 load(const double* rows) {
+    return {Real::load(rows), Real::load(rows + Real::width), Real::load(rows + 2 * Real::width)};
+  }
+  HWY_INLINE void store(double* rows) const {
+    x.store(rows);
+    y.store(rows + Real::width);
+    z.store(rows + 2 * Real::width);
+  }
+  HWY_INLINE Vector3 operator+(const Vector3& b) const { return {x + b.x, y + b.y, z + b.z}; }
+  HWY_INLINE Vector3 operator-(const Vector3& b) const { return {x - b.x, y - b.y, z - b.z}; }
+  HWY_INLINE Vector3 operator*(const Real& s) const { return {x * s, y * s, z * s}; }
+};
+
+template <class Real>
+HWY_INLINE Real dot(const Vector3<Real>& a, const Vector3<Real>& b) {
+  return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+/// sum + a × b
+template <class Real>
+HWY_INLINE Vector3<Real> add_cross(const Vector3<Real>& sum, const Vector3<Real>& a, const Vector3<Real>& b) {
+  return {sum.x + a.y * b.z - a.z * b.y, sum.y + a.z * b.x - a.x * b.z, sum.z + a.x * b.y - a.y * b.x};
+}
+
+template <class Real>
+HWY_INLINE Vector3<Real> select(const typename Real::Mask& mask, const Vector3<Real>& yes,
+                                const Vector3<Real>& no) {
+  return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z)};
+}
+
+/// A matrix by its columns.
+template <class Real>
+struct Matrix3 {
+  Vector3<Real> x, y, z;
+
+  HWY_INLINE Vector3<Real> operator*(const Vector3<Real>& v) const { return x * v.x + y * v.y + z * v.z; }
+  HWY_INLINE Matrix3 transposed() const { return {{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}}; }
+};
+
+/// sum + M v
+template <class Real>
+HWY_INLINE Vector3<Real> add_product(const Vector3<Real>& sum, const Matrix3<Real>& m,
+                                     const Vector3<Real>& v) {
+  return sum + m.x * v.x + m.y * v.y + m.z * v.z;
+}
+
+/// sum − M v
+template <class Real>
+HWY_INLINE Vector3<Real> subtract_product(const Vector3<Real>& sum, const Matrix3<Real>& m,
+                                          const Vector3<Real>& v) {
+  return sum - m.x * v.x - m.y * v.y - m.z * v.z;
+}
+
+template <class Real>
+struct Symmetric3 {
+  Real xx, xy, xz, yy, yz, zz;
+
+  /// The upper triangle of a matrix that is known to be symmetric. The compiler drops the work on the rest.
+  static HWY_INLINE Symmetric3 of(const Matrix3<Real>& m) {
+    return {m.x.x, m.y.x, m.z.x, m.y.y, m.z.y, m.z.z};
+  }
+  HWY_INLINE Matrix3<Real> full() const { return {{xx, xy, xz}, {xy, yy, yz}, {xz, yz, zz}}; }
+
+  HWY_INLINE Symmetric3 plus_identity(const Real& s) const { return {xx + s, xy, xz, yy + s, yz, zz + s}; }
+  /// this + s v vᵀ
+  HWY_INLINE Symmetric3 plus_dyad(const Real& s, const Vector3<Real>& v) const {
+    const Vector3<Real> w = v * s;
+    return {xx + w.x * v.x, xy + w.x * v.y, xz + w.x * v.z, yy + w.y * v.y, yz + w.y * v.z, zz + w.z * v.z};
+  }
+};
+
+/// sum − A Bᵀ
+template <class Real>
+HWY_INLINE Matrix3<Real> subtract_outer(const Matrix3<Real>& sum, const Matrix3<Real>& a,
+                                        const Matrix3<Real>& b) {
+  const Matrix3<Real> rows = b.transposed();
+  return {subtract_product(sum.x, a, rows.x), subtract_product(sum.y, a, rows.y),
+          subtract_product(sum.z, a, rows.z)};
+}
+
+template <class Real>
+struct Vector2 {
+  Real x, z;
+
+  static HWY_INLINE Vector2 load(const double* rows) {
+    return {Real::load(rows), Real::load(rows + Real::width)};
+  }
+  HWY_INLINE void store(double* rows) const {
+    x.store(rows);
+    z.store(rows + Real::width);
+  }
+  HWY_INLINE Vector2 operator+(const Vector2& b) const { return {x + b.x, z + b.z}; }
+  HWY_INLINE Vector2 operator-(const Vector2& b) const { return {x - b.x, z - b.z}; }
+  HWY_INLINE Vector2 operator*(const Real& s) const { return {x * s, z * s}; }
+};
+
+template <class Real>
+HWY_INLINE Real dot(const Vector2<Real>& a, const Vector2<Real>& b) {
+  return a.x * b.x + a.z * b.z;
+}
+
+/// sum + a × b, about y
+template <class Real>
+HWY_INLINE Real add_cross(const Real& sum, const Vector2<Real>& a, const Vector2<Real>& b) {
+  return sum + a.z * b.x - a.x * b.z;
+}
+
+/// sum + (spin about y) × b
+template <class Real>
+HWY_INLINE Vector2<Real> add_cross(const Vector2<Real>& sum, const Real& spin, const Vector2<Real>& b) {
+  return {sum.x + spin * b.z, sum.z - spin * b.x};
+}
+
+template <class Real>
+HWY_INLINE Vector2<Real> select(const typename Real::Mask& mask, const Vector2<Real>& yes,
+                                const Vector2<Real>& no) {
+  return {select(mask, yes.x, no.x), select(mask, yes.z, no.z)};
+}
+
+/// A segment's own impedance about its near end, for unit length and tangent t. It resists velocity
+/// by `normal` I + `excess` t tᵀ at every point, and turning by `turning` I + `spinning` t tᵀ besides.
+template <class Real>
+struct SegmentImpedance {
+  Real normal, excess, turning, spinning;
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

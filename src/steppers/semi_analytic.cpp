@@ -1,0 +1,145 @@
+#include "steppers/semi_analytic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "beat/beat.hpp"
+#include "fluid/drag.hpp"
+#include "rod/pack_rod.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+Chain chain_of(const Problem& problem) {
+  return {problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
+          preferred_curvature(problem.beat, problem.rod)};
+}
+
+/// Nodes of a cluster may differ, so an instruction set may be missing on only some ranks.
+Kernel kernel_on_all_ranks(const Problem& problem, const Ranks& ranks) {
+  Kernel kernel{};
+  ranks.together([&] { kernel = select_kernel(problem.rod.model, problem.time.simd); });
+  return kernel;
+}
+
+/// About a fifth of a second of work, but enough steps to pay for bringing a pack into cache.
+Index attempts_per_call(const Carpet& carpet, int segments) {
+  const Index rods = std::max<Index>(carpet.total_rods() / carpet.ranks().size(), 16);
+  return std::max<Index>(10'000'000 / (rods * segments), 16);
+}
+
+std::string explain(Failure failure, bool controls_error) {
+  const char* cure = controls_error
+                         ? "Check the loads and their units, or raise rod.segments."
+                         : "Check the loads and their units, or shorten time.step or leave it out.";
+  const char* cause = failure == Failure::not_finite ? "its state is not finite"
+                      : failure == Failure::folded   ? "it folds back on itself at a joint"
+                                                     : "no step is short enough to meet time.tolerance";
+  return fmt::format("{}. {}", cause, cure);
+}
+
+}  // namespace
+
+SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& carpet)
+    : carpet_(carpet),
+      chain_(chain_of(problem)),
+      rule_(problem.time.step
+                ? StepRule::fixed(*problem.time.step)
+                : StepRule::controlled(chain_, problem.time.tolerance, carpet.highest_frequency())),
+      kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
+      state_(carpet, PackLayout(chain_).rows(), kernel_.width),
+      workspace_(kernel_.workspace_bytes * chain_.segments() / sizeof(double)),
+      attempts_per_call_(attempts_per_call(carpet, chain_.segments())) {
+  const LocalArray<double> array(state_);
+  for (Index lane = 0; lane < state_.lanes(); ++lane) {
+    const Column<double> column = state_.column(array, lane);
+    start_rod(chain_, carpet.root(std::min(lane, carpet.local_rods() - 1)), problem.rod.start, column);
+    // A spare lane computes on a sound rod, and never keeps the pack waiting.
+    if (lane >= carpet.local_rods()) column[PackLayout::time] = std::numeric_limits<double>::max();
+  }
+}
+
+double SemiAnalyticStepper::bytes_per_rod(const Problem& problem) {
+  return static_cast<double>(PackLayout(chain_of(problem)).rows()) * sizeof(double);
+}
+
+Progress SemiAnalyticStepper::advance(double target) {
+  {
+    const LocalArray<double> array(state_);
+    for (Index pack = 0; pack < state_.packs(); ++pack) {
+      kernel_.advance(chain_, rule_, target, attempts_per_call_, state_.pack(array, pack), workspace_.data());
+    }
+  }
+  report_failure();
+  return progress();
+}
+
+Progress SemiAnalyticStepper::progress() const {
+  const LocalArray<const double> array(state_);
+  std::array<double, 3> largest{-never, 0, 0};
+  double rod_steps = 0;
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    const Column<const double> column = state_.column(array, local);
+    largest = {std::max(largest[0], -column[PackLayout::time]),
+               std::max(largest[1], column[PackLayout::time]),
+               std::max(largest[2], column[PackLayout::steps])};
+    rod_steps += column[PackLayout::steps];
+  }
+  carpet_.ranks().reduce(largest, MPI_MAX);
+  return {-largest[0], largest[1], static_cast<Index>(largest[2]), carpet_.ranks().sum(rod_steps)};
+}
+
+/// Names the rod that failed first, whichever rank owns it.
+void SemiAnalyticStepper::report_failure() const {
+  const LocalArray<const double> array(state_);
+  double time = never;
+  Index culprit = 0;
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    const Column<const double> column = state_.column(array, local);
+    if (column[PackLayout::failure] != 0 && column[PackLayout::time] < time) {
+      time = column[PackLayout::time];
+      culprit = local;
+    }
+  }
+  const Ranks& ranks = carpet_.ranks();
+  const double first_time = ranks.min(time);
+  if (first_time == never) return;
+
+  const double number = time == first_time ? static_cast<double>(carpet_.numbers()[culprit]) : never;
+  const double first_number = ranks.min(number);
+  ranks.together([&] {
+    if (number != first_number) return;
+    const auto failure = static_cast<Failure>(state_.column(array, culprit)[PackLayout::failure]);
+    throw Error(ExitCode::numerics,
+                fmt::format("rod {} failed in the step from t = {:.9g}: {}", carpet_.numbers()[culprit], time,
+                            explain(failure, rule_.controls_error())));
+  });
+}
+
+void SemiAnalyticStepper::sample(Index local, RodSample& sample) const {
+  const LocalArray<const double> array(state_);
+  sample_rod(chain_, carpet_.root(local), state_.column(array, local), sample);
+}
+
+Index SemiAnalyticStepper::record_size() const {
+  return PackLayout(chain_).rows() - PackLayout::first_state_row;
+}
+
+void SemiAnalyticStepper::save(Index local, std::span<double> record) const {
+  const LocalArray<const double> array(state_);
+  const Column<const double> column = state_.column(array, local);
+  for (int i = 0; i < std::ssize(record); ++i) record[i] = column[PackLayout::first_state_row + i];
+}
+
+void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
+  const LocalArray<double> array(state_);
+  const Column<double> column = state_.column(array, local);
+  for (int i = 0; i < std::ssize(record); ++i) column[PackLayout::first_state_row + i] = record[i];
+}
+
+}  // namespace metachron

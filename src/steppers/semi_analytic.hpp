@@ -1,0 +1,38 @@
+#pragma once
+
+#include "carpet/pack_vector.hpp"
+#include "rod/kernel.hpp"
+#include "steppers/stepper.hpp"
+
+namespace metachron {
+
+/// The semi-analytic stepper for rods that do not feel each other. Each pack takes its steps while it
+/// sits in cache, in place in the PETSc vector, and the ranks meet only to compare their progress.
+class SemiAnalyticStepper : public Stepper {
+ public:
+  SemiAnalyticStepper(const Problem& problem, const Carpet& carpet);
+
+  static double bytes_per_rod(const Problem& problem);
+
+  Progress advance(double target) override;
+  Progress progress() const override;
+  std::string kernel() const override { return kernel_.name; }
+
+  void sample(Index local, RodSample& sample) const override;
+  Index record_size() const override;
+  void save(Index local, std::span<double> record) const override;
+  void load(Index local, std::span<const double> record) override;
+
+ private:
+  void report_failure() const;
+
+  const Carpet& carpet_;
+  Chain chain_;
+  StepRule rule_;
+  Kernel kernel_;
+  PackVector state_;
+  AlignedBuffer workspace_;
+  Index attempts_per_call_;
+};
+
+}  // namespace metachron

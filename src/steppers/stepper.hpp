@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "carpet/carpet.hpp"
+#include "carpet/rod_source.hpp"
+#include "steppers/problem.hpp"
+
+namespace metachron {
+
+/// How far the whole carpet has come. Between output times, rods may be at different times.
+struct Progress {
+  double earliest = 0;   ///< the time of the rod that is furthest behind
+  double latest = 0;     ///< and of the one furthest ahead
+  Index steps = 0;       ///< the most that any rod has taken
+  double rod_steps = 0;  ///< the sum over all rods
+};
+
+/// Moves a carpet through time.
+class Stepper : public RodSource {
+ public:
+  /// Collective. Works toward `target` for a moment, so call it until `earliest` is the target.
+  /// Where the calls fall has no effect on the result. Throws SharedError if the numerics fail.
+  virtual Progress advance(double target) = 0;
+
+  /// Collective.
+  virtual Progress progress() const = 0;
+
+  /// The name of the code path, for the log and the summary.
+  virtual std::string kernel() const = 0;
+};
+
+/// Collective. The stepper that the problem asks for, with its rods at time zero. `carpet` must outlive it.
+std::unique_ptr<Stepper> make_stepper(const Problem& problem, const Carpet& carpet);
+
+/// The memory that this stepper would need for each rod.
+double stepper_bytes_per_rod(const Problem& problem);
+
+}  // namespace metachron

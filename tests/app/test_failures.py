@@ -1,0 +1,102 @@
+"""Bad input, earlier output, and runs that fail."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from harness import Output, metachron, run, write_deck
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_bad_deck_is_reported_once_before_anything_is_written(tmp_path, ranks):
+    deck = write_deck(tmp_path, rod={"segmnts": 8, "radius": -1})
+    message = metachron("run", deck, ranks=ranks, code=2).stderr
+    assert message.count("segmnts") == 1 and "segments" in message and "radius" in message
+    assert list(tmp_path.iterdir()) == [deck]
+
+
+@pytest.mark.parametrize("arguments", [[], ["run"], ["walk"], ["run", "none.toml"], ["run", "a", "--fast"]])
+def test_a_bad_command_line_exits_2(tmp_path, arguments):
+    assert metachron(*arguments, code=2, cwd=tmp_path).stdout == ""
+
+
+def test_help_names_the_options():
+    assert "check" in metachron("--help").stdout
+    assert "--overwrite" in metachron("run", "--help").stdout
+
+
+@pytest.mark.parametrize("changes, resource", [
+    ({"carpet": {"count": [40000, 40000]}, "rod": {"segments": 1000}}, "of memory"),
+    ({"carpet": {"count": [500, 500]}, "output": {"interval": 1.1e-7}}, "would write"),
+])
+def test_a_run_that_cannot_fit_is_refused_with_the_estimate(tmp_path, changes, resource):
+    deck = write_deck(tmp_path, **changes)
+    message = metachron("run", deck, ranks=2, code=2).stderr
+    assert resource in message and "TB" in message
+    assert list(tmp_path.iterdir()) == [deck]
+    assert resource in metachron("check", deck).stderr
+
+
+def test_overwrite_is_needed_and_removes_only_our_files(tmp_path):
+    output = run(tmp_path)
+    theirs = [output.path / name for name in ("notes.txt", "frames/best.h5", "frames/000001.h5.bak")]
+    for path in theirs:
+        path.write_text("mine")
+    assert "--overwrite" in metachron("run", tmp_path / "deck.toml", ranks=2, code=2).stderr
+    assert len(output.frames()) == 6
+    run(tmp_path, "--overwrite", time={"end": 0.04})
+    assert list(output.times()) == [0, 0.02, 0.04]
+    assert all(path.read_text() == "mine" for path in theirs)
+
+
+def test_a_users_deck_in_the_output_directory_is_safe(tmp_path):
+    deck = write_deck(tmp_path, output={"directory": "."})
+    text = deck.read_text()
+    assert "deck.toml is in the way" in metachron("run", deck, "--overwrite", code=2).stderr
+    assert deck.read_text() == text and list(tmp_path.iterdir()) == [deck]
+
+
+def test_any_name_serves_for_the_output_directory(tmp_path):
+    output = run(tmp_path, output="a <b> & \"c\" 'd': $é; %s", ranks=2)
+    assert output.summary()["status"] == "finished"
+    metachron("check", output.path / "deck.toml")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_rod_that_blows_up_is_named_and_earlier_frames_stay(tmp_path, ranks):
+    deck = write_deck(tmp_path, time={"step": 0.02, "end": 10}, load={"follower_force": 20000})
+    message = metachron("run", deck, ranks=ranks, code=3).stderr
+    assert "rod " in message and "t = " in message and "time.step" in message
+    output = Output(tmp_path / "out")
+    assert len(output.frames()) > 1 and np.isfinite(output["position"]).all()
+    assert output.summary()["status"] == "failed"
+    assert (output.path / "carpet.xmf").read_text().count("<Time ") == len(output.frames())
+
+
+@pytest.mark.parametrize("time", [{}, {"step": 0.01}])
+def test_a_state_that_is_not_finite_exits_3(tmp_path, time):
+    deck = write_deck(tmp_path, time=time, load={"tip_force": [1e308, 1e308, 0]})
+    assert "rod 0 failed in the step from t = 0" in metachron("run", deck, ranks=2, code=3).stderr
+
+
+def test_a_directory_that_cannot_be_made_exits_4(tmp_path):
+    deck = write_deck(tmp_path)
+    assert "cannot write" in metachron("run", deck, "--output", deck / "out", ranks=2, code=4).stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_disk_that_fills_up_exits_4(tmp_path, ranks):
+    """The frames go to a small disk of their own, which the estimate before the run cannot see."""
+    private = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
+    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", tmp_path], capture_output=True).returncode:
+        pytest.skip("cannot mount a small disk here")
+    (tmp_path / "out" / "frames").mkdir(parents=True)
+    script = ('mount -t tmpfs -o size=90k none out/frames; "$@"; code=$?; '
+              'mkdir kept; cp -r out/frames kept; exit $code')
+    result = metachron("run", write_deck(tmp_path), ranks=ranks, code=4, cwd=tmp_path,
+                       wrapper=[*private, "sh", "-c", script, "sh"])
+    assert "No space left" in result.stderr
+    kept = Output(tmp_path / "kept")
+    assert 1 < len(kept["position"]) < 6 and not list(kept.path.rglob("*.part"))
+    assert Output(tmp_path / "out").summary()["status"] == "failed"

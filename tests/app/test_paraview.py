@@ -1,0 +1,22 @@
+"""ParaView's own readers open carpet.xmf."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from harness import run
+
+
+@pytest.mark.parametrize("reader, precision", [([], "float64"), ([], "float32"), (["XDMFReader"], "float64")])
+def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
+    output = run(tmp_path, "--set", f"output.precision={precision}", ranks=2)
+    script = Path(__file__).with_name("paraview_points.py")
+    subprocess.run(["pvpython", script, output.path / "carpet.xmf", tmp_path / "read.npz", *reader], check=True,
+                   timeout=200, env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
+    read = np.load(tmp_path / "read.npz")
+    assert np.array_equal(read["times"], output.times())
+    assert np.array_equal(read["points"], output["position"].reshape(6, -1, 3))
+    assert np.array_equal(read["force"], output["force"].reshape(6, -1, 3))
+    assert np.array_equal(read["rod"][-1], np.repeat(np.arange(15), 16))
+    assert read["last_cell"][-1].tolist() == [15 * 17 - 2, 15 * 17 - 1]

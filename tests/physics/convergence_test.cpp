@@ -1,0 +1,81 @@
+// Orders of convergence, and the error that a tolerance gives.
+#include <gtest/gtest.h>
+
+#include "support/trial.hpp"
+
+namespace metachron {
+namespace {
+
+std::vector<Problem> smooth_problems() {
+  Problem heavy = planar_beat(RodModel::planar, 16).problem;
+  heavy.rod.mass_per_length = 10;
+  heavy.rod.rotary_inertia = 0.01;
+  heavy.load.follower_force = 2;
+  return {planar_beat(RodModel::planar, 16).problem, spatial_beat(16).problem, heavy, everything(16)};
+}
+
+TEST(PhysicsConvergence, IsSecondOrderInSpace) {
+  for (Problem problem : smooth_problems()) {
+    problem.time.step = 1e-3;
+    const double order = observed_order([&](int refinement) {
+      problem.rod.segments = 32 * refinement;
+      return Trial(problem).advance_to(1).tip();
+    });
+    std::printf("order %.3f\n", order);
+    EXPECT_NEAR(order, 2, 0.1);
+  }
+}
+
+TEST(PhysicsConvergence, IsSecondOrderInTime) {
+  for (Problem problem : smooth_problems()) {
+    const double order = observed_order([&](int refinement) {
+      problem.time.step = 1e-3 / refinement;
+      return Trial(problem).advance_to(1).tip();
+    });
+    std::printf("order %.3f\n", order);
+    EXPECT_NEAR(order, 2, 0.1);
+  }
+}
+
+TEST(PhysicsConvergence, IsSecondOrderWithUnevenSteps) {
+  Problem problem = everything(16);
+  problem.time.step = 1;
+  const double order = observed_order([&](int refinement) {
+    Trial trial(problem);
+    const int pairs = 400 * refinement;
+    for (int i = 0; i < pairs; ++i) trial.advance_to((i + 0.35) / pairs).advance_to((i + 1.0) / pairs);
+    return trial.tip();
+  });
+  EXPECT_NEAR(order, 2, 0.1);
+}
+
+TEST(PhysicsErrorControl, KeepsTheTimeErrorNearTheTolerance) {
+  for (ReferenceCase reference : {falling_rod(RodModel::spatial, 32), falling_rod(RodModel::planar, 32),
+                                  planar_beat(RodModel::planar, 32), spatial_beat(32)}) {
+    Problem& problem = reference.problem;
+    problem.time.step = 1e-5;
+    Trial converged(problem);
+    std::vector<std::vector<Triple>> shapes;
+    shapes.reserve(reference.tips.size());
+    for (const auto& [time, tip] : reference.tips)
+      shapes.push_back(converged.advance_to(time).rod().position);
+
+    problem.time.step.reset();
+    for (const double tolerance : {1e-2, 1e-3, 1e-4}) {
+      problem.time.tolerance = tolerance;
+      Trial trial(problem);
+      double error = 0;
+      for (std::size_t i = 0; i < shapes.size(); ++i) {
+        error =
+            std::max(error, distance(trial.advance_to(reference.tips[i].first).rod().position, shapes[i]));
+      }
+      std::printf("tolerance %g: error %.2f of it in %ld steps\n", tolerance, error / tolerance,
+                  trial.stepper().progress().steps);
+      EXPECT_LT(error, 3 * tolerance);
+      EXPECT_GT(error, tolerance / 30) << "steps are wasted";
+    }
+  }
+}
+
+}  // namespace
+}  // namespace metachron

@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# What the scripts in tools/ share. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+# Installs those packages of the named groups in tools/packages.txt that are missing.
+install_packages() {
+  # Away from Debian and its kin, CMake reports what is missing.
+  command -v dpkg-query >/dev/null && command -v apt-get >/dev/null || return 0
+  local group package packages missing=() as_root=()
+  for group in "$@"; do
+    packages=$(sed -n "s/^$group: *//p" "$root/tools/packages.txt")
+    for package in $packages; do
+      [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends "${missing[@]}" >&2
+}
+
+# Configures build/ with the given options, unless it already has them.
+configure() {
+  local option current=true generator=()
+  [[ -f $build/build.ninja || -f $build/Makefile ]] || current=false
+  for option in "$@"; do
+    option=${option#-D}
+    grep -qsx "${option%%=*}:[A-Z]*=${option#*=}" "$build/CMakeCache.txt" || current=false
+  done
+  if $current; then return 0; fi
+  if [[ ! -f $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@" >&2
+}
+
+compile() {
+  cmake --build "$build" --parallel "$(nproc)" --target "$@" >&2
+}
+
+# Lets Open MPI run as root and with more ranks than cores, and leaves error messages to the program.
+relax_mpi() {
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
+}
