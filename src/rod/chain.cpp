@@ -20,7 +20,7 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
       shear_rate(fluid.shear_rate),
       has_mass(rod.mass_per_length > 0),
       has_rotary_inertia(rod.rotary_inertia > 0),
-      has_dead_force(load.body_force != Triple{} || load.tip_force != Triple{}),
+      has_body_force(load.body_force != Triple{}),
       has_shear(fluid.shear_rate != Pair{}),
       beats_in_plane(true) {
   const double h = length_unit;

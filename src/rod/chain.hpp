@@ -39,7 +39,7 @@ struct Chain {
   // Which terms are there at all.
   bool has_mass;
   bool has_rotary_inertia;
-  bool has_dead_force;
+  bool has_body_force;
   bool has_shear;
   bool beats_in_plane;  ///< only κ2 depends on the phase
 };

@@ -4,19 +4,23 @@
 
 namespace metachron {
 
-/// How rods choose their steps.
+/// How rods take their steps. `frequency` is that of the fastest beat.
 struct StepRule {
-  double longest = 0;
-  /// The displacement error allowed in one step, in segments; zero takes the longest step unchecked.
-  double local_tolerance = 0;
-
-  bool controls_error() const { return local_tolerance > 0; }
-
-  static StepRule fixed(double step) { return {.longest = step}; }
+  static StepRule fixed(const Chain& chain, double step, double frequency);
 
   /// Aims at a position error of `tolerance` rod lengths over a few periods of the motion.
-  /// `frequency` is that of the fastest beat.
   static StepRule controlled(const Chain& chain, double tolerance, double frequency);
+
+  bool controls_error() const { return error_per_step > 0; }
+
+  double longest = 0;
+  /// A step of length Δt may misplace a node by error_per_step + error_per_time · Δt segments.
+  double error_per_step = 0;
+  double error_per_time = 0;
+  /// Whether loads or shear pull hard enough to limit the step otherwise.
+  bool implicit_tension = false;
+  /// How often a step is solved again, with the geometry of its last solution.
+  int corrections = 0;
 };
 
 }  // namespace metachron

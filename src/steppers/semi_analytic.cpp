@@ -49,7 +49,7 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
     : carpet_(carpet),
       chain_(chain_of(problem)),
       rule_(problem.time.step
-                ? StepRule::fixed(*problem.time.step)
+                ? StepRule::fixed(chain_, *problem.time.step, carpet.highest_frequency())
                 : StepRule::controlled(chain_, problem.time.tolerance, carpet.highest_frequency())),
       kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
       state_(carpet, PackLayout(chain_).rows(), kernel_.width),

@@ -47,8 +47,8 @@ def metachron(*arguments, ranks=1, code=0, wrapper=(), **options):
     return result
 
 
-def run(folder, *arguments, ranks=1, base=SMALL_CARPET, output="out", **changes):
-    directory = Path(folder) / output
+def run(folder, *arguments, ranks=1, base=SMALL_CARPET, into="out", **changes):
+    directory = Path(folder) / into
     metachron("run", write_deck(folder, base, **changes), "--output", directory, *arguments, ranks=ranks)
     return Output(directory)
 

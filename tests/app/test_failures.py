@@ -58,7 +58,7 @@ def test_a_users_deck_in_the_output_directory_is_safe(tmp_path):
 
 
 def test_any_name_serves_for_the_output_directory(tmp_path):
-    output = run(tmp_path, output="a <b> & \"c\" 'd': $é; %s", ranks=2)
+    output = run(tmp_path, into="a <b> & \"c\" 'd': $é; %s", ranks=2)
     assert output.summary()["status"] == "finished"
     metachron("check", output.path / "deck.toml")
 

@@ -47,7 +47,7 @@ def scattered_roots(folder):
 def test_any_number_of_ranks_gives_the_same_frames(tmp_path, carpet):
     scattered_roots(tmp_path)
     beat = {"phase_lag": None} if "file" in carpet else {}
-    one, *others = (run(tmp_path, ranks=n, output=f"on{n}", carpet=carpet, beat=beat) for n in (1, 2, 3))
+    one, *others = (run(tmp_path, ranks=n, into=f"on{n}", carpet=carpet, beat=beat) for n in (1, 2, 3))
     for other in others:
         for dataset in ("position", "curvature", "force"):
             assert np.array_equal(one[dataset], other[dataset])
@@ -59,7 +59,7 @@ def test_each_root_has_its_own_direction_phase_and_frequency(tmp_path):
     position = run(tmp_path, carpet={"count": None, "file": "roots.csv"}, beat={"phase_lag": None},
                    time={"step": 0.001})["position"]
     x, y, direction, phase, frequency = rows[20]
-    alone = run(tmp_path, output="alone", carpet={"count": [2, 1], "spacing": [1, 1]}, time={"step": 0.001},
+    alone = run(tmp_path, into="alone", carpet={"count": [2, 1], "spacing": [1, 1]}, time={"step": 0.001},
                 beat={"phase_lag": [-phase, 0], "frequency": frequency})["position"][:, 1] - [1, 0, 0]
     c, s = math.cos(math.radians(direction)), math.sin(math.radians(direction))
     assert np.abs(alone @ [[c, s, 0], [-s, c, 0], [0, 0, 1]] + [x, y, 0] - position[:, 20]).max() < 1e-11
@@ -70,7 +70,7 @@ def test_each_root_has_its_own_direction_phase_and_frequency(tmp_path):
 def test_metres_and_micrometres_agree(tmp_path, beat):
     beat = {**beat, "amplitude": None}
     micrometres = run(tmp_path, beat=beat)["position"]
-    metres = run(tmp_path, output="si", beat=beat, rod={"length": 6e-6, "bending_stiffness": 6e-22})
+    metres = run(tmp_path, into="si", beat=beat, rod={"length": 6e-6, "bending_stiffness": 6e-22})
     assert np.abs(metres["position"] * 1e6 - micrometres).max() < 1e-9 * 6
 
 
@@ -84,7 +84,7 @@ def test_the_resolved_deck_repeats_the_run(tmp_path):
 def test_single_precision_frames(tmp_path):
     single = run(tmp_path, "--set", "output.precision=float32", ranks=2)["position"]
     assert single.dtype == np.float32
-    assert np.array_equal(single, run(tmp_path, output="double")["position"].astype(np.float32))
+    assert np.array_equal(single, run(tmp_path, into="double")["position"].astype(np.float32))
 
 
 def test_check_prints_a_deck_with_estimates_and_writes_nothing(tmp_path):

@@ -26,7 +26,7 @@ EVERY_TERM = {
 
 @pytest.mark.parametrize("changes", [{}, EVERY_TERM], ids=["in a vacuum", "with every term"])
 def test_tips_converge_to_the_spectral_solution(tmp_path, changes):
-    coarse, fine = (run(tmp_path, "--set", f"rod.segments={n}", base=WHIRLING, output=f"n{n}", **changes)
+    coarse, fine = (run(tmp_path, "--set", f"rod.segments={n}", base=WHIRLING, into=f"n{n}", **changes)
                     for n in (32, 128))
     expected = galerkin.tips(tomllib.loads((fine.path / "deck.toml").read_text()), fine.times())
     assert np.ptp(expected, axis=0).min() > 0.1, "the tip moves in all three directions"

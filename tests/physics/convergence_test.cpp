@@ -7,11 +7,14 @@ namespace metachron {
 namespace {
 
 std::vector<Problem> smooth_problems() {
-  Problem heavy = planar_beat(RodModel::planar, 16).problem;
+  // A straight start would be a jolt, whose shortest waves hide the order until they are resolved.
+  Problem planar = planar_beat(RodModel::planar, 16).problem, spatial = spatial_beat(16).problem;
+  planar.rod.start = spatial.rod.start = RodStart::preferred;
+  Problem heavy = planar;
   heavy.rod.mass_per_length = 10;
   heavy.rod.rotary_inertia = 0.01;
   heavy.load.follower_force = 2;
-  return {planar_beat(RodModel::planar, 16).problem, spatial_beat(16).problem, heavy, everything(16)};
+  return {planar, spatial, heavy, everything(16)};
 }
 
 TEST(PhysicsConvergence, IsSecondOrderInSpace) {
@@ -29,7 +32,7 @@ TEST(PhysicsConvergence, IsSecondOrderInSpace) {
 TEST(PhysicsConvergence, IsSecondOrderInTime) {
   for (Problem problem : smooth_problems()) {
     const double order = observed_order([&](int refinement) {
-      problem.time.step = 1e-3 / refinement;
+      problem.time.step = 2.5e-4 / refinement;
       return Trial(problem).advance_to(1).tip();
     });
     std::printf("order %.3f\n", order);
@@ -53,7 +56,7 @@ TEST(PhysicsErrorControl, KeepsTheTimeErrorNearTheTolerance) {
   for (ReferenceCase reference : {falling_rod(RodModel::spatial, 32), falling_rod(RodModel::planar, 32),
                                   planar_beat(RodModel::planar, 32), spatial_beat(32)}) {
     Problem& problem = reference.problem;
-    problem.time.step = 1e-5;
+    problem.time.step = 2e-5;
     Trial converged(problem);
     std::vector<std::vector<Triple>> shapes;
     shapes.reserve(reference.tips.size());

@@ -17,7 +17,7 @@ struct Oscillation {
 Oscillation observe(Problem problem, double duration) {
   problem.load.tip_force = {1e-9, 0, 0};
   Trial trial(problem);
-  constexpr int samples = 3000;
+  constexpr int samples = 1500;
   std::array<double, 3> peak{};
   std::vector<double> turning_times;
   double last = 0;

@@ -8,7 +8,6 @@
 #endif
 
 #include "rod/simd/sweep-inl.hpp"
-#include "rod/step_rule.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -29,7 +28,7 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
   using Real = typename Model::Real;
   using Mask = typename Real::Mask;
   const Rows<Real> rows{pack};
-  Sweep<Model> sweep(chain, pack, workspace);
+  Sweep<Model> sweep(chain, rule, pack, workspace);
 
   for (Index attempt = 0; attempt < attempts; ++attempt) {
     const Real time = rows.get(PackLayout::time);
@@ -46,7 +45,7 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
     const Real new_time = select(pieces > 1, time + bdf.step, target);
 
     const Real phase = rows.get(PackLayout::frequency) * new_time + rows.get(PackLayout::phase_offset);
-    const Outcome<Real> outcome = sweep.attempt(bdf, phase, rule.controls_error());
+    const Outcome<Real> outcome = sweep.attempt(bdf, phase);
 
     const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
     const Mask sound =
@@ -56,7 +55,8 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
     Real growth = most_growth;
     if (rule.controls_error()) {
       // The error's fourth root in place of its third damps the controller, and is cheap.
-      const Real excess = outcome.squared_error * (1 / (rule.local_tolerance * rule.local_tolerance));
+      const Real allowed_error = rule.error_per_step + rule.error_per_time * bdf.step;
+      const Real excess = outcome.squared_error / (allowed_error * allowed_error);
       growth = select(sound, min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth), 0.1);
       accepted = accepted & (excess < 1);
       failed = active & !accepted & (bdf.step < time * 1e-13 + target * 1e-40);

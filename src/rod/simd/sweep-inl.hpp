@@ -14,6 +14,7 @@
 
 #include "rod/pack.hpp"
 #include "rod/simd/vectors-inl.hpp"
+#include "rod/step_rule.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -61,13 +62,14 @@ class Sweep {
     Vector tangent;
     union {
       typename Model::Response response;
-      Spin extrapolated_spin;
+      Spin guessed_spin;
       Result result;
     };
   };
 
-  HWY_INLINE Sweep(const Chain& chain, double* pack, void* workspace)
+  HWY_INLINE Sweep(const Chain& chain, const StepRule& rule, double* pack, void* workspace)
       : chain_(chain),
+        rule_(rule),
         layout_(chain),
         rows_{pack},
         work_(static_cast<Work*>(workspace)),
@@ -78,16 +80,17 @@ class Sweep {
         flow_spin_(Model::spin(in_rod_frame({-chain.shear_rate[1] / 2, chain.shear_rate[0] / 2, 0}))) {}
 
   /// Solves for the step that ends at `phase` (cycles), and leaves the pack as it is.
-  HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& phase, bool estimate_error) {
+  HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& phase) {
     Outcome<Real> outcome;
     set_phase(phase);
-    outcome.sharpest_joint = place_segments(bdf);
-    if (chain_.has_dead_force) extrapolate_spins(bdf);
-    fold_toward_base(bdf);
-    if (estimate_error) {
-      solve_toward_tip<true>(bdf, outcome);
-    } else {
-      solve_toward_tip<false>(bdf, outcome);
+    for (int pass = 0; pass <= rule_.corrections; ++pass) {
+      outcome.sharpest_joint = pass == 0 ? place_segments<false>(bdf) : place_segments<true>(bdf);
+      fold_toward_base(bdf);
+      if (rule_.controls_error()) {
+        solve_toward_tip<true>(bdf, outcome);
+      } else {
+        solve_toward_tip<false>(bdf, outcome);
+      }
     }
     return outcome;
   }
@@ -174,14 +177,21 @@ class Sweep {
     return Model::spin(sum);
   }
 
-  /// The exact kinematics at the extrapolated state.
-  HWY_NOINLINE Real place_segments(const Bdf2<Real>& bdf) {
+  /// The state at which the geometry is taken: extrapolated, or else where the last solve led.
+  template <bool from_last_solve>
+  HWY_INLINE Spin guess(int j, const Bdf2<Real>& bdf) const {
+    if constexpr (from_last_solve) return cayley(j, bdf.memory) + work_[j].result.rate * bdf.beta;
+    return cayley(j, bdf.ratio);
+  }
+
+  /// The exact kinematics at the guess. Returns the largest 1 + p²/4.
+  template <bool from_last_solve>
+  HWY_NOINLINE Real place_segments(const Bdf2<Real> bdf) {
     typename Model::Frame frame;
-    const Real ratio = bdf.ratio;
     const int segments = chain_.segments();
     Real sharpest = 1, height = 0;
     for (int j = 0; j < segments; ++j) {
-      const Spin half = cayley(j, ratio) * 0.5;
+      const Spin half = guess<from_last_solve>(j, bdf) * 0.5;
       const Real one_plus_square = 1 + dot(half, half);
       work_[j].joint = frame.cross(half, one_plus_square);
       work_[j].tangent = frame.tangent();
@@ -189,46 +199,42 @@ class Sweep {
       height = height + frame.tangent().z;
     }
     tip_height_ = height;
+
+    // The follower force points along the rod's end, half a segment's turn beyond the last tangent.
+    tip_load_ = tip_force_;
+    if (chain_.loads.follower_force != 0) {
+      const Spin p = guess<from_last_solve>(segments - 1, bdf);
+      const Vector& t = frame.tangent();
+      const Spin turn = work_[segments - 1].joint.relative_spin(p, p * 0.5);
+      tip_load_ = tip_load_ - add_cross(t, turn, t) * chain_.loads.follower_force;
+    }
+
+    // The segments' angular velocities if the step were to end on the guess.
+    if (rule_.implicit_tension) {
+      Spin spin = no_spin();
+      for (int j = 0; j < segments; ++j) {
+        const Spin p = guess<from_last_solve>(j, bdf);
+        const Spin rate = from_last_solve ? work_[j].result.rate
+                                          : rows_.template get<Spin>(layout_.cayley_change(j)) *
+                                                ((bdf.ratio - bdf.memory) * bdf.over_beta);
+        spin = spin + work_[j].joint.relative_spin(p, rate);
+        work_[j].guessed_spin = spin;
+      }
+    }
     return sharpest;
   }
 
-  /// The segments' angular velocities if the step were to end on the extrapolated state.
-  HWY_NOINLINE void extrapolate_spins(const Bdf2<Real>& bdf) {
-    const Real weight = (bdf.ratio - bdf.memory) * bdf.over_beta;
-    Spin spin = no_spin();
-    for (int j = 0; j < chain_.segments(); ++j) {
-      const Spin rate = rows_.template get<Spin>(layout_.cayley_change(j)) * weight;
-      spin = spin + work_[j].joint.relative_spin(cayley(j, bdf.ratio), rate);
-      work_[j].extrapolated_spin = spin;
-    }
-  }
-
-  /// The follower force points along the rod's end, half a segment's turn beyond the last tangent.
-  HWY_INLINE Vector tip_load(const Bdf2<Real>& bdf) const {
-    if (chain_.loads.follower_force == 0) return tip_force_;
-    const int last = chain_.segments() - 1;
-    const Spin p = cayley(last, bdf.ratio);
-    const Vector& t = work_[last].tangent;
-    return tip_force_ -
-           add_cross(t, work_[last].joint.relative_spin(p, p * 0.5), t) * chain_.loads.follower_force;
-  }
-
-  /// Adds a force that varies linearly along a segment, by its mean and its rise from end to end.
-  /// `lever` is the force that would have the same moment at the far end.
-  static HWY_INLINE void add_force(const Vector& mean, const Vector& rise, Vector& force, Vector& lever) {
-    force = force + mean;
-    lever = lever + mean * 0.5 + rise * (1.0 / 12);
-  }
-
   HWY_NOINLINE void fold_toward_base(const Bdf2<Real>& bdf) {
-    typename Model::Outboard outboard{tip_load(bdf), tip_moment_};
+    typename Model::Outboard outboard{tip_load_, tip_moment_};
     Real height = tip_height_;
+    Vector pull = outboard.force;
     for (int j = chain_.segments() - 1; j >= 0; --j) {
       const Link& link = chain_.links[j];
       Work& work = work_[j];
       const Vector& t = work.tangent;
       SegmentImpedance<Real> own{link.drag.normal, link.drag.tangential - link.drag.normal, 0,
                                  link.drag.spin};
+      // The force at the far end that has the same moment as the loads.
       Vector lever = outboard.force;
 
       if (chain_.has_mass) {
@@ -246,26 +252,31 @@ class Sweep {
             outboard.moment +
             carried<Spin>(layout_.momentum(j), layout_.momentum_change(j), bdf.memory) * inertia;
       }
-      if (chain_.has_dead_force) {
+      if (chain_.has_body_force) {
         outboard.force = outboard.force + body_force_;
         lever = lever + body_force_ * 0.5;
-        // Tension pulls a segment into line. Taken at the extrapolated state alone, it would make long
-        // steps unstable, so the turn away from that state, which is O(Δt²), is resisted implicitly.
-        const Vector pull = tip_force_ + body_force_ * (chain_.segments() - j - 0.5);
-        const Real resistance = bdf.beta * max(dot(pull, t), 0);
-        const Spin& spin = work.extrapolated_spin;
-        own.turning = own.turning + resistance;
-        own.spinning = own.spinning - resistance;
-        outboard.moment = outboard.moment + (spin - Model::axial_part(spin, t)) * resistance;
+        pull = pull + body_force_;
       }
       if (chain_.loads.follower_density != 0) {
         outboard.force = outboard.force - t * chain_.loads.follower_density;
       }
       if (chain_.has_shear) {
         const Vector per_height = shear_ * link.drag.normal + t * (own.excess * dot(shear_, t));
-        add_force(per_height * (height - 0.5 * t.z), per_height * t.z, outboard.force, lever);
+        const Vector mean = per_height * (height - 0.5 * t.z);
+        outboard.force = outboard.force + mean;
+        lever = lever + mean * 0.5 + per_height * (t.z * (1.0 / 12));
         outboard.moment = outboard.moment + Model::axial_part(flow_spin_, t) * link.drag.spin;
+        pull = pull + mean;
         height = height - t.z;
+      }
+      if (rule_.implicit_tension) {
+        // Tension pulls a segment into line. Taken at the guess alone, it would make long
+        // steps unstable, so the turn away from the guess, which is O(Δt²), is resisted implicitly.
+        const Spin& spin = work.guessed_spin;
+        const Real resistance = bdf.beta * max(dot(pull, t), 0);
+        own.turning = own.turning + resistance;
+        own.spinning = own.spinning - resistance;
+        outboard.moment = outboard.moment + (spin - Model::axial_part(spin, t)) * resistance;
       }
 
       outboard.moment = add_cross(outboard.moment, t, lever);
@@ -311,6 +322,7 @@ class Sweep {
   }
 
   const Chain& chain_;
+  const StepRule& rule_;
   const PackLayout layout_;
   const Rows<Real> rows_;
   Work* const work_;
@@ -319,6 +331,7 @@ class Sweep {
   const Vector shear_;
   const Spin flow_spin_;
   Real tip_height_;
+  Vector tip_load_;
   Real cosines_[CurvatureSeries::most_harmonics], sines_[CurvatureSeries::most_harmonics];
 };
 
