@@ -21,6 +21,8 @@ include(cmake/Modules.cmake)
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${METACHRON_WERROR}>:-Werror>)
 
 add_subdirectory(src)
+add_subdirectory(src/insitu/catalyst)
+include(cmake/Install.cmake)
 if(METACHRON_TESTS)
   enable_testing()
   add_subdirectory(tests)

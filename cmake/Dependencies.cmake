@@ -17,6 +17,7 @@ endif()
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0)
+find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
@@ -25,5 +26,5 @@ find_package(nlohmann_json 3 REQUIRED)
 
 add_library(metachron_dependencies INTERFACE)
 target_link_libraries(metachron_dependencies INTERFACE
-  MPI::MPI_CXX HDF5::HDF5 PkgConfig::PETSC PkgConfig::HWY Eigen3::Eigen fmt::fmt
+  MPI::MPI_CXX HDF5::HDF5 PkgConfig::PETSC PkgConfig::HWY Eigen3::Eigen fmt::fmt ZLIB::ZLIB
   tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json)

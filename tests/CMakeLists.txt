@@ -28,12 +28,15 @@ function(add_mpi_test name)
 endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
-add_test_program(mpi_tests support/*.cpp physics/*.cpp carpet/*.cpp steppers/*.cpp output/*.cpp)
+add_test_program(mpi_tests support/*.cpp physics/*.cpp carpet/*.cpp steppers/*.cpp output/*.cpp
+                 baselines/*.cpp stokes/*.cpp)
 add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)
   add_mpi_test(ranks_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>
                --gtest_filter=-*Physics* --gtest_brief=1)
 endforeach()
+
+add_test(NAME derivation COMMAND ${PROJECT_SOURCE_DIR}/tools/check_derivation)
 
 # The program and the tools, as users meet them. Debian's modules belong to Debian's interpreter.
 find_program(METACHRON_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,7 +9,7 @@
 
 namespace metachron {
 
-enum class Command { print, run, check };
+enum class Command { print, run, check, compare, paper };
 
 /// What the user asked for.
 struct Request {
@@ -17,6 +18,9 @@ struct Request {
   std::filesystem::path deck;
   DeckOverrides overrides;
   bool overwrite = false;
+  bool restart = false;
+  std::optional<double> wall_seconds;
+  bool quick = false;
   std::vector<std::string> petsc_options;
 };
 

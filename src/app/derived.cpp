@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "app/capacity.hpp"
+#include "app/reduced_notes.hpp"
 #include "beat/beat.hpp"
 #include "fluid/drag.hpp"
 #include "rod/cross_section.hpp"
@@ -50,7 +51,7 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
   const Deck& deck = plan.deck;
   const RodSettings& rod = deck.rod;
   std::vector<std::string> lines;
-  const auto add = [&](const char* label, const std::string& value) {
+  const auto add = [&](const std::string& label, const std::string& value) {
     lines.push_back(fmt::format("{:<16}{}", label, value));
   };
 
@@ -73,6 +74,9 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
     add("beats", fmt::format("{:.4g}", deck.time.end * highest_frequency(deck)));
     if (deck.fluid.model != FluidModel::none) add("sperm number", fmt::format("{:.4g}", sperm_number(deck)));
   }
+  if (rod.model == RodModel::reduced) {
+    for (const auto& [label, value] : reduced_values(deck)) add(label, value);
+  }
   add("steps", deck.time.step ? fmt::format("at most {:.4g} long", *deck.time.step)
                               : fmt::format("chosen for an error of {:g} rod lengths", deck.time.tolerance));
   add("frames", fmt::format("{} in {}", plan.recording.cadence.count(), deck.output.directory.string()));
@@ -83,6 +87,7 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
 }
 
 std::vector<std::string> warnings_about(const Deck& deck) {
+  if (deck.rod.model == RodModel::reduced) return reduced_warnings(deck);
   std::vector<std::string> warnings;
   const int segments = deck.rod.segments;
   const auto require = [&](double needed, const std::string& reason) {

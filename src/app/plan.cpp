@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "steppers/stepper.hpp"
+#include "steppers/paired.hpp"
 
 namespace metachron {
 namespace {
@@ -21,10 +21,24 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
                       .segments = deck.rod.segments,
                       .viscosity = deck.fluid.viscosity,
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
-    const double local_rods = std::ceil(static_cast<double>(deck.carpet.rods()) / ranks.size());
+    const bool paired = request.command == Command::compare;
+    if (paired) {
+      FrameField difference = plan.recording.fields.front();
+      difference.dataset.name = "difference";
+      difference.dataset.shape.pop_back();
+      difference.values = [](const RodSample& sample) { return sample.difference.data(); };
+      plan.recording.fields.push_back(difference);
+    }
+
+    const auto rods = static_cast<double>(deck.carpet.rods());
+    const Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
     plan.bytes_per_rank = bytes_of_program + static_cast<double>(deck.carpet.roots.size() * sizeof(Root)) +
-                          local_rods * (stepper_bytes_per_rod(deck) + Carpet::bytes_per_rod);
-    plan.disk_bytes = Recorder::disk_bytes(deck.carpet.rods(), plan.recording);
+                          std::ceil(rods / ranks.size()) * (footprint.memory + Carpet::bytes_per_rod);
+    plan.checkpoint_bytes = rods * footprint.record;
+    // Two checkpoints stay while a third is written.
+    plan.disk_bytes =
+        Recorder::disk_bytes(deck.carpet.rods(), plan.recording) +
+        plan.checkpoint_bytes * (deck.output.checkpoint_interval || request.wall_seconds ? 3 : 1);
   });
   return plan;
 }

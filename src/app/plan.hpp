@@ -10,6 +10,7 @@ struct Plan {
   Deck deck;
   Recorder::Settings recording{Cadence(1, 1), 0, 0, {}};
   double bytes_per_rank = 0;
+  double checkpoint_bytes = 0;
   double disk_bytes = 0;
 };
 

@@ -5,6 +5,7 @@
 
 #include "app/command_line.hpp"
 #include "app/commands.hpp"
+#include "app/stop_signals.hpp"
 #include "carpet/petsc.hpp"
 #include "support/error.hpp"
 
@@ -55,6 +56,10 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
       return run_command(request, ranks);
     case Command::check:
       return check_command(request, ranks);
+    case Command::compare:
+      return compare_command(request, ranks);
+    case Command::paper:
+      return paper_command(request, ranks);
     case Command::print:
       break;
   }
@@ -64,6 +69,8 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments) {
+  // First of all, since a batch system may ask for a stop while we are still starting.
+  StopSignals signals;
   const MpiSession mpi;
   const Ranks ranks(MPI_COMM_WORLD);
   // A file-size limit should be an error that we report, like a full disk.
@@ -76,6 +83,7 @@ int run_program(const std::vector<std::string>& arguments) {
       if (ranks.is_first()) std::fputs(request.text.c_str(), stdout);
       return ExitCode::finished;
     }
+    if (request.command != Command::run && request.command != Command::compare) signals.release();
     const PetscSession petsc(request.petsc_options);
     return guarded(ranks, [&] { return execute(request, ranks); });
   }));

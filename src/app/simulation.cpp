@@ -5,29 +5,48 @@
 #include <cmath>
 
 #include "app/capacity.hpp"
-#include "app/derived.hpp"
-#include "app/version.hpp"
+#include "app/in_situ.hpp"
+#include "app/restart.hpp"
+#include "app/run_log.hpp"
 
 namespace metachron {
+namespace {
 
-Simulation::Simulation(const Plan& plan, const Ranks& ranks)
-    : plan_(plan),
+const char* command_name(const Request& request) {
+  return request.command == Command::compare ? "compare" : "run";
+}
+
+}  // namespace
+
+Simulation::Simulation(const Request& request, const Plan& plan, const Ranks& ranks, const StepperMaker& make)
+    : request_(request),
+      plan_(plan),
       ranks_(ranks),
       log_(ranks),
       carpet_(ranks, plan.deck.carpet, plan.deck.beat),
-      directory_(plan.deck.output.directory) {
+      directory_(plan.deck.output.directory),
+      deadline_(request.wall_seconds, plan.checkpoint_bytes) {
   const Activity::Timer timer(setup_);
-  stepper_ = make_stepper(plan.deck, carpet_);
+  stepper_ = make(plan.deck, carpet_);
+  auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan.recording);
+  recorder_ = recorder.get();
+  add_observer(std::move(recorder));
+  if (auto in_situ = make_in_situ(plan.deck, carpet_, directory_, log_)) add_observer(std::move(in_situ));
 }
 
-ExitCode Simulation::run(const Request& request) {
-  open_output(request);
-  print_header();
+void Simulation::add_observer(std::unique_ptr<Observer> observer) {
+  const Activity activity(observer->name(), "Output");
+  watchers_.push_back({std::move(observer), activity});
+}
+
+ExitCode Simulation::run() {
+  RunState state = open_output();
+  std::string reason;
   try {
-    auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan_.recording);
-    recorder_ = recorder.get();
-    add_observer(std::move(recorder));
-    time_loop();
+    for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts[watcher.observer->name()]);
+    print_header(log_, plan_, ranks_.size(), stepper_->kernel(), observed_ < 0 ? "" : checkpoints_.path(),
+                 state.time);
+    reason = time_loop();
   } catch (const SharedError& error) {
     // The first failure is the one to report, and on a full disk there will be more.
     try {
@@ -36,100 +55,132 @@ ExitCode Simulation::run(const Request& request) {
     }
     throw;
   }
-  const Summary summary = summarise("finished", "");
+  const Summary summary = summarise(reason.empty() ? "finished" : "stopped", reason);
   conclude(summary);
   log_.print(summary.closing_lines());
-  log_.print(fmt::format("Open in ParaView: {}", directory_.path("carpet.xmf").string()));
-  return ExitCode::finished;
+  log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
+                            : "Go on with the same command and --restart.");
+  return reason.empty() ? ExitCode::finished : ExitCode::stopped;
 }
 
-void Simulation::time_loop() {
+/// Returns why it stopped early, if it did. Checkpoints fall between the stepper's calls, wherever its
+/// rods are, so they have no effect on the result.
+std::string Simulation::time_loop() {
   const double end = plan_.deck.time.end;
-  for (double stop = next_stop(0);; stop = next_stop(std::nextafter(stop, end))) {
-    while (progress_.earliest < stop) {
+  const Cadence checkpoint_times(plan_.deck.output.checkpoint_interval.value_or(end), end);
+  while (observed_ < end) {
+    const double stop = next_stop();
+    const double next_checkpoint = checkpoint_times.at_or_after(std::nextafter(progress_.earliest, end));
+    if (progress_.earliest < stop) {
       const Activity::Timer timer(stepping_);
       progress_ = stepper_->advance(stop);
-      log_.show_progress(progress_.earliest / end);
     }
-    for (auto& [observer, activity] : watchers_) {
-      if (observer->cadence().at_or_after(stop) != stop) continue;
-      const Activity::Timer timer(activity);
-      observer->observe(*stepper_, stop);
-    }
-    print_row();
-    if (stop == end) return;
+    if (progress_.earliest == stop) observe(stop);
+    log_.show_progress(progress_.earliest / end);
+
+    std::string reason = observed_ < end ? deadline_.reason_to_stop(ranks_) : "";
+    if (!reason.empty() || progress_.earliest >= next_checkpoint) write_checkpoint();
+    if (!reason.empty()) return reason;
   }
+  return "";
 }
 
-double Simulation::next_stop(double not_before) const {
+double Simulation::next_stop() const {
   double stop = plan_.deck.time.end;
+  const double not_before = std::max(progress_.latest, std::nextafter(observed_, stop));
   for (const Watcher& watcher : watchers_)
     stop = std::min(stop, watcher.observer->cadence().at_or_after(not_before));
   return stop;
 }
 
-void Simulation::open_output(const Request& request) {
-  const Summary summary = summarise("running", "");
+void Simulation::observe(double time) {
+  for (auto& [observer, activity] : watchers_) {
+    if (observer->cadence().at_or_after(time) != time) continue;
+    const Activity::Timer timer(activity);
+    observer->observe(*stepper_, time);
+    if (observer.get() == recorder_) print_row(log_, plan_, *recorder_, progress_);
+  }
+  observed_ = time;
+}
+
+/// Nothing is removed or written until every check has passed.
+RunState Simulation::open_output() {
+  const auto refuse_to_replace = [&] {
+    if (request_.overwrite || request_.restart || !directory_.holds_output()) return;
+    throw Error(
+        ExitCode::bad_input,
+        fmt::format("{} holds the output of an earlier run. Replace it with --overwrite, resume it with "
+                    "--restart, or choose another directory with --output.",
+                    directory_.path().string()));
+  };
   ranks_.on_first([&] {
-    const auto refuse_to_replace = [&] {
-      if (request.overwrite || !directory_.holds_output()) return;
-      throw Error(ExitCode::bad_input, fmt::format("{} holds the output of an earlier run. Replace it with "
-                                                   "--overwrite, or choose another directory with --output.",
-                                                   directory_.path().string()));
-    };
     directory_.inspect();
     refuse_to_replace();
     require_disk(plan_.disk_bytes, directory_.path(), directory_.bytes_held());
     directory_.open();
     // Another run may have come and gone while we waited for the lock.
     refuse_to_replace();
-    directory_.clear();
+  });
+  const std::optional<RunState> state = request_.restart ? resume() : std::nullopt;
+  const Summary summary = summarise("running", "");
+  ranks_.on_first([&] {
+    if (!state) directory_.clear();
     directory_.write("deck.toml", plan_.deck.resolved);
     directory_.write("summary.json", summary.json());
   });
+  return state.value_or(RunState{});
 }
 
-void Simulation::add_observer(std::unique_ptr<Observer> observer) {
-  const Activity activity(observer->name(), "Output");
-  watchers_.push_back({std::move(observer), activity});
+std::optional<RunState> Simulation::resume() {
+  const Activity::Timer timer(checkpointing_);
+  const auto [state, damaged] = checkpoints_.find();
+  if (!state && !damaged.empty() && !request_.overwrite) {
+    throw SharedError(ExitCode::io, fmt::format("{} is damaged, and there is no intact checkpoint before it. "
+                                                "Restore a copy, or start again with --overwrite.",
+                                                damaged.front()));
+  }
+  for (const std::string& path : damaged) log_.warn(fmt::format("{} is damaged, and is passed over.", path));
+  if (!state) return std::nullopt;
+
+  const RunState& found = *state;
+  ranks_.together(
+      [&] { require_compatible(plan_.deck, command_name(request_), found, checkpoints_.path()); });
+  checkpoints_.load(*stepper_);
+  progress_ = stepper_->progress();
+  observed_ = found.parts.at("loop").at(0);
+  earlier_stepping_seconds_ = found.parts.at("loop").at(1);
+  return state;
 }
 
-void Simulation::print_header() {
-  log_.print(fmt::format("metachron {} ({}): {}\n", version(), commit(), plan_.deck.file.string()));
-  for (const std::string& line : derived_values(plan_, ranks_.size())) log_.print(line);
-  log_.print(fmt::format("{:<16}{}", "kernel", stepper_->kernel()));
-  for (const std::string& warning : warnings_about(plan_.deck)) log_.warn(warning);
-  log_.print(fmt::format("\n{:>8}{:>13}{:>10}{:>13}{:>13}{:>13}{:>10}", "frame", "time", "steps", "energy",
-                         "power", "flow_rate_x", "seconds"));
-}
-
-/// About twenty rows, however many frames there are.
-void Simulation::print_row() {
-  const Index frame = recorder_->frames() - 1;
-  if (frame < next_row_ && progress_.earliest < plan_.deck.time.end) return;
-  next_row_ = frame + std::max<Index>(plan_.recording.cadence.count() / 20, 1);
-  const SeriesRow& row = recorder_->latest();
-  log_.print(fmt::format("{:>8}{:>13.6g}{:>10}{:>13.5g}{:>13.5g}{:>13.5g}{:>10.2f}", frame,
-                         progress_.earliest, progress_.steps, row[SeriesRow::energy], row[SeriesRow::power],
-                         row[SeriesRow::flow_rate_x], seconds_since(start_)));
+void Simulation::write_checkpoint() {
+  const double before = checkpointing_.seconds();
+  {
+    const Activity::Timer timer(checkpointing_);
+    RunState state{progress_.latest, recorded_settings(plan_.deck, command_name(request_)), {}};
+    state.parts["loop"] = {observed_, earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
+    for (const Watcher& watcher : watchers_)
+      state.parts[watcher.observer->name()] = watcher.observer->state();
+    // A finished run need not wait for the disk.
+    checkpoints_.write(*stepper_, state, observed_ < plan_.deck.time.end);
+  }
+  deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }
 
 Summary Simulation::summarise(const std::string& status, const std::string& message) const {
-  const Progress progress = stepper_->progress();
   Summary summary{.status = status,
                   .message = message,
                   .kernel = stepper_->kernel(),
                   .ranks = ranks_.size(),
                   .rods = carpet_.total_rods(),
                   .segments = plan_.deck.rod.segments,
-                  .frames = recorder_ != nullptr ? recorder_->frames() : 0,
-                  .time = progress.earliest,
-                  .steps = progress.steps,
-                  .segment_steps = progress.rod_steps * plan_.deck.rod.segments,
-                  .stepping_seconds = ranks_.max(stepping_.seconds()),
-                  .wall_seconds = seconds_since(start_),
+                  .frames = recorder_->frames(),
+                  .time = progress_.earliest,
+                  .steps = progress_.steps,
+                  .segment_steps = progress_.rod_steps * plan_.deck.rod.segments,
+                  .stepping_seconds = earlier_stepping_seconds_ + ranks_.max(stepping_.seconds()),
+                  .wall_seconds = program_seconds(),
                   .peak_memory_bytes = peak_memory_bytes(ranks_),
-                  .timings = {{setup_, ranks_}, {stepping_, ranks_}}};
+                  .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}}};
   for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
   return summary;
 }

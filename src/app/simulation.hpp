@@ -3,9 +3,11 @@
 #include <deque>
 #include <memory>
 
+#include "app/deadline.hpp"
 #include "app/log.hpp"
 #include "app/plan.hpp"
 #include "app/summary.hpp"
+#include "output/checkpoint.hpp"
 #include "steppers/stepper.hpp"
 #include "support/error.hpp"
 
@@ -14,11 +16,20 @@ namespace metachron {
 /// One run: a carpet, its stepper, and the observers that look at it. All members are collective.
 class Simulation {
  public:
-  /// Builds the carpet, and writes nothing.
-  Simulation(const Plan& plan, const Ranks& ranks);
+  using StepperMaker = std::function<std::unique_ptr<Stepper>(const Problem&, const Carpet&)>;
 
-  /// Takes over the output directory, steps to the end, and reports.
-  ExitCode run(const Request& request);
+  /// Builds the carpet and the deck's observers, and writes nothing.
+  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, const StepperMaker& make);
+
+  void add_observer(std::unique_ptr<Observer> observer);
+
+  /// Takes over the output directory, steps until the end or the deadline, and reports.
+  ExitCode run();
+
+  const Carpet& carpet() const { return carpet_; }
+  const Stepper& stepper() const { return *stepper_; }
+  OutputDirectory& directory() { return directory_; }
+  Log& log() { return log_; }
 
  private:
   struct Watcher {
@@ -26,28 +37,35 @@ class Simulation {
     Activity activity;
   };
 
-  void open_output(const Request& request);
-  void add_observer(std::unique_ptr<Observer> observer);
-  void time_loop();
-  double next_stop(double not_before) const;
-  void print_header();
-  void print_row();
+  std::string time_loop();
+  double next_stop() const;
+  void observe(double time);
+
+  RunState open_output();
+  std::optional<RunState> resume();
+  void write_checkpoint();
+
   Summary summarise(const std::string& status, const std::string& message) const;
   void conclude(const Summary& summary);
 
+  const Request& request_;
   const Plan& plan_;
   Ranks ranks_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   Log log_;
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
+  Activity checkpointing_{"checkpoints", "Output"};
   Carpet carpet_;
   std::unique_ptr<Stepper> stepper_;
   OutputDirectory directory_;
+  Checkpoints checkpoints_{carpet_, directory_};
+  Deadline deadline_;
   std::deque<Watcher> watchers_;
   const Recorder* recorder_ = nullptr;
+
   Progress progress_;
-  Index next_row_ = 0;
+  double observed_ = -1;  ///< the last time at which the observers had their turn
+  double earlier_stepping_seconds_ = 0;
 };
 
 }  // namespace metachron

@@ -44,9 +44,9 @@ std::string Summary::json() const {
 }
 
 std::string Summary::closing_lines() const {
-  std::string text = fmt::format("\n{:<12}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
+  std::string text = fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {
-    text += fmt::format("{:<12}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,
+    text += fmt::format("{:<16}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,
                         timing.most);
   }
   text += fmt::format("\n{} at t = {:.6g} after {} steps and {:.2f} s{}{}", status, time, steps, wall_seconds,

@@ -31,9 +31,13 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.carpet = read_carpet(reader, result.rod, result.beat);
   result.load = read_load(reader);
   result.time = read_time(reader);
+  read_reduced(reader, result);
+  check_baseline(reader, result);
   result.output = read_output(reader, result);
+  result.catalyst = read_catalyst(reader, result);
   confine_to_plane(reader, result);
   result.resolved = reader.finish();
+  result.values = reader.values();
   return result;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
+#include "insitu/settings.hpp"
 #include "output/settings.hpp"
 #include "steppers/problem.hpp"
 
@@ -13,6 +15,9 @@ namespace metachron {
 struct Deck : Problem {
   std::filesystem::path file;  ///< as the user named it, for messages
   OutputSettings output;
+  CatalystSettings catalyst;
+  /// Every known key ("section.key") with its resolved value as TOML, or empty if it has none.
+  std::map<std::string, std::string> values;
   std::string resolved;  ///< TOML that reads back to these same settings, from any directory
 };
 

@@ -40,7 +40,9 @@ void check_slender(Reader& reader, const RodSettings& rod) {
 RodSettings read_rod(Reader& reader) {
   Section keys(reader, "rod");
   RodSettings rod;
-  rod.model = keys.choice<RodModel>("model", {{"spatial", RodModel::spatial}, {"planar", RodModel::planar}});
+  rod.model = keys.choice<RodModel>(
+      "model",
+      {{"spatial", RodModel::spatial}, {"planar", RodModel::planar}, {"reduced", RodModel::reduced}});
   rod.length = keys.required_real("length", positive);
   rod.radius = keys.real("radius", rod.length / 60, positive);
   rod.segments = static_cast<int>(keys.integer("segments", rod.segments, min_segments, max_segments));

@@ -50,6 +50,12 @@ std::string Reader::finish() {
   return resolved();
 }
 
+std::map<std::string, std::string> Reader::values() const {
+  std::map<std::string, std::string> values;
+  for (const auto& [name, toml] : settings_) values[name] = toml;
+  return values;
+}
+
 Place Reader::place_of(const std::vector<std::string>& names) const {
   for (const std::string& name : names) {
     if (const Entry* entry = document_.find(name)) return entry->place;

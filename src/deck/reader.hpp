@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -43,6 +44,8 @@ class Reader {
 
   /// Reports unknown keys and conflicts, throws if there is any problem, and returns the resolved deck.
   std::string finish();
+
+  std::map<std::string, std::string> values() const;
 
  private:
   struct Setting {

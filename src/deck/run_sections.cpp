@@ -27,7 +27,9 @@ double default_interval(const Deck& deck) {
 TimeSettings read_time(Reader& reader) {
   Section keys(reader, "time");
   TimeSettings time;
-  time.stepper = keys.choice<StepperKind>("stepper", {{"semi_analytic", StepperKind::semi_analytic}});
+  time.stepper = keys.choice<StepperKind>("stepper", {{"semi_analytic", StepperKind::semi_analytic},
+                                                      {"implicit", StepperKind::implicit_baseline},
+                                                      {"explicit", StepperKind::explicit_baseline}});
   time.end = keys.required_real("end", positive);
 
   // Either of the two on the command line replaces the other in the file.
@@ -61,6 +63,7 @@ OutputSettings read_output(Reader& reader, const Deck& deck) {
   OutputSettings output;
   output.directory = keys.path("directory", "output" / deck.file.stem());
   output.interval = keys.real("interval", default_interval(deck), positive);
+  output.checkpoint_interval = keys.optional_real("checkpoint_interval", positive);
   output.precision =
       keys.choice<Precision>("precision", {{"float64", Precision::float64}, {"float32", Precision::float32}});
 

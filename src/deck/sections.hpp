@@ -17,6 +17,13 @@ CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings&
 
 TimeSettings read_time(Reader& reader);
 OutputSettings read_output(Reader& reader, const Deck& deck);
+CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
+
+/// Reads [reduced], and reports the other sections' keys that the reduced model cannot honour.
+void read_reduced(Reader& reader, Deck& deck);
+
+/// Reports what the chosen baseline stepper cannot do.
+void check_baseline(Reader& reader, const Deck& deck);
 
 /// Reports whatever would push planar rods out of their planes. If the command line made them planar, it
 /// removes the out-of-plane parts of the file's values instead.

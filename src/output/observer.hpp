@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "carpet/rod_source.hpp"
 #include "output/cadence.hpp"
 
@@ -15,6 +17,12 @@ class Observer {
 
   /// Collective. All rods are at `time`.
   virtual void observe(const RodSource& rods, double time) = 0;
+
+  /// What a checkpoint must hold for the observer to go on; the same on all ranks.
+  virtual std::vector<double> state() const { return {}; }
+
+  /// Collective, before the first `observe`. `state` is empty unless the run resumes with one.
+  virtual void start(std::span<const double> /*state*/) {}
 
   /// Collective. The run is over, for whatever reason.
   virtual void finish() {}

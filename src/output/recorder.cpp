@@ -15,10 +15,30 @@ double bytes_per_rod(const RodDataset& dataset) {
 
 }  // namespace
 
-Recorder::Recorder(const Carpet& carpet, OutputDirectory& directory, Settings settings)
-    : carpet_(carpet), directory_(directory), settings_(std::move(settings)) {
-  write_mesh(carpet, settings_.segments, directory);
-  carpet.ranks().on_first([&] { directory.write("series.csv", SeriesRow::header()); });
+std::vector<double> Recorder::state() const {
+  std::vector<double> state;
+  for (Index frame = 0; frame < frames(); ++frame) {
+    state.push_back(times_[frame]);
+    state.insert(state.end(), rows_[frame].values().begin(), rows_[frame].values().end());
+  }
+  return state;
+}
+
+/// A run that was killed may have written frames beyond its checkpoint. They go, and are made again.
+void Recorder::start(std::span<const double> state) {
+  std::string series = SeriesRow::header();
+  for (; !state.empty(); state = state.subspan(1 + SeriesRow::columns)) {
+    times_.push_back(state[0]);
+    series += rows_.emplace_back(state.subspan(1)).text(state[0]);
+  }
+  carpet_.ranks().on_first([&] {
+    if (frames() > 0) write_index();
+    directory_.write("series.csv", series);
+    for (Index frame = frames(); directory_.claimed().contains(frame_name(frame)); ++frame) {
+      directory_.remove(frame_name(frame));
+    }
+  });
+  if (frames() == 0) write_mesh(carpet_, settings_.segments, directory_);
 }
 
 double Recorder::disk_bytes(Index rods, const Settings& settings) {
@@ -49,8 +69,9 @@ void Recorder::observe(const RodSource& rods, double time) {
       std::copy_n(settings_.fields[f].values(sample), rows[f].size(), rows[f].begin());
     }
   });
+  file.publish();
   row.gather(carpet_.ranks());
-  latest_ = row;
+  rows_.push_back(row);
   times_.push_back(time);
 
   carpet_.ranks().on_first([&] {

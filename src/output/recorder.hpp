@@ -18,8 +18,8 @@ class Recorder : public Observer {
     std::vector<FrameField> fields;
   };
 
-  /// Collective.
-  Recorder(const Carpet& carpet, OutputDirectory& directory, Settings settings);
+  Recorder(const Carpet& carpet, OutputDirectory& directory, Settings settings)
+      : carpet_(carpet), directory_(directory), settings_(std::move(settings)) {}
 
   /// What a whole run's frames, index and series take on the disk.
   static double disk_bytes(Index rods, const Settings& settings);
@@ -27,10 +27,12 @@ class Recorder : public Observer {
   const char* name() const override { return "frames"; }
   Cadence cadence() const override { return settings_.cadence; }
   void observe(const RodSource& rods, double time) override;
+  std::vector<double> state() const override;
+  void start(std::span<const double> state) override;
   void finish() override;
 
   Index frames() const { return std::ssize(times_); }
-  const SeriesRow& latest() const { return latest_; }
+  const SeriesRow& latest() const { return rows_.back(); }
 
  private:
   void write_index();
@@ -39,7 +41,7 @@ class Recorder : public Observer {
   OutputDirectory& directory_;
   Settings settings_;
   std::vector<double> times_;
-  SeriesRow latest_;
+  std::vector<SeriesRow> rows_;
   std::chrono::steady_clock::time_point next_index_;
 };
 

@@ -43,16 +43,14 @@ struct Converter {
   }
 };
 
-Handle create_dataset(hid_t file, const RodDataset& dataset, Index rods) {
-  std::vector<hsize_t> shape{static_cast<hsize_t>(rods)};
-  shape.insert(shape.end(), dataset.shape.begin(), dataset.shape.end());
+Handle create_dataset(hid_t file, const std::string& name, const std::vector<Index>& extents, hid_t type) {
+  const std::vector<hsize_t> shape(extents.begin(), extents.end());
   const Handle space = H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
   const Handle properties = H5Pcreate(H5P_DATASET_CREATE);
   H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
   H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
   H5Pset_obj_track_times(properties, false);
-  return H5Dcreate2(file, dataset.name.c_str(), file_type(dataset.storage), space, H5P_DEFAULT, properties,
-                    H5P_DEFAULT);
+  return H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, properties, H5P_DEFAULT);
 }
 
 }  // namespace
@@ -109,19 +107,44 @@ void RodFile::set_attribute(const char* name, Index value) {
   set_attribute(name, H5T_NATIVE_INT64, &value);
 }
 
+/// Secures the space for all datasets so far.
+void RodFile::reserve() {
+  hsize_t file_bytes = 0;
+  require(H5Fget_filesize(file_, &file_bytes) >= 0);
+  carpet_.ranks().on_first(
+      [&] { File(directory_.draft(name_), File::Mode::keep).reserve(static_cast<Index>(file_bytes)); });
+}
+
+void RodFile::add(const std::string& name, const std::vector<Index>& shape, hid_t type, const void* values) {
+  const Handle dataset = create_dataset(file_, name, shape, type);
+  intact_ &= dataset.is_valid();
+  reserve();
+  if (carpet_.ranks().is_first())
+    intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+}
+
+void RodFile::add(const std::string& name, const std::vector<Index>& shape, std::span<const double> values,
+                  Storage storage) {
+  Converter converter;
+  add(name, shape, file_type(storage), converter(values, storage));
+}
+
+void RodFile::add(const std::string& name, std::string_view text) {
+  add(name, {std::ssize(text)}, H5T_NATIVE_UINT8, text.data());
+}
+
 void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fill) {
   const Ranks& ranks = carpet_.ranks();
   std::vector<Handle> handles;
   Index row_bytes = 0;
   for (const RodDataset& dataset : datasets) {
-    handles.push_back(create_dataset(file_, dataset, carpet_.total_rods()));
+    std::vector<Index> shape = dataset.shape;
+    shape.insert(shape.begin(), carpet_.total_rods());
+    handles.push_back(create_dataset(file_, dataset.name, shape, file_type(dataset.storage)));
     intact_ &= handles.back().is_valid();
     row_bytes += dataset.row_size() * static_cast<Index>(sizeof(double));
   }
-  hsize_t file_bytes = 0;
-  require(H5Fget_filesize(file_, &file_bytes) >= 0);
-  ranks.on_first(
-      [&] { File(directory_.draft(name_), File::Mode::keep).reserve(static_cast<Index>(file_bytes)); });
+  reserve();
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const Index batch = std::clamp<Index>(batch_bytes / row_bytes, 1, most_rods);
@@ -153,7 +176,10 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
 
   handles.clear();
   require(file_.close());
-  ranks.on_first([&] { directory_.publish(name_); });
+}
+
+void RodFile::publish() {
+  carpet_.ranks().on_first([&] { directory_.publish(name_); });
   published_ = true;
 }
 

@@ -25,7 +25,7 @@ struct RodDataset {
   Index row_size() const;
 };
 
-/// An HDF5 file that all ranks write together. It appears under its name only when `write` has finished,
+/// An HDF5 file that all ranks write together. It appears under its name only when it is published,
 /// and every failure is a SharedError. All members are collective.
 class RodFile {
  public:
@@ -37,11 +37,19 @@ class RodFile {
   void set_attribute(const char* name, double value);
   void set_attribute(const char* name, Index value);
 
+  /// Adds a dataset that is not split over ranks. The first rank's values count.
+  void add(const std::string& name, const std::vector<Index>& shape, std::span<const double> values,
+           Storage storage = Storage::float64);
+  void add(const std::string& name, std::string_view text);
+
   /// Fills in one local rod's row of each dataset. It must not communicate.
   using RowFiller = std::function<void(Index local, std::span<const std::span<double>> rows)>;
 
   /// Writes the datasets a few megabytes at a time, and closes the file.
   void write(const std::vector<RodDataset>& datasets, const RowFiller& fill);
+
+  /// Gives the written file its name.
+  void publish();
 
   /// The most that `write` holds in memory.
   static constexpr Index batch_bytes = 4 << 20;
@@ -49,6 +57,8 @@ class RodFile {
  private:
   void set_attribute(const char* name, hid_t type, const void* value);
   void require(bool succeeded) const;
+  void reserve();
+  void add(const std::string& name, const std::vector<Index>& shape, hid_t type, const void* values);
 
   const Carpet& carpet_;
   OutputDirectory& directory_;

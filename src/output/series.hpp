@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "carpet/ranks.hpp"
@@ -24,6 +25,12 @@ class SeriesRow {
   };
 
   static std::string header();
+
+  SeriesRow() = default;
+  explicit SeriesRow(std::span<const double> values) {
+    std::copy_n(values.begin(), columns, values_.begin());
+  }
+  std::span<const double> values() const { return values_; }
 
   /// Throws Error (numerics) if the rod is not finite.
   void add(const RodSample& rod, Index number, double time, double viscosity);

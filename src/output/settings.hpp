@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 namespace metachron {
 
@@ -9,7 +10,8 @@ enum class Precision { float64, float32 };
 /// The deck's [output].
 struct OutputSettings {
   std::filesystem::path directory;
-  double interval = 0;  ///< T
+  double interval = 0;                        ///< T
+  std::optional<double> checkpoint_interval;  ///< T
   Precision precision = Precision::float64;
 };
 

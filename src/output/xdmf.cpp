@@ -34,15 +34,16 @@ std::vector<RodDataset> mesh_datasets(Index rods, int segments) {
 }
 
 void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory) {
-  RodFile(carpet, directory, "mesh.h5")
-      .write(mesh_datasets(carpet.total_rods(), segments), [&](Index local, auto rows) {
-        const auto number = static_cast<double>(carpet.numbers()[local]);
-        for (int j = 0; j < segments; ++j) {
-          rows[0][2 * j] = number * (segments + 1) + j;
-          rows[0][2 * j + 1] = rows[0][2 * j] + 1;
-          rows[1][j] = number;
-        }
-      });
+  RodFile file(carpet, directory, "mesh.h5");
+  file.write(mesh_datasets(carpet.total_rods(), segments), [&](Index local, auto rows) {
+    const auto number = static_cast<double>(carpet.numbers()[local]);
+    for (int j = 0; j < segments; ++j) {
+      rows[0][2 * j] = number * (segments + 1) + j;
+      rows[0][2 * j + 1] = rows[0][2 * j] + 1;
+      rows[1][j] = number;
+    }
+  });
+  file.publish();
 }
 
 std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,

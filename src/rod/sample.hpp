@@ -11,11 +11,12 @@ struct RodSample {
   explicit RodSample(int segments)
       : position(segments + 1), velocity(segments + 1), curvature(segments), force(segments) {}
 
-  std::vector<Triple> position;   ///< of each node, from base to tip
-  std::vector<Triple> velocity;   ///< of each node
-  std::vector<Triple> curvature;  ///< at the near end of each segment
-  std::vector<Triple> force;      ///< of each segment on the fluid
-  double phase = 0;               ///< radians in [0, 2π)
+  std::vector<Triple> position;    ///< of each node, from base to tip
+  std::vector<Triple> velocity;    ///< of each node
+  std::vector<Triple> curvature;   ///< at the near end of each segment
+  std::vector<Triple> force;       ///< of each segment on the fluid
+  std::vector<double> difference;  ///< only when two steppers are compared: the distance at each node
+  double phase = 0;                ///< radians in [0, 2π)
   double elastic_energy = 0;
   double kinetic_energy = 0;
   double power = 0;  ///< the rate at which the rod works on the fluid

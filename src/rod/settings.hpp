@@ -6,7 +6,7 @@
 
 namespace metachron {
 
-enum class RodModel { spatial, planar };
+enum class RodModel { spatial, planar, reduced };
 enum class RodStart { preferred, straight };
 
 /// The deck's [rod]. CrossSection properties are those at the base. Units: length L, time T, force F.

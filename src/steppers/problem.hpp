@@ -3,6 +3,7 @@
 #include "beat/settings.hpp"
 #include "carpet/settings.hpp"
 #include "fluid/settings.hpp"
+#include "paper/settings.hpp"
 #include "rod/settings.hpp"
 #include "steppers/settings.hpp"
 
@@ -16,6 +17,7 @@ struct Problem {
   BeatSettings beat;
   LoadSettings load;
   TimeSettings time;
+  ReducedSettings reduced;
 };
 
 }  // namespace metachron

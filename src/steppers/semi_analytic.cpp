@@ -64,8 +64,9 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
   }
 }
 
-double SemiAnalyticStepper::bytes_per_rod(const Problem& problem) {
-  return static_cast<double>(PackLayout(chain_of(problem)).rows()) * sizeof(double);
+Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
+  const double rows = PackLayout(chain_of(problem)).rows();
+  return {rows * sizeof(double), (rows - PackLayout::first_state_row) * sizeof(double)};
 }
 
 Progress SemiAnalyticStepper::advance(double target) {

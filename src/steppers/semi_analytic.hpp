@@ -12,7 +12,7 @@ class SemiAnalyticStepper : public Stepper {
  public:
   SemiAnalyticStepper(const Problem& problem, const Carpet& carpet);
 
-  static double bytes_per_rod(const Problem& problem);
+  static Footprint footprint(const Problem& problem);
 
   Progress advance(double target) override;
   Progress progress() const override;

@@ -6,7 +6,7 @@
 
 namespace metachron {
 
-enum class StepperKind { semi_analytic };
+enum class StepperKind { semi_analytic, implicit_baseline, explicit_baseline };
 
 /// The deck's [time].
 struct TimeSettings {

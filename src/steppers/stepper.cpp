@@ -7,7 +7,7 @@ namespace {
 
 struct Maker {
   std::unique_ptr<Stepper> (*make)(const Problem&, const Carpet&);
-  double (*bytes_per_rod)(const Problem&);
+  Footprint (*footprint)(const Problem&);
 };
 
 template <class Kind>
@@ -15,7 +15,7 @@ Maker maker() {
   return {[](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
             return std::make_unique<Kind>(problem, carpet);
           },
-          &Kind::bytes_per_rod};
+          &Kind::footprint};
 }
 
 Maker maker_for(const Problem& /*problem*/) {
@@ -28,8 +28,8 @@ std::unique_ptr<Stepper> make_stepper(const Problem& problem, const Carpet& carp
   return maker_for(problem).make(problem, carpet);
 }
 
-double stepper_bytes_per_rod(const Problem& problem) {
-  return maker_for(problem).bytes_per_rod(problem);
+Footprint stepper_footprint(const Problem& problem) {
+  return maker_for(problem).footprint(problem);
 }
 
 }  // namespace metachron

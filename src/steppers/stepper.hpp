@@ -34,7 +34,12 @@ class Stepper : public RodSource {
 /// Collective. The stepper that the problem asks for, with its rods at time zero. `carpet` must outlive it.
 std::unique_ptr<Stepper> make_stepper(const Problem& problem, const Carpet& carpet);
 
-/// The memory that this stepper would need for each rod.
-double stepper_bytes_per_rod(const Problem& problem);
+/// The bytes that a stepper needs for each rod.
+struct Footprint {
+  double memory;
+  double record;  ///< in a checkpoint
+};
+
+Footprint stepper_footprint(const Problem& problem);
 
 }  // namespace metachron

@@ -5,7 +5,7 @@
 
 namespace metachron {
 
-enum class ExitCode { finished = 0, internal = 1, bad_input = 2, numerics = 3, io = 4 };
+enum class ExitCode { finished = 0, internal = 1, bad_input = 2, numerics = 3, io = 4, stopped = 75 };
 
 /// A failure to report to the user. The message names the place, the cause and the cure.
 class Error : public std::runtime_error {

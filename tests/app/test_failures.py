@@ -65,7 +65,7 @@ def test_any_name_serves_for_the_output_directory(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_rod_that_blows_up_is_named_and_earlier_frames_stay(tmp_path, ranks):
-    deck = write_deck(tmp_path, time={"step": 0.02, "end": 10}, load={"follower_force": 20000})
+    deck = write_deck(tmp_path, time={"step": 0.02, "end": 10}, load={"follower_force": 1500})
     message = metachron("run", deck, ranks=ranks, code=3).stderr
     assert "rod " in message and "t = " in message and "time.step" in message
     output = Output(tmp_path / "out")

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <memory>
+
+#include "app/log.hpp"
+#include "deck/deck.hpp"
+#include "output/directory.hpp"
+#include "output/observer.hpp"
+
+namespace metachron {
+
+class Carpet;
+
+/// Collective. The observer that feeds the deck's Catalyst pipeline, or null if there is none.
+/// It writes nothing before `start`, and throws SharedError if something that it needs is missing.
+std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, OutputDirectory& directory,
+                                       Log& log);
+
+}  // namespace metachron

@@ -1,0 +1,71 @@
+#include "app/restart.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+/// Keys, or their beginnings, that neither lay out the state nor would make a rod or its phase jump.
+constexpr std::array changeable{
+    "load.",          "catalyst.",        "time.end",         "time.step",
+    "time.tolerance", "time.simd",        "fluid.shear_rate", "fluid.tolerance",
+    "fluid.sum",      "output.directory", "output.interval",  "output.checkpoint_interval"};
+
+bool may_change(const std::string& key) {
+  return std::ranges::any_of(changeable, [&](std::string_view allowed) {
+    return allowed.ends_with('.') ? key.starts_with(allowed) : key == allowed;
+  });
+}
+
+template <class Item>
+unsigned long add_checksum(unsigned long checksum, std::span<const Item> items) {
+  return crc32_z(checksum, reinterpret_cast<const Bytef*>(items.data()), items.size_bytes());
+}
+
+std::string name_table(unsigned long checksum) {
+  return fmt::format("a table with the checksum {:08x}", checksum);
+}
+
+}  // namespace
+
+std::map<std::string, std::string> recorded_settings(const Deck& deck, const std::string& command) {
+  std::map<std::string, std::string> settings = deck.values;
+  settings["the command"] = command;
+  if (!deck.carpet.roots.empty())
+    settings["carpet.file"] = name_table(add_checksum<Root>(0, deck.carpet.roots));
+  if (!deck.beat.table.empty()) {
+    unsigned long checksum = 0;
+    for (const Centreline& shape : deck.beat.table) {
+      checksum = add_checksum<Triple>(add_checksum<double>(checksum, {&shape.phase, 1}), shape.points);
+    }
+    settings["beat.file"] = name_table(checksum);
+  }
+  return settings;
+}
+
+void require_compatible(const Deck& deck, const std::string& command, const RunState& state,
+                        const std::filesystem::path& checkpoint) {
+  const auto shown = [](const std::string& value) { return value.empty() ? "not set" : value; };
+  std::string changes;
+  for (const auto& [key, value] : recorded_settings(deck, command)) {
+    // A key that the checkpoint's release did not know is no change.
+    const auto before = state.settings.find(key);
+    if (before == state.settings.end() || before->second == value || may_change(key)) continue;
+    changes += fmt::format("\n  {} was {} and is now {}", key, shown(before->second), shown(value));
+  }
+  if (deck.time.end < state.time) {
+    changes += fmt::format("\n  time.end is {}, but the run has reached {}", deck.time.end, state.time);
+  }
+  if (changes.empty()) return;
+  throw Error(
+      ExitCode::bad_input,
+      fmt::format("{} cannot resume {}:{}\nUndo these changes, or start a new run with another --output.",
+                  deck.file.string(), checkpoint.string(), changes));
+}
+
+}  // namespace metachron

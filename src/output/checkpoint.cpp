@@ -1,0 +1,165 @@
+#include "output/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "output/seal.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+constexpr std::string_view checkpoint_folder = "checkpoint/";
+constexpr std::string_view part_prefix = "state_of_";
+
+void require_read(bool succeeded, const std::filesystem::path& path) {
+  if (succeeded) return;
+  throw Error(ExitCode::io,
+              fmt::format("cannot read {}. Check that every node can reach it.", path.string()));
+}
+
+template <class Number>
+std::vector<Number> read_whole(hid_t file, const std::string& name, hid_t type,
+                               const std::filesystem::path& path) {
+  const Handle dataset = H5Dopen2(file, name.c_str(), H5P_DEFAULT);
+  require_read(dataset.is_valid(), path);
+  std::vector<Number> values(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))));
+  require_read(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) >= 0, path);
+  return values;
+}
+
+double read_number(hid_t file, const char* attribute, const std::filesystem::path& path) {
+  double value = 0;
+  require_read(H5Aread(Handle(H5Aopen(file, attribute, H5P_DEFAULT)), H5T_NATIVE_DOUBLE, &value) >= 0, path);
+  return value;
+}
+
+RunState read_run_state(hid_t file, const std::filesystem::path& path) {
+  if (read_number(file, "format_version", path) > format_version) {
+    throw Error(
+        ExitCode::bad_input,
+        fmt::format("{} comes from a later release of metachron. Resume it with that one.", path.string()));
+  }
+  RunState state;
+  state.time = read_number(file, "time", path);
+  const std::vector<char> text = read_whole<char>(file, "settings", H5T_NATIVE_UINT8, path);
+  std::istringstream lines(std::string(text.begin(), text.end()));
+  for (std::string key, value; std::getline(lines, key, '=') && std::getline(lines, value);)
+    state.settings[key] = value;
+
+  std::array<char, 256> name{};
+  for (hsize_t i = 0; H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(),
+                                         H5P_DEFAULT) > 0;
+       ++i) {
+    if (const std::string dataset = name.data(); dataset.starts_with(part_prefix)) {
+      state.parts[dataset.substr(part_prefix.size())] =
+          read_whole<double>(file, dataset, H5T_NATIVE_DOUBLE, path);
+    }
+  }
+  return state;
+}
+
+}  // namespace
+
+std::string Checkpoints::name_of(Index number) {
+  return fmt::format("{}{:06}.h5", checkpoint_folder, number);
+}
+
+/// Newest first. Only the first rank knows.
+std::vector<Index> Checkpoints::numbers_on_disk() const {
+  std::vector<Index> numbers;
+  std::error_code ignored;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(directory_.path() / checkpoint_folder, ignored)) {
+    const Index number = std::atoll(entry.path().filename().c_str());
+    if (entry.path() == directory_.path(name_of(number))) numbers.push_back(number);
+  }
+  std::sort(numbers.rbegin(), numbers.rend());
+  return numbers;
+}
+
+void Checkpoints::write(const RodSource& rods, const RunState& state, bool durable) {
+  const std::string name = name_of(current_ + 1);
+  RodFile file(carpet_, directory_, name);
+  file.set_attribute("time", state.time);
+  std::string settings;
+  for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
+  file.add("settings", settings);
+  for (const auto& [part, values] : state.parts) {
+    if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);
+  }
+  file.write({{"rods", {rods.record_size()}}}, [&](Index local, auto rows) { rods.save(local, rows[0]); });
+
+  const Ranks& ranks = carpet_.ranks();
+  seal(directory_.draft(name), ranks);
+  ranks.on_first([&] {
+    if (!durable) return;
+    sync_output();
+    File(directory_.draft(name), File::Mode::keep).sync();
+  });
+  file.publish();
+  ++current_;
+  ranks.on_first([&] {
+    for (const Index number : numbers_on_disk()) {
+      if (number != current_ && number != current_ - 1) directory_.remove(name_of(number));
+    }
+  });
+}
+
+/// The frames, which a restart does not write again.
+void Checkpoints::sync_output() {
+  for (const std::string& name : directory_.claimed()) {
+    if (!name.ends_with(".h5") || !std::filesystem::exists(directory_.path(name))) continue;
+    if (synced_.insert(name).second) File(directory_.path(name), File::Mode::keep).sync();
+  }
+}
+
+Handle Checkpoints::open() const {
+  start_hdf5();
+  const Handle access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_fapl_mpio(access, carpet_.ranks().comm(), MPI_INFO_NULL);
+  Handle file = H5Fopen(path().c_str(), H5F_ACC_RDONLY, access);
+  carpet_.ranks().together([&] { require_read(file.is_valid(), path()); });
+  return file;
+}
+
+Checkpoints::Search Checkpoints::find() {
+  const Ranks& ranks = carpet_.ranks();
+  std::vector<Index> numbers;
+  ranks.on_first([&] { numbers = numbers_on_disk(); });
+  Search search;
+  for (std::size_t i = 0;; ++i) {
+    current_ = static_cast<Index>(ranks.max(i < numbers.size() ? static_cast<double>(numbers[i]) : -1));
+    if (current_ < 0) return search;
+    if (seal_is_intact(path(), ranks)) break;
+    search.damaged.push_back(path());
+  }
+  const Handle file = open();
+  ranks.together([&] { search.found = read_run_state(file, path()); });
+  return search;
+}
+
+void Checkpoints::load(RodSource& rods) const {
+  const Handle file = open();
+  carpet_.ranks().together([&] {
+    const Handle dataset = H5Dopen2(file, "rods", H5P_DEFAULT);
+    const Index size = rods.record_size();
+    require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * size,
+                 path());
+    const Index batch =
+        std::max<Index>(RodFile::batch_bytes / (size * static_cast<Index>(sizeof(double))), 1);
+    std::vector<double> records(std::min(batch, carpet_.local_rods()) * size);
+    for (Index first = 0; first < carpet_.local_rods(); first += batch) {
+      const Index count = std::min(batch, carpet_.local_rods() - first);
+      const RowSelection rows(dataset, carpet_.numbers().subspan(first, count));
+      require_read(
+          H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, records.data()) >= 0,
+          path());
+      for (Index i = 0; i < count; ++i) rods.load(first + i, std::span(records).subspan(i * size, size));
+    }
+  });
+}
+
+}  // namespace metachron

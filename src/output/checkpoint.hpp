@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+
+#include "carpet/rod_source.hpp"
+#include "output/rod_file.hpp"
+
+namespace metachron {
+
+/// All of a checkpoint but the rods. It is the same on every rank.
+struct RunState {
+  double time = 0;                                   ///< of the rod that is furthest ahead
+  std::map<std::string, std::string> settings;       ///< what the run was, for a restart to compare with
+  std::map<std::string, std::vector<double>> parts;  ///< the time loop's and the observers' own, by name
+};
+
+/// The numbered files in checkpoint/. The last two are kept. All members are collective.
+class Checkpoints {
+ public:
+  Checkpoints(const Carpet& carpet, OutputDirectory& directory) : carpet_(carpet), directory_(directory) {}
+
+  /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
+  void write(const RodSource& rods, const RunState& state, bool durable);
+
+  struct Search {
+    std::optional<RunState> found;
+    std::vector<std::string> damaged;  ///< the paths of newer ones that were passed over
+  };
+
+  /// Reads the newest intact checkpoint's run state, and changes nothing.
+  Search find();
+
+  /// Gives the rods their state from the checkpoint that was found.
+  void load(RodSource& rods) const;
+
+  /// The checkpoint last found or written.
+  std::filesystem::path path() const { return directory_.path(name_of(current_)); }
+
+ private:
+  static std::string name_of(Index number);
+  std::vector<Index> numbers_on_disk() const;
+  Handle open() const;
+  void sync_output();
+
+  const Carpet& carpet_;
+  OutputDirectory& directory_;
+  Index current_ = -1;
+  std::set<std::string> synced_;
+};
+
+}  // namespace metachron
