@@ -55,8 +55,8 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
     lines.push_back(fmt::format("{:<16}{}", label, value));
   };
 
-  add("carpet", fmt::format("{} rods of {} segments, each {:.4g} long", deck.carpet.rods(), rod.segments,
-                            rod.length / rod.segments));
+  add("carpet", fmt::format("{} rod{} of {} segments, each {:.4g} long", deck.carpet.rods(),
+                            deck.carpet.rods() == 1 ? "" : "s", rod.segments, rod.length / rod.segments));
   if (deck.fluid.model != FluidModel::none) {
     const Drag drag = surroundings(deck.fluid, rod).drag.front();
     add("drag", fmt::format("{:.4g} tangential, {:.4g} normal, {:.4g} spin", drag.tangential, drag.normal,

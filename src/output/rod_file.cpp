@@ -79,6 +79,7 @@ RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string n
 }
 
 RodFile::~RodFile() {
+  arrays_.clear();
   file_.close();
   std::error_code ignored;
   if (!published_ && carpet_.ranks().is_first()) std::filesystem::remove(directory_.draft(name_), ignored);
@@ -107,7 +108,7 @@ void RodFile::set_attribute(const char* name, Index value) {
   set_attribute(name, H5T_NATIVE_INT64, &value);
 }
 
-/// Secures the space for all datasets so far.
+/// Secures the space for all datasets. HDF5 knows the file's size only until the first write.
 void RodFile::reserve() {
   hsize_t file_bytes = 0;
   require(H5Fget_filesize(file_, &file_bytes) >= 0);
@@ -116,11 +117,11 @@ void RodFile::reserve() {
 }
 
 void RodFile::add(const std::string& name, const std::vector<Index>& shape, hid_t type, const void* values) {
-  const Handle dataset = create_dataset(file_, name, shape, type);
+  Handle dataset = create_dataset(file_, name, shape, type);
   intact_ &= dataset.is_valid();
-  reserve();
-  if (carpet_.ranks().is_first())
-    intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+  const Index count = carpet_.ranks().is_first() ? RodDataset{name, shape}.row_size() : 0;
+  arrays_.push_back(
+      {std::move(dataset), type, std::string(static_cast<const char*>(values), count * H5Tget_size(type))});
 }
 
 void RodFile::add(const std::string& name, const std::vector<Index>& shape, std::span<const double> values,
@@ -145,6 +146,10 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
     row_bytes += dataset.row_size() * static_cast<Index>(sizeof(double));
   }
   reserve();
+  for (const auto& [dataset, type, bytes] : arrays_) {
+    if (!bytes.empty()) intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0;
+  }
+  arrays_.clear();
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const Index batch = std::clamp<Index>(batch_bytes / row_bytes, 1, most_rods);

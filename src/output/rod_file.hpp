@@ -55,6 +55,13 @@ class RodFile {
   static constexpr Index batch_bytes = 4 << 20;
 
  private:
+  /// A dataset of `add`, which waits for `write`.
+  struct Array {
+    Handle dataset;
+    hid_t type;
+    std::string bytes;
+  };
+
   void set_attribute(const char* name, hid_t type, const void* value);
   void require(bool succeeded) const;
   void reserve();
@@ -64,6 +71,7 @@ class RodFile {
   OutputDirectory& directory_;
   std::string name_;
   Handle file_;
+  std::vector<Array> arrays_;
   bool intact_ = true;
   bool published_ = false;
 };
