@@ -1,5 +1,7 @@
 #include "steppers/stepper.hpp"
 
+#include "baselines/implicit_stepper.hpp"
+#include "baselines/rod_dae.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {
@@ -18,7 +20,26 @@ Maker maker() {
           &Kind::footprint};
 }
 
-Maker maker_for(const Problem& /*problem*/) {
+/// `system` gives the equations that the stepper `Kind` integrates.
+template <class Kind, auto system>
+Maker maker() {
+  return {[](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
+            decltype(system(problem)) equations;
+            carpet.ranks().together([&] { equations = system(problem); });
+            return std::make_unique<Kind>(std::move(equations), problem.time, carpet);
+          },
+          [](const Problem& problem) { return Kind::footprint(*system(problem), problem.time); }};
+}
+
+template <class System>
+std::unique_ptr<System> make_system(const Problem& problem) {
+  return std::make_unique<System>(problem);
+}
+
+Maker maker_for(const Problem& problem) {
+  using namespace baseline;
+  if (problem.time.stepper == StepperKind::implicit_baseline)
+    return maker<ImplicitStepper, make_system<RodDae>>();
   return maker<SemiAnalyticStepper>();
 }
 
