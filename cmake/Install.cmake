@@ -1,1 +1,49 @@
-# Installation and packages.
+# Installation, the CMake package and the Debian package.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# The library looks for the shipped decks under this name, in the build directory as in an installation.
+set(data_directory share/metachron)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${data_directory})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/input ${PROJECT_BINARY_DIR}/${data_directory}/input SYMBOLIC)
+
+# Until 1.0, a minor release may change the interface.
+set_target_properties(metachron PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(program PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
+# A site's PETSc, HDF5 and MPI stay within reach without their modules.
+set_target_properties(program metachron PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS program)
+install(TARGETS metachron EXPORT metachron INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/ TYPE INCLUDE)
+if(TARGET metachron_catalyst)
+  set_target_properties(metachron_catalyst PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS metachron_catalyst LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
+
+install(DIRECTORY input jobscripts DESTINATION ${data_directory} PATTERN __pycache__ EXCLUDE
+        PATTERN "*.sbatch" PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+                                       WORLD_READ WORLD_EXECUTE)
+install(DIRECTORY tools/plotting DESTINATION ${data_directory}/tools PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs/ TYPE DOC)
+install(FILES README.md TYPE DOC OPTIONAL)
+
+# The tools keep their places relative to each other, and links put them on PATH.
+file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/${data_directory})
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
+foreach(tool plot plot_scaling with_display)
+  string(REPLACE _ - command metachron-${tool})
+  file(CREATE_LINK ${bin_to_data}/tools/${tool} ${PROJECT_BINARY_DIR}/links/${command} SYMBOLIC)
+  install(PROGRAMS tools/${tool} DESTINATION ${data_directory}/tools)
+  install(FILES ${PROJECT_BINARY_DIR}/links/${command} TYPE BIN)
+endforeach()
+
+# The library's dependencies are private, so the exported target is the whole package.
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/metachron)
+install(EXPORT metachron NAMESPACE metachron:: FILE metachronConfig.cmake DESTINATION ${package_directory})
+write_basic_package_version_file(metachronConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/metachronConfigVersion.cmake DESTINATION ${package_directory})
+
+include(${CMAKE_CURRENT_LIST_DIR}/Debian.cmake)

@@ -27,6 +27,12 @@ install_packages() {
   echo "Installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends "${missing[@]}" >&2
+  reconsider_libraries
+}
+
+# Makes the next build look again for the optional libraries that it did not find.
+reconsider_libraries() {
+  touch --no-create "$build/CMakeCache.txt"
 }
 
 # Configures build/ with the given options, unless it already has them.

@@ -1,10 +1,20 @@
 #include "app/in_situ.hpp"
 
+#include "insitu/cilia_channel.hpp"
+#include "insitu/in_situ_observer.hpp"
+
 namespace metachron {
 
-std::unique_ptr<Observer> make_in_situ(const Deck& /*deck*/, const Carpet& /*carpet*/,
-                                       OutputDirectory& /*directory*/, Log& /*log*/) {
-  return nullptr;
+std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, OutputDirectory& directory,
+                                       Log& log) {
+  if (deck.catalyst.script.empty()) return nullptr;
+  InSituObserver::Sources channels;
+  const double frequency = deck.beat.type == BeatType::none ? 0 : carpet.highest_frequency();
+  channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency));
+
+  return std::make_unique<InSituObserver>(carpet.ranks(), deck.catalyst.script,
+                                          Cadence(deck.catalyst.interval, deck.time.end), std::move(channels),
+                                          directory, [&log](const std::string& text) { log.warn(text); });
 }
 
 }  // namespace metachron

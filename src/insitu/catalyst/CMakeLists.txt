@@ -1,1 +1,50 @@
-# The Catalyst plugin.
+# The Catalyst plugin, built where ParaView is found. Point CMAKE_PREFIX_PATH at one that is not the system's.
+option(METACHRON_CATALYST "Build the Catalyst plugin if ParaView is found" ON)
+if(NOT METACHRON_CATALYST)
+  return()
+endif()
+
+# Debian's ParaViewConfig.cmake fails as installed, so we look for the few libraries ourselves.
+set(METACHRON_PARAVIEW_VERSION 5.11 CACHE STRING "The version in the names of ParaView's libraries")
+find_path(PARAVIEW_INCLUDE_DIR vtkCPPythonScriptV2Helper.h PATH_SUFFIXES paraview-${METACHRON_PARAVIEW_VERSION})
+set(paraview_libraries "")
+foreach(name vtkPVCatalyst vtkPVPythonCatalyst vtkPythonInterpreter vtkParallelMPI vtkCommonDataModel
+             vtkCommonCore vtksys)
+  find_library(PARAVIEW_${name} ${name}-pv${METACHRON_PARAVIEW_VERSION})
+  list(APPEND paraview_libraries ${PARAVIEW_${name}})
+endforeach()
+if(NOT PARAVIEW_INCLUDE_DIR OR paraview_libraries MATCHES NOTFOUND)
+  message(STATUS "No ParaView ${METACHRON_PARAVIEW_VERSION} with Catalyst: building without the plugin")
+  return()
+endif()
+
+# It must be the Python that ParaView was built with, which need not be the first on PATH.
+if(NOT Python3_ROOT_DIR)
+  get_filename_component(Python3_ROOT_DIR ${PARAVIEW_INCLUDE_DIR}/../.. ABSOLUTE)
+endif()
+find_package(Python3 COMPONENTS Development.Embed)
+if(NOT Python3_FOUND)
+  message(WARNING "ParaView is here but Python's headers are not: building without the Catalyst plugin")
+  return()
+endif()
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS guard.py)
+file(READ guard.py guard)
+file(CONFIGURE OUTPUT guard_source.hpp @ONLY CONTENT "constexpr const char* guard_source = R\"py(@guard@)py\";\n")
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(metachron_catalyst MODULE ${sources})
+compile_by_module(metachron_catalyst ${sources})
+target_compile_options(metachron_catalyst PRIVATE $<$<CONFIG:Release>:-O1>)
+target_include_directories(metachron_catalyst PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(metachron_catalyst SYSTEM PRIVATE ${PARAVIEW_INCLUDE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(metachron_catalyst PRIVATE ${paraview_libraries} Python3::Python MPI::MPI_CXX)
+target_link_options(metachron_catalyst PRIVATE LINKER:--no-undefined)
+add_dependencies(program metachron_catalyst)
+
+if(METACHRON_TESTS)
+  add_executable(channel_client ${PROJECT_SOURCE_DIR}/tests/client/channels.cpp)
+  target_include_directories(channel_client PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(channel_client PRIVATE -O0 -U_FORTIFY_SOURCE)
+  target_link_libraries(channel_client PRIVATE metachron MPI::MPI_CXX)
+endif()

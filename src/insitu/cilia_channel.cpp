@@ -1,0 +1,83 @@
+#include "insitu/cilia_channel.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "rod/cross_section.hpp"
+
+namespace metachron {
+
+CiliaChannel::CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency)
+    : carpet_(carpet), segments_(rod.segments), length_(rod.length), frequency_(frequency) {
+  for (int node = 0; node <= segments_; ++node)
+    radii_.push_back(section_at(rod, length_ * node / segments_).radius);
+
+  std::array<double, 4> most{};
+  most.fill(std::numeric_limits<double>::lowest());
+  for (Index local = 0; local < carpet.local_rods(); ++local) {
+    const Root& root = carpet.root(local);
+    const std::array reach{-root.x, root.x, -root.y, root.y};
+    for (int side = 0; side < 4; ++side) most[side] = std::max(most[side], reach[side]);
+  }
+  carpet.ranks().reduce(most, MPI_MAX);
+  root_bounds_ = {-most[0], most[1], -most[2], most[3]};
+}
+
+Channel CiliaChannel::blank() const {
+  return assemble([&](Index local, RodSample& sample) {
+    const Root& root = carpet_.root(local);
+    for (int node = 0; node <= segments_; ++node)
+      sample.position[node] = {root.x, root.y, length_ * node / segments_};
+  });
+}
+
+Channel CiliaChannel::fill(const RodSource& rods, double /*time*/) {
+  return assemble([&](Index local, RodSample& sample) { rods.sample(local, sample); });
+}
+
+Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sample_rod) const {
+  const Index rods = carpet_.local_rods(), points = rods * (segments_ + 1);
+  Polylines lines{segments_ + 1, std::vector<Triple>(points)};
+  std::vector<double> radius(points), phase(points);
+  std::vector<double> velocity(3 * points), curvature(3 * points), force(3 * points);
+
+  RodSample sample(segments_);
+  for (Index local = 0, point = 0; local < rods; ++local) {
+    sample_rod(local, sample);
+    for (int node = 0; node <= segments_; ++node, ++point) {
+      lines.points[point] = sample.position[node];
+      radius[point] = radii_[node];
+      phase[point] = sample.phase;
+      for (int axis = 0; axis < 3; ++axis) {
+        velocity[3 * point + axis] = sample.velocity[node][axis];
+        curvature[3 * point + axis] = sample.curvature[std::min(node, segments_ - 1)][axis];
+        // A polyline is one cell, so each segment gives half of its force to either end.
+        const double below = node > 0 ? sample.force[node - 1][axis] : 0;
+        const double above = node < segments_ ? sample.force[node][axis] : 0;
+        force[3 * point + axis] = (below + above) / 2;
+      }
+    }
+  }
+
+  using enum ChannelArray::Place;
+  Channel channel{std::move(lines), {}};
+  const auto add = [&](const char* name, ChannelArray::Place place, int components, auto values) {
+    channel.arrays.push_back({name, place, components, std::move(values)});
+  };
+  add("radius", point, 1, std::move(radius));
+  add("velocity", point, 3, std::move(velocity));
+  add("curvature", point, 3, std::move(curvature));
+  add("force", point, 3, std::move(force));
+  add("phase", point, 1, std::move(phase));
+  add("rod", cell, 1, std::vector<Index>(carpet_.numbers().begin(), carpet_.numbers().end()));
+  add("rank", cell, 1, std::vector<Index>(rods, carpet_.ranks().rank()));
+  add("root_bounds", whole, 1, root_bounds_);
+  add("rod_length", whole, 1, std::vector{length_});
+  add("rod_radius", whole, 1, std::vector{radii_.front()});
+  add("frequency", whole, 1, std::vector{frequency_});
+  add("rods", whole, 1, std::vector{carpet_.total_rods()});
+  add("segments", whole, 1, std::vector<Index>{segments_});
+  return channel;
+}
+
+}  // namespace metachron

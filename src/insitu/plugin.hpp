@@ -1,0 +1,11 @@
+#pragma once
+
+#include "carpet/ranks.hpp"
+#include "insitu/pipeline.hpp"
+
+namespace metachron {
+
+/// Collective. Loads the Catalyst plugin and starts ParaView, or throws SharedError (bad_input).
+std::unique_ptr<Pipeline> open_pipeline(const Ranks& ranks);
+
+}  // namespace metachron
