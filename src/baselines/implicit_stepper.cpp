@@ -44,7 +44,7 @@ ImplicitStepper::ImplicitStepper(std::unique_ptr<Dae> dae, const TimeSettings& s
 Footprint ImplicitStepper::footprint(const Dae& dae, const TimeSettings& /*settings*/) {
   const Dae::Shape shape = dae.shape();
   const double size = shape.size();
-  return {size * (2 * shape.width() + 26) * sizeof(double),
+  return {size * (2.3 * shape.width() + 26) * sizeof(double),
           (static_cast<double>(shape.saved) * shape.blocks * (depth + 1) + int{entries}) * sizeof(double)};
 }
 
@@ -67,7 +67,7 @@ Progress ImplicitStepper::progress() const {
 Progress ImplicitStepper::advance(double target) {
   if (carpet_.ranks().max(loaded_) > 0) resume();
   const Dae::Shape shape = dae_->shape();
-  const double rod_cost = 20.0 * shape.size() * shape.width();
+  const double rod_cost = 10.0 * shape.size() * shape.width();
   const Index budget = steps_per_call(carpet_, rod_cost + 2e4 / static_cast<double>(carpet_.total_rods()));
   for (Index n = 0; n < budget && clock_[time] < target; ++n) step_toward(target);
   return progress();

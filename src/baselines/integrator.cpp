@@ -1,9 +1,11 @@
 #include "baselines/integrator.hpp"
 
 #include <fmt/core.h>
+#include <petscdmshell.h>
 
 #include <algorithm>
 
+#include "baselines/block_thomas.hpp"
 #include "support/error.hpp"
 
 namespace metachron::baseline {
@@ -138,6 +140,10 @@ void Integrator::configure(double error_per_step) {
         });
       },
       this));
+  // ARKIMEX discards the solver's matrix after its start, and would otherwise go on with a dense one.
+  DM layout = nullptr;
+  check(TSGetDM(ts_, &layout));
+  check(DMShellSetMatrix(layout, matrix_));
   check(TSSetPostStage(ts_, [](TS ts, PetscReal, PetscInt stage, Vec* stages) {
     return callback([&] {
       Integrator* self = nullptr;
@@ -175,7 +181,7 @@ void Integrator::configure(double error_per_step) {
   check(SNESGetKSP(snes, &ksp));
   check(KSPSetType(ksp, dae_.couples_rods() ? KSPGMRES : KSPPREONLY));
   check(KSPGetPC(ksp, &pc));
-  check(PCSetType(pc, PCBJACOBI));
+  if (!use_block_thomas(pc, shape_)) check(PCSetType(pc, PCBJACOBI));
   check(KSPSetPreSolve(ksp, share_failed_factors, const_cast<Ranks*>(&carpet_.ranks())));
   if (dae_.couples_rods()) check(SNESSetUseMatrixFree(snes, PETSC_TRUE, PETSC_FALSE));
 

@@ -1,7 +1,7 @@
 // A carpet's Dae in PETSc's TS. By default: variable-step BDF2, Newton's method with the exact Jacobian,
 // which serves two iterations, and block LU. Rods do not straddle ranks and the band has no holes, so block
-// Jacobi with ILU(0) in the natural order is that direct solve, at O(N) a rod. PETSc's options override all
-// of it.
+// Jacobi with ILU(0) is that direct solve, at O(N) a rod; block_thomas.hpp does the same faster for the full
+// rod. PETSc's options override all of it.
 #pragma once
 
 #include <petscts.h>

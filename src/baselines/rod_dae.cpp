@@ -1,5 +1,6 @@
 #include "baselines/rod_dae.hpp"
 
+#include "baselines/instructions.hpp"
 #include "beat/beat.hpp"
 #include "fluid/drag.hpp"
 #include "rod/step_rule.hpp"
@@ -211,8 +212,8 @@ void RodDae::evaluate(const RodAt& rod, const Loads& load, std::span<const doubl
   }
 }
 
-void RodDae::residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
-                      std::span<double> f) const {
+void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
+                           std::span<double> f) const {
   const Loads load = grid_.loads(rod.root);
   evaluate(rod, load, x, rate);
   const int segments = grid_.segments();
@@ -248,8 +249,8 @@ void RodDae::residual(const RodAt& rod, std::span<const double> x, std::span<con
   }
 }
 
-void RodDae::jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate, double shift,
-                      std::span<double> band) const {
+void RodDae::fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
+                           double shift, std::span<double> band) const {
   const Loads load = grid_.loads(rod.root);
   evaluate(rod, load, x, rate);
   shift *= grid_.time_unit();
@@ -331,6 +332,16 @@ void RodDae::jacobian(const RodAt& rod, std::span<const double> x, std::span<con
     }
     near = far;
   }
+}
+
+void RodDae::residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
+                      std::span<double> f) const {
+  run_compiled_alike([&] { fill_residual(rod, x, rate, f); });
+}
+
+void RodDae::jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate, double shift,
+                      std::span<double> band) const {
+  run_compiled_alike([&] { fill_jacobian(rod, x, rate, shift, band); });
 }
 
 bool RodDae::is_sound(std::span<const double> x) const {

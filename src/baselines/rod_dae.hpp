@@ -75,6 +75,10 @@ class RodDae : public Dae {
   void evaluate(const RodAt& rod, const Loads& load, std::span<const double> x,
                 std::span<const double> rate) const;
   Joint joint(int j) const;
+  void fill_residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
+                     std::span<double> f) const;
+  void fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate, double shift,
+                     std::span<double> band) const;
 
   /// What a segment's equations and their derivatives share.
   struct Terms {

@@ -102,11 +102,35 @@ void NumericalScheme::solve_contact_force(double clock, std::span<double> state)
   acceleration_[0] += inverse_mass_[0] * right_force;
 }
 
+void NumericalScheme::balance_drag(double clock, std::span<double> state) const {
+  update_loads(clock);
+  const int segments = problem_.segments;
+  const double mobility = inverse_spacing_ / damping_;
+  Complex left_moment = moment(state, 0), left_force, left_velocity;
+  for (int j = 0; j <= segments; ++j) {
+    Complex force;
+    if (j < segments) {
+      const Complex right_moment = moment(state, j + 1);
+      force =
+          inverse_spacing_ * times_i(right_moment - left_moment + load(current_loads_, layout_.couple(j)));
+      store(state, contact_force(j), force);
+      left_moment = right_moment;
+    }
+    const Complex v = (j == 0 || j == segments ? 2 * mobility : mobility) *
+                      (force - left_force + load(current_loads_, LoadLayout::force(j)));
+    store(state, velocity(j), v);
+    if (j > 0) store(state, angular_velocity(j - 1), inverse_spacing_ * times_i(v - left_velocity));
+    left_force = force;
+    left_velocity = v;
+  }
+}
+
 bool NumericalScheme::advance(std::span<double> state, double clock, double step, Index steps) const {
-  if (problem_.mass_per_length == 0) {
+  const bool massless = problem_.mass_per_length == 0;
+  if (massless && problem_.internal_viscosity > 0) {
     throw Error(ExitCode::bad_input,
-                "the explicit stepper needs rod.mass_per_length on the reduced model; set it, or choose "
-                "another time.stepper");
+                "the explicit stepper takes rod.internal_viscosity only with rod.mass_per_length; change "
+                "either, or choose another time.stepper");
   }
   const double inverse_spacing = inverse_spacing_;
   const auto increase = [&](int index, Complex rate) {
@@ -114,7 +138,16 @@ bool NumericalScheme::advance(std::span<double> state, double clock, double step
     store(state, index, value);
     return value;
   };
-  for (Index n = 0; n < steps; ++n) {
+  for (Index n = 0; massless && n < steps; ++n) {
+    increase(base_position, load(state, velocity(0)));
+    increase(base_rotation, load(state, angular_velocity(0)));
+    for (int j = 1; j < problem_.segments; ++j) {
+      increase(curvature(j),
+               inverse_spacing * (load(state, angular_velocity(j)) - load(state, angular_velocity(j - 1))));
+    }
+    balance_drag(clock + (n + 1) * step, state);
+  }
+  for (Index n = 0; !massless && n < steps; ++n) {
     solve_contact_force(clock + n * step, state);
     Complex left_spin = load(state, angular_velocity(0));
     increase(base_position, load(state, velocity(0)));

@@ -40,8 +40,8 @@ class NumericalScheme {
   /// The closed form at the initial tempo. It satisfies (4), and with mass n is the force that keeps it so.
   void initial_state(double phase, std::span<double> state) const;
 
-  /// Takes forward Euler steps, each O(N), and returns whether the state is still finite. It needs mass.
-  /// n is left at its value in the last step.
+  /// Takes forward Euler steps, each O(N), and returns whether the state is still finite. With mass, n is
+  /// left at its value in the last step. Internal viscosity needs mass.
   [[nodiscard]] bool advance(std::span<double> state, double clock, double step, Index steps) const;
 
   /// The largest stable step by von Neumann's analysis, with wavenumbers up to 2 / h; 0 without damping.
@@ -64,6 +64,8 @@ class NumericalScheme {
   Complex moment(std::span<const double> state, int node) const;
   /// Solves for n, and leaves the nodes' accelerations in `acceleration_`.
   void solve_contact_force(double clock, std::span<double> state) const;
+  /// Without mass, κ gives n, υ and ω outright.
+  void balance_drag(double clock, std::span<double> state) const;
 
   ReducedProblem problem_;
   Whirl whirl_;

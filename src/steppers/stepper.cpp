@@ -1,7 +1,10 @@
 #include "steppers/stepper.hpp"
 
+#include "baselines/euler_stepper.hpp"
+#include "baselines/explicit_rod.hpp"
 #include "baselines/implicit_stepper.hpp"
 #include "baselines/rod_dae.hpp"
+#include "steppers/reduced.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {
@@ -38,8 +41,13 @@ std::unique_ptr<System> make_system(const Problem& problem) {
 
 Maker maker_for(const Problem& problem) {
   using namespace baseline;
-  if (problem.time.stepper == StepperKind::implicit_baseline)
-    return maker<ImplicitStepper, make_system<RodDae>>();
+  const StepperKind kind = problem.time.stepper;
+  if (problem.rod.model == RodModel::reduced) {
+    return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()
+                                                  : maker<EulerStepper, make_reduced_recurrence>();
+  }
+  if (kind == StepperKind::implicit_baseline) return maker<ImplicitStepper, make_system<RodDae>>();
+  if (kind == StepperKind::explicit_baseline) return maker<EulerStepper, make_explicit_rod>();
   return maker<SemiAnalyticStepper>();
 }
 

@@ -141,7 +141,15 @@ TEST(NumericalScheme, ImplicitStepsNeedNoMass) {
   ReducedProblem problem = manufactured_problem(64);
   problem.mass_per_length = problem.rotary_inertia = problem.internal_viscosity = 0;
   EXPECT_LT(distance(backward_euler(problem, 0.3, 1000).position, exact(problem, 0.3).position), 1e-3);
-  EXPECT_THAT([&] { forward_euler(problem, 1, 1); }, throws_with("needs rod.mass_per_length"));
+}
+
+TEST(NumericalScheme, ExplicitStepsWithoutMassSolveTheSameSystem) {
+  ReducedProblem problem = manufactured_problem(8);
+  problem.mass_per_length = problem.rotary_inertia = 0;
+  EXPECT_THAT([&] { forward_euler(problem, 1, 1); }, throws_with("only with rod.mass_per_length"));
+  problem.internal_viscosity = 0;
+  EXPECT_LT(distance(forward_euler(problem, 0.1, 2000).position, backward_euler(problem, 0.1, 2000).position),
+            1e-4);
 }
 
 TEST(NumericalScheme, PrintedSignBlowsUpWhereTheCorrectedOneDecays) {

@@ -92,7 +92,8 @@ def _read_deck(path: Path) -> tuple[float | None, float]:
     try:
         deck = tomllib.loads(path.read_text(encoding="utf-8"))
         beat = deck.get("beat", {})
-        frequency = 0.0 if beat.get("type", "none") == "none" else abs(float(beat["frequency"]))
+        beats = beat.get("type", "none") != "none" or deck["rod"].get("model") == "reduced"
+        frequency = abs(float(beat["frequency"])) if beats else 0.0
         radius = float(deck["rod"].get("radius", 0))
         if not math.isfinite(frequency + radius):
             raise ValueError("beat.frequency and rod.radius must be finite")
