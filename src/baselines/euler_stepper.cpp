@@ -27,7 +27,7 @@ double step_for(const Recurrence& scheme, const TimeSettings& settings, double f
 
 }  // namespace
 
-EulerStepper::EulerStepper(std::unique_ptr<Recurrence> scheme, const TimeSettings& settings,
+EulerStepper::EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSettings& settings,
                            const Carpet& carpet)
     : scheme_(std::move(scheme)), carpet_(carpet), size_(scheme_->size()), step_is_given_(settings.step) {
   const Ranks& ranks = carpet.ranks();

@@ -10,7 +10,7 @@ namespace metachron::baseline {
 class EulerStepper : public Stepper {
  public:
   /// Collective.
-  EulerStepper(std::unique_ptr<Recurrence> scheme, const TimeSettings& settings, const Carpet& carpet);
+  EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSettings& settings, const Carpet& carpet);
 
   static Footprint footprint(const Recurrence& scheme, const TimeSettings& settings);
 
@@ -32,7 +32,7 @@ class EulerStepper : public Stepper {
   Clock shared_clock() const;
   void plan_leg(double target);
 
-  std::unique_ptr<Recurrence> scheme_;
+  std::shared_ptr<Recurrence> scheme_;
   const Carpet& carpet_;
   Index size_;
   bool step_is_given_;

@@ -21,7 +21,7 @@ double largest_magnitude(std::span<const double> values) {
 
 }  // namespace
 
-ImplicitStepper::ImplicitStepper(std::unique_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet)
+ImplicitStepper::ImplicitStepper(std::shared_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet)
     : dae_(std::move(dae)),
       carpet_(carpet),
       size_(dae_->shape().size()),

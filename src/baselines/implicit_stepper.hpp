@@ -9,7 +9,7 @@ namespace metachron::baseline {
 class ImplicitStepper : public Stepper {
  public:
   /// Collective.
-  ImplicitStepper(std::unique_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet);
+  ImplicitStepper(std::shared_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet);
 
   static Footprint footprint(const Dae& dae, const TimeSettings& settings);
 
@@ -38,7 +38,7 @@ class ImplicitStepper : public Stepper {
   void step_toward(double target);
   Vec state(int slot) const { return slot == depth ? integrator_.state() : Vec(history_[slot]); }
 
-  std::unique_ptr<Dae> dae_;
+  std::shared_ptr<Dae> dae_;
   const Carpet& carpet_;
   std::size_t size_;
   Dae::Pace pace_;

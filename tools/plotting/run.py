@@ -81,6 +81,9 @@ def _list_frames(directory: Path) -> list[Path]:
         frames = [path for path in directory.glob("frames/*.h5") if path.stem.isdecimal()]
     except OSError as error:
         raise BadInput(f"cannot read {directory}: {error.strerror}.") from error
+    if not frames and (directory / "work_precision.svg").exists():
+        raise BadInput(f"{directory} holds the paper's experiment, which draws itself: "
+                       "open work_precision.svg there.")
     if not frames:
         raise BadInput(f"{directory} has no frames/000000.h5. Name the output directory of a run, "
                        "once it has written a frame.")
