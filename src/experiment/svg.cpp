@@ -11,7 +11,7 @@ namespace metachron::experiment {
 namespace {
 
 constexpr double column_width = 420, row_height = 350, head_height = 110;
-constexpr double plot_width = 320, plot_height = 260, left_margin = 80;
+constexpr double plot_width = 320, plot_height = 260, left_margin = 80, legend_width = 1070;
 
 struct Style {
   const char* label;
@@ -145,7 +145,7 @@ std::string step_panel(Pair corner, const CaseResults& results) {
 }  // namespace
 
 std::string as_svg(const Findings& findings) {
-  const double width = column_width * static_cast<double>(findings.cases.size()) + 10;
+  const double width = std::max(column_width * static_cast<double>(findings.cases.size()) + 10, legend_width);
   std::string svg =
       fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" )"
                   R"(font-family="sans-serif" font-size="13" fill="#222">)"

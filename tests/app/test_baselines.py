@@ -64,8 +64,8 @@ def test_petsc_options_steer_the_implicit_stepper(tmp_path, converged, options, 
     ({}, "-snes_max_it 0", 3, "failed in the step from t = 0"),
     ({"time": {"stepper": "explicit", "step": 0.01}}, "", 3, "Shorten time.step"),
     ({"time": {"stepper": "explicit"}, "rod": {"segments": 4000}}, "", 2, "Lower rod.segments"),
-    ({"time": {"stepper": "explicit"}, "rod": {"mass_per_length": 1}, "fluid": {"model": "none", "drag": None}},
-     "", 2, "unstable at every step size"),
+    ({"time": {"stepper": "explicit"}, "rod": {"mass_per_length": 1},
+      "fluid": {"model": "none", "drag": None}}, "", 2, "unstable at every step size"),
 ])
 def test_failures_are_reported_once_with_their_cure(tmp_path, changes, options, code, complaint):
     deck = write_deck(tmp_path, PAIR, **changes)

@@ -16,8 +16,8 @@ def compare(deck, directory, *settings, ranks=1, more=()):
 def test_an_eight_by_eight_carpet_agrees_and_the_difference_falls_at_second_order(tmp_path):
     differences = []
     for segments, step in ((8, 4e-4), (16, 2e-4), (32, 1e-4)):
-        report = compare(ROOT / "input" / "compare.toml", tmp_path / str(segments), f"rod.segments={segments}",
-                         f"time.step={step}", ranks=2)
+        report = compare(ROOT / "input" / "compare.toml", tmp_path / str(segments),
+                         f"rod.segments={segments}", f"time.step={step}", ranks=2)
         differences.append(report["max_position_difference"] / report["rod_length"])
     orders = -np.diff(np.log2(differences))
     print(differences, orders)

@@ -36,7 +36,8 @@ def test_the_search_finds_the_limits_that_theory_gives(experiment):
     drag, h = fibre["fluid.drag"][1], fibre["rod.length"] / segments
     shortest_wave = drag * h**4 / (16 * fibre["rod.bending_stiffness"])
     assert limit("reduced", "explicit") == pytest.approx(shortest_wave, rel=0.05)
-    assert limit("reduced", "semi_analytic") == pytest.approx(2 * fibre["rod.mass_per_length"] / drag, rel=0.1)
+    coasting = 2 * fibre["rod.mass_per_length"] / drag
+    assert limit("reduced", "semi_analytic") == pytest.approx(coasting, rel=0.1)
 
     cilium = cases["long_cilium"]["parameters"]
     h = cilium["rod.length"] / segments
@@ -55,8 +56,9 @@ def test_every_run_meets_its_target_or_is_marked_and_the_gains_follow(experiment
             seconds = {name: result["at_target"][i]["seconds"] for name, result in steppers.items()}
             assert all(0 < value < math.inf for value in seconds.values())
             implicit = min(seconds["implicit"], seconds["implicit_bdf3"])
-            for gain, baseline in (("time_over_explicit", seconds["explicit"]), ("time_over_implicit", implicit)):
-                assert grid["gains"][gain][i] == pytest.approx(baseline / seconds["semi_analytic"])
+            for name, baseline in (("explicit", seconds["explicit"]), ("implicit", implicit)):
+                gain = grid["gains"][f"time_over_{name}"][i]
+                assert gain == pytest.approx(baseline / seconds["semi_analytic"])
 
 
 def test_it_refuses_to_replace_earlier_findings(experiment):

@@ -1,5 +1,6 @@
 """rod.model = "reduced", from the deck to the frames."""
 
+import subprocess
 import tomllib
 
 import numpy as np
@@ -25,6 +26,7 @@ def test_the_example_settles_into_a_wave(tmp_path):
     # Rod 4 lags by a quarter of a beat, which is five frames.
     assert shapes[-1, 4] == pytest.approx(shapes[-6, 0], abs=2e-2)
     assert np.abs(shapes[-1, 4] - shapes[-1, 0]).max() > 1
+    subprocess.run([ROOT / "tools" / "plot", tmp_path, "--no-animation"], check=True, capture_output=True)
 
 
 def test_choosing_it_on_the_command_line_drops_what_it_cannot_honour(tmp_path):
@@ -42,7 +44,8 @@ def test_choosing_it_on_the_command_line_drops_what_it_cannot_honour(tmp_path):
 @pytest.mark.parametrize("changes, complaints", [
     ({"beat": {"type": "wave"}, "load": {"body_force": [1, 0, 0]}, "rod": {"taper": 2, "segments": 2}},
      ["beat.type does not apply", "load.body_force does not", "rod.taper does not", "at least 3"]),
-    ({"reduced": {"a": [0.4, 0.5], "modulation": 0.1}}, ["characteristics cross", "applies only to reduced.drive"]),
+    ({"reduced": {"a": [0.4, 0.5], "modulation": 0.1}},
+     ["characteristics cross", "applies only to reduced.drive"]),
     ({"rod": {"model": "spatial"}, "reduced": {"gain": 1}}, ['applies only to rod.model = "reduced"']),
     ({"rod": {"mass_per_length": 1}, "fluid": {"model": "none"}, "reduced": {"drive": "none"},
       "time": {"stepper": "explicit"}}, ["unstable at every step size"]),
@@ -56,6 +59,7 @@ def test_contradictions_are_refused(tmp_path, changes, complaints):
 def test_a_drift_is_announced_with_its_size(tmp_path):
     assert "drift" not in metachron("check", write_deck(tmp_path, BARE)).stderr
     changes = {"reduced": {"a": [0.4], "winding": 0}}
-    assert "shifts them by 0.5 rod lengths" in metachron("check", write_deck(tmp_path, BARE, **changes)).stderr
+    warning = metachron("check", write_deck(tmp_path, BARE, **changes)).stderr
+    assert "shifts them by 0.5 rod lengths" in warning
     base = run(tmp_path, base=BARE, **changes)["position"][:, 0, 0]
     assert base[-1] - base[0] == pytest.approx([3, 0, 0])

@@ -29,7 +29,7 @@ TEST(ImplicitPhysicsReferences, MattiassonsElastica) {
 }
 
 TEST(ImplicitPhysicsReferences, FallingRod) {
-  EXPECT_LT(implicit_error(falling_rod(RodModel::planar, 128), 2.5e-4), 1.5e-3);
+  EXPECT_LT(implicit_error(falling_rod(RodModel::planar, 96), 4e-4), 1.5e-3);
 }
 
 TEST(ImplicitPhysicsReferences, PlanarAndSpatialBeats) {
@@ -82,16 +82,16 @@ void expect_flutter(Problem problem, double LoadSettings::*load, double threshol
 }
 
 TEST(ImplicitPhysicsReferences, BecksColumn) {
-  Problem problem = unit_rod(RodModel::planar, 48);
+  Problem problem = unit_rod(RodModel::planar, 32);
   problem.fluid.model = FluidModel::none;
   problem.rod.mass_per_length = 1;
-  problem.time.step = 2e-3;
+  problem.time.step = 3e-3;
   expect_flutter(problem, &LoadSettings::follower_force, 20.05095, 11.01556, 18, 1.05);
 }
 
 TEST(ImplicitPhysicsReferences, FollowerForcesInAFluid) {
-  Problem problem = unit_rod(RodModel::planar, 64);
-  problem.time.step = 2.5e-4;
+  Problem problem = unit_rod(RodModel::planar, 48);
+  problem.time.step = 3e-4;
   expect_flutter(problem, &LoadSettings::follower_force, 37.695, 191.26, 0.9, 1);
   expect_flutter(problem, &LoadSettings::follower_density, 76.10, 196.6, 0.9, 1);
 }

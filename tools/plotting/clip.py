@@ -85,6 +85,8 @@ def choose_frames(run: Run) -> tuple[Integers, float | None]:
 def read_clip(run: Run) -> Clip:
     first_rod = run.read(-1, np.arange(1))[0][0]
     length = float(np.linalg.norm(np.diff(first_rod, axis=0), axis=1).sum())
+    if run.is_reduced:  # Its rods keep their height, and their length only to first order in the slope.
+        length = float(first_rod[-1, 2])
     if not 0 < length < np.inf:
         raise BadInput(f"{run.frames[-1]} holds a rod of length {length}. Remove it, or repeat the run.")
     roots = run.roots()

@@ -23,7 +23,7 @@ class Run:
 
     def __init__(self, directory: Path) -> None:
         self.frames = _list_frames(directory)
-        self.period, self.radius = _read_deck(directory / "deck.toml")
+        self.period, self.radius, self.is_reduced = _read_deck(directory / "deck.toml")
         self.status = _read_status(directory / "summary.json")
         with _open_frame(self.frames[-1]) as frame:
             self.shape = frame["position"].shape
@@ -90,12 +90,13 @@ def _list_frames(directory: Path) -> list[Path]:
     return sorted(frames, key=lambda path: int(path.stem))
 
 
-def _read_deck(path: Path) -> tuple[float | None, float]:
-    """The beat's period, if there is a beat, and the rod's radius."""
+def _read_deck(path: Path) -> tuple[float | None, float, bool]:
+    """The beat's period, if there is a beat, the rod's radius, and whether the model is the reduced one."""
     try:
         deck = tomllib.loads(path.read_text(encoding="utf-8"))
         beat = deck.get("beat", {})
-        beats = beat.get("type", "none") != "none" or deck["rod"].get("model") == "reduced"
+        is_reduced = deck["rod"].get("model") == "reduced"
+        beats = is_reduced or beat.get("type", "none") != "none"
         frequency = abs(float(beat["frequency"])) if beats else 0.0
         radius = float(deck["rod"].get("radius", 0))
         if not math.isfinite(frequency + radius):
@@ -103,7 +104,7 @@ def _read_deck(path: Path) -> tuple[float | None, float]:
     except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
         reason = getattr(error, "strerror", f"{error} is missing" if type(error) is KeyError else str(error))
         raise BadInput(f"cannot read {path}: {reason}. Restore it, or repeat the run.") from error
-    return (1 / frequency if frequency else None), radius
+    return (1 / frequency if frequency else None), radius, is_reduced
 
 
 def _read_status(path: Path) -> str | None:
