@@ -4,17 +4,22 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-# Installs those packages of the named groups in tools/packages.txt that are missing.
-install_packages() {
+# Prints those packages of the named groups in tools/packages.txt that are missing.
+missing_packages() {
   # Away from Debian and its kin, CMake reports what is missing.
   command -v dpkg-query >/dev/null && command -v apt-get >/dev/null || return 0
-  local group package packages missing=() as_root=()
+  local group package packages
   for group in "$@"; do
     packages=$(sed -n "s/^$group: *//p" "$root/tools/packages.txt")
     for package in $packages; do
-      [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+      [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || echo "$package"
     done
   done
+}
+
+install_packages() {
+  local missing as_root=()
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]} > 0)) || return 0
 
   if ((EUID != 0)); then
@@ -56,4 +61,30 @@ compile() {
 relax_mpi() {
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
+}
+
+# For tests: also keeps Open MPI on shared memory, with ranks that give way when cores are short.
+confine_mpi() {
+  relax_mpi
+  export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+  export OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+}
+
+fail() {
+  echo "FAILED: $*" >&2
+  exit 1
+}
+
+# check WHAT COMMAND... ends the script with the command's output if the command fails.
+checks=0
+check() {
+  local what=$1 said
+  shift
+  said=$("$@" 2>&1) || fail "$what"$'\n'"$said"
+  echo "ok  $what"
+  checks=$((checks + 1))
+}
+
+report_checks() {
+  echo "$checks passed, 0 failed"
 }
