@@ -107,10 +107,11 @@ def draw() -> Any:
     lines = simple.Calculator(Input=scene, ResultArrayName=array, Function=formula)
 
     # Rods are drawn thick enough to show their shading, until they would hide their neighbours.
+    # Those that are still too thin for it stay lines, which spares a large carpet most of the cost.
     gap = math.sqrt(4 * reach[0] * reach[1] / rods)
     drawn = max(radius / length, min(3 * pixel, 0.16 * gap))
     parts = [lines]
-    if drawn > 0.6 * pixel:
+    if drawn > pixel:
         sides = min(24, 5 + int(drawn / pixel))
         sized = simple.Calculator(Input=lines, ResultArrayName="drawn", Function=f"radius * {drawn / radius}")
         tubes = simple.Tube(Input=sized, Scalars=("POINTS", "drawn"), VaryRadius="By Absolute Scalar",
@@ -132,7 +133,7 @@ def draw() -> Any:
     scale = colour_scale(view, array, title, colours)
     for part in parts:
         simple.SetProperties(simple.Show(part, view), ColorArrayName=("POINTS", array), LookupTable=scale,
-                             Ambient=0.22, Diffuse=0.85, Specular=0.45, SpecularPower=35)
+                             Ambient=0.22, Diffuse=0.85, Specular=0.45, SpecularPower=35, LineWidth=1.5)
 
     simple.SetProperties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
                          Position=(0.025, 0.93))

@@ -42,7 +42,7 @@ def describe(error: BaseException) -> str:
     machinery = (__name__, v2_internals.__file__)
     frames = [frame for frame in traceback.extract_tb(error.__traceback__)
               if frame.filename not in machinery and "importlib" not in frame.filename]
-    return "".join(traceback.format_list(frames) + traceback.format_exception_only(error))
+    return "".join(traceback.format_list(frames) + traceback.format_exception_only(type(error), error))
 
 
 def report_uncaught(_type: object, error: BaseException, _traceback: object) -> None:
