@@ -60,7 +60,7 @@ def plain(tmp_path_factory):
 def test_example_draws_all_ranks_rods_and_its_extracts_equal_the_frames(tmp_path):
     output = Output(tmp_path / "out")
     render(ROOT / "input" / "insitu.toml", "--output", output.path, "--set", "time.end=0.008",
-           "--set", "rod.taper=0.5")
+           "--set", "output.interval=0.004", "--set", "rod.taper=0.5")
     read = read_extracts(output.path)
     assert np.array_equal(read["times"], output.times())
     order = np.argsort(read["rod"][0])
