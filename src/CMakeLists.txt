@@ -21,7 +21,9 @@ target_include_directories(metachron
 target_link_libraries(metachron PRIVATE metachron_dependencies)
 
 compile_by_module(metachron ${sources})
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# By default GCC copies a struct of many vectors through memory, rather than keep it in registers.
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
+  "$<$<CONFIG:Release>:-O3>;$<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=8192>")
 
 add_executable(program main.cpp)
 set_target_properties(program PROPERTIES OUTPUT_NAME metachron)

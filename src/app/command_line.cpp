@@ -87,6 +87,8 @@ Request parse_command_line(std::vector<std::string> arguments) {
                    request);
   add_measuring_options(add_command(app, request, Command::paper, "paper", "Repeat the paper's experiment"),
                         request);
+  add_measuring_options(
+      add_command(app, request, Command::bench, "bench", "Measure the kernels on this machine"), request);
 
   try {
     std::reverse(arguments.begin(), arguments.end());

@@ -9,7 +9,7 @@
 
 namespace metachron {
 
-enum class Command { print, run, check, compare, paper };
+enum class Command { print, run, check, compare, paper, bench };
 
 /// What the user asked for.
 struct Request {

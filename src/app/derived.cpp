@@ -10,6 +10,7 @@
 #include "beat/beat.hpp"
 #include "fluid/drag.hpp"
 #include "rod/cross_section.hpp"
+#include "steppers/semi_analytic.hpp"
 
 namespace metachron {
 namespace {
@@ -59,8 +60,9 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
                             deck.carpet.rods() == 1 ? "" : "s", rod.segments, rod.length / rod.segments));
   if (deck.fluid.model != FluidModel::none) {
     const Drag drag = surroundings(deck.fluid, rod).drag.front();
-    add("drag", fmt::format("{:.4g} tangential, {:.4g} normal, {:.4g} spin", drag.tangential, drag.normal,
-                            drag.spin));
+    add(deck.fluid.model == FluidModel::stokes ? "drag alone" : "drag",
+        fmt::format("{:.4g} tangential, {:.4g} normal, {:.4g} spin", drag.tangential, drag.normal,
+                    drag.spin));
     // 12.362 = 1.8751⁴, from a cantilever's first mode.
     add("relaxation time",
         fmt::format("{:.4g}", drag.normal * std::pow(rod.length, 4) / (12.362 * rod.bending_stiffness)));
@@ -104,6 +106,17 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   if (deck.beat.type != BeatType::none) {
     const double sperm = sperm_number(deck);
     require(3 * sperm, fmt::format("the sperm number {:.3g}", sperm));
+  }
+  if (deck.time.step) {
+    // Error control never goes beyond this step, lest it miss the motion altogether.
+    const double longest =
+        StepRule::controlled(chain_of(deck), deck.time.tolerance, highest_frequency(deck)).longest;
+    if (std::min(*deck.time.step, deck.output.interval) > 2 * longest) {
+      warnings.push_back(
+          fmt::format("time.step is too long to follow the beat or the follower forces. Keep it below "
+                      "{:.2g}, or leave it out.",
+                      longest));
+    }
   }
   return warnings;
 }

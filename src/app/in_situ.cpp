@@ -1,16 +1,21 @@
 #include "app/in_situ.hpp"
 
 #include "insitu/cilia_channel.hpp"
+#include "insitu/flow_channels.hpp"
 #include "insitu/in_situ_observer.hpp"
 
 namespace metachron {
 
-std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, OutputDirectory& directory,
-                                       Log& log) {
+std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, FlowMeter* flow,
+                                       OutputDirectory& directory, Log& log) {
   if (deck.catalyst.script.empty()) return nullptr;
   InSituObserver::Sources channels;
   const double frequency = deck.beat.type == BeatType::none ? 0 : carpet.highest_frequency();
   channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency));
+  if (deck.fluid.grid[0] > 0) channels.push_back(std::make_unique<FlowChannel>(*flow, carpet.ranks()));
+  if (!deck.fluid.tracers.empty() || deck.fluid.random_tracers > 0) {
+    channels.push_back(std::make_unique<TracerChannel>(*flow, carpet.ranks()));
+  }
 
   return std::make_unique<InSituObserver>(carpet.ranks(), deck.catalyst.script,
                                           Cadence(deck.catalyst.interval, deck.time.end), std::move(channels),

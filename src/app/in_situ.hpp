@@ -10,10 +10,12 @@
 namespace metachron {
 
 class Carpet;
+class FlowMeter;
 
 /// Collective. The observer that feeds the deck's Catalyst pipeline, or null if there is none.
 /// It writes nothing before `start`, and throws SharedError if something that it needs is missing.
-std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, OutputDirectory& directory,
-                                       Log& log);
+/// `flow` is null if the deck measures none.
+std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, FlowMeter* flow,
+                                       OutputDirectory& directory, Log& log);
 
 }  // namespace metachron

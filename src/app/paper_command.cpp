@@ -8,32 +8,15 @@
 #include "output/directory.hpp"
 
 namespace metachron {
-namespace {
-
-void open_for_findings(OutputDirectory& directory, bool overwrite) {
-  const auto refuse_to_replace = [&] {
-    if (overwrite || !directory.holds_output()) return;
-    throw Error(ExitCode::bad_input,
-                fmt::format("{} holds the output of an earlier run. Replace it with --overwrite, or choose "
-                            "another directory with --output.",
-                            directory.path().string()));
-  };
-  directory.inspect();
-  refuse_to_replace();
-  directory.open();
-  refuse_to_replace();
-  // Someone else's file should stop us now, and not after minutes of measuring.
-  for (const char* name : {"paper.txt", "paper.json", "work_precision.svg"}) directory.claim(name);
-}
-
-}  // namespace
 
 /// Timings want a core to themselves, so the first rank takes them all.
 ExitCode paper_command(const Request& request, const Ranks& ranks) {
   Log log(ranks);
   ranks.on_first([&] {
     OutputDirectory directory(request.overrides.output.empty() ? "output/paper" : request.overrides.output);
-    open_for_findings(directory, request.overwrite);
+    directory.take_over(request.overwrite);
+    // Someone else's file should stop us now, and not after minutes of measuring.
+    for (const char* name : {"paper.txt", "paper.json", "work_precision.svg"}) directory.claim(name);
 
     const auto start = std::chrono::steady_clock::now();
     const experiment::Findings findings =

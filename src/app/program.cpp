@@ -60,6 +60,8 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
       return compare_command(request, ranks);
     case Command::paper:
       return paper_command(request, ranks);
+    case Command::bench:
+      return bench_command(request, ranks);
     case Command::print:
       break;
   }

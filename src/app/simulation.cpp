@@ -8,6 +8,9 @@
 #include "app/in_situ.hpp"
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
+#include "measure/contact_counter.hpp"
+#include "measure/flow_meter.hpp"
+#include "measure/wave_meter.hpp"
 
 namespace metachron {
 namespace {
@@ -30,8 +33,22 @@ Simulation::Simulation(const Request& request, const Plan& plan, const Ranks& ra
   stepper_ = make(plan.deck, carpet_);
   auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan.recording);
   recorder_ = recorder.get();
+  if (plan.deck.beat.type != BeatType::none || plan.deck.rod.model == RodModel::reduced)
+    instruments_.push_back(std::make_unique<WaveMeter>(plan.deck, carpet_));
+  if (plan.deck.fluid.model == FluidModel::stokes) {
+    instruments_.push_back(std::make_unique<ContactCounter>(plan.deck, carpet_));
+  }
+  for (const auto& instrument : instruments_) recorder->attach(*instrument);
+  FlowMeter* flow = nullptr;
+  if (plan.deck.fluid.measures_flow()) {
+    auto meter = std::make_unique<FlowMeter>(plan.deck, plan.deck.output, carpet_);
+    flow = meter.get();
+    recorder->attach(*flow);
+    add_observer(std::move(meter));
+  }
   add_observer(std::move(recorder));
-  if (auto in_situ = make_in_situ(plan.deck, carpet_, directory_, log_)) add_observer(std::move(in_situ));
+  if (auto in_situ = make_in_situ(plan.deck, carpet_, flow, directory_, log_))
+    add_observer(std::move(in_situ));
 }
 
 void Simulation::add_observer(std::unique_ptr<Observer> observer) {
@@ -87,7 +104,8 @@ std::string Simulation::time_loop() {
 
 double Simulation::next_stop() const {
   double stop = plan_.deck.time.end;
-  const double not_before = std::max(progress_.latest, std::nextafter(observed_, stop));
+  const double not_before =
+      std::max(progress_.latest, std::nextafter(observed_ * (1 + Cadence::rounding), stop));
   for (const Watcher& watcher : watchers_)
     stop = std::min(stop, watcher.observer->cadence().at_or_after(not_before));
   return stop;
@@ -95,9 +113,10 @@ double Simulation::next_stop() const {
 
 void Simulation::observe(double time) {
   for (auto& [observer, activity] : watchers_) {
-    if (observer->cadence().at_or_after(time) != time) continue;
+    const double due = observer->cadence().at_or_after(time);
+    if (due > time * (1 + Cadence::rounding)) continue;
     const Activity::Timer timer(activity);
-    observer->observe(*stepper_, time);
+    observer->observe(*stepper_, due);
     if (observer.get() == recorder_) print_row(log_, plan_, *recorder_, progress_);
   }
   observed_ = time;
@@ -105,21 +124,10 @@ void Simulation::observe(double time) {
 
 /// Nothing is removed or written until every check has passed.
 RunState Simulation::open_output() {
-  const auto refuse_to_replace = [&] {
-    if (request_.overwrite || request_.restart || !directory_.holds_output()) return;
-    throw Error(
-        ExitCode::bad_input,
-        fmt::format("{} holds the output of an earlier run. Replace it with --overwrite, resume it with "
-                    "--restart, or choose another directory with --output.",
-                    directory_.path().string()));
-  };
   ranks_.on_first([&] {
     directory_.inspect();
-    refuse_to_replace();
     require_disk(plan_.disk_bytes, directory_.path(), directory_.bytes_held());
-    directory_.open();
-    // Another run may have come and gone while we waited for the lock.
-    refuse_to_replace();
+    directory_.take_over(request_.overwrite || request_.restart, "resume it with --restart, ");
   });
   const std::optional<RunState> state = request_.restart ? resume() : std::nullopt;
   const Summary summary = summarise("running", "");
@@ -179,8 +187,14 @@ Summary Simulation::summarise(const std::string& status, const std::string& mess
                   .segment_steps = progress_.rod_steps * plan_.deck.rod.segments,
                   .stepping_seconds = earlier_stepping_seconds_ + ranks_.max(stepping_.seconds()),
                   .wall_seconds = program_seconds(),
-                  .peak_memory_bytes = peak_memory_bytes(ranks_),
+                  .peak_memory_bytes = ranks_.sum(peak_memory_bytes()),
+                  .largest_rank_memory_bytes = ranks_.max(peak_memory_bytes()),
+                  .figures = stepper_->figures(),
                   .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}}};
+  if (plan_.deck.fluid.model == FluidModel::stokes) {
+    summary.figures["most_rods_on_wall"] = recorder_->largest(SeriesRow::rods_on_wall);
+    summary.figures["most_rods_crossing"] = recorder_->largest(SeriesRow::rods_crossing);
+  }
   for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
   return summary;
 }

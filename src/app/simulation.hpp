@@ -61,6 +61,7 @@ class Simulation {
   Checkpoints checkpoints_{carpet_, directory_};
   Deadline deadline_;
   std::deque<Watcher> watchers_;
+  std::vector<std::unique_ptr<Instrument>> instruments_;
   const Recorder* recorder_ = nullptr;
 
   Progress progress_;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "app/version.hpp"
@@ -15,10 +16,10 @@ Timing::Timing(const Activity& activity, const Ranks& ranks)
       mean(ranks.sum(activity.seconds()) / ranks.size()),
       most(ranks.max(activity.seconds())) {}
 
-double peak_memory_bytes(const Ranks& ranks) {
+double peak_memory_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return ranks.sum(static_cast<double>(usage.ru_maxrss) * 1024);
+  return static_cast<double>(usage.ru_maxrss) * 1024;
 }
 
 std::string Summary::json() const {
@@ -36,7 +37,9 @@ std::string Summary::json() const {
                                   {"segment_steps", segment_steps},
                                   {"stepping_seconds", stepping_seconds},
                                   {"wall_seconds", wall_seconds},
-                                  {"peak_memory_bytes", peak_memory_bytes}};
+                                  {"peak_memory_bytes", peak_memory_bytes},
+                                  {"largest_rank_memory_bytes", largest_rank_memory_bytes}};
+  for (const auto& [name, value] : figures) document[name] = value;
   for (const Timing& timing : timings) {
     document["seconds"][timing.name] = {{"min", timing.least}, {"mean", timing.mean}, {"max", timing.most}};
   }
@@ -48,6 +51,12 @@ std::string Summary::closing_lines() const {
   for (const Timing& timing : timings) {
     text += fmt::format("{:<16}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,
                         timing.most);
+  }
+  if (!figures.empty()) text += "\n";
+  for (const auto& [name, value] : figures) {
+    std::string label = name;
+    std::ranges::replace(label, '_', ' ');
+    text += fmt::format("{:<26}{:>10.4g}\n", label, value);
   }
   text += fmt::format("\n{} at t = {:.6g} after {} steps and {:.2f} s{}{}", status, time, steps, wall_seconds,
                       message.empty() ? "" : ": ", message);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -31,13 +32,15 @@ struct Summary {
   double stepping_seconds = 0;
   double wall_seconds = 0;
   double peak_memory_bytes = 0;
+  double largest_rank_memory_bytes = 0;
+  std::map<std::string, double> figures;
   std::vector<Timing> timings;
 
   std::string json() const;
   std::string closing_lines() const;
 };
 
-/// Collective. The sum of every rank's largest resident size so far.
-double peak_memory_bytes(const Ranks& ranks);
+/// This rank's largest resident size so far.
+double peak_memory_bytes();
 
 }  // namespace metachron

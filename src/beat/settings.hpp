@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include "support/types.hpp"
@@ -18,9 +19,14 @@ struct Centreline {
 /// The deck's [beat].
 struct BeatSettings {
   BeatType type = BeatType::none;
-  double frequency = 1;        ///< 1/T
-  Pair phase_lag{};            ///< cycles per rod along x and y
-  double direction = 0;        ///< degrees from +x toward +y by which each rod is turned about its root
+  double frequency = 1;  ///< 1/T
+  Pair phase_lag{};      ///< cycles per rod along x and y
+  double direction = 0;  ///< degrees from +x toward +y by which each rod is turned about its root
+  bool random_phase = false;
+  double frequency_spread = 0;  ///< each rod's frequency is off by up to this fraction
+  Index seed = 0;
+  /// γ, F L T: the phase obeys γ (φ̇ − 2π f) = −∂E/∂φ. If empty, it ignores the load.
+  std::optional<double> motor_friction;
   Pair amplitude{};            ///< "wave": 1/L
   double wavelength = 0;       ///< "wave": L
   std::filesystem::path file;  ///< "table"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "carpet/partition.hpp"
+#include "support/random.hpp"
 
 namespace metachron {
 namespace {
@@ -28,6 +29,8 @@ Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSetti
     roots_.reserve(numbers_.size());
     for (const Index number : numbers_) {
       Root root = carpet.file.empty() ? lattice_root(carpet, beat, number) : carpet.roots[number];
+      if (beat.random_phase) root.phase += uniform_random(beat.seed, number, 0);
+      root.frequency *= 1 + beat.frequency_spread * (2 * uniform_random(beat.seed, number, 1) - 1);
       root.phase -= std::floor(root.phase);
       highest_frequency_ = std::max(highest_frequency_, root.frequency);
       roots_.push_back(root);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include "rod/root.hpp"
@@ -16,6 +17,7 @@ struct CarpetSettings {
   std::array<Index, 2> count{1, 1};
   Pair spacing{};  ///< L
   bool periodic = false;
+  std::optional<Pair> size;    ///< L: the periods of a table of roots
   std::filesystem::path file;  ///< a table of roots, which takes the lattice's place
   std::vector<Root> roots;     ///< what `file` holds, with the beat's values for missing columns
 

@@ -58,6 +58,12 @@ BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
   beat.frequency = keys.real("frequency", beat.frequency, positive);
   beat.phase_lag = keys.pair("phase_lag", {});
   beat.direction = keys.real("direction", 0);
+  beat.random_phase = keys.boolean("random_phase", false);
+  beat.frequency_spread = keys.real("frequency_spread", 0, {0, 0.9});
+  beat.seed = keys.integer("seed", 0, 0, 1'000'000'000'000'000);
+  beat.motor_friction = keys.only_if(beat.type != BeatType::none, "beat.type",
+                                     "needs a beat; choose a beat.type, or remove the key")
+                            .optional_real("motor_friction", positive);
 
   Section wave = keys.only_if(beat.type == BeatType::wave, "beat.type",
                               "applies only to beat.type = \"wave\"; choose that type, or remove the key");
@@ -91,6 +97,9 @@ CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings&
   const Section::Spread spread = carpet.lattice == Lattice::hexagonal ? hexagonal_spacing : square_spacing;
   carpet.spacing = grid.pair("spacing", spread(rod.length / 2), positive, spread);
   carpet.periodic = keys.boolean("periodic", false);
+  carpet.size = keys.only_if(!carpet.file.empty(), "carpet.file",
+                             "applies only with carpet.file; a lattice's size is count times spacing")
+                    .optional_pair("size", positive);
 
   if (!carpet.file.empty()) {
     check_no_phase_lag(reader, beat);

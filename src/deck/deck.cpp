@@ -32,6 +32,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.load = read_load(reader);
   result.time = read_time(reader);
   read_reduced(reader, result);
+  check_flow(reader, result);
   check_baseline(reader, result);
   result.output = read_output(reader, result);
   result.catalyst = read_catalyst(reader, result);

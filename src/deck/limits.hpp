@@ -15,5 +15,7 @@ inline constexpr int max_segments = 4096;
 inline constexpr Index max_rods = 2'000'000'000;
 inline constexpr Index max_frames = 1'000'000;
 inline constexpr double max_fixed_steps = 1e12;
+inline constexpr Index max_flow_points = 4'000'000;
+inline constexpr Index max_stokes_segments = 512;
 
 }  // namespace metachron::deck

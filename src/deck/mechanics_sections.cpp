@@ -35,6 +35,17 @@ void check_slender(Reader& reader, const RodSettings& rod) {
                               largest_radius));
 }
 
+void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod) {
+  fluid.tolerance = keys.real("tolerance", fluid.tolerance, {1e-10, 0.1});
+  fluid.sum = keys.choice<SumMethod>(
+      "sum", {{"auto", SumMethod::automatic}, {"direct", SumMethod::direct}, {"fast", SumMethod::fast}});
+  fluid.probes = keys.points("probes");
+  fluid.grid = keys.optional_counts("grid", max_flow_points);
+  fluid.tracers = keys.points("tracers");
+  fluid.random_tracers = keys.integer("random_tracers", 0, 0, max_flow_points);
+  fluid.height = keys.real("height", 2 * rod.length, positive);
+}
+
 }  // namespace
 
 RodSettings read_rod(Reader& reader) {
@@ -62,12 +73,16 @@ RodSettings read_rod(Reader& reader) {
 FluidSettings read_fluid(Reader& reader, const RodSettings& rod) {
   Section keys(reader, "fluid");
   FluidSettings fluid;
-  fluid.model = keys.choice<FluidModel>("model", {{"local", FluidModel::local}, {"none", FluidModel::none}});
+  fluid.model = keys.choice<FluidModel>(
+      "model", {{"local", FluidModel::local}, {"none", FluidModel::none}, {"stokes", FluidModel::stokes}});
   Section wet = keys.only_if(fluid.model != FluidModel::none, "fluid.model",
                              "needs a fluid, but fluid.model is \"none\"; remove one of them");
   fluid.viscosity = keys.real("viscosity", fluid.viscosity, positive);
-  fluid.drag = wet.optional_triple("drag", non_negative);
+  fluid.drag = keys.only_if(fluid.model == FluidModel::local, "fluid.model",
+                            "applies only to fluid.model = \"local\"; choose that model, or remove the key")
+                   .optional_triple("drag", non_negative);
   fluid.shear_rate = keys.pair("shear_rate", {}, finite, [](double rate) { return Pair{rate, 0}; });
+  read_flow_keys(wet, fluid, rod);
 
   if (fluid.model == FluidModel::none) {
     check_without_fluid(reader, fluid, rod);

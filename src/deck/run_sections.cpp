@@ -15,7 +15,7 @@ constexpr Range tolerances{1e-8, 0.1};
 /// Twenty frames to a beat of the fastest rod, but at most two hundred in all.
 double default_interval(const Deck& deck) {
   const double end = deck.time.end;
-  if (deck.beat.type == BeatType::none) return end / 100;
+  if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return end / 100;
   const auto& roots = deck.carpet.roots;
   const double frequency =
       roots.empty() ? deck.beat.frequency : std::ranges::max(roots, {}, &Root::frequency).frequency;

@@ -168,6 +168,42 @@ void Section::record(const char* key, std::string toml) {
   if (!exclusion_) reader_->record(name_of(key), std::move(toml));
 }
 
+std::optional<Pair> Section::optional_pair(const char* key, Range range) {
+  const Numbers x = numbers(key, two, {}, range);
+  return x.empty() ? std::nullopt : std::optional(Pair{x[0], x[1]});
+}
+
+std::array<Index, 3> Section::optional_counts(const char* key, Index most) {
+  std::array<Index, 3> counts{};
+  std::ranges::copy(numbers(key, three, {}, whole_range(1, most)), counts.begin());
+  return counts;
+}
+
+std::vector<Triple> Section::points(const char* key) {
+  const Entry* entry = take(key);
+  if (entry == nullptr) return {};
+  std::vector<Triple> points;
+  std::string items;
+  const Value* wrong = entry->value.kind == Kind::array ? nullptr : &entry->value;
+  for (const Value& item : entry->value.items) {
+    const Numbers x = numbers_in(item);
+    if (x.size() != 3 || !within(x, finite) || x[2] < 0) {
+      wrong = item.kind == Kind::array ? &item : &entry->value;
+      break;
+    }
+    points.push_back({x[0], x[1], x[2]});
+    items += (items.empty() ? "" : ", ") + to_toml(x);
+  }
+  if (wrong != nullptr) {
+    reader_->reject(name_of(key),
+                    fmt::format("must be a list of points such as [[0, 0, 8], [1, 0, 8]], each of "
+                                "three finite numbers with z at least 0, not {}",
+                                describe(*wrong)));
+  }
+  if (!points.empty()) record(key, "[" + items + "]");
+  return points;
+}
+
 Section::Numbers Section::numbers(const char* key, Shape shape, Numbers fallback, Range range,
                                   Spread spread) {
   Numbers x = std::move(fallback);

@@ -50,6 +50,11 @@ class Section {
   std::optional<Triple> optional_triple(const char* key, Range range = finite);
   /// One or more numbers.
   std::vector<double> list(const char* key, const std::vector<double>& fallback, Range range = finite);
+  std::optional<Pair> optional_pair(const char* key, Range range = finite);
+  /// Three whole numbers, or zeros.
+  std::array<Index, 3> optional_counts(const char* key, Index most);
+  /// A list of points on or above the wall.
+  std::vector<Triple> points(const char* key);
   bool boolean(const char* key, bool fallback);
   /// Absolute, or empty for none. The deck's paths are relative to the deck, `fallback` to the working
   /// directory.

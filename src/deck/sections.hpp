@@ -22,6 +22,9 @@ CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
 /// Reads [reduced], and reports the other sections' keys that the reduced model cannot honour.
 void read_reduced(Reader& reader, Deck& deck);
 
+/// Reports what stands in the way of computing the flow, where the deck asks for it.
+void check_flow(Reader& reader, const Deck& deck);
+
 /// Reports what the chosen baseline stepper cannot do.
 void check_baseline(Reader& reader, const Deck& deck);
 

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "support/types.hpp"
 
 namespace metachron {
 
-enum class FluidModel { local, none };
+enum class FluidModel { local, none, stokes };
+enum class SumMethod { automatic, direct, fast };
 
 /// The deck's [fluid].
 struct FluidSettings {
@@ -14,7 +16,20 @@ struct FluidSettings {
   double viscosity = 1e-3;  ///< F T / L²
   /// Tangential and normal (F T / L²) and spin (F T) drag per length; if empty, from viscosity and shape.
   std::optional<Triple> drag;
-  Pair shear_rate{};  ///< 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0)
+  Pair shear_rate{};        ///< 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0)
+  double tolerance = 1e-3;  ///< of the flow, relative
+  SumMethod sum = SumMethod::automatic;
+
+  // Where the flow is measured.
+  std::vector<Triple> probes;
+  std::array<Index, 3> grid{};  ///< points along x, y and z; zeros for none
+  std::vector<Triple> tracers;
+  Index random_tracers = 0;
+  double height = 0;  ///< L, of the grid and of the layer that the random tracers start in
+
+  bool measures_flow() const {
+    return !probes.empty() || grid[0] > 0 || !tracers.empty() || random_tracers > 0;
+  }
 };
 
 }  // namespace metachron

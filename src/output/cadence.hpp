@@ -13,6 +13,9 @@ class Cadence {
   double at_or_after(double time) const;
   Index count() const;
 
+  /// Times that differ by less than this fraction are one stop of the time loop.
+  static constexpr double rounding = 1e-13;
+
  private:
   double tick(Index number) const;
 

@@ -117,9 +117,7 @@ void Checkpoints::sync_output() {
 }
 
 Handle Checkpoints::open() const {
-  start_hdf5();
-  const Handle access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_fapl_mpio(access, carpet_.ranks().comm(), MPI_INFO_NULL);
+  const Handle access = file_access(carpet_.ranks().comm());
   Handle file = H5Fopen(path().c_str(), H5F_ACC_RDONLY, access);
   carpet_.ranks().together([&] { require_read(file.is_valid(), path()); });
   return file;

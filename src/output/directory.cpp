@@ -72,11 +72,6 @@ void OutputDirectory::refuse_foreign(const std::string& name) const {
                   path(name).string()));
 }
 
-bool OutputDirectory::holds_output() const {
-  return std::any_of(claimed_.begin(), claimed_.end(),
-                     [&](const auto& name) { return is_there(path(name)); });
-}
-
 double OutputDirectory::bytes_held() const {
   double bytes = 0;
   for (const std::string& name : claimed_) {
@@ -87,7 +82,7 @@ double OutputDirectory::bytes_held() const {
   return bytes;
 }
 
-void OutputDirectory::open() {
+void OutputDirectory::lock() {
   make_directories(path_);
   list_.emplace(path(list_name), File::Mode::keep);
   // The ranks of a run that was just killed take a moment to go.
@@ -99,7 +94,23 @@ void OutputDirectory::open() {
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(100));
   }
-  inspect();
+}
+
+void OutputDirectory::take_over(bool may_touch_output, std::string_view other_cure) {
+  const auto refuse_output = [&] {
+    inspect();
+    if (may_touch_output ||
+        std::ranges::none_of(claimed_, [&](const auto& name) { return is_there(path(name)); }))
+      return;
+    throw Error(ExitCode::bad_input,
+                fmt::format("{} holds the output of an earlier run. Replace it with --overwrite, "
+                            "{}or choose another directory with --output.",
+                            path_.string(), other_cure));
+  };
+  refuse_output();
+  lock();
+  // Another run may have come and gone while we waited.
+  refuse_output();
 }
 
 void OutputDirectory::remove(const std::string& name) {

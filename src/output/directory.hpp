@@ -24,11 +24,11 @@ class OutputDirectory {
 
   /// Reads the list, and changes nothing. Throws Error if someone else's file stands where a run writes.
   void inspect();
-  bool holds_output() const;
   double bytes_held() const;
 
-  /// Creates the directory, and locks it against other runs.
-  void open();
+  /// Creates the directory and locks it against other runs. Throws Error if it holds earlier output that
+  /// must not be touched; `other_cure` is the command's own way out, if it has one.
+  void take_over(bool may_touch_output, std::string_view other_cure = "");
 
   /// Removes every file on the list.
   void clear();
@@ -44,6 +44,7 @@ class OutputDirectory {
   const std::set<std::string>& claimed() const { return claimed_; }
 
  private:
+  void lock();
   void refuse_foreign(const std::string& name) const;
 
   std::filesystem::path path_;

@@ -2,9 +2,21 @@
 
 namespace metachron {
 
-void start_hdf5() {
+Handle file_access(MPI_Comm comm) {
+  // We report errors ourselves, and HDF5 would crash at exit on a file that had failed to close.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+
+  Handle access = H5Pcreate(H5P_FILE_ACCESS);
+  int ranks = 0;
+  MPI_Comm_size(comm, &ranks);
+  // A lone rank opens a file in a fraction of the time without MPI-IO.
+  if (ranks > 1) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  // The directory has its own lock, and many cluster file systems have none to give.
+  H5Pset_file_locking(access, false, true);
+#endif
+  return access;
 }
 
 RowSelection::RowSelection(hid_t dataset, std::span<const Index> numbers) : in_file(H5Dget_space(dataset)) {

@@ -32,9 +32,8 @@ class Handle {
   hid_t id_;
 };
 
-/// Call before any other use of HDF5. It stops HDF5 from printing errors, which we report ourselves, and
-/// from closing at exit the files that failed to close, which crashes.
-void start_hdf5();
+/// The properties with which these ranks open a file together. Call it before any other use of HDF5.
+Handle file_access(MPI_Comm comm);
 
 /// The rows `numbers` (ascending) of a dataset, and a matching space for them in memory.
 struct RowSelection {

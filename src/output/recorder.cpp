@@ -1,6 +1,7 @@
 #include "output/recorder.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "output/xdmf.hpp"
 
@@ -62,9 +63,10 @@ void Recorder::observe(const RodSource& rods, double time) {
   file.set_attribute("time", time);
   RodSample sample(settings_.segments);
   SeriesRow row;
+  for (Instrument* instrument : instruments_) instrument->measure(rods, time, file, row);
   file.write(datasets, [&](Index local, auto rows) {
     rods.sample(local, sample);
-    row.add(sample, carpet_.numbers()[local], time, settings_.viscosity);
+    row.add(sample, carpet_.numbers()[local], time, settings_.scales.viscosity);
     for (std::size_t f = 0; f < rows.size(); ++f) {
       std::copy_n(settings_.fields[f].values(sample), rows[f].size(), rows[f].begin());
     }
@@ -73,11 +75,39 @@ void Recorder::observe(const RodSource& rods, double time) {
   row.gather(carpet_.ranks());
   rows_.push_back(row);
   times_.push_back(time);
+  complete_row();
 
   carpet_.ranks().on_first([&] {
-    File(directory_.path("series.csv"), File::Mode::keep).append(row.text(time));
+    File(directory_.path("series.csv"), File::Mode::keep).append(latest().text(time));
     if (Clock::now() >= next_index_) write_index();
   });
+}
+
+double Recorder::largest(SeriesRow::Column column) const {
+  double most = 0;
+  for (const SeriesRow& row : rows_) most = std::max(most, row[column]);
+  return most;
+}
+
+/// The efficiency is μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and
+/// of the power P, both averaged over the frames of the last beat.
+void Recorder::complete_row() {
+  const auto [viscosity, length, area, period] = settings_.scales;
+  SeriesRow& row = rows_.back();
+  row[SeriesRow::mean_flow_x] = pi * row[SeriesRow::flow_rate_x] / area;
+  row[SeriesRow::mean_flow_y] = pi * row[SeriesRow::flow_rate_y] / area;
+
+  double flow_x = 0, flow_y = 0, power = 0, count = 0;
+  for (Index frame = frames() - 1; frame >= 0 && times_.back() - times_[frame] < period * (1 - 1e-6);
+       --frame, ++count) {
+    flow_x += rows_[frame][SeriesRow::flow_rate_x];
+    flow_y += rows_[frame][SeriesRow::flow_rate_y];
+    power += rows_[frame][SeriesRow::power];
+  }
+  if (power <= 0) return;
+  row[SeriesRow::efficiency] =
+      viscosity * (flow_x * flow_x + flow_y * flow_y) /
+      (power * count * static_cast<double>(carpet_.total_rods()) * std::pow(length, 3));
 }
 
 /// The index is rewritten whole, so a long run of quick frames lets it lag rather than spend its time here.
@@ -85,6 +115,7 @@ void Recorder::write_index() {
   const auto start = Clock::now();
   directory_.write("carpet.xmf",
                    xdmf_index(carpet_.total_rods(), settings_.segments, settings_.fields, times_));
+  for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, times_);
   next_index_ = start + 100 * (Clock::now() - start);
 }
 

@@ -8,13 +8,32 @@
 
 namespace metachron {
 
+/// Measures something of the whole carpet at each frame.
+class Instrument {
+ public:
+  virtual ~Instrument() = default;
+
+  /// Collective. May add datasets to the frame, and this rank's share to the row, which is then summed.
+  virtual void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) = 0;
+
+  /// On the first rank: writes the indexes that let ParaView open those datasets.
+  virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}
+};
+
 /// Writes the frames, and with them their index and the series, so that each rod is sampled once.
 class Recorder : public Observer {
  public:
+  /// What turns the sums over the rods into mean flow and efficiency.
+  struct Scales {
+    double viscosity;
+    double rod_length;
+    double area;
+    double period;  ///< of the beat
+  };
   struct Settings {
     Cadence cadence;
     int segments;
-    double viscosity;
+    Scales scales;
     std::vector<FrameField> fields;
   };
 
@@ -31,15 +50,21 @@ class Recorder : public Observer {
   void start(std::span<const double> state) override;
   void finish() override;
 
+  /// It must outlive the recorder's work.
+  void attach(Instrument& instrument) { instruments_.push_back(&instrument); }
+
   Index frames() const { return std::ssize(times_); }
   const SeriesRow& latest() const { return rows_.back(); }
+  double largest(SeriesRow::Column column) const;
 
  private:
+  void complete_row();
   void write_index();
 
   const Carpet& carpet_;
   OutputDirectory& directory_;
   Settings settings_;
+  std::vector<Instrument*> instruments_;
   std::vector<double> times_;
   std::vector<SeriesRow> rows_;
   std::chrono::steady_clock::time_point next_index_;

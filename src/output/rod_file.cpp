@@ -65,14 +65,12 @@ Index RodDataset::row_size() const {
 
 RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name)
     : carpet_(carpet), directory_(directory), name_(std::move(name)) {
-  start_hdf5();
   // MPI-IO reports a full or forbidden disk poorly, or not at all, so the first rank tries it first.
   carpet.ranks().on_first([&] {
     directory.claim(name_);
     File(directory.draft(name_), File::Mode::truncate).reserve(4096);
   });
-  const Handle access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_fapl_mpio(access, carpet.ranks().comm(), MPI_INFO_NULL);
+  const Handle access = file_access(carpet.ranks().comm());
   file_ = H5Fcreate(directory.draft(name_).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   require(file_.is_valid());
   set_attribute("format_version", Index{format_version});
@@ -154,7 +152,7 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const Index batch = std::clamp<Index>(batch_bytes / row_bytes, 1, most_rods);
   const Handle transfer = H5Pcreate(H5P_DATASET_XFER);
-  H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
+  if (ranks.size() > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
   std::vector<std::vector<double>> buffers(datasets.size());
   std::vector<std::span<double>> rows(datasets.size());
   Converter converter;

@@ -9,7 +9,9 @@
 namespace metachron {
 
 std::string SeriesRow::header() {
-  return "time,energy,elastic_energy,kinetic_energy,power,flow_rate_x,flow_rate_y,tip_x,tip_y,tip_z\n";
+  return "time,energy,elastic_energy,kinetic_energy,power,flow_rate_x,flow_rate_y,tip_x,tip_y,tip_z,"
+         "mean_flow_x,mean_flow_y,efficiency,synchrony,order_parameter,wave_vector_x,wave_vector_y,"
+         "rods_on_wall,rods_crossing\n";
 }
 
 void SeriesRow::add(const RodSample& rod, Index number, double time, double viscosity) {

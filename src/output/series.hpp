@@ -8,7 +8,7 @@
 
 namespace metachron {
 
-/// One row of series.csv: sums over the carpet, and the tip of rod 0.
+/// One row of series.csv: sums over the carpet, the tip of rod 0, and what instruments add.
 class SeriesRow {
  public:
   enum Column {
@@ -21,6 +21,15 @@ class SeriesRow {
     tip_x,
     tip_y,
     tip_z,
+    mean_flow_x,
+    mean_flow_y,
+    efficiency,
+    synchrony,
+    order_parameter,
+    wave_vector_x,
+    wave_vector_y,
+    rods_on_wall,
+    rods_crossing,
     columns
   };
 
@@ -39,6 +48,7 @@ class SeriesRow {
   void gather(const Ranks& ranks) { ranks.reduce(values_, MPI_SUM); }
 
   double operator[](Column column) const { return values_[column]; }
+  double& operator[](Column column) { return values_[column]; }
   std::string text(double time) const;
 
  private:

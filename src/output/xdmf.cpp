@@ -17,8 +17,25 @@ std::string data_item(const std::string& file, const RodDataset& dataset, Index 
 
 std::string attribute(const std::string& file, const RodDataset& dataset, Index rods, const char* centre) {
   return fmt::format("   <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"{}\">{}</Attribute>\n",
-                     dataset.name, dataset.shape.size() == 2 ? "Vector" : "Scalar", centre,
+                     dataset.name, dataset.shape.size() > 1 ? "Vector" : "Scalar", centre,
                      data_item(file, dataset, rods));
+}
+
+std::string geometry(const std::string& file, const RodDataset& dataset, Index rows) {
+  return fmt::format("   <Geometry GeometryType=\"XYZ\">{}</Geometry>\n", data_item(file, dataset, rows));
+}
+
+std::string time_series(const char* name, const std::vector<double>& times,
+                        const std::function<std::string(const std::string& file)>& contents) {
+  std::string text = fmt::format(
+      "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n"
+      " <Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+      name);
+  for (Index number = 0; number < std::ssize(times); ++number) {
+    text += fmt::format("  <Grid Name=\"{}\" GridType=\"Uniform\">\n   <Time Value=\"{}\"/>\n{}  </Grid>\n",
+                        name, times[number], contents(frame_name(number)));
+  }
+  return text + " </Grid>\n</Domain>\n</Xdmf>\n";
 }
 
 }  // namespace
@@ -55,23 +72,43 @@ std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& 
                                  rods * segments, data_item("mesh.h5", mesh[0], rods)) +
                              attribute("mesh.h5", mesh[1], rods, "Cell");
 
-  std::string text =
-      "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n"
-      " <Grid Name=\"cilia\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-  for (Index number = 0; number < std::ssize(times); ++number) {
-    const std::string file = frame_name(number);
-    text +=
-        fmt::format("  <Grid Name=\"cilia\" GridType=\"Uniform\">\n   <Time Value=\"{}\"/>\n", times[number]);
-    text += fmt::format("   <Geometry GeometryType=\"XYZ\">{}</Geometry>\n",
-                        data_item(file, fields[0].dataset, rods));
-    text += shared;
+  return time_series("cilia", times, [&](const std::string& file) {
+    std::string text = geometry(file, fields[0].dataset, rods) + shared;
     for (const FrameField& field : std::span(fields).subspan(1)) {
       if (field.place == FrameField::Place::rod) continue;
       text += attribute(file, field.dataset, rods, field.place == FrameField::Place::node ? "Node" : "Cell");
     }
-    text += "  </Grid>\n";
-  }
-  return text + " </Grid>\n</Domain>\n</Xdmf>\n";
+    return text;
+  });
+}
+
+std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,
+                            const std::vector<double>& times) {
+  const auto [nx, ny, nz] = grid.counts;
+  // XDMF lists everything from z to x.
+  const auto item = [](const Triple& v) {
+    return fmt::format(
+        R"(<DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{} {} {}</DataItem>)", v[2],
+        v[1], v[0]);
+  };
+  const std::string shared = fmt::format(
+      "   <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"{} {} {}\"/>\n"
+      "   <Geometry GeometryType=\"ORIGIN_DXDYDZ\">{}{}</Geometry>\n",
+      nz, ny, nx, item(grid.origin), item(grid.spacing));
+  const RodDataset velocity{dataset, {ny, nx, 3}, storage};
+  return time_series("flow", times, [&](const std::string& file) {
+    return shared + attribute(file, velocity, grid.counts[2], "Node");
+  });
+}
+
+std::string xdmf_points_index(Index points, const char* dataset, Storage storage,
+                              const std::vector<double>& times) {
+  return time_series("tracers", times, [&](const std::string& file) {
+    return fmt::format(
+               "   <Topology TopologyType=\"Polyvertex\" NodesPerElement=\"1\" NumberOfElements=\"{}\"/>\n",
+               points) +
+           geometry(file, {dataset, {3}, storage}, points);
+  });
 }
 
 }  // namespace metachron

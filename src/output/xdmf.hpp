@@ -16,4 +16,15 @@ void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory);
 std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
                        const std::vector<double>& times);
 
+struct FlowGrid {
+  std::array<Index, 3> counts{};
+  Triple origin{}, spacing{};
+};
+
+/// Time series of a vector dataset [z, y, x, 3] on a grid, and of a dataset of points.
+std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,
+                            const std::vector<double>& times);
+std::string xdmf_points_index(Index points, const char* dataset, Storage storage,
+                              const std::vector<double>& times);
+
 }  // namespace metachron

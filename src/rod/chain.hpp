@@ -35,6 +35,7 @@ struct Chain {
   CurvatureSeries preferred;  ///< Cayley vectors
   LoadSettings loads;
   Pair shear_rate;
+  double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load
 
   // Which terms are there at all.
   bool has_mass;

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 
-#include "rod/chain.hpp"
 #include "rod/instruction_set.hpp"
+#include "rod/pack.hpp"
 #include "rod/step_rule.hpp"
 
 namespace metachron {
@@ -20,6 +19,11 @@ struct Kernel {
   /// A rod's result depends neither on its neighbours in the pack nor on how the tries are split over calls.
   void (*advance)(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace);
+
+  /// Solves for the next step in the exchange table's flow, and fills in the rest of the table. Given the
+  /// worst outcome of all rods, it also takes or rejects the step, so that all rods keep in step.
+  void (*couple)(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
+                 double* pack, double* exchange, void* workspace);
 };
 
 bool is_available(InstructionSet set);

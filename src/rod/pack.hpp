@@ -26,6 +26,8 @@ class PackLayout {
     last_step,  ///< zero before the first
     next_step,  ///< the longest that the error and BDF2's stability allow; zero before the first
     steps,
+    lead,  ///< cycles by which a phase that feels the load is ahead of its frequency
+    lead_change,
     header_rows
   };
   static constexpr int first_state_row = time;
@@ -58,6 +60,27 @@ class PackLayout {
   int momentum_;
   int stride_;
   int rows_;
+};
+
+/// The rows of a second table, laid out like a pack, through which rods and a fluid exchange their values
+/// during a step. Vectors take three rows, and are in the rod's frame and the chain's units.
+struct ExchangeLayout {
+  enum Header { step_ratio, squared_error, squared_change, sharpest_joint, header_rows };
+
+  static int rows(int segments) { return header_rows + 9 * segments; }
+  /// In: the flow that the rods cause at segment j, less what its local drag accounts for.
+  static int ambient(int j) { return header_rows + 9 * j; }
+  /// Out: its tangent, and the velocity of its far end.
+  static int tangent(int j) { return ambient(j) + 3; }
+  static int velocity(int j) { return ambient(j) + 6; }
+};
+
+/// What a step would do to a rod, or to the worst of all rods.
+template <class Real>
+struct Outcome {
+  Real squared_error;   ///< the largest local error of a node's position, if errors are controlled
+  Real squared_change;  ///< of all the joints' p together; not finite if anything went wrong
+  Real sharpest_joint;  ///< the largest 1 + p²/4
 };
 
 /// One rod's column of a pack.

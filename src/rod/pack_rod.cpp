@@ -36,10 +36,12 @@ void start_rod(const Chain& chain, const Root& root, RodStart start, Column<doub
   }
 }
 
-void sample_rod(const Chain& chain, const Root& root, Column<const double> column, RodSample& sample) {
+void sample_rod(const Chain& chain, const Root& root, Column<const double> column,
+                std::span<const Triple> forces, RodSample& sample) {
   const PackLayout layout(chain);
   const double h = chain.length_unit;
-  sample.phase = phase_angle(root.frequency * column[PackLayout::time] + root.phase);
+  sample.phase =
+      phase_angle(root.frequency * column[PackLayout::time] + root.phase + column[PackLayout::lead]);
   thread_local std::vector<Triple> preferred;
   chain.preferred.evaluate(sample.phase, preferred);
 
@@ -66,7 +68,8 @@ void sample_rod(const Chain& chain, const Root& root, Column<const double> colum
     const auto drag = [&](const Vector3d& slip) -> Vector3d {
       return link.drag.normal * slip + (link.drag.tangential - link.drag.normal) * slip.dot(t) * t;
     };
-    const Vector3d force = drag(mean - shear * (position.z() + t.z() / 2));
+    const Vector3d force = forces.empty() ? drag(mean - shear * (position.z() + t.z() / 2))
+                                          : Vector3d(forces[j].data()) * (h / chain.moment_unit);
     const double axial_spin = spin.dot(t);
     power += force.dot(mean) + drag(rise - shear * t.z()).dot(rise) / 12 +
              link.drag.spin * (axial_spin - flow_spin.dot(t)) * axial_spin;

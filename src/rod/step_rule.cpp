@@ -103,7 +103,7 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
 
   // A rod far from any instability forgets its errors, and only those made within its memory add up.
   // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance.
-  if (!rule.implicit_tension && beat > 0)
+  if (!rule.implicit_tension && beat > 0 && chain.motor_friction == 0)
     rule.error_per_time = tolerance * rod.length / (rod.memory() + 1 / (60 * beat));
   return rule;
 }

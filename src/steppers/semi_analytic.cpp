@@ -15,11 +15,6 @@ namespace {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
-Chain chain_of(const Problem& problem) {
-  return {problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
-          preferred_curvature(problem.beat, problem.rod)};
-}
-
 /// Nodes of a cluster may differ, so an instruction set may be missing on only some ranks.
 Kernel kernel_on_all_ranks(const Problem& problem, const Ranks& ranks) {
   Kernel kernel{};
@@ -44,6 +39,13 @@ std::string explain(Failure failure, bool controls_error) {
 }
 
 }  // namespace
+
+Chain chain_of(const Problem& problem) {
+  Chain chain(problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
+              preferred_curvature(problem.beat, problem.rod));
+  chain.motor_friction = problem.beat.motor_friction.value_or(0) / chain.moment_unit;
+  return chain;
+}
 
 SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
@@ -95,7 +97,6 @@ Progress SemiAnalyticStepper::progress() const {
   return {-largest[0], largest[1], static_cast<Index>(largest[2]), carpet_.ranks().sum(rod_steps)};
 }
 
-/// Names the rod that failed first, whichever rank owns it.
 void SemiAnalyticStepper::report_failure() const {
   const LocalArray<const double> array(state_);
   double time = never;
@@ -124,7 +125,7 @@ void SemiAnalyticStepper::report_failure() const {
 
 void SemiAnalyticStepper::sample(Index local, RodSample& sample) const {
   const LocalArray<const double> array(state_);
-  sample_rod(chain_, carpet_.root(local), state_.column(array, local), sample);
+  sample_rod(chain_, carpet_.root(local), state_.column(array, local), {}, sample);
 }
 
 Index SemiAnalyticStepper::record_size() const {

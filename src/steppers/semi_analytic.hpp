@@ -6,6 +6,8 @@
 
 namespace metachron {
 
+Chain chain_of(const Problem& problem);
+
 /// The semi-analytic stepper for rods that do not feel each other. Each pack takes its steps while it
 /// sits in cache, in place in the PETSc vector, and the ranks meet only to compare their progress.
 class SemiAnalyticStepper : public Stepper {
@@ -23,7 +25,8 @@ class SemiAnalyticStepper : public Stepper {
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
 
- private:
+ protected:
+  /// Collective. Throws for the rod that failed first, whichever rank owns it.
   void report_failure() const;
 
   const Carpet& carpet_;

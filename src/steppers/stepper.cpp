@@ -4,8 +4,10 @@
 #include "baselines/explicit_rod.hpp"
 #include "baselines/implicit_stepper.hpp"
 #include "baselines/rod_dae.hpp"
+#include "steppers/coupled.hpp"
 #include "steppers/reduced.hpp"
 #include "steppers/semi_analytic.hpp"
+#include "steppers/stokes_dae.hpp"
 
 namespace metachron {
 namespace {
@@ -39,8 +41,25 @@ std::unique_ptr<System> make_system(const Problem& problem) {
   return std::make_unique<System>(problem);
 }
 
+constexpr Maker implicit_with_stokes{
+    [](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
+      return std::make_unique<baseline::ImplicitStepper>(std::make_unique<StokesDae>(problem, carpet),
+                                                         problem.time, carpet);
+    },
+    [](const Problem& problem) {
+      Footprint footprint = baseline::ImplicitStepper::footprint(baseline::RodDae(problem), problem.time);
+      // The second Krylov method, around the flow's own, takes as much again.
+      footprint.memory =
+          2 * footprint.memory + RodFlow::bytes_per_rod(problem.carpet, problem.rod, problem.fluid);
+      return footprint;
+    }};
+
 Maker maker_for(const Problem& problem) {
   using namespace baseline;
+  if (problem.fluid.model == FluidModel::stokes) {
+    return problem.time.stepper == StepperKind::semi_analytic ? maker<CoupledStepper>()
+                                                              : implicit_with_stokes;
+  }
   const StepperKind kind = problem.time.stepper;
   if (problem.rod.model == RodModel::reduced) {
     return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()

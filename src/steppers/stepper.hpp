@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 
@@ -29,6 +30,9 @@ class Stepper : public RodSource {
 
   /// The name of the code path, for the log and the summary.
   virtual std::string kernel() const = 0;
+
+  /// Further figures for the summary, by name; the same on all ranks.
+  virtual std::map<std::string, double> figures() const { return {}; }
 };
 
 /// Collective. The stepper that the problem asks for, with its rods at time zero. `carpet` must outlive it.

@@ -66,7 +66,8 @@ def tips(deck, times):
                  - (tangential - normal) * along(slip, t))
         couple = (-rotary * (spin_bias + along(spin_bias, t) + np.cross(spin, along(spin, t)))
                   - spin_drag * along(spin - np.cross([0, 0, 1], shear) / 2, t))
-        moment = stiffness * (BASIS @ q - preferred(time)) + rod["internal_viscosity"] * area**2 * (BASIS @ rate)
+        moment = (stiffness * (BASIS @ q - preferred(time))
+                  + rod["internal_viscosity"] * area**2 * (BASIS @ rate))
         drive = (np.einsum("p,pka,pa->k", WEIGHTS, velocities, force)
                  + np.einsum("p,pka,pa->k", WEIGHTS, spins, couple)
                  - (BASIS.T @ (WEIGHTS[:, None] * moment)).ravel()
@@ -78,7 +79,8 @@ def tips(deck, times):
         return np.concatenate([rate.ravel(), np.linalg.solve(inertia, drive)])
 
     start = np.linalg.lstsq(BASIS, preferred(0), rcond=None)[0]
-    solution = solve_ivp(derivative, (0, times[-1]), np.append(start, 0 * start), t_eval=times, rtol=1e-7, atol=1e-7)
+    solution = solve_ivp(derivative, (0, times[-1]), np.append(start, 0 * start), t_eval=times, rtol=1e-7,
+                         atol=1e-7)
     assert solution.success
     return np.array([WEIGHTS @ frames(BASIS @ state.reshape(2, MODES, 3)[0], base)[:, :, 2]
                      for state in solution.y.T])

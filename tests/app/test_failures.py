@@ -65,11 +65,13 @@ def test_any_name_serves_for_the_output_directory(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_rod_that_blows_up_is_named_and_earlier_frames_stay(tmp_path, ranks):
-    deck = write_deck(tmp_path, time={"step": 0.02, "end": 10}, load={"follower_force": 1500})
-    message = metachron("run", deck, ranks=ranks, code=3).stderr
-    assert "rod " in message and "t = " in message and "time.step" in message
-    output = Output(tmp_path / "out")
-    assert len(output.frames()) > 1 and np.isfinite(output["position"]).all()
+    output = run(tmp_path, time={"step": 0.01})
+    before = output["position"]
+    deck = write_deck(tmp_path, time={"step": 0.01, "end": 10}, load={"follower_force": 1e5})
+    message = metachron("run", deck, "--restart", ranks=ranks, code=3).stderr
+    assert "rod 0 " in message and "t = 0.1" in message and "folds back" in message
+    assert "time.step is too long" in message
+    assert np.array_equal(output["position"], before)
     assert output.summary()["status"] == "failed"
     assert (output.path / "carpet.xmf").read_text().count("<Time ") == len(output.frames())
 

@@ -12,8 +12,9 @@ from harness import run
 def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
     output = run(tmp_path, "--set", f"output.precision={precision}", ranks=2)
     script = Path(__file__).with_name("paraview_points.py")
-    subprocess.run(["pvpython", script, output.path / "carpet.xmf", tmp_path / "read.npz", *reader], check=True,
-                   timeout=200, env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
+    subprocess.run(["pvpython", script, output.path / "carpet.xmf", tmp_path / "read.npz", *reader],
+                   check=True, timeout=200,
+                   env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
     read = np.load(tmp_path / "read.npz")
     assert np.array_equal(read["times"], output.times())
     assert np.array_equal(read["points"], output["position"].reshape(6, -1, 3))

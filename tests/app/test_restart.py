@@ -48,7 +48,7 @@ def test_an_extended_run_equals_the_unbroken_one_on_any_ranks(tmp_path, rod, ste
 
 
 # Long between its frames, so that a stop finds each rod at a time of its own.
-LONG = {"carpet": {"count": [6, 4]}, "time": {"end": 12, "tolerance": 1e-4}, "output": {"interval": 6}}
+LONG = {"carpet": {"count": [6, 4]}, "time": {"end": 40, "tolerance": 1e-4}, "output": {"interval": 20}}
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +74,7 @@ def test_jobs_too_short_for_the_run_finish_it_together(tmp_path, long_run):
     for ranks in (1, 2, 1):
         metachron("run", deck, "--restart", "--wall-time", "00:00:00.01", ranks=ranks, code=75)
         reached.append(output.summary()["time"])
-    assert 0 == reached[0] < reached[1] < reached[2] < 6
+    assert 0 == reached[0] < reached[1] < reached[2] < 20
     metachron("run", deck, "--restart", "--wall-time", "1-00:00:00")
     assert_same_run(output, long_run)
 
@@ -89,7 +89,8 @@ def test_a_restart_may_change_loads_and_names_what_it_may_not(tmp_path):
     before = output["position"]
     message = metachron("run", tmp_path / "deck.toml", "--restart", "--set", "rod.segments=8", "--set",
                         "beat.frequency=3", "--set", "time.end=0.05", ranks=2, code=2).stderr
-    assert "rod.segments was 16 and is now 8" in message and "beat.frequency" in message and "time.end" in message
+    assert "rod.segments was 16 and is now 8" in message
+    assert "beat.frequency" in message and "time.end" in message
     assert output.summary()["status"] == "finished"
 
     run(tmp_path, "--restart", time={"end": 0.2}, load={"tip_force": [0, 10, 0]})

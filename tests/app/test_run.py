@@ -113,7 +113,9 @@ def test_petsc_log_shows_our_stages_and_events(tmp_path):
 
 def test_the_progress_bar_shows_only_on_a_terminal(tmp_path):
     deck = write_deck(tmp_path)
-    assert "\r" not in subprocess.check_output(command("run", deck, ranks=2), stdin=subprocess.DEVNULL).decode()
+    assert "\r" not in subprocess.check_output(
+        command("run", deck, ranks=2),
+        stdin=subprocess.DEVNULL).decode()
     ours, theirs = pty.openpty()
     subprocess.run(command("run", deck, "--overwrite", ranks=2), stdin=subprocess.DEVNULL, stdout=theirs,
                    check=True, timeout=60)

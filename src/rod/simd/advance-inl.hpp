@@ -17,62 +17,114 @@ inline constexpr double folded_square = 400;
 /// BDF2 is stable while a step is less than 1 + √2 times the last.
 inline constexpr double most_growth = 2;
 
+/// One try at a step, by the clocks in a pack's header.
 template <class Real>
-HWY_INLINE Real code(Failure failure) {
-  return static_cast<double>(failure);
-}
+class Step {
+ public:
+  using Mask = typename Real::Mask;
+
+  HWY_INLINE Step(Rows<Real> rows, const StepRule& rule, double target)
+      : rows_(rows),
+        rule_(rule),
+        target_(target),
+        time_(rows.get(PackLayout::time)),
+        active_((time_ < target) & (rows.get(PackLayout::failure) < 0.5)),
+        remaining_(select(active_, target - time_, target)),
+        pieces_(count_pieces()),
+        bdf(remaining_ / pieces_, rows.get(PackLayout::last_step)),
+        new_time(select(pieces_ > 1, time_ + bdf.step, target)) {}
+
+  HWY_INLINE bool is_needed() const { return active_.any(); }
+
+  struct Verdict {
+    Mask good;
+    Real growth;
+    Real failure;  ///< to report if it is not good and there is no retry
+  };
+
+  HWY_INLINE Verdict judge(const Outcome<Real>& outcome) const {
+    const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
+    const Mask sound =
+        (outcome.squared_change < folded_square) & (outcome.sharpest_joint < 1 + folded_square / 4);
+    const Real failure = select(sound, code(Failure::step_too_small),
+                                select(finite, code(Failure::folded), code(Failure::not_finite)));
+    if (!rule_.controls_error()) return {sound, most_growth, failure};
+
+    // The error's fourth root in place of its third damps the controller, and is cheap.
+    const Real allowed = rule_.error_per_step + rule_.error_per_time * bdf.step;
+    const Real excess = outcome.squared_error / (allowed * allowed);
+    const Real growth = min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth);
+    return {sound & (excess < 1), select(sound, growth, 0.1), failure};
+  }
+
+  /// Moves the clocks by the `shared` verdict, and stops the lanes whose `own` leaves no hope.
+  /// Returns the lanes that take the step.
+  HWY_INLINE Mask conclude(const Verdict& own, const Verdict& shared) const {
+    const Mask accepted = active_ & shared.good;
+    Mask failed = active_ & !own.good;
+    if (rule_.controls_error()) failed = failed & (bdf.step < time_ * 1e-13 + target_ * 1e-40);
+    replace(PackLayout::time, accepted, new_time);
+    replace(PackLayout::last_step, accepted, bdf.step);
+    replace(PackLayout::steps, accepted, rows_.get(PackLayout::steps) + 1);
+    replace(PackLayout::next_step, active_, bdf.step * shared.growth);
+    replace(PackLayout::failure, failed, own.failure);
+    return accepted;
+  }
+
+ private:
+  static HWY_INLINE Real code(Failure failure) { return static_cast<double>(failure); }
+
+  HWY_INLINE void replace(int row, const Mask& where, const Real& value) const {
+    rows_.set(row, select(where, value, rows_.get(row)));
+  }
+
+  /// Equal steps to the target, so that the last is no sliver.
+  HWY_INLINE Real count_pieces() const {
+    const Real proposed = rows_.get(PackLayout::next_step);
+    const Real first = min(remaining_, rule_.longest) * (rule_.controls_error() ? 1e-3 : 1.0);
+    return max(ceil(remaining_ / select(proposed > 0, min(proposed, rule_.longest), first) - 1e-6), 1);
+  }
+
+  const Rows<Real> rows_;
+  const StepRule& rule_;
+  const double target_;
+  const Real time_;
+  const Mask active_;
+  const Real remaining_, pieces_;
+
+ public:
+  const Bdf2<Real> bdf;
+  const Real new_time;
+};
 
 template <class Model>
 void advance_pack(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace) {
-  using Real = typename Model::Real;
-  using Mask = typename Real::Mask;
-  const Rows<Real> rows{pack};
-  Sweep<Model> sweep(chain, rule, pack, workspace);
-
+  Sweep<Model> sweep(chain, rule, pack, nullptr, workspace);
   for (Index attempt = 0; attempt < attempts; ++attempt) {
-    const Real time = rows.get(PackLayout::time);
-    const Mask active = (time < target) & (rows.get(PackLayout::failure) < 0.5);
-    if (!active.any()) break;
-
-    // Equal steps to the target, so that the last is no sliver.
-    const Real remaining = select(active, target - time, target);
-    const Real proposed = rows.get(PackLayout::next_step);
-    const Real first = min(remaining, rule.longest) * (rule.controls_error() ? 1e-3 : 1.0);
-    const Real allowed = select(proposed > 0, min(proposed, rule.longest), first);
-    const Real pieces = max(ceil(remaining / allowed - 1e-6), 1);
-    const Bdf2<Real> bdf(remaining / pieces, rows.get(PackLayout::last_step));
-    const Real new_time = select(pieces > 1, time + bdf.step, target);
-
-    const Real phase = rows.get(PackLayout::frequency) * new_time + rows.get(PackLayout::phase_offset);
-    const Outcome<Real> outcome = sweep.attempt(bdf, phase);
-
-    const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
-    const Mask sound =
-        (outcome.squared_change < folded_square) & (outcome.sharpest_joint < 1 + folded_square / 4);
-    Mask accepted = active & sound;
-    Mask failed = active & !sound;
-    Real growth = most_growth;
-    if (rule.controls_error()) {
-      // The error's fourth root in place of its third damps the controller, and is cheap.
-      const Real allowed_error = rule.error_per_step + rule.error_per_time * bdf.step;
-      const Real excess = outcome.squared_error / (allowed_error * allowed_error);
-      growth = select(sound, min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth), 0.1);
-      accepted = accepted & (excess < 1);
-      failed = active & !accepted & (bdf.step < time * 1e-13 + target * 1e-40);
-    }
-
-    sweep.commit(bdf, accepted);
-    const auto replace = [&](int row, const Mask& where, const Real& value)
-                             HWY_ATTR { rows.set(row, select(where, value, rows.get(row))); };
-    replace(PackLayout::time, accepted, new_time);
-    replace(PackLayout::last_step, accepted, bdf.step);
-    replace(PackLayout::steps, accepted, rows.get(PackLayout::steps) + 1);
-    replace(PackLayout::next_step, active, bdf.step * growth);
-    replace(PackLayout::failure, failed,
-            select(sound, code<Real>(Failure::step_too_small),
-                   select(finite, code<Real>(Failure::folded), code<Real>(Failure::not_finite))));
+    const Step<typename Model::Real> step({pack}, rule, target);
+    if (!step.is_needed()) break;
+    const auto verdict = step.judge(sweep.attempt(step.bdf, step.new_time));
+    sweep.commit(step.bdf, step.conclude(verdict, verdict));
   }
+}
+
+template <class Model>
+void couple_pack(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
+                 double* pack, double* exchange, void* workspace) {
+  using Real = typename Model::Real;
+  Sweep<Model> sweep(chain, rule, pack, exchange, workspace);
+  const Step<Real> step({pack}, rule, target);
+  const Outcome<Real> outcome = sweep.attempt(step.bdf, step.new_time);
+  sweep.report_motion();
+  const Rows<Real> report{exchange};
+  report.set(ExchangeLayout::step_ratio, step.bdf.ratio);
+  report.set(ExchangeLayout::squared_error, outcome.squared_error);
+  report.set(ExchangeLayout::squared_change, outcome.squared_change);
+  report.set(ExchangeLayout::sharpest_joint, outcome.sharpest_joint);
+  if (worst == nullptr) return;
+  const auto shared = step.judge({worst->squared_error, worst->squared_change, worst->sharpest_joint});
+  sweep.commit(step.bdf, step.conclude(step.judge(outcome), shared));
 }
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -7,11 +7,8 @@
 
 #include "rod/pack.hpp"
 #include "support/error.hpp"
+#include "support/simd_targets.hpp"
 
-// The kernels keep vectors in structs, which rules out targets of unknown width. The other x86 targets
-// would add compile time and no speed.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rod/simd/kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -26,7 +23,7 @@ namespace metachron::HWY_NAMESPACE {
 
 template <class Model>
 Kernel kernel_of(const char* name) {
-  return {name, Model::Real::width, sizeof(typename Sweep<Model>::Work), &advance_pack<Model>};
+  return {name, Model::Real::width, sizeof(Work<Model>), &advance_pack<Model>, &couple_pack<Model>};
 }
 
 /// A planar step is a short chain of dependent operations, so it takes two registers of rods at once.

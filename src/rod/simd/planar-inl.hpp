@@ -20,18 +20,27 @@ struct Planar {
   using Spin = Real;
 
   static HWY_INLINE Vector vector(const Vector3<Real>& v) { return {v.x, v.z}; }
+  static HWY_INLINE Vector3<Real> in_space(const Vector& v) { return {v.x, 0, v.z}; }
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v.y; }
   static HWY_INLINE Spin axial_part(const Spin& /*w*/, const Vector& /*tangent*/) { return 0; }
   static HWY_INLINE Spin elastic_moment(const Link& link, const Spin& strain) {
     return strain * link.bending;
   }
 
+  struct Spring {
+    Real impedance;
+    Spin moment;
+  };
+
   struct Joint {
     Real gain;  ///< G = 1 + p²/4
 
+    HWY_INLINE Spring spring(const Real& bending, const Real& /*twisting*/, const Spin& held) const {
+      return {bending * gain * gain, gain * held};
+    }
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return gain * relative_spin; }
     HWY_INLINE Spin relative_spin(const Spin& /*p*/, const Spin& cayley_rate) const {
-      return cayley_rate / gain;
+      return cayley_rate * reciprocal(gain);
     }
     HWY_INLINE Spin add_rotation(const Spin& sum, const Spin& change) const { return sum + gain * change; }
   };
@@ -43,7 +52,7 @@ struct Planar {
     HWY_INLINE const Vector& tangent() const { return direction; }
 
     HWY_INLINE Joint cross(const Spin& a, const Real& one_plus_square) {
-      direction = add_cross(direction, a, direction) * (2 / one_plus_square) - direction;
+      direction = add_cross(direction, a, direction) * (2 * reciprocal(one_plus_square)) - direction;
       return {one_plus_square};
     }
   };
@@ -79,10 +88,9 @@ struct Planar {
       a_zz = a_zz + own.normal + excess.z * t.z;
     }
 
-    HWY_INLINE void add_joint(const Joint& joint, const Real& bending, const Real& /*twisting*/,
-                              const Spin& held, Response& response) {
-      const Real inverse = 1 / (d + bending * joint.gain * joint.gain);
-      const Real drive = moment - joint.gain * held;
+    HWY_INLINE void add_joint(const Spring& spring, Response& response) {
+      const Real inverse = reciprocal(d + spring.impedance);
+      const Real drive = moment - spring.moment;
       const Vector to_velocity = b * inverse;
       const Real to_spin = d * inverse;
       a_xx = a_xx - to_velocity.x * b.x;

@@ -23,6 +23,7 @@ struct Spatial {
   using Symmetric = Symmetric3<Real>;
 
   static HWY_INLINE Vector vector(const Vector3<Real>& v) { return v; }
+  static HWY_INLINE Vector3<Real> in_space(const Vector& v) { return v; }
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v; }
   static HWY_INLINE Spin axial_part(const Spin& w, const Vector& tangent) {
     return tangent * dot(w, tangent);
@@ -31,16 +32,28 @@ struct Spatial {
     return {strain.x * link.bending, strain.y * link.bending, strain.z * link.twisting};
   }
 
+  /// A joint's moment in the world: `moment` + `impedance` ω.
+  struct Spring {
+    Symmetric impedance;
+    Spin moment;
+  };
+
   /// With a = p/2 and the parent's frame R, the matrix G = R (I + â + a aᵀ) links the joint's own
   /// variables to the world's: ṗ = Gᵀ ω for its angular velocity ω, and moment = G m.
   struct Joint {
     Matrix axes;
 
+    /// For the moment `held` + diag(bending, bending, twisting) ṗ in the joint's own variables.
+    HWY_INLINE Spring spring(const Real& bending, const Real& twisting, const Spin& held) const {
+      return {Symmetric::dyad(bending, axes.x).plus_dyad(bending, axes.y).plus_dyad(twisting, axes.z),
+              axes * held};
+    }
+
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return axes.transposed() * relative_spin; }
 
     /// G⁻ᵀ = G (I − a aᵀ / (1 + a²)) / (1 + a²)
     HWY_INLINE Spin relative_spin(const Spin& p, const Spin& cayley_rate) const {
-      const Real scale = 1 / (1 + 0.25 * dot(p, p));
+      const Real scale = reciprocal(1 + 0.25 * dot(p, p));
       return axes * ((cayley_rate - p * (0.25 * scale * dot(p, cayley_rate))) * scale);
     }
 
@@ -62,7 +75,7 @@ struct Spatial {
       const Vector axis = directors * a;
       const Matrix g{d1 + d2 * a.z - d3 * a.y + axis * a.x, d2 + d3 * a.x - d1 * a.z + axis * a.y,
                      d3 + d1 * a.y - d2 * a.x + axis * a.z};
-      const Real scale = 2 / one_plus_square;
+      const Real scale = 2 * reciprocal(one_plus_square);
       directors = {g.x * scale - d1, g.y * scale - d2, g.z * scale - d3};
       return {g};
     }
@@ -111,21 +124,19 @@ struct Spatial {
       a = a.plus_identity(own.normal).plus_dyad(own.excess, t);
     }
 
-    /// Eliminates a joint whose moment is `held` + diag(bending, bending, twisting) ṗ in its own variables.
-    HWY_INLINE void add_joint(const Joint& joint, const Real& bending, const Real& twisting, const Spin& held,
-                              Response& response) {
-      const Matrix& g = joint.axes;
-      const Symmetric e = d.plus_dyad(bending, g.x).plus_dyad(bending, g.y).plus_dyad(twisting, g.z);
+    /// Eliminates a joint's own turning.
+    HWY_INLINE void add_joint(const Spring& spring, Response& response) {
+      const Symmetric e = d + spring.impedance;
 
       // E = L Δ Lᵀ, from minors, so that no division waits for another.
       const Real minor_yy = e.xx * e.yy - e.xy * e.xy;
       const Real minor_yz = e.xx * e.yz - e.xy * e.xz;
       const Real minor_zz = e.xx * e.zz - e.xz * e.xz;
       const Real leading = e.xx * minor_yy;
-      const Real shared = 1 / leading;
+      const Real shared = reciprocal(leading);
       const Real over_minor = e.xx * shared;
       const Vector inverse{minor_yy * shared, e.xx * over_minor,
-                           leading / (minor_yy * minor_zz - minor_yz * minor_yz)};
+                           leading * reciprocal(minor_yy * minor_zz - minor_yz * minor_yz)};
       const Real l21 = e.xy * inverse.x, l31 = e.xz * inverse.x, l32 = minor_yz * over_minor;
 
       // U = (B; D) L⁻ᵀ and V = U Δ⁻¹. The impedance loses V Uᵀ.
@@ -136,7 +147,7 @@ struct Spatial {
       const auto divide = [&](const auto& m) HWY_ATTR {
         return std::remove_cvref_t<decltype(m)>{m.x * inverse.x, m.y * inverse.y, m.z * inverse.z};
       };
-      const Spin drive = eliminate(subtract_product(moment, g, held));
+      const Spin drive = eliminate(moment - spring.moment);
       const Matrix u_spin = eliminate(d.full());
       const Matrix v_spin = divide(u_spin);
       d = Symmetric::of(subtract_outer(d.full(), v_spin, u_spin));

@@ -7,7 +7,7 @@
 #define METACHRON_VECTORS_INL
 #endif
 
-#include "rod/simd/lanes-inl.hpp"
+#include "support/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -79,12 +79,16 @@ struct Symmetric3 {
   }
   HWY_INLINE Matrix3<Real> full() const { return {{xx, xy, xz}, {xy, yy, yz}, {xz, yz, zz}}; }
 
+  static HWY_INLINE Symmetric3 dyad(const Real& s, const Vector3<Real>& v) {
+    const Vector3<Real> w = v * s;
+    return {w.x * v.x, w.x * v.y, w.x * v.z, w.y * v.y, w.y * v.z, w.z * v.z};
+  }
+  HWY_INLINE Symmetric3 operator+(const Symmetric3& b) const {
+    return {xx + b.xx, xy + b.xy, xz + b.xz, yy + b.yy, yz + b.yz, zz + b.zz};
+  }
   HWY_INLINE Symmetric3 plus_identity(const Real& s) const { return {xx + s, xy, xz, yy + s, yz, zz + s}; }
   /// this + s v vᵀ
-  HWY_INLINE Symmetric3 plus_dyad(const Real& s, const Vector3<Real>& v) const {
-    const Vector3<Real> w = v * s;
-    return {xx + w.x * v.x, xy + w.x * v.y, xz + w.x * v.z, yy + w.y * v.y, yz + w.y * v.z, zz + w.z * v.z};
-  }
+  HWY_INLINE Symmetric3 plus_dyad(const Real& s, const Vector3<Real>& v) const { return *this + dyad(s, v); }
 };
 
 /// sum − A Bᵀ

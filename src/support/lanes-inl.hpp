@@ -1,4 +1,4 @@
-// A number with one rod in each lane. Highway compiles this file once per instruction set.
+// A number with one rod, or one point, in each lane. Highway compiles this file once per instruction set.
 
 #if defined(METACHRON_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_LANES_INL
@@ -54,6 +54,23 @@ struct Lanes {
     for (int i = 0; i < Registers; ++i) hn::Store(part[i], Tag(), row + i * register_width);
   }
 
+#if HWY_TARGET == HWY_AVX3
+  // Highway offers these 14-bit estimates only in single precision.
+  static constexpr bool has_estimates = register_width == 8;
+  HWY_INLINE Lanes estimate_reciprocal() const {
+    METACHRON_EACH(Lanes, {_mm512_maskz_rcp14_pd(0xff, part[i].raw)});
+  }
+  HWY_INLINE Lanes estimate_inverse_sqrt() const {
+    METACHRON_EACH(Lanes, {_mm512_maskz_rsqrt14_pd(0xff, part[i].raw)});
+  }
+#else
+  static constexpr bool has_estimates = false;
+  HWY_INLINE Lanes estimate_inverse_sqrt() const {
+    const hn::Rebind<float, Tag> single;
+    METACHRON_EACH(Lanes, hn::PromoteTo(Tag(), hn::ApproximateReciprocalSqrt(hn::DemoteTo(single, part[i]))));
+  }
+#endif
+
   using Arg = const Lanes&;
 #define METACHRON_FRIEND friend HWY_ATTR HWY_INLINE
   METACHRON_FRIEND Lanes operator+(Arg a, Arg b) {
@@ -82,6 +99,25 @@ struct Lanes {
   }
   METACHRON_FRIEND Lanes sqrt(Arg a) {
     METACHRON_EACH(Lanes, hn::Sqrt(a.part[i]));
+  }
+  /// To a unit or two in the last place. Where the divider is slow, by an estimate and one step of order
+  /// four.
+  METACHRON_FRIEND Lanes reciprocal(Arg a) {
+    if constexpr (has_estimates) {
+      const Lanes y = a.estimate_reciprocal();
+      const Lanes e = 1 - a * y;
+      const Lanes better = y + y * e;
+      return better + better * (e * e);
+    } else {
+      return 1 / a;
+    }
+  }
+  /// 1/√a likewise, for a in single precision's range.
+  METACHRON_FRIEND Lanes inverse_sqrt(Arg a) {
+    const Lanes y = a.estimate_inverse_sqrt();
+    const Lanes e = 1 - a * y * y;
+    const Lanes tail = has_estimates ? Lanes(0.3125) : 0.3125 + e * 0.2734375;
+    return y + y * e * (0.5 + e * (0.375 + e * tail));
   }
   METACHRON_FRIEND Lanes ceil(Arg a) {
     METACHRON_EACH(Lanes, hn::Ceil(a.part[i]));

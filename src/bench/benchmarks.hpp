@@ -1,0 +1,32 @@
+// The measurements of `metachron bench`. Every rank runs each on its own, at the same time.
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "output/directory.hpp"
+#include "steppers/problem.hpp"
+
+namespace metachron {
+
+struct BenchTable {
+  using Cell = std::variant<std::string, double>;
+
+  std::string name;
+  std::string title;
+  std::vector<std::string> columns;
+  std::vector<std::vector<Cell>> rows;
+};
+
+/// Airway cilia on a square carpet, with a wave beat at 100 steps to the beat.
+Problem bench_carpet(RodModel model, Index rods, int segments);
+
+BenchTable bench_machine(bool quick);
+BenchTable bench_kernels(bool quick);
+BenchTable bench_sizes(bool quick);
+BenchTable bench_stokes(bool quick);
+/// Collective over MPI_COMM_WORLD. It removes the frames that it writes.
+BenchTable bench_output(bool quick, OutputDirectory& directory);
+
+}  // namespace metachron

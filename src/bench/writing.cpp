@@ -1,0 +1,32 @@
+#include "bench/benchmarks.hpp"
+#include "bench/machine.hpp"
+#include "output/recorder.hpp"
+#include "steppers/stepper.hpp"
+
+namespace metachron {
+
+BenchTable bench_output(bool quick, OutputDirectory& directory) {
+  BenchTable table{"output",
+                   "Frames, from all ranks into the system's file cache",
+                   {"rods", "mb_per_frame", "seconds_per_frame", "mb_per_s"},
+                   {}};
+  const Ranks ranks(MPI_COMM_WORLD);
+  for (const Index rods : quick ? std::vector<Index>{1000} : std::vector<Index>{1000, 100'000}) {
+    const Problem problem = bench_carpet(RodModel::spatial, rods, 32);
+    const Carpet carpet(ranks, problem.carpet, problem.beat);
+    const auto stepper = make_stepper(problem, carpet);
+    Recorder recorder(carpet, directory,
+                      {Cadence(1, 1), 32, {1, 1, 1, 1}, frame_fields(32, Precision::float64)});
+    recorder.start({});
+    const double seconds = ranks.max(best_seconds(3, [&] { recorder.observe(*stepper, recorder.frames()); }));
+    double megabytes = 0;
+    ranks.on_first([&] {
+      megabytes = static_cast<double>(std::filesystem::file_size(directory.path("frames/000000.h5"))) / 1e6;
+      directory.clear();
+    });
+    table.rows.push_back({static_cast<double>(carpet.total_rods()), megabytes, seconds, megabytes / seconds});
+  }
+  return table;
+}
+
+}  // namespace metachron

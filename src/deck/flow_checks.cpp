@@ -1,0 +1,66 @@
+// What the Stokes sums and the motor ask of the rest of the deck.
+#include <fmt/core.h>
+
+#include "deck/limits.hpp"
+#include "deck/sections.hpp"
+
+namespace metachron::deck {
+namespace {
+
+void check_periodic(Reader& reader, const Deck& deck) {
+  const CarpetSettings& carpet = deck.carpet;
+  if (deck.fluid.sum == SumMethod::direct) {
+    reader.conflict(
+        {"fluid.sum", "carpet.periodic"},
+        "fluid.sum = \"direct\" cannot sum the endless images of a periodic carpet; use \"auto\"");
+  }
+  if (!carpet.file.empty() && !carpet.size) {
+    reader.conflict({"carpet.periodic", "carpet.size", "carpet.file"},
+                    "a periodic table of roots needs its periods; set carpet.size = [along x, along y]");
+  }
+  if (carpet.file.empty() && carpet.lattice == Lattice::hexagonal && carpet.count[1] % 2 == 1) {
+    reader.conflict(
+        {"carpet.count", "carpet.lattice", "carpet.periodic"},
+        "a periodic hexagonal carpet needs an even number of rows; change the second of carpet.count");
+  }
+}
+
+}  // namespace
+
+void check_flow(Reader& reader, const Deck& deck) {
+  const FluidSettings& fluid = deck.fluid;
+  if (deck.beat.motor_friction && deck.time.stepper != StepperKind::semi_analytic) {
+    reader.conflict({"beat.motor_friction", "time.stepper"},
+                    "only time.stepper = \"semi_analytic\" has a phase that feels the load; use it, or "
+                    "remove beat.motor_friction");
+  }
+  if (deck.beat.motor_friction && deck.rod.model == RodModel::reduced) {
+    reader.conflict({"beat.motor_friction", "rod.model"},
+                    "rod.model = \"reduced\" has its own drive; remove beat.motor_friction");
+  }
+  if (fluid.model == FluidModel::stokes && deck.time.stepper == StepperKind::explicit_baseline) {
+    reader.conflict(
+        {"time.stepper", "fluid.model"},
+        "time.stepper = \"explicit\" has local drag only; use another stepper with fluid.model = \"stokes\"");
+  }
+  if (fluid.model != FluidModel::stokes && !fluid.measures_flow()) return;
+  if (deck.carpet.periodic) check_periodic(reader, deck);
+  if (deck.rod.model == RodModel::reduced && fluid.measures_flow()) {
+    reader.conflict(
+        {"fluid.probes", "fluid.grid", "fluid.tracers", "fluid.random_tracers", "rod.model"},
+        "the flow cannot be measured for rod.model = \"reduced\", whose rods do not stand on the wall; "
+        "remove the probes, grid and tracers");
+  }
+  if (fluid.model == FluidModel::stokes && deck.rod.segments > max_stokes_segments) {
+    reader.conflict(
+        {"rod.segments", "fluid.model"},
+        fmt::format("fluid.model = \"stokes\" takes at most {} segments; use fewer", max_stokes_segments));
+  }
+  if (static_cast<double>(fluid.grid[0] * fluid.grid[1]) * static_cast<double>(fluid.grid[2]) >
+      max_flow_points) {
+    reader.conflict({"fluid.grid"}, fmt::format("fluid.grid has more than the limit of {} points; use fewer",
+                                                max_flow_points));
+  }
+}
+
+}  // namespace metachron::deck

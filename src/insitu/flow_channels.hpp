@@ -1,0 +1,38 @@
+#pragma once
+
+#include "insitu/channel_source.hpp"
+#include "measure/flow_meter.hpp"
+
+namespace metachron {
+
+/// `flow`: the fluid's velocity on the deck's grid.
+class FlowChannel : public ChannelSource {
+ public:
+  FlowChannel(FlowMeter& meter, const Ranks& ranks);
+
+  const char* name() const override { return "flow"; }
+  Channel blank() const override;
+  Channel fill(const RodSource& rods, double time) override;
+
+ private:
+  FlowMeter& meter_;
+  UniformGrid slab_;
+};
+
+/// `tracers`: the particles, with their numbers.
+class TracerChannel : public ChannelSource {
+ public:
+  TracerChannel(const FlowMeter& meter, const Ranks& ranks) : meter_(meter), ranks_(ranks) {}
+
+  const char* name() const override { return "tracers"; }
+  Channel blank() const override { return share_at(0); }
+  Channel fill(const RodSource& /*rods*/, double time) override { return share_at(time); }
+
+ private:
+  Channel share_at(double time) const;
+
+  const FlowMeter& meter_;
+  Ranks ranks_;
+};
+
+}  // namespace metachron

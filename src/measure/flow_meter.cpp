@@ -1,0 +1,166 @@
+#include "measure/flow_meter.hpp"
+
+#include <cmath>
+
+#include "carpet/extent.hpp"
+#include "support/random.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+using namespace triples;
+
+Index count_tracers(const FluidSettings& fluid) {
+  return std::ssize(fluid.tracers) + fluid.random_tracers;
+}
+
+/// Tracers step at every frame, and often enough between them to follow the beat, or else the whole run.
+Cadence tracer_cadence(const Problem& problem, double interval, double frequency) {
+  const double end = problem.time.end;
+  if (count_tracers(problem.fluid) == 0) return {end, end};
+  const double longest = problem.beat.type == BeatType::none ? end / 200 : 1 / (48 * frequency);
+  const double span = std::min(interval, end);
+  double parts = std::ceil(span / longest - 1e-6);
+  if (problem.time.step) {
+    // Tracers must not make the rods take more steps than the user chose.
+    const double steps = std::max(std::ceil(span / *problem.time.step - 1e-6), 1.0);
+    for (parts = std::min(parts, steps); std::fmod(steps, parts) != 0;) ++parts;
+  }
+  return {span / parts, end};
+}
+
+/// One cell of a periodic carpet, or else all that the rods can reach.
+FlowGrid flow_grid(const Problem& problem) {
+  const CarpetExtent extent(problem.carpet, problem.rod.length);
+  Rectangle box = extent.roots.widened(problem.rod.length);
+  if (extent.period)
+    box = {extent.roots.low, {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1]}};
+  FlowGrid grid{
+      problem.fluid.grid, {box.low[0], box.low[1], 0}, {box.side(0), box.side(1), problem.fluid.height}};
+  for (int c = 0; c < 3; ++c) {
+    // A single layer cuts through the middle of the carpet, or lies at the top.
+    if (grid.counts[c] == 1) grid.origin[c] += grid.spacing[c] * (c < 2 ? 0.5 : 1);
+    if (grid.counts[c] > 1) grid.spacing[c] /= static_cast<double>(grid.counts[c] - 1);
+  }
+  return grid;
+}
+
+std::vector<Triple> first_tracers(const Problem& problem) {
+  const CarpetExtent extent(problem.carpet, problem.rod.length);
+  std::vector<Triple> tracers = problem.fluid.tracers;
+  for (Index i = 0; i < problem.fluid.random_tracers; ++i) {
+    const auto draw = [&](int axis) { return uniform_random(problem.beat.seed, i, 2 + axis); };
+    const auto along = [&](int c) {
+      return extent.roots.low[c] - extent.spacing[c] / 2 + draw(c) * extent.size[c];
+    };
+    tracers.push_back({along(0), along(1), draw(2) * problem.fluid.height});
+  }
+  return tracers;
+}
+
+}  // namespace
+
+FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet)
+    : carpet_(carpet),
+      segments_(problem.rod.segments),
+      storage_(output.precision == Precision::float32 ? Storage::float32 : Storage::float64),
+      cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
+      probes_(problem.fluid.probes),
+      grid_(flow_grid(problem)),
+      at_probes_(problem, carpet.ranks(), false),
+      at_grid_(problem, carpet.ranks(), false),
+      at_tracers_(problem, carpet.ranks(), true),
+      tracers_(first_tracers(problem)),
+      velocities_(tracers_.size()),
+      accelerations_(tracers_.size()) {}
+
+double FlowMeter::bytes_per_frame(const Problem& problem) {
+  const FluidSettings& fluid = problem.fluid;
+  const Index points =
+      std::ssize(fluid.probes) + fluid.grid[0] * fluid.grid[1] * fluid.grid[2] + count_tracers(fluid);
+  return static_cast<double>(points * sizeof(Triple));
+}
+
+double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
+  if (!problem.fluid.measures_flow()) return 0;
+  return 12 * bytes_per_frame(problem) +
+         600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments / ranks;
+}
+
+std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods) {
+  const auto [nx, ny, nz] = grid_.counts;
+  std::vector<Triple> points(nx * ny * nz);
+  for (Index i = 0; i < std::ssize(points); ++i) {
+    const std::array index{i % nx, i / nx % ny, i / (nx * ny)};
+    for (int c = 0; c < 3; ++c)
+      points[i][c] = grid_.origin[c] + static_cast<double>(index[c]) * grid_.spacing[c];
+  }
+  return at_grid_.velocities(Segments(carpet_, rods, segments_), points);
+}
+
+std::vector<Triple> FlowMeter::tracers_at(double time) const {
+  const double step = time - time_;
+  std::vector<Triple> places(tracers_.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
+    places[i][2] = std::max(places[i][2], 0.0);
+  }
+  return places;
+}
+
+/// Adams–Bashforth predicts, and the trapezoidal rule corrects: second order for one sum per step.
+void FlowMeter::observe(const RodSource& rods, double time) {
+  if (tracers_.empty()) return;
+  const double step = time - time_;
+  const std::vector<Triple> flow =
+      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time));
+  for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
+    tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
+    accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
+  }
+  velocities_ = flow;
+  time_ = time;
+}
+
+std::vector<double> FlowMeter::state() const {
+  std::vector<double> state{time_};
+  for (const auto* field : {&tracers_, &velocities_, &accelerations_}) {
+    std::ranges::copy(flattened(std::span(*field)), std::back_inserter(state));
+  }
+  return state;
+}
+
+void FlowMeter::start(std::span<const double> state) {
+  if (state.empty()) return;
+  time_ = state[0];
+  state = state.subspan(1);
+  for (auto* field : {&tracers_, &velocities_, &accelerations_}) {
+    std::ranges::copy(state.first(3 * field->size()), flattened(std::span(*field)).begin());
+    state = state.subspan(3 * field->size());
+  }
+}
+
+void FlowMeter::measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& /*row*/) {
+  const auto add = [&](const char* name, const std::vector<Index>& shape, const std::vector<Triple>& values) {
+    frame.add(name, shape, flattened(std::span(values)), storage_);
+  };
+  const auto [nx, ny, nz] = grid_.counts;
+  if (!probes_.empty()) {
+    add("probe_velocity", {std::ssize(probes_), 3},
+        at_probes_.velocities(Segments(carpet_, rods, segments_), probes_));
+  }
+  if (nx > 0) add("flow_velocity", {nz, ny, nx, 3}, flow_on_grid(rods));
+  if (!tracers_.empty()) add("tracer_position", {std::ssize(tracers_), 3}, tracers_at(time));
+}
+
+void FlowMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
+  if (grid_.counts[0] > 0)
+    directory.write("flow.xmf", xdmf_grid_index(grid_, "flow_velocity", storage_, times));
+  if (!tracers_.empty()) {
+    directory.write("tracers.xmf",
+                    xdmf_points_index(std::ssize(tracers_), "tracer_position", storage_, times));
+  }
+}
+
+}  // namespace metachron

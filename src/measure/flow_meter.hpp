@@ -1,0 +1,46 @@
+#pragma once
+
+#include "measure/flow_sampler.hpp"
+#include "output/recorder.hpp"
+#include "output/xdmf.hpp"
+
+namespace metachron {
+
+/// The flow at the probes and on the grid, and the tracers that it carries. It works from the rods' forces,
+/// so it serves every stepper. Every rank holds all of its points, and all that computes is collective.
+class FlowMeter : public Observer, public Instrument {
+ public:
+  FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet);
+
+  static double bytes_per_frame(const Problem& problem);
+  static double bytes_per_rank(const Problem& problem, int ranks);
+
+  const FlowGrid& grid() const { return grid_; }
+  /// With x running fastest.
+  std::vector<Triple> flow_on_grid(const RodSource& rods);
+  std::vector<Triple> tracers_at(double time) const;
+
+  // As an observer, it moves the tracers.
+  const char* name() const override { return "tracers"; }
+  Cadence cadence() const override { return cadence_; }
+  void observe(const RodSource& rods, double time) override;
+  std::vector<double> state() const override;
+  void start(std::span<const double> state) override;
+
+  void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) override;
+  void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
+
+ private:
+  const Carpet& carpet_;
+  int segments_;
+  Storage storage_;
+  Cadence cadence_;
+  std::vector<Triple> probes_;
+  FlowGrid grid_;
+  FlowSampler at_probes_, at_grid_, at_tracers_;
+
+  double time_ = 0;
+  std::vector<Triple> tracers_, velocities_, accelerations_;
+};
+
+}  // namespace metachron

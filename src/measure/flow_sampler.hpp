@@ -1,0 +1,27 @@
+#pragma once
+
+#include "measure/segments.hpp"
+#include "steppers/problem.hpp"
+#include "stokes/mobility.hpp"
+
+namespace metachron {
+
+/// The fluid's velocity at points that all ranks know: the background flow, and what the rods' forces add.
+class FlowSampler {
+ public:
+  /// If `wandering`, the points will differ from call to call.
+  FlowSampler(const Problem& problem, const Ranks& ranks, bool wandering);
+
+  /// Collective.
+  std::vector<Triple> velocities(const Segments& segments, std::span<const Triple> points);
+
+ private:
+  Ranks ranks_;
+  Mobility::Settings rods_;
+  Pair shear_rate_;
+  bool wandering_;
+  double ceiling_ = 0;
+  std::optional<Mobility> mobility_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "carpet/extent.hpp"
+#include "output/recorder.hpp"
+#include "steppers/problem.hpp"
+
+namespace metachron {
+
+struct PhasePoint {
+  double x, y, phase;
+};
+
+/// S(k) = |mean of exp(i (φ + k·x))| is one for the plane wave φ = ω t − k·x, and near zero for disorder.
+struct Wave {
+  double synchrony;  ///< S(0)
+  double order;      ///< the largest S
+  Pair vector;       ///< where it is, in radians per length
+};
+
+/// Searches the wavelengths down to two spacings.
+Wave dominant_wave(std::span<const PhasePoint> points, const Pair& spacing);
+
+/// Adds the dominant wave to the series. Of a large carpet it looks at the middle 64 × 64 spacings.
+class WaveMeter : public Instrument {
+ public:
+  WaveMeter(const Problem& problem, const Carpet& carpet);
+
+  void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) override;
+
+ private:
+  const Carpet& carpet_;
+  int segments_;
+  Pair spacing_{};
+  std::vector<Index> watched_;
+  std::vector<int> counts_, offsets_;  ///< of every rank's numbers, for the first
+};
+
+}  // namespace metachron

@@ -1,0 +1,108 @@
+// BDF2 with variable steps, on the histories in a pack.
+
+#if defined(METACHRON_HISTORY_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_HISTORY_INL
+#undef METACHRON_HISTORY_INL
+#else
+#define METACHRON_HISTORY_INL
+#endif
+
+#include "rod/pack.hpp"
+#include "rod/simd/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+/// The weights of BDF2 for a step that is `ratio` times the last. A ratio of zero gives backward Euler.
+template <class Real>
+struct Bdf2 {
+  Real step, ratio;
+  Real memory;  ///< x_history = x + memory · (x's last change)
+  Real beta, over_beta;
+
+  HWY_INLINE Bdf2(const Real& length, const Real& last_length)
+      : step(length), ratio(select(last_length > 0, length / last_length, 0)) {
+    const Real scale = 1 / (1 + 2 * ratio);
+    memory = ratio * ratio * scale;
+    beta = step * (1 + ratio) * scale;
+    over_beta = 1 / beta;
+  }
+};
+
+struct AllLanes {};
+
+/// Reads and writes a pack's histories. The kernels' loops each copy it, since the compiler must assume that
+/// a vector store changes whatever they would read through a pointer.
+template <class Model>
+struct History {
+  using Real = typename Model::Real;
+  using Vector = typename Model::Vector;
+  using Spin = typename Model::Spin;
+
+  Rows<Real> rows;
+  PackLayout layout;
+
+  HWY_INLINE Spin cayley_change(int j) const { return rows.template get<Spin>(layout.cayley_change(j)); }
+  HWY_INLINE Spin cayley_rate(int j) const { return rows.template get<Spin>(layout.cayley_rate(j)); }
+
+  // Each value, plus `weight` times its last change.
+  HWY_INLINE Spin cayley(int j, const Real& weight) const {
+    return rows.template get<Spin>(layout.cayley(j)) + cayley_change(j) * weight;
+  }
+  HWY_INLINE Vector velocity(int j, const Real& weight) const {
+    return rows.template get<Vector>(layout.velocity(j)) +
+           rows.template get<Vector>(layout.velocity_change(j)) * weight;
+  }
+  HWY_INLINE Spin momentum(int j, const Real& weight) const {
+    return rows.template get<Spin>(layout.momentum(j)) +
+           rows.template get<Spin>(layout.momentum_change(j)) * weight;
+  }
+
+  template <class Value>
+  HWY_INLINE void replace(const typename Real::Mask& where, int row, const Value& value) const {
+    rows.set(row, select(where, value, rows.template get<Value>(row)));
+  }
+  template <class Value>
+  HWY_INLINE void replace(AllLanes /*where*/, int row, const Value& value) const {
+    rows.set(row, value);
+  }
+  template <class Where, class Value>
+  HWY_INLINE void record(const Where& where, int row, int change_row, const Value value) const {
+    replace(where, change_row, value - rows.template get<Value>(row));
+    replace(where, row, value);
+  }
+};
+
+/// What the passes of one step hand on, for a joint and its segment. Each pass writes over what it has
+/// used up, since the whole rod's work should stay close to the first-level cache.
+template <class Model>
+struct Work {
+  using Vector = typename Model::Vector;
+  using Spin = typename Model::Spin;
+
+  struct Terms {
+    typename Model::Spring spring;
+    // The rest is only for rods with more than drag along them.
+    Vector force;
+    Spin moment;  ///< about the near end
+    SegmentImpedance<typename Model::Real> own;
+  };
+  struct Result {
+    Spin rate;
+    Vector velocity;
+    Spin momentum;
+  };
+
+  typename Model::Joint joint;
+  Vector tangent;
+  union {
+    Terms terms;
+    typename Model::Response response;
+    Result result;
+  };
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,39 @@
+#include "steppers/stokes_dae.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace metachron {
+
+StokesDae::StokesDae(const Problem& problem, const Carpet& carpet)
+    : RodDae(problem),
+      carpet_(carpet),
+      flow_(carpet, problem.carpet, problem.rod, problem.fluid),
+      solved_(carpet.local_rods() * problem.rod.segments) {}
+
+void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<const double> /*rate*/) {
+  // The residual is differenced to apply the Jacobian, so it must be far more exact than the step.
+  constexpr double tolerance = 1e-12;
+  const int segments = shape().blocks, size = shape().size();
+  std::vector<baseline::SegmentMotion> rod(segments);
+  std::vector<Triple> midpoints, tangents, velocities;
+  bool sound = true;
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    sound = sound && is_sound(x.subspan(local * size, size));
+    motion(carpet_.root(local), x.subspan(local * size, size), rod);
+    for (const baseline::SegmentMotion& segment : rod) {
+      midpoints.push_back(segment.midpoint);
+      tangents.push_back(segment.tangent);
+      velocities.push_back(segment.velocity);
+    }
+  }
+
+  // A residual that is not finite makes Newton's method give up, and the step is cut.
+  ambient().assign(solved_.size(), {NAN, NAN, NAN});
+  if (carpet_.ranks().min(sound ? 1 : 0) == 0) return;
+  flow_.place(midpoints, tangents);
+  const auto fixed = [&](auto /*ambient*/, auto result) { std::ranges::copy(velocities, result.begin()); };
+  if (flow_.solve(fixed, tolerance, solved_).converged) ambient() = solved_;
+}
+
+}  // namespace metachron

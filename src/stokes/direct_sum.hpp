@@ -1,0 +1,28 @@
+#pragma once
+
+#include "carpet/ranks.hpp"
+#include "stokes/flow_sum.hpp"
+#include "stokes/kernels.hpp"
+#include "stokes/target_blocks.hpp"
+
+namespace metachron {
+
+/// Every pair, exactly. The sources travel round a ring of the ranks while the last lot is summed, so no
+/// rank holds them all.
+class DirectSum : public FlowSum {
+ public:
+  explicit DirectSum(const Ranks& ranks) : ranks_(ranks) {}
+
+  void place(std::span<const Triple> sources) override;
+  void at_sources(std::span<const Triple> forces, std::span<Triple> velocities) override;
+  void at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                  std::span<const Triple> targets, std::span<Triple> velocities) override;
+
+ private:
+  Ranks ranks_;
+  std::vector<Triple> positions_;
+  std::vector<int> counts_;
+  TargetBlocks blocks_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,114 @@
+#include "stokes/halo.hpp"
+
+#include <cmath>
+
+namespace metachron {
+namespace {
+
+/// The first and last multiple of the period that moves [low, high] onto a part of `wanted`.
+std::array<Index, 2> shifts_onto(const Rectangle& wanted, int axis, double low, double high,
+                                 const std::optional<Pair>& period) {
+  if (!period) return {0, low <= wanted.high[axis] && high >= wanted.low[axis] ? 0 : -1};
+  return {static_cast<Index>(std::ceil((wanted.low[axis] - high) / (*period)[axis])),
+          static_cast<Index>(std::floor((wanted.high[axis] - low) / (*period)[axis]))};
+}
+
+bool reaches(const Rectangle& from, const Rectangle& wanted, const std::optional<Pair>& period) {
+  if (from.is_empty() || wanted.is_empty()) return false;
+  const auto along_x = shifts_onto(wanted, 0, from.low[0], from.high[0], period);
+  const auto along_y = shifts_onto(wanted, 1, from.low[1], from.high[1], period);
+  return along_x[0] <= along_x[1] && along_y[0] <= along_y[1];
+}
+
+}  // namespace
+
+Rectangle rectangle_around(std::span<const Triple> points) {
+  Rectangle rectangle;
+  for (const Triple& point : points) rectangle.include(point[0], point[1]);
+  return rectangle;
+}
+
+/// `outgoing` gets the copies' positions.
+Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
+                                 const std::optional<Pair>& period) {
+  Neighbour neighbour{rank, {}, {}};
+  const Pair step = period.value_or(Pair{});
+  for (Index i = 0; i < std::ssize(points) && !wanted.is_empty(); ++i) {
+    const auto [x, y, z] = points[i];
+    const auto along_x = shifts_onto(wanted, 0, x, x, period), along_y = shifts_onto(wanted, 1, y, y, period);
+    for (Index n = along_y[0]; n <= along_y[1]; ++n) {
+      for (Index m = along_x[0]; m <= along_x[1]; ++m) {
+        neighbour.points.push_back(i);
+        neighbour.outgoing.push_back(
+            {x + static_cast<double>(m) * step[0], y + static_cast<double>(n) * step[1], z});
+      }
+    }
+  }
+  return neighbour;
+}
+
+Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
+           const std::optional<Pair>& period)
+    : ranks_(ranks) {
+  const Rectangle ours = rectangle_around(points);
+  std::vector<Rectangle> all(ranks.size());
+  MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks.comm());
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    // Both ranks must come to the same verdict, whatever the rounding.
+    const Rectangle wanted = all[rank].widened(reach);
+    if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period)) {
+      neighbours_.push_back(copies_for(rank, points, wanted, period));
+    }
+  }
+
+  std::vector<int> counts(neighbours_.size());
+  for (std::size_t n = 0; n < neighbours_.size(); ++n) {
+    Neighbour& neighbour = neighbours_[n];
+    counts[n] = static_cast<int>(neighbour.points.size());
+    MPI_Irecv(&neighbour.incoming, 1, MPI_INT, neighbour.rank, 1, ranks.comm(), &requests_.emplace_back());
+    MPI_Isend(&counts[n], 1, MPI_INT, neighbour.rank, 1, ranks.comm(), &requests_.emplace_back());
+  }
+  end();
+  post();
+  positions_ = end();
+}
+
+Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
+           const std::optional<Pair>& period)
+    : ranks_(MPI_COMM_SELF), neighbours_{copies_for(0, points, targets.widened(reach), period)} {
+  positions_ = neighbours_[0].outgoing;
+  neighbours_[0].incoming = static_cast<int>(positions_.size());
+}
+
+void Halo::post() {
+  std::size_t total = 0;
+  for (const Neighbour& neighbour : neighbours_) total += neighbour.incoming;
+  values_.resize(total);
+  Triple* place = values_.data();
+  for (const auto& [rank, points, outgoing, incoming] : neighbours_) {
+    if (rank == ranks_.rank()) {
+      std::copy(outgoing.begin(), outgoing.end(), place);
+    } else {
+      MPI_Irecv(place, 3 * incoming, MPI_DOUBLE, rank, 2, ranks_.comm(), &requests_.emplace_back());
+      MPI_Isend(outgoing.data(), 3 * static_cast<int>(outgoing.size()), MPI_DOUBLE, rank, 2, ranks_.comm(),
+                &requests_.emplace_back());
+    }
+    place += incoming;
+  }
+}
+
+void Halo::begin(std::span<const Triple> values) {
+  for (Neighbour& neighbour : neighbours_) {
+    for (std::size_t i = 0; i < neighbour.points.size(); ++i)
+      neighbour.outgoing[i] = values[neighbour.points[i]];
+  }
+  post();
+}
+
+const std::vector<Triple>& Halo::end() {
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  requests_.clear();
+  return values_;
+}
+
+}  // namespace metachron

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "carpet/ranks.hpp"
+#include "fluid/settings.hpp"
+#include "stokes/domain.hpp"
+#include "stokes/flow_sum.hpp"
+
+namespace metachron {
+
+/// The velocities that forces on equal blobs cause above a no-slip wall, in the deck's units.
+///
+/// A blob lower than its radius counts as one at that height, with its force and its velocity scaled by
+/// z / radius (Balboa Usabiaga et al. 2016). That keeps the mobility symmetric and positive definite for any
+/// positions above the wall, makes the flow vanish on it, and leaves each blob's Σ z F exact.
+/// All members but `method` are collective.
+class Mobility {
+ public:
+  struct Settings {
+    double radius;
+    double viscosity;
+    double tolerance;
+    SumMethod method;
+    Domain domain;
+  };
+
+  Mobility(const Ranks& ranks, const Settings& settings);
+
+  /// The memory that it would take on all ranks together.
+  static double bytes(const Settings& settings);
+
+  /// "direct" or "fast", with the fast sum's parameters.
+  const std::string& method() const { return method_; }
+
+  /// This rank's blobs.
+  void place(std::span<const Triple> positions);
+  void at_blobs(std::span<const Triple> forces, std::span<Triple> velocities);
+
+  /// At blobs without force that all ranks know, as they then know the result.
+  std::vector<Triple> at_points(std::span<const Triple> positions, std::span<const Triple> forces,
+                                std::span<const Triple> points);
+
+ private:
+  /// Points in blob radii, lifted off the wall, and their weights.
+  struct Lifted {
+    std::vector<Triple> points;
+    std::vector<double> weights;
+
+    void weigh(std::span<Triple> values, double factor) const;
+  };
+  Lifted lift(std::span<const Triple> points) const;
+
+  Ranks ranks_;
+  double radius_;
+  double unit_;
+  std::string method_;
+  std::unique_ptr<FlowSum> sum_;
+  Lifted blobs_;
+};
+
+}  // namespace metachron

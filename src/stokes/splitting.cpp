@@ -1,0 +1,100 @@
+#include "stokes/splitting.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "support/types.hpp"
+
+namespace metachron {
+namespace {
+
+/// Nodes on [−1, 1] and their weights, by Newton's method on the Legendre polynomial.
+std::vector<Pair> gauss_legendre(int count) {
+  std::vector<Pair> rule;
+  for (int i = 0; i < count; ++i) {
+    double x = std::cos(pi * (i + 0.75) / (count + 0.5)), slope = 1;
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      slope = count * (x * std::legendre(count, x) - std::legendre(count - 1, x)) / (x * x - 1);
+      x -= std::legendre(count, x) / slope;
+    }
+    rule.push_back({x, 2 / ((1 - x * x) * slope * slope)});
+  }
+  return rule;
+}
+
+constexpr int most_terms = 40;
+using Series = std::array<long double, most_terms>;
+
+Series chebyshev_series(const std::function<long double(long double)>& function) {
+  Series series{};
+  for (int i = 0; i < most_terms; ++i) {
+    const long double angle = std::numbers::pi_v<long double> * (i + 0.5L) / most_terms;
+    const long double value = function(std::cos(angle));
+    for (int k = 0; k < most_terms; ++k)
+      series[k] += value * std::cos(k * angle) * (k == 0 ? 1 : 2) / most_terms;
+  }
+  return series;
+}
+
+std::vector<double> as_polynomial(const Series& series, int terms) {
+  Series sum{}, before{0, 1}, current{1};
+  for (int k = 0; k < terms; ++k) {
+    Series next{};
+    for (int i = 0; i < most_terms; ++i) {
+      sum[i] += series[k] * current[i];
+      next[i] = (i > 0 ? 2 * current[i - 1] : 0) - before[i];
+    }
+    before = current;
+    current = next;
+  }
+  return {sum.begin(), sum.begin() + terms};
+}
+
+/// gₙ / ξⁿ at x = ξ² r², by the series of the incomplete gamma function.
+long double smooth_power(int n, long double x) {
+  long double term = 1 / std::tgamma(n / 2.0L + 1), sum = 0;
+  for (int k = 1; term > 1e-20L * sum; ++k) {
+    sum += term;
+    term *= x / (n / 2.0L + k);
+  }
+  return sum * std::exp(-x);
+}
+
+}  // namespace
+
+Splitting::Splitting(double sharpness, double cutoff_distance, double tolerance)
+    : cutoff(cutoff_distance), to_unit(2 / (cutoff * cutoff)) {
+  const long double half = std::pow(sharpness * cutoff, 2) / 2;
+  const auto power_series = [&](int n) {
+    return chebyshev_series(
+        [&](long double u) { return std::pow(sharpness, n) * smooth_power(n, half * (u + 1)); });
+  };
+  const Series bell = chebyshev_series([&](long double u) { return std::exp(-half * (u + 1)); });
+  // The recurrence magnifies an error by up to (ξ r)⁶ / Γ(9/2), and all neighbours err alike.
+  int terms = 4;
+  while (terms < most_terms && std::abs(bell[terms]) * half * half * half > tolerance) ++terms;
+  gaussian = as_polynomial(bell, terms);
+  fifth = as_polynomial(power_series(5), terms);
+  ninth = as_polynomial(power_series(9), terms);
+  for (int i = 0; i < 4; ++i) steps[i] = std::pow(sharpness, 2 * i + 1) / std::tgamma(i + 1.5);
+}
+
+std::vector<Gaussian> gaussian_mixture(double sharpness, double reach, double tolerance) {
+  const std::vector<Pair> rule = gauss_legendre(3 + static_cast<int>(-0.75 * std::log10(tolerance)));
+  std::vector<Gaussian> mixture;
+  // Panels that halve down to the widest Gaussian that matters, and one from there to zero.
+  for (double high = sharpness; high > 0;) {
+    const double low = high * reach > 1 ? high / 2 : 0;
+    for (const auto& [node, weight] : rule) {
+      Gaussian term{(high + low + node * (high - low)) / 2, {}};
+      for (int i = 0; i < 5; ++i)
+        term.weights[i] = weight * (high - low) * std::pow(term.t, 2 * i) / std::tgamma(i + 0.5);
+      mixture.push_back(term);
+    }
+    high = low;
+  }
+  return mixture;
+}
+
+}  // namespace metachron

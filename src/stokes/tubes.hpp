@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "stokes/kernels.hpp"
+
+namespace metachron {
+
+/// Finds neighbours. Points are sorted into square tubes along x, and by x within a tube, so the
+/// neighbours of any place are a few unbroken stretches.
+class Tubes {
+ public:
+  Tubes(std::span<const Triple> points, double width);
+
+  /// The points' indices, in sorted order.
+  const std::vector<Index>& order() const { return order_; }
+
+  /// The same, with −1 inserted so that no block of `lanes` spans two tubes or a gap along x.
+  std::vector<Index> in_blocks(int lanes, double longest) const;
+
+  /// Appends stretches of the sorted order that hold every point within `reach` of a box.
+  void find(const Triple& low, const Triple& high, double reach, std::vector<Stretch>& stretches) const;
+
+ private:
+  using Cell = std::array<Index, 2>;  ///< along y and z
+  struct Tube {
+    Cell cell;
+    Stretch points;
+  };
+
+  Index cell_of(double coordinate) const;
+
+  double width_;
+  std::vector<Index> order_;
+  std::vector<double> x_;
+  std::vector<Tube> tubes_;  ///< those with points, ascending
+};
+
+}  // namespace metachron

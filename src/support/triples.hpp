@@ -1,0 +1,31 @@
+// Arithmetic on points and vectors.
+#pragma once
+
+#include "support/types.hpp"
+
+namespace metachron::triples {
+
+inline Triple operator+(const Triple& a, const Triple& b) {
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
+}
+inline Triple operator-(const Triple& a, const Triple& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+inline Triple operator*(double s, const Triple& a) {
+  return {s * a[0], s * a[1], s * a[2]};
+}
+inline double dot(const Triple& a, const Triple& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/// Scales the part of v along a unit tangent by one factor, and the rest by another.
+inline Triple scale_parts(const Triple& v, const Triple& tangent, double along, double across) {
+  return across * v + ((along - across) * dot(v, tangent)) * tangent;
+}
+
+/// Turns v about z by the angle with this cosine and sine.
+inline Triple turn(const Triple& v, double cosine, double sine) {
+  return {cosine * v[0] - sine * v[1], sine * v[0] + cosine * v[1], v[2]};
+}
+
+}  // namespace metachron::triples
