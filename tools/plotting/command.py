@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 from .animation import write_animation
@@ -10,26 +11,30 @@ from .common import PlotError
 from .figure import write_figure
 from .files import publish, refuse_foreign
 from .run import Run
+from .waves import has_free_phases, write_waves
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="plot", description="Draw a run. carpet.png shows the carpet, one cilium's beat and the wave; "
-        "carpet.gif shows the last beat, or the whole run if it has no beat.")
+        "carpet.gif shows the last beat, or the whole run if it has no beat. "
+        "If the phases are free or random, waves.png shows how they order themselves.")
     parser.add_argument("directory", metavar="OUTPUT_DIR", type=Path, help="the output directory of a run")
-    parser.add_argument("--no-animation", action="store_true", help="write only carpet.png")
+    parser.add_argument("--no-animation", action="store_true", help="leave out carpet.gif")
     arguments = parser.parse_args()
 
-    writers = {arguments.directory / "carpet.png": write_figure}
-    if not arguments.no_animation:
-        writers[arguments.directory / "carpet.gif"] = write_animation
     try:
         run = Run(arguments.directory)
+        clip = read_clip(run)
+        writers = {arguments.directory / "carpet.png": partial(write_figure, clip)}
+        if has_free_phases(arguments.directory) and clip.position.shape[1] > 1 and len(run.frames) > 1:
+            writers[arguments.directory / "waves.png"] = partial(write_waves, run)
+        if not arguments.no_animation:
+            writers[arguments.directory / "carpet.gif"] = partial(write_animation, clip)
         for path in writers:
             refuse_foreign(path)
-        clip = read_clip(run)
         for path, write in writers.items():
-            publish(path, lambda stream: write(clip, stream))
+            publish(path, write)
             print(path, flush=True)
     except PlotError as error:
         print(f"plot: {error}", file=sys.stderr)
