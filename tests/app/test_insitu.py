@@ -232,6 +232,21 @@ def test_grid_and_cloud_arrive_whole_though_one_rank_holds_nothing(tmp_path):
         assert np.array_equal(read["velocity"], read["points"] * [[[1]], [[2]]])
 
 
+def test_the_flow_and_the_tracers_equal_the_frames(tmp_path):
+    deck = deck_with(tmp_path, """
+        for name, kind in (("flow", "VTI"), ("tracers", "VTP")):
+            extract = simple.CreateExtractor(kind, simple.TrivialProducer(registrationName=name))
+            extract.Writer.FileName = name + "_{timestep:06d}.p" + kind.lower()
+        """, fluid={"model": "stokes", "grid": [3, 5, 2], "random_tracers": 5}, time={"end": 0.02})
+    metachron("run", deck, ranks=2)
+    output = Output(tmp_path / "out")
+    assert np.array_equal(read_extracts(output.path, "tracers_*.pvtp")["points"], output["tracer_position"])
+    flow = read_extracts(output.path, "flow_*.pvti")
+    # The plane between the two ranks may come twice.
+    _, first = np.unique(flow["points"][-1][:, ::-1].round(9), axis=0, return_index=True)
+    assert np.array_equal(flow["velocity"][-1][first], output["flow_velocity"][-1].reshape(-1, 3))
+
+
 def test_channels_are_filled_only_when_and_if_wanted(tmp_path):
     assert offer_channels(tmp_path, 1, """
         extract = simple.CreateExtractor("VTP", simple.TrivialProducer(registrationName="cloud"))

@@ -153,6 +153,16 @@ def test_two_cilia_lock_only_through_the_fluid(tmp_path):
     assert coupled.max() < 0.02 and alone.min() > 0.1
 
 
+def test_a_strip_of_the_emergence_example_finds_its_wave_and_is_drawn(tmp_path):
+    metachron("run", ROOT / "input" / "emergence.toml", "--output", tmp_path, "--set", "carpet.count=[2, 12]",
+              "--set", "time.end=8", "--set", "output.interval=0.1")
+    series = Output(tmp_path).series()
+    assert series["order_parameter"][0] < 0.5 and series["order_parameter"][-10:].mean() > 0.8
+    assert series["synchrony"][-10:].mean() < 0.35 and series["wave_vector_y"][-10:].min() > 0.1
+    drawn = subprocess.check_output([ROOT / "tools" / "plot", tmp_path, "--no-animation"], text=True)
+    assert "waves.png" in drawn and (tmp_path / "waves.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_the_series_reports_a_prescribed_wave(tmp_path):
     series = run(tmp_path, carpet={"count": [9, 7], "spacing": [2, 3], "lattice": "hexagonal"}, ranks=3,
                  beat={"phase_lag": [0.23, -0.37]}).series()

@@ -50,7 +50,7 @@ void offer_channels(const char* script, const char* output) {
   for (const bool on_grid : {true, false}) sources.push_back(std::make_unique<Expansion>(ranks, on_grid));
   InSituObserver observer(ranks, script, Cadence(1, 2), std::move(sources), directory,
                           [](const std::string& text) { std::fprintf(stderr, "%s\n", text.c_str()); });
-  ranks.on_first([&] { directory.open(); });
+  ranks.on_first([&] { directory.take_over(false); });
   observer.start({});
   for (const double time : {1.0, 2.0}) observer.observe(NoRods(), time);
   observer.finish();
