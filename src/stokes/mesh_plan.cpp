@@ -42,7 +42,7 @@ MeshPlan plan_with_cutoff(const Domain& domain, double tolerance, double cutoff)
 
   const double height = std::max(domain.ceiling - 1, 1.0);
   const double needed =
-      std::ceil((0.58 + 0.085 * digits) * plan.sharpness * height * depth + 0.8 * depth + 0.5);
+      std::ceil((0.58 + 0.085 * digits) * plan.sharpness * height * depth + 0.6 * digits + 0.8);
   const int levels = static_cast<int>(std::min(needed, most_levels + 1.0));
   for (int k = 0; k < levels; ++k)
     plan.levels.push_back(1 + height * (1 - std::cos(pi * (k + 0.5) / levels)) / 2);

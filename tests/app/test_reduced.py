@@ -11,7 +11,7 @@ BARE = {"rod": {"model": "reduced", "length": 6, "bending_stiffness": 600}, "tim
 
 
 def test_three_keys_give_a_whirl_that_closes_after_a_beat(tmp_path):
-    output = run(tmp_path, base=BARE)
+    output = run(tmp_path, base=BARE, output={"interval": BARE["time"]["end"] / 100})
     position = output["position"][:, 0]
     assert position[-1] == pytest.approx(position[0], abs=1e-8)
     # Every point travels half the rod's length in a beat.

@@ -77,9 +77,14 @@ def fall(rods: int, elements: int, step: float, times: tuple[float, ...] = TIMES
     return tips, time.perf_counter() - start
 
 
+def safe_step(elements: int) -> float:
+    """Below the limits that shearing and the speed of sound set."""
+    return min(6e-5, 0.003 / elements)
+
+
 def largest_stable_step(elements: int) -> float:
     """To 2%, by bisection on whole runs."""
-    low, high = 0.1 * RADIUS / elements, RADIUS / elements
+    low, high = safe_step(elements), 2 * safe_step(elements)
     while high > 1.02 * low:
         middle = float(np.sqrt(low * high))
         stable = np.isfinite(fall(1, elements, middle, (0.02, 0.1, *TIMES))[0]).all()

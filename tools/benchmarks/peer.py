@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from elastica_rods import RADIUS, Array, fall, largest_stable_step
+from elastica_rods import Array, fall, largest_stable_step, safe_step
 
 ERROR = 2e-3
 RESOLUTIONS = (8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64)
@@ -30,9 +30,9 @@ def distance(a: Array, b: Array) -> float:
 
 
 def measure_peer(rods: int) -> dict[str, Any]:
-    coarse, fine = (fall(1, n, 0.15 * RADIUS / n)[0] for n in (48, 96))
+    coarse, fine = (fall(1, n, safe_step(n))[0] for n in (48, 96))
     converged = fine + (fine - coarse) / ((95.5 / 47.5) ** 2 - 1)
-    elements = next(n for n in RESOLUTIONS if distance(fall(1, n, 0.15 * RADIUS / n)[0], converged) <= ERROR)
+    elements = next(n for n in RESOLUTIONS if distance(fall(1, n, safe_step(n))[0], converged) <= ERROR)
     step = largest_stable_step(elements)
     fall(rods, elements, step, (step,))  # compiles whatever is new for many rods
     tips, seconds = fall(rods, elements, step)
