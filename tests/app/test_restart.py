@@ -74,7 +74,7 @@ def test_jobs_too_short_for_the_run_finish_it_together(tmp_path, long_run):
     for ranks in (1, 2, 1):
         metachron("run", deck, "--restart", "--wall-time", "00:00:00.01", ranks=ranks, code=75)
         reached.append(output.summary()["time"])
-    assert 0 == reached[0] < reached[1] < reached[2] < 20
+    assert 0 == reached[0] < reached[1] < reached[2] <= 20, "the second stop falls between two frames"
     metachron("run", deck, "--restart", "--wall-time", "1-00:00:00")
     assert_same_run(output, long_run)
 
