@@ -20,16 +20,25 @@ BASIS = legendre.legvander(NODES, MODES - 1)
 
 
 def integral(values):
-    return np.tensordot(INTEGRAL, values, 1)
+    return (INTEGRAL @ values.reshape(POINTS, -1)).reshape(values.shape)
+
+
+def cross(a, b):
+    """Many times quicker than NumPy's on small arrays."""
+    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
 
 
 def along(vectors, tangent):
     return tangent * (vectors * tangent).sum(axis=-1, keepdims=True)
 
 
+def weighted_products(density, first, second):
+    return np.tensordot((WEIGHTS[:, None] * density)[:, None] * first, second, ([0, 2], [0, 2]))
+
+
 def frames(curvature, base):
     """Each row r of R obeys r' = r × κ."""
-    crossing = np.cross(np.eye(3), curvature[:, None, :])
+    crossing = cross(np.eye(3), curvature[:, None, :])
     system = np.eye(3 * POINTS) - np.einsum("ij,jba->iajb", INTEGRAL, crossing).reshape(3 * POINTS, -1)
     return np.linalg.solve(system, np.tile(base.T, (POINTS, 1))).reshape(POINTS, 3, 3).transpose(0, 2, 1)
 
@@ -56,15 +65,15 @@ def tips(deck, times):
         t = frame[:, :, 2]
         # Each mode's angular and linear velocity: [point, mode, component].
         spins = integral(np.einsum("pk,pac->pkca", BASIS, frame).reshape(POINTS, -1, 3))
-        velocities = integral(np.cross(spins, t[:, None]))
+        velocities = integral(cross(spins, t[:, None]))
         spin, velocity = rate.ravel() @ spins, rate.ravel() @ velocities
-        spin_bias = integral(np.cross(spin, np.einsum("pac,pc->pa", frame, BASIS @ rate)))
-        bias = integral(np.cross(spin_bias, t) + np.cross(spin, np.cross(spin, t)))
+        spin_bias = integral(cross(spin, np.einsum("pac,pc->pa", frame, BASIS @ rate)))
+        bias = integral(cross(spin_bias, t) + cross(spin, cross(spin, t)))
 
         slip = velocity - integral(t)[:, 2:] * shear
         force = (load["body_force"] - load["follower_density"] * t - mass * bias - normal * slip
                  - (tangential - normal) * along(slip, t))
-        couple = (-rotary * (spin_bias + along(spin_bias, t) + np.cross(spin, along(spin, t)))
+        couple = (-rotary * (spin_bias + along(spin_bias, t) + cross(spin, along(spin, t)))
                   - spin_drag * along(spin - np.cross([0, 0, 1], shear) / 2, t))
         moment = (stiffness * (BASIS @ q - preferred(time))
                   + rod["internal_viscosity"] * area**2 * (BASIS @ rate))
@@ -73,14 +82,15 @@ def tips(deck, times):
                  - (BASIS.T @ (WEIGHTS[:, None] * moment)).ravel()
                  + velocities[-1] @ (load["tip_force"] - load["follower_force"] * t[-1])
                  + spins[-1] @ load["tip_moment"])
-        inertia = (np.einsum("pka,pla->kl", (WEIGHTS[:, None] * mass)[:, None] * velocities, velocities)
-                   + np.einsum("pka,pla->kl", (WEIGHTS[:, None] * rotary)[:, None] * spins,
-                               spins + along(spins, t[:, None])))
+        inertia = (weighted_products(mass, velocities, velocities)
+                   + weighted_products(rotary, spins, spins + along(spins, t[:, None])))
         return np.concatenate([rate.ravel(), np.linalg.solve(inertia, drive)])
 
     start = np.linalg.lstsq(BASIS, preferred(0), rcond=None)[0]
+    # Internal viscosity makes the system stiff. The rates are far larger than the curvatures.
     solution = solve_ivp(derivative, (0, times[-1]), np.append(start, 0 * start), t_eval=times, rtol=1e-7,
-                         atol=1e-7)
+                         atol=np.repeat([1e-5, 1e-3], 3 * MODES),
+                         method="Radau" if rod["internal_viscosity"] else "DOP853")
     assert solution.success
     return np.array([WEIGHTS @ frames(BASIS @ state.reshape(2, MODES, 3)[0], base)[:, :, 2]
                      for state in solution.y.T])

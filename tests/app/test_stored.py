@@ -16,8 +16,8 @@ def test_a_stored_run_resumes(tmp_path, stored):
     resumed = Output(shutil.copytree(stored.with_suffix(""), tmp_path / "resumed"))
     before = resumed["position"]
     for name, arguments in (("resumed", ["--restart"]), ("fresh", [])):
-        log = metachron("run", stored, "--output", tmp_path / name, "--set", "time.end=0.04", *arguments).stdout
-        assert ("resuming" in log) == (name == "resumed")
+        result = metachron("run", stored, "--output", tmp_path / name, "--set", "time.end=0.04", *arguments)
+        assert ("resuming" in result.stdout) == (name == "resumed")
     assert np.array_equal(resumed["position"][:len(before)], before)
     # Later releases may be more accurate, so this allows for the stored steps' own error.
     assert np.abs(resumed["position"] - Output(tmp_path / "fresh")["position"]).max() < 1e-3
