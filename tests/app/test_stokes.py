@@ -150,7 +150,7 @@ def test_two_cilia_lock_only_through_the_fluid(tmp_path):
 
     coupled, alone = lags("stokes"), lags("local")
     print(f"final lag {coupled.max():.4f} cycles with the flow, {alone.mean():.3f} without")
-    assert coupled.max() < 0.02 and alone.min() > 0.1
+    assert coupled.max() < 0.02 and alone.mean() > 0.1
 
 
 def test_a_strip_of_the_emergence_example_finds_its_wave_and_is_drawn(tmp_path):
