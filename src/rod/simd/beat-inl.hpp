@@ -35,9 +35,8 @@ class Beat {
     }
   }
 
-  /// Becomes its own derivative by the phase in radians.
+  /// Becomes its own derivative by the phase in radians, but for the mean.
   HWY_INLINE void differentiate() {
-    has_mean_ = false;
     for (int n = 0; n < harmonics_; ++n) {
       const Real cosine = cosines_[n];
       cosines_[n] = sines_[n] * -(n + 1.0);
@@ -53,20 +52,36 @@ class Beat {
     }
   }
 
-  HWY_INLINE Spin at(int joint) const {
-    const Triple* terms = &series_.coefficient(joint, 0);
-    Vector3<Real> sum = broadcast(has_mean_ ? terms[0] : Triple{});
-    if (std::is_same_v<Spin, Real> || in_plane_) {
-      for (int n = 0; n < harmonics_; ++n) {
-        sum.y = sum.y + cosines_[n] * terms[2 * n + 1][1] + sines_[n] * terms[2 * n + 2][1];
+  /// Gives the joints' values in turn, from the base. A loop holds it in registers.
+  class Walk {
+   public:
+    HWY_INLINE explicit Walk(const Beat& beat)
+        : beat_(beat),
+          terms_(&beat.series_.coefficient(0, 0)),
+          harmonics_(beat.harmonics_),
+          in_plane_(beat.in_plane_) {}
+
+    template <bool with_mean = true>
+    HWY_INLINE Spin next() {
+      Vector3<Real> sum = broadcast(with_mean ? *terms_ : Triple{});
+      ++terms_;
+      const Real *cosine = beat_.cosines_, *sine = beat_.sines_;
+      const Triple* const end = terms_ + 2 * harmonics_;
+      if (std::is_same_v<Spin, Real> || in_plane_) {
+        for (; terms_ != end; terms_ += 2) sum.y = sum.y + *cosine++ * terms_[0][1] + *sine++ * terms_[1][1];
+      } else {
+        for (; terms_ != end; terms_ += 2)
+          sum = sum + broadcast(terms_[0]) * *cosine++ + broadcast(terms_[1]) * *sine++;
       }
-    } else {
-      for (int n = 0; n < harmonics_; ++n) {
-        sum = sum + broadcast(terms[2 * n + 1]) * cosines_[n] + broadcast(terms[2 * n + 2]) * sines_[n];
-      }
+      return Model::spin(sum);
     }
-    return Model::spin(sum);
-  }
+
+   private:
+    const Beat& beat_;
+    const Triple* terms_;
+    const int harmonics_;
+    const bool in_plane_;
+  };
 
  private:
   static HWY_INLINE Vector3<Real> broadcast(const Triple& v) { return {v[0], v[1], v[2]}; }
@@ -74,7 +89,6 @@ class Beat {
   const CurvatureSeries& series_;
   const int harmonics_;
   const bool in_plane_;
-  bool has_mean_ = true;
   Real cosines_[CurvatureSeries::most_harmonics], sines_[CurvatureSeries::most_harmonics];
 };
 

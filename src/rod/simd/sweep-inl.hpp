@@ -93,7 +93,9 @@ class Sweep {
   static HWY_INLINE Spin no_spin() { return Model::spin({0, 0, 0}); }
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
-    outcome.sharpest_joint = place_segments(bdf, from_last_solve);
+    outcome.sharpest_joint = from_last_solve || rule_.implicit_tension
+                                 ? place_segments<true>(bdf, from_last_solve)
+                                 : place_segments<false>(bdf, false);
     if (loads_.act_along_rod()) {
       loads_.gather(history_, bdf, tip_force_, tip_height_, work_);
       fold_toward_base<true>();
@@ -120,9 +122,12 @@ class Sweep {
       beat_.shift(slope, shift);
       solve(bdf, false, unused);
       torque[shift] = 0;
+      typename Beat<Model>::Walk preferred(beat_), slopes(slope);
       for (int j = 0; j < chain_.segments(); ++j) {
-        const Spin strain = history_.cayley(j, bdf.memory) + work_[j].result.rate * bdf.beta - beat_.at(j);
-        torque[shift] = torque[shift] + dot(Model::elastic_moment(chain_.links[j], strain), slope.at(j));
+        const Spin strain =
+            history_.cayley(j, bdf.memory) + work_[j].result.rate * bdf.beta - preferred.next();
+        torque[shift] = torque[shift] +
+                        dot(Model::elastic_moment(chain_.links[j], strain), slopes.template next<false>());
       }
     }
     const Real last_change = history_.rows.get(PackLayout::lead_change);
@@ -135,22 +140,24 @@ class Sweep {
   }
 
   /// The exact kinematics, and the joints' springs, at a guess: the extrapolated state, or where the last
-  /// solve led. Returns the largest 1 + p²/4.
+  /// solve led. Returns the largest 1 + p²/4. The common case, not `general`, is built without its branches.
+  template <bool general>
   HWY_NOINLINE Real place_segments(const Bdf2<Real>& bdf, bool from_last_solve) {
     const History<Model> history = history_;
     const Link* links = chain_.links.data();
     Work<Model>* work = work_;
     const int segments = chain_.segments();
-    const bool implicit_tension = rule_.implicit_tension;
+    const bool implicit_tension = general && rule_.implicit_tension;
     const Real memory = bdf.memory, beta = bdf.beta, extrapolation = bdf.ratio - bdf.memory;
     typename Model::Frame frame;
+    typename Beat<Model>::Walk preferred(beat_);
     Real sharpest = 1, height = 0;
     Spin guess = no_spin(), spin = no_spin();
     for (int j = 0; j < segments; ++j) {
       const Spin past = history.cayley(j, memory);
-      const Spin held = Model::elastic_moment(links[j], past - beat_.at(j));
+      const Spin held = Model::elastic_moment(links[j], past - preferred.next());
       const Spin advance =
-          from_last_solve ? work[j].result.rate * beta : history.cayley_change(j) * extrapolation;
+          general && from_last_solve ? work[j].result.rate * beta : history.cayley_change(j) * extrapolation;
       guess = past + advance;
       const Spin half = guess * 0.5;
       const Real one_plus_square = 1 + dot(half, half);
