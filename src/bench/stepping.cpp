@@ -16,18 +16,20 @@ class TimedCarpet {
         carpet_(Ranks(MPI_COMM_SELF), problem.carpet, problem.beat),
         stepper_(make_stepper(problem, carpet_)) {}
 
-  /// Goes on for a number of the problem's steps, and keeps the least time per segment-step so far.
-  void run(int steps) {
+  /// Goes on for a number of the problem's steps, and returns the time per segment-step.
+  double run(int steps) {
     const Progress before = stepper_->progress();
     const double target = before.latest + steps / (100 * problem_.beat.frequency);
     Progress after = before;
     const double seconds = best_seconds(1, [&] {
       while (after.earliest < target) after = stepper_->advance(target);
     });
-    nanoseconds_ = std::min(nanoseconds_,
-                            1e9 * seconds / ((after.rod_steps - before.rod_steps) * problem_.rod.segments));
+    const double time = 1e9 * seconds / ((after.rod_steps - before.rod_steps) * problem_.rod.segments);
+    nanoseconds_ = std::min(nanoseconds_, time);
+    return time;
   }
 
+  /// The least so far.
   double nanoseconds() const { return nanoseconds_; }
   const Problem& problem() const { return problem_; }
   std::string kernel() const { return stepper_->kernel(); }
@@ -136,27 +138,34 @@ BenchTable bench_kernels(bool quick) {
 
 BenchTable bench_sizes(bool quick) {
   constexpr int steps = 20;
-  BenchTable table{
-      "sizes",
-      "Carpets of all sizes, 20 steps between frames",
-      {"model", "rods", "segments", "ns_per_segment_step", "over_first", "share_of_memory_bandwidth"},
-      {}};
+  BenchTable table{"sizes",
+                   "Carpets of all sizes, 20 steps between frames",
+                   {"model", "rods", "segments", "ns_per_segment_step", "over_1024_rods_of_32",
+                    "share_of_memory_bandwidth"},
+                   {}};
   const double bandwidth = triad_bytes_per_second(quick ? 1 << 22 : 1 << 25);
-  std::vector<std::pair<Index, int>> sizes{{1000, 32}, {1000, 16}, {1000, 64}, {1000, 128}, {1000, 256}};
+  std::vector<std::pair<Index, int>> sizes{{1000, 16}, {1000, 64}, {1000, 128}, {1000, 256}};
   if (!quick) sizes.insert(sizes.end(), {{10'000, 32}, {100'000, 32}, {1'000'000, 32}});
   for (const RodModel model : {RodModel::spatial, RodModel::planar}) {
-    double first = 0;
+    TimedCarpet reference(bench_carpet(model, 1000, 32));
     for (const auto& [rods, segments] : sizes) {
       const Problem problem = bench_carpet(model, rods, segments);
       TimedCarpet carpet(problem);
-      const Index rounds = quick ? 1 : std::clamp<Index>(2'000'000 / (rods * segments), 1, 30);
-      for (Index round = 0; round < rounds; ++round) carpet.run(steps);
-      if (first == 0) first = carpet.nanoseconds();
+      // A large carpet's turn cannot dodge the machine's noise, so both take the mean over alternating turns.
+      const Index turns = quick ? 1 : std::clamp<Index>(1'000'000 / (rods * segments), 1, 16);
+      const Index repeats = std::clamp<Index>(rods * segments / 64'000, 1, 60);
+      double time = 0, reference_time = 0;
+      for (Index turn = 0; turn < turns; ++turn) {
+        for (Index i = 0; i < 2 * repeats; ++i) {
+          if (i == repeats) time += carpet.run(steps) / static_cast<double>(turns);
+          reference_time += reference.run(steps) / static_cast<double>(2 * repeats * turns);
+        }
+      }
       // The state is read and written once between frames.
       const double bytes = 2 * stepper_footprint(problem).memory / (segments * steps);
       table.rows.push_back({model_name(model), static_cast<double>(problem.carpet.rods()),
-                            static_cast<double>(segments), carpet.nanoseconds(), carpet.nanoseconds() / first,
-                            1e9 * bytes / carpet.nanoseconds() / bandwidth});
+                            static_cast<double>(segments), time, time / reference_time,
+                            1e9 * bytes / time / bandwidth});
     }
   }
   return table;

@@ -1,17 +1,13 @@
 #include "rod/pack_rod.hpp"
 
-#include <Eigen/Geometry>
+#include "support/triples.hpp"
 
 namespace metachron {
 namespace {
 
-using Eigen::Vector3d;
+using namespace triples;
 
-Triple triple(const Vector3d& v) {
-  return {v.x(), v.y(), v.z()};
-}
-
-Vector3d read_spin(const PackLayout& layout, Column<const double> column, int row) {
+inline Triple read_spin(const PackLayout& layout, Column<const double> column, int row) {
   if (layout.spin_rows() == 1) return {0, column[row], 0};
   return {column[row], column[row + 1], column[row + 2]};
 }
@@ -46,44 +42,55 @@ void sample_rod(const Chain& chain, const Root& root, Column<const double> colum
   chain.preferred.evaluate(sample.phase, preferred);
 
   // In the chain's units, relative to the root.
-  Eigen::Quaterniond frame(Eigen::AngleAxisd(root.direction * (pi / 180), Vector3d::UnitZ()));
-  Vector3d position = Vector3d::Zero(), velocity = Vector3d::Zero(), spin = Vector3d::Zero();
-  const Vector3d base(root.x, root.y, 0), shear(chain.shear_rate[0], chain.shear_rate[1], 0);
-  const Vector3d flow_spin = Vector3d::UnitZ().cross(shear) / 2;
+  Triple d1{column[PackLayout::direction_cosine], column[PackLayout::direction_sine], 0};
+  Triple d2{-d1[1], d1[0], 0}, t{0, 0, 1};
+  Triple position{}, velocity{}, spin{};
+  const Triple base{root.x, root.y, 0}, shear{chain.shear_rate[0], chain.shear_rate[1], 0};
+  const Triple flow_spin{-shear[1] / 2, shear[0] / 2, 0};
+  const double force_unit = chain.moment_unit / h;
   double elastic = 0, kinetic = 0, power = 0;
-  sample.position[0] = triple(base);
+  sample.position[0] = base;
   sample.velocity[0] = {};
 
   for (int j = 0; j < chain.segments(); ++j) {
     const Link& link = chain.links[j];
-    const Vector3d p = read_spin(layout, column, layout.cayley(j));
-    const Vector3d rate = read_spin(layout, column, layout.cayley_rate(j));
-    spin += frame * ((rate + p.cross(rate) / 2) / (1 + p.squaredNorm() / 4));
-    frame = (frame * Eigen::Quaterniond(1, p.x() / 2, p.y() / 2, p.z() / 2)).normalized();
-    const Vector3d t = frame * Vector3d::UnitZ();
+    const Triple p = read_spin(layout, column, layout.cayley(j));
+    const Triple rate = read_spin(layout, column, layout.cayley_rate(j));
+    const auto in_world = [&](const Triple& v) { return v[0] * d1 + v[1] * d2 + v[2] * t; };
+    const double scale = 1 / (1 + dot(p, p) / 4);
+    spin = spin + scale * in_world(rate + 0.5 * cross(p, rate));
+    // The joint's rotation is I + (p̂ + p̂²/2) / (1 + p²/4).
+    const Triple axis = in_world(p);
+    const auto turned = [&](const Triple& v) {
+      const Triple once = cross(axis, v);
+      return v + scale * (once + 0.5 * cross(axis, once));
+    };
+    d1 = turned(d1);
+    t = turned(t);
+    d2 = cross(t, d1);
 
     // Velocity and drag vary linearly along a segment: a mean, and a rise from end to end.
-    const Vector3d rise = spin.cross(t);
-    const Vector3d mean = velocity + rise / 2;
-    const auto drag = [&](const Vector3d& slip) -> Vector3d {
-      return link.drag.normal * slip + (link.drag.tangential - link.drag.normal) * slip.dot(t) * t;
+    const Triple rise = cross(spin, t);
+    const Triple mean = velocity + 0.5 * rise;
+    const auto drag = [&](const Triple& slip) {
+      return scale_parts(slip, t, link.drag.tangential, link.drag.normal);
     };
-    const Vector3d force = forces.empty() ? drag(mean - shear * (position.z() + t.z() / 2))
-                                          : Vector3d(forces[j].data()) * (h / chain.moment_unit);
-    const double axial_spin = spin.dot(t);
-    power += force.dot(mean) + drag(rise - shear * t.z()).dot(rise) / 12 +
-             link.drag.spin * (axial_spin - flow_spin.dot(t)) * axial_spin;
-    kinetic += link.mass * (mean.squaredNorm() + rise.squaredNorm() / 12) +
-               link.rotary_inertia * (spin.squaredNorm() + axial_spin * axial_spin);
-    const Vector3d strain = p - Vector3d(preferred[j].data());
-    elastic += link.bending * strain.head<2>().squaredNorm() + link.twisting * strain.z() * strain.z();
+    const Triple force =
+        forces.empty() ? drag(mean - (position[2] + t[2] / 2) * shear) : (1 / force_unit) * forces[j];
+    const double axial_spin = dot(spin, t);
+    power += dot(force, mean) + dot(drag(rise - t[2] * shear), rise) * (1.0 / 12) +
+             link.drag.spin * (axial_spin - dot(flow_spin, t)) * axial_spin;
+    kinetic += link.mass * (dot(mean, mean) + dot(rise, rise) * (1.0 / 12)) +
+               link.rotary_inertia * (dot(spin, spin) + axial_spin * axial_spin);
+    const auto [bend_1, bend_2, twist] = p - preferred[j];
+    elastic += link.bending * (bend_1 * bend_1 + bend_2 * bend_2) + link.twisting * twist * twist;
 
-    position += t;
-    velocity += rise;
-    sample.position[j + 1] = triple(base + h * position);
-    sample.velocity[j + 1] = triple(h * velocity);
-    sample.curvature[j] = triple(p / (h * joint_span(j)));
-    sample.force[j] = triple(force * (chain.moment_unit / h));
+    position = position + t;
+    velocity = velocity + rise;
+    sample.position[j + 1] = base + h * position;
+    sample.velocity[j + 1] = h * velocity;
+    sample.curvature[j] = (1 / (h * joint_span(j))) * p;
+    sample.force[j] = force_unit * force;
   }
   sample.elastic_energy = elastic * chain.moment_unit / 2;
   sample.kinetic_energy = kinetic * chain.moment_unit / 2;

@@ -62,9 +62,9 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
   const double points = domain.sources + domain.targets;
   plan.bytes =
       4 * entries + 16 * nodes * plan.channels() + 8 * points * (2 * plan.order + plan.size() / 3.0 + 20);
-  plan.cost = near_pair * neighbours * domain.targets + 7 * nodes * plan.size() +
-              (0.35 + 10 / domain.uses) * entries +
-              0.06 * points * plan.order * plan.order * plan.channels() + 2e4;
+  plan.cost = near_pair * neighbours * domain.targets + 11 * nodes * plan.size() +
+              (0.6 + 10 / domain.uses) * entries + 0.04 * points * plan.order * plan.order * plan.channels() +
+              2e4;
 }
 
 }  // namespace
