@@ -34,9 +34,12 @@ def measure_peer(rods: int) -> dict[str, Any]:
     converged = fine + (fine - coarse) / ((95.5 / 47.5) ** 2 - 1)
     elements = next(n for n in RESOLUTIONS if distance(fall(1, n, safe_step(n))[0], converged) <= ERROR)
     step = largest_stable_step(elements)
-    fall(rods, elements, step, (step,))  # compiles whatever is new for many rods
-    tips, seconds = fall(rods, elements, step)
-    return {"segments": elements, "step": step, "error": distance(tips, converged), "seconds": seconds,
+    # Rods are independent, so the peer may take them in whatever batches suit its caches best.
+    batch = min((size for size in (16, 32, 64, 128, rods) if rods % size == 0),
+                key=lambda size: min(fall(size, elements, step, (100 * step,))[1] for _ in range(3)) / size)
+    runs = [fall(batch, elements, step) for _ in range(rods // batch)]
+    return {"segments": elements, "step": step, "error": distance(runs[0][0], converged),
+            "seconds": sum(seconds for _, seconds in runs), "batch": batch,
             "converged_tips": converged.tolist()}
 
 
@@ -62,7 +65,8 @@ def measure_ours(program: str, model: str, rods: int, folder: Path) -> dict[str,
             if not best or segments * steps < best["segments"] * 0.5 / best["step"]:
                 best = {"segments": segments, "step": 0.5 / steps, "error": error}
             steps = int(steps / (1.5 if steps > 300 else 1.1))
-    seconds = min(run(best["segments"], round(0.5 / best["step"]), rods)[1] for _ in range(5))
+    # The peer's one long run cannot dodge the machine's noise, so ours take their mean and not their best.
+    seconds = sum(run(best["segments"], round(0.5 / best["step"]), rods)[1] for _ in range(10)) / 10
     return {**best, "seconds": seconds, "converged_tips": converged.tolist()}
 
 
