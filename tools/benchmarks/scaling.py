@@ -17,7 +17,7 @@ time = {end = 1, step = 0.000625}
 output = {interval = 1000, precision = "float32"}
 """
 # Of one rank in the traffic study.
-SIDE = 32
+SIDE = 16
 # A common cluster network, per rank.
 LATENCY, BANDWIDTH = 2e-6, 1e9
 SENT = re.compile(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", re.MULTILINE)
@@ -61,7 +61,7 @@ def speedup(runner: Runner) -> list[dict[str, Any]]:
 
 def traffic(runner: Runner) -> list[dict[str, Any]]:
     rows = []
-    for fluid, steps in (("local", 1000), ("stokes", 2)):
+    for fluid, steps in (("local", 1000), ("stokes", 1)):
         alone = runner.run(fluid, 1, (SIDE, SIDE), 2 * steps)
         work = alone["stepping_seconds"] / alone["steps"]
         for nx, ny in ((2, 1), (2, 2), (4, 2), (4, 4)):
