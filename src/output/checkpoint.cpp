@@ -146,8 +146,9 @@ void Checkpoints::load(RodSource& rods) const {
     const Index size = rods.record_size();
     require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * size,
                  path());
+    // Few rods at a time, since selecting scattered rows takes quadratic time.
     const Index batch =
-        std::max<Index>(RodFile::batch_bytes / (size * static_cast<Index>(sizeof(double))), 1);
+        std::clamp<Index>(RodFile::batch_bytes / (size * static_cast<Index>(sizeof(double))), 1, 512);
     std::vector<double> records(std::min(batch, carpet_.local_rods()) * size);
     for (Index first = 0; first < carpet_.local_rods(); first += batch) {
       const Index count = std::min(batch, carpet_.local_rods() - first);

@@ -43,6 +43,14 @@ struct Converter {
   }
 };
 
+/// The time to select rows grows with the square of their separate runs, and a table's roots may come in any
+/// order. This many rods make about 256 runs.
+double rods_in_few_runs(std::span<const Index> numbers) {
+  double gaps = 0;
+  for (std::size_t i = 1; i < numbers.size(); ++i) gaps += numbers[i] != numbers[i - 1] + 1 ? 1 : 0;
+  return gaps == 0 ? 1e9 : 256 * static_cast<double>(numbers.size()) / gaps;
+}
+
 Handle create_dataset(hid_t file, const std::string& name, const std::vector<Index>& extents, hid_t type) {
   const std::vector<hsize_t> shape(extents.begin(), extents.end());
   const Handle space = H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
@@ -150,7 +158,8 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
   arrays_.clear();
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
-  const Index batch = std::clamp<Index>(batch_bytes / row_bytes, 1, most_rods);
+  const auto batch_of_runs = static_cast<Index>(ranks.min(rods_in_few_runs(carpet_.numbers())));
+  const Index batch = std::clamp<Index>(std::min(batch_bytes / row_bytes, batch_of_runs), 1, most_rods);
   const Handle transfer = H5Pcreate(H5P_DATASET_XFER);
   if (ranks.size() > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
   std::vector<std::vector<double>> buffers(datasets.size());
