@@ -99,10 +99,10 @@ inline Quaternion operator*(const Quaternion& a, const Quaternion& b) {
   return {a.w * b.w - dot(a.u, b.u), a.w * b.u + b.w * a.u + cross(a.u, b.u)};
 }
 
-/// Half the Cayley vector of the rotation from one frame to the next, in the frame of either.
-inline Vec3 half_cayley(const Quaternion& from, const Quaternion& to) {
+/// tan(θ/4) n for the turn by θ about n from one frame to the next, in the frame of either.
+inline Vec3 quarter_rotation(const Quaternion& from, const Quaternion& to) {
   const Quaternion turn = from.conjugate() * to;
-  return (1 / turn.w) * turn.u;
+  return (1 / (turn.w + std::sqrt(turn.square()))) * turn.u;
 }
 
 }  // namespace metachron::baseline

@@ -37,12 +37,12 @@ double stable_step(const Grid& grid, const std::vector<Node>& nodes, bool twists
   // The moment grows faster than the angle at a joint that the beat bends far.
   const int segments = grid.segments();
   std::vector<double> hardening(segments + 2, 0);
-  std::vector<Vec3> cayley;
+  std::vector<Vec3> rotations;
   constexpr int phases = 64;
   for (int k = 0; k < phases; ++k) {
-    grid.preferred({.phase = static_cast<double>(k) / phases}, 0, cayley);
+    grid.preferred({.phase = static_cast<double>(k) / phases}, 0, rotations);
     for (int j = 0; j < segments; ++j) {
-      hardening[j] = std::max(hardening[j], std::pow(1 + dot(cayley[j], cayley[j]) / 4, 2));
+      hardening[j] = std::max(hardening[j], std::pow(1 + dot(rotations[j], rotations[j]) / 16, 2));
     }
   }
   const auto stiffness = [&](int j, double Cell::*kind) {

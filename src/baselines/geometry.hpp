@@ -24,10 +24,12 @@ struct InSpace {
     const auto& [w, u] = q;
     return {2 * (u.x * u.z + w * u.y), 2 * (u.y * u.z - w * u.x), 1 - 2 * (u.x * u.x + u.y * u.y)};
   }
-  /// G B (p − p°), as in rod_dae.hpp.
+  /// G B (c − c°), as in rod_dae.hpp.
   static Spin joint_moment(const Cell& cell, const Frame& before, const Frame& after, const Vec3& preferred) {
-    const Vec3 a = half_cayley(before, after), own = cell.elastic_moment(2 * a - preferred);
-    const Vec3 m = own + cross(a, own) + dot(a, own) * a, swing = 2 * cross(before.u, m);
+    const Quaternion turn = before.conjugate() * after;
+    const Vec3 b = (1 / (1 + turn.w)) * turn.u, own = cell.elastic_moment(4 * b - preferred);
+    const Vec3 m = (1 - dot(b, b)) * own + 2 * (cross(b, own) + dot(b, own) * b),
+               swing = 2 * cross(before.u, m);
     return m + before.w * swing + cross(before.u, swing);
   }
   /// The spin about the tangent at which drag balances a torque.
@@ -78,8 +80,9 @@ struct InPlane {
 
   static Vector tangent(const Frame& q) { return {2 * q.w * q.y, 1 - 2 * q.y * q.y}; }
   static Spin joint_moment(const Cell& cell, const Frame& before, const Frame& after, const Vec3& preferred) {
-    const double a = (before.w * after.y - before.y * after.w) / (before.w * after.w + before.y * after.y);
-    return (1 + a * a) * cell.bending * (2 * a - preferred.y);
+    const double b =
+        (before.w * after.y - before.y * after.w) / (1 + before.w * after.w + before.y * after.y);
+    return (1 + b * b) * cell.bending * (4 * b - preferred.y);
   }
   static Spin axial_spin(const Vector& /*t*/, Spin /*torque*/, double /*mobility*/, Spin /*flow_spin*/) {
     return 0;

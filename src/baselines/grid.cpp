@@ -71,7 +71,7 @@ Loads Grid::loads(const Root& root) const {
           .follower_share = load_.follower_density * h / force_unit_};
 }
 
-void Grid::preferred(const Root& root, double time, std::vector<Vec3>& cayley) const {
+void Grid::preferred(const Root& root, double time, std::vector<Vec3>& rotations) const {
   std::array<double, 2 * CurvatureSeries::most_harmonics + 1> weights;
   const int terms = 2 * harmonics_ + 1;
   if (beats()) {
@@ -82,9 +82,9 @@ void Grid::preferred(const Root& root, double time, std::vector<Vec3>& cayley) c
       weights[term + 1] = weights[term - 1] * c + weights[term - 2] * s;
     }
   }
-  cayley.resize(cells_.size());
+  rotations.resize(cells_.size());
   const Vec3* series = preferred_.data();
-  for (Vec3& result : cayley) {
+  for (Vec3& result : rotations) {
     Vec3 sum = series[0];
     if (beats_in_plane_) {
       for (int k = 1; k < terms; k += 2) sum.y += weights[k] * series[k].y + weights[k + 1] * series[k + 1].y;
@@ -100,11 +100,12 @@ void Grid::preferred(const Root& root, double time, std::vector<Vec3>& cayley) c
 std::vector<SegmentState> Grid::start(const Root& root) const {
   std::vector<SegmentState> rod(cells_.size());
   if (start_ == RodStart::straight) return rod;
-  std::vector<Vec3> cayley;
-  preferred(root, 0, cayley);
+  std::vector<Vec3> rotations;
+  preferred(root, 0, rotations);
   Quaternion frame;
   for (int j = 0; j < segments(); ++j) {
-    frame = frame * Quaternion{1, 0.5 * cayley[j]};
+    const Quaternion half_turn{1, 0.25 * rotations[j]};
+    frame = frame * half_turn * half_turn;
     const double scale = 1 / std::sqrt(frame.square());
     rod[j].frame = frame = {scale * frame.w, scale * frame.u};
   }
@@ -114,8 +115,9 @@ std::vector<SegmentState> Grid::start(const Root& root) const {
 bool Grid::is_sound(std::span<const SegmentState> rod) {
   Quaternion before;
   for (const auto& [frame, spin, velocity] : rod) {
-    const Vec3 half = half_cayley(before, frame);
-    if (!(dot(half, half) < 100) || !std::isfinite(dot(spin, spin) + dot(velocity, velocity))) return false;
+    const Vec3 quarter = quarter_rotation(before, frame);
+    if (!(dot(quarter, quarter) < 0.825) || !std::isfinite(dot(spin, spin) + dot(velocity, velocity)))
+      return false;
     before = frame;
   }
   return true;
@@ -123,8 +125,8 @@ bool Grid::is_sound(std::span<const SegmentState> rod) {
 
 void Grid::sample(const Root& root, double time, std::span<const SegmentState> rod,
                   std::span<const Triple> ambient, RodSample& sample) const {
-  thread_local std::vector<Vec3> cayley;
-  preferred(root, time, cayley);
+  thread_local std::vector<Vec3> rotations;
+  preferred(root, time, rotations);
   const Loads load = loads(root);
   const Pair heading = root.heading();
   const Vec3 base{root.x, root.y, 0};
@@ -139,7 +141,7 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
   for (int j = 0; j < segments(); ++j) {
     const Cell& cell = cells_[j];
     const auto& [frame, spin, velocity] = rod[j];
-    const Vec3 t = frame.tangent(), p = 2 * half_cayley(before.frame, frame);
+    const Vec3 t = frame.tangent(), c = 4 * quarter_rotation(before.frame, frame);
     const Vec3 mean = 0.5 * (velocity + before.velocity), rise = velocity - before.velocity;
     Vec3 slip = mean - (position.z + h * t.z / 2) * load.shear;
     if (!ambient.empty()) slip = slip - from_carpet(ambient[j], heading);
@@ -149,12 +151,12 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
              cell.drag.spin * (axial - dot(load.flow_spin, t)) * axial;
     kinetic += cell.mass * (dot(mean, mean) + dot(rise, rise) / 12) +
                cell.rotary_inertia * (dot(spin, spin) + axial * axial);
-    elastic += dot(cell.elastic_moment(p - cayley[j]), p - cayley[j]);
+    elastic += dot(cell.elastic_moment(c - rotations[j]), c - rotations[j]);
 
     position = position + h * t;
     sample.position[j + 1] = (base + length_ * turned(position, heading)).triple();
     sample.velocity[j + 1] = ((length_ / time_unit_) * turned(velocity, heading)).triple();
-    sample.curvature[j] = ((1 / (length_ * h * joint_span(j))) * p).triple();
+    sample.curvature[j] = ((1 / (length_ * h * joint_span(j))) * c).triple();
     sample.force[j] = (force_unit_ * turned(force, heading)).triple();
     before = rod[j];
   }

@@ -1,6 +1,6 @@
 // The staggered grid on which both baselines discretise the full rod. Velocities live at the nodes, and
-// frames at the middles of the segments. Curvature is the Cayley vector between neighbouring frames over
-// their distance, which is half a segment at the clamp.
+// frames at the middles of the segments. Curvature is the rotation c = 4 tan(θ/4) n between neighbouring
+// frames over their distance, which is half a segment at the clamp.
 //
 // Lengths are in L, forces in EI / L², and times in the rod's own time scale, so the arithmetic is the same
 // in any units. Vectors are in the frame of the clamp, which is the carpet's turned by the beat direction.
@@ -18,9 +18,9 @@ namespace metachron::baseline {
 
 /// A segment, and the joint at its near end.
 struct Cell {
-  double bending;    ///< the joint's moment per Cayley vector
+  double bending;    ///< the joint's moment per rotation
   double twisting;   ///< the same about the tangent
-  double viscosity;  ///< the joint's moment per rate of Cayley vector
+  double viscosity;  ///< the joint's moment per rate of rotation
   Drag drag;         ///< of the whole segment, as are the next two
   double mass;
   double rotary_inertia;
@@ -64,8 +64,8 @@ class Grid {
 
   Loads loads(const Root& root) const;
 
-  /// Every joint's preferred Cayley vector, at a time in the deck's units.
-  void preferred(const Root& root, double time, std::vector<Vec3>& cayley) const;
+  /// Every joint's preferred rotation, at a time in the deck's units.
+  void preferred(const Root& root, double time, std::vector<Vec3>& rotations) const;
 
   /// The rod at rest at time zero.
   std::vector<SegmentState> start(const Root& root) const;

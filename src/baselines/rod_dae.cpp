@@ -8,9 +8,9 @@
 namespace metachron::baseline {
 namespace {
 
-/// The derivative of (I + â + a aᵀ) x by a.
-Mat3 axes_slope(const Vec3& a, const Vec3& x) {
-  return diagonal(dot(a, x)) + outer(a, x) - hat(x);
+/// Half the derivative of ((1 − b²) I + 2 b̂ + 2 b bᵀ) x by b.
+Mat3 axes_slope(const Vec3& b, const Vec3& x) {
+  return diagonal(dot(b, x)) + outer(b, x) - outer(x, b) - hat(x);
 }
 
 /// The derivative of (y · t) t by t.
@@ -27,31 +27,31 @@ struct RodDae::Joint {
   };
 
   Joint(const Cell& cell, const SegmentState& before, const SegmentState& after, const Vec3& preferred)
-      : half(half_cayley(before.frame, after.frame)),
+      : quarter(quarter_rotation(before.frame, after.frame)),
         parent(before.frame.matrix()),
-        axes(parent * (diagonal(1) + hat(half) + outer(half, half))),
+        axes(parent * (diagonal(1 - dot(quarter, quarter)) + hat(2 * quarter) + outer(2 * quarter, quarter))),
         relative_spin(after.spin - before.spin),
-        own_moment(cell.elastic_moment(2 * half - preferred) + cell.viscosity * (relative_spin * axes)),
+        own_moment(cell.elastic_moment(4 * quarter - preferred) + cell.viscosity * (relative_spin * axes)),
         moment(axes * own_moment) {}
 
-  // A relative turn Δ of the frames changes p by Gᵀ Δ, and a turn of both carries the moment along.
+  // A relative turn Δ of the frames changes c by Gᵀ Δ, and a turn of both carries the moment along.
   Slopes slopes(const Cell& cell) const {
     const Mat3 inverse = transposed(axes);
-    Mat3 by_cayley =
-        0.5 * (parent * axes_slope(half, own_moment)) +
+    Mat3 by_rotation =
+        0.5 * (parent * axes_slope(quarter, own_moment)) +
         Mat3{cell.elastic_moment(axes.x), cell.elastic_moment(axes.y), cell.elastic_moment(axes.z)};
     Mat3 by_spin, carried = hat(-1 * moment);
     if (cell.viscosity > 0) {
       const Vec3 u = relative_spin * parent;
-      by_cayley = by_cayley + (cell.viscosity / 2) * (axes * (axes_slope(half, u) + hat(2 * u)));
+      by_rotation = by_rotation + (cell.viscosity / 2) * (axes * (axes_slope(quarter, u) + hat(2 * u)));
       by_spin = cell.viscosity * (axes * inverse);
       carried = carried + by_spin * hat(relative_spin);
     }
-    const Mat3 by_turn = by_cayley * inverse;
+    const Mat3 by_turn = by_rotation * inverse;
     return {carried - by_turn, by_turn, by_spin};
   }
 
-  Vec3 half;
+  Vec3 quarter;
   Mat3 parent;
   Mat3 axes;  ///< G
   Vec3 relative_spin;

@@ -8,9 +8,9 @@
 //   moment         h d(ρI (ω + (ω · t) t))/dt = δM + h t × n̄ − h ζ_spin ((ω − flow's spin) · t) t
 //                                               − (h² / 12) t × δ(ρA dv/dt + ζ⊥ (v − flow))
 //
-// The last term integrates the linear rise of inertia and drag along the segment. A joint with the Cayley
-// vector p = 2a and the length l carries M = G (B (p − p°) + η dp/dt) / l, where dp/dt = Gᵀ δω and
-// G = R (I + â + a aᵀ). G matters only at a clamp whose preferred rotation is large.
+// The last term integrates the linear rise of inertia and drag along the segment. A joint with the rotation
+// c = 4b and the length l carries M = G (B (c − c°) + η dc/dt) / l, where dc/dt = Gᵀ δω and
+// G = R ((1 − b²) I + 2 b̂ + 2 b bᵀ).
 // The index is 1 without mass and 2 with it. A shear flow adds the far end's height as an unknown.
 #pragma once
 

@@ -1,13 +1,14 @@
 #include "beat/chain.hpp"
 
+#include <Eigen/Geometry>
+
 namespace metachron {
 namespace {
 
-/// I + (p̂ + p̂²/2) / (1 + |p|²/4)
-Eigen::Matrix3d rotation(const Eigen::Vector2d& p) {
-  Eigen::Matrix3d hat;
-  hat << 0, 0, p.y(), 0, 0, -p.x(), -p.y(), p.x(), 0;
-  return Eigen::Matrix3d::Identity() + (hat + hat * hat / 2) / (1 + p.squaredNorm() / 4);
+/// Twice the turn of the quaternion (1, c/4).
+Eigen::Matrix3d rotation(const Eigen::Vector2d& c) {
+  const Eigen::Matrix3d half = Eigen::Quaterniond(1, c.x() / 4, c.y() / 4, 0).normalized().toRotationMatrix();
+  return half * half;
 }
 
 }  // namespace
@@ -18,11 +19,12 @@ Bends bends_along(const Curve& curve, int segments) {
   Point start = curve.position(0);
   for (int joint = 0; joint < segments; ++joint) {
     const Point end = curve.along((joint + 1.0) / segments);
-    // For the chord c in the parent's frame, p = 2 e₃ × c / (|c| + e₃·c), of length 2 tan(angle / 2).
     const Point chord = frame.transpose() * (end - start);
-    const Eigen::Vector2d p = 2 * Eigen::Vector2d(-chord.y(), chord.x()) / (chord.norm() + chord.z());
-    bends.segment<2>(2 * joint) = p;
-    frame *= rotation(p);
+    // Along the axis, with the length tan(θ/2).
+    const Eigen::Vector2d a = Eigen::Vector2d(-chord.y(), chord.x()) / (chord.norm() + chord.z());
+    const Eigen::Vector2d c = 4 * a / (1 + std::sqrt(1 + a.squaredNorm()));
+    bends.segment<2>(2 * joint) = c;
+    frame *= rotation(c);
     start = end;
   }
   return bends;

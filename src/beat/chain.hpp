@@ -4,7 +4,7 @@
 
 namespace metachron {
 
-/// The Cayley vectors (p1, p2) of a chain's joints, one after another. The chain has no twist: p3 = 0.
+/// The rotations (c1, c2) of a chain's joints, one after another. The chain has no twist: c3 = 0.
 using Bends = Eigen::VectorXd;
 
 /// The chain, clamped along +z, whose segments are parallel to the curve's chords between equal arclengths.

@@ -22,7 +22,7 @@ constexpr int reference_segments = 32;
 constexpr double least_tolerance = 2e-4, most_tolerance = 5e-3;
 /// A series that misses its shapes by more than this is another beat.
 constexpr double intolerable = 2e-2;
-/// The Cayley vector grows without bound as a joint's angle nears 180°.
+/// Near 180° the least rotation from one chord to the next has no definite axis.
 constexpr double most_degrees = 150;
 
 double phase_of(int sample) {
@@ -31,7 +31,7 @@ double phase_of(int sample) {
 
 /// Where the first joint that turns too far lies, as a fraction of the length.
 std::optional<double> find_fold(const Bends& bends) {
-  const double longest = 2 * std::tan(most_degrees / 2 * pi / 180);
+  const double longest = 4 * std::tan(most_degrees / 4 * pi / 180);
   for (int i = 0; i < bends.size(); i += 2) {
     const double length = bends.segment<2>(i).norm();
     if (!std::isfinite(length) || length > longest) return static_cast<double>(i) / bends.size();

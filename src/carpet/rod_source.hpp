@@ -18,6 +18,8 @@ class RodSource {
   virtual Index record_size() const = 0;
   virtual void save(Index local, std::span<double> record) const = 0;
   virtual void load(Index local, std::span<const double> record) = 0;
+  /// After `load`, for a record from a checkpoint of an earlier format.
+  virtual void migrate(Index /*local*/, int /*format_version*/) {}
 };
 
 }  // namespace metachron

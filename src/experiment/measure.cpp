@@ -48,8 +48,11 @@ class Errors {
   /// `first` is the path with the fewest steps.
   Errors(const Setup& setup, Index fewest_steps, const Path& first) : setup_(setup) {
     const int order = setup.recurrence ? 1 : 2;
-    const Index steps = std::max<Index>(fewest_steps, order == 1 ? 8192 : 512);
-    const Path coarse = steps == fewest_steps ? first : trace(setup, steps), fine = trace(setup, 2 * steps);
+    // At the very limit of stability a run may hold a bounded zigzag, which would spoil the reference.
+    const Index steps =
+        std::max<Index>(whole_looks(1.2 * static_cast<double>(fewest_steps)), order == 1 ? 8192 : 512);
+    most_steps_ = 64 * steps;
+    const Path coarse = trace(setup, steps), fine = trace(setup, 2 * steps);
     if (coarse.empty() || fine.empty()) {
       throw Error(ExitCode::numerics,
                   fmt::format("a reference run of {} steps failed. Check any PETSc options.", steps));
@@ -58,7 +61,9 @@ class Errors {
     for (std::size_t i = 0; i < fine.size(); ++i) {
       for (int c = 0; c < 3; ++c) limit_[i][c] += (fine[i][c] - coarse[i][c]) / ((1 << order) - 1);
     }
-    known_ = {{steps, largest_distance(coarse, limit_)}, {2 * steps, largest_distance(fine, limit_)}};
+    known_ = {{fewest_steps, largest_distance(first, limit_)},
+              {steps, largest_distance(coarse, limit_)},
+              {2 * steps, largest_distance(fine, limit_)}};
   }
 
   const Path& limit() const { return limit_; }
@@ -71,7 +76,12 @@ class Errors {
   /// By doubling and bisection, to within 2%.
   Index steps_for(double target, Index fewest) {
     Index enough = fewest;
-    while (at(enough) > target) enough *= 2;
+    for (; at(enough) > target; enough *= 2) {
+      if (enough < most_steps_) continue;
+      throw Error(
+          ExitCode::numerics,
+          fmt::format("{} steps do not reach the error {}. Check any PETSc options.", enough, target));
+    }
     Index short_of = std::max(enough / 2, fewest);
     while (enough - short_of > std::max<Index>(looks, enough / 50)) {
       const Index middle = whole_looks(static_cast<double>(short_of + enough) / 2);
@@ -83,6 +93,7 @@ class Errors {
  private:
   const Setup& setup_;
   Path limit_;
+  Index most_steps_;
   std::map<Index, double> known_;
 };
 

@@ -37,7 +37,7 @@ double read_number(hid_t file, const char* attribute, const std::filesystem::pat
 }
 
 RunState read_run_state(hid_t file, const std::filesystem::path& path) {
-  if (read_number(file, "format_version", path) > format_version) {
+  if (read_number(file, "format_version", path) > checkpoint_format) {
     throw Error(
         ExitCode::bad_input,
         fmt::format("{} comes from a later release of metachron. Resume it with that one.", path.string()));
@@ -82,7 +82,7 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
 
 void Checkpoints::write(const RodSource& rods, const RunState& state, bool durable) {
   const std::string name = name_of(current_ + 1);
-  RodFile file(carpet_, directory_, name);
+  RodFile file(carpet_, directory_, name, checkpoint_format);
   file.set_attribute("time", state.time);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
@@ -143,6 +143,7 @@ void Checkpoints::load(RodSource& rods) const {
   const Handle file = open();
   carpet_.ranks().together([&] {
     const Handle dataset = H5Dopen2(file, "rods", H5P_DEFAULT);
+    const auto version = static_cast<int>(read_number(file, "format_version", path()));
     const Index size = rods.record_size();
     require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * size,
                  path());
@@ -156,7 +157,10 @@ void Checkpoints::load(RodSource& rods) const {
       require_read(
           H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, records.data()) >= 0,
           path());
-      for (Index i = 0; i < count; ++i) rods.load(first + i, std::span(records).subspan(i * size, size));
+      for (Index i = 0; i < count; ++i) {
+        rods.load(first + i, std::span(records).subspan(i * size, size));
+        if (version < checkpoint_format) rods.migrate(first + i, version);
+      }
     }
   });
 }

@@ -71,7 +71,7 @@ Index RodDataset::row_size() const {
   return std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies());
 }
 
-RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name)
+RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name, int format_version)
     : carpet_(carpet), directory_(directory), name_(std::move(name)) {
   // MPI-IO reports a full or forbidden disk poorly, or not at all, so the first rank tries it first.
   carpet.ranks().on_first([&] {

@@ -9,8 +9,9 @@
 
 namespace metachron {
 
-/// Every HDF5 file carries this as `format_version`.
-inline constexpr int format_version = 1;
+/// Every HDF5 file carries one of these as `format_version`.
+inline constexpr int frame_format = 1;
+inline constexpr int checkpoint_format = 2;
 
 enum class Storage { float64, float32, int32, int64 };
 
@@ -29,7 +30,8 @@ struct RodDataset {
 /// and every failure is a SharedError. All members are collective.
 class RodFile {
  public:
-  RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name);
+  RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name,
+          int format_version = frame_format);
   RodFile(const RodFile&) = delete;
   RodFile& operator=(const RodFile&) = delete;
   ~RodFile();

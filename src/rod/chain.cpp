@@ -9,6 +9,12 @@ Triple scaled(const Triple& x, double factor) {
   return {x[0] * factor, x[1] * factor, x[2] * factor};
 }
 
+/// A uniform bar resists turning about its end by normal/3, where its two halves at the ends would by
+/// normal/2.
+SegmentImpedance<double> impedance_of(const Drag& drag) {
+  return {drag.normal / 2, drag.tangential - drag.normal, -drag.normal / 6, drag.spin + drag.normal / 6};
+}
+
 }  // namespace
 
 Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surroundings& fluid,
@@ -21,8 +27,7 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
       has_mass(rod.mass_per_length > 0),
       has_rotary_inertia(rod.rotary_inertia > 0),
       has_body_force(load.body_force != Triple{}),
-      has_shear(fluid.shear_rate != Pair{}),
-      beats_in_plane(true) {
+      has_shear(fluid.shear_rate != Pair{}) {
   const double h = length_unit;
   const double per_force = h / moment_unit;
   loads = {.body_force = scaled(load.body_force, h * per_force),
@@ -44,12 +49,13 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
                      .drag = {drag.tangential * translation, drag.normal * translation, drag.spin * rotation},
                      .mass = segment.mass_per_length * translation,
                      .rotary_inertia = segment.rotary_inertia * rotation});
+    links.back().impedance = impedance_of(links.back().drag);
     for (int term = 0; term < preferred.terms(); ++term) {
       Triple& coefficient = preferred.coefficient(j, term);
       coefficient = scaled(coefficient, span);
-      if (term > 0 && (coefficient[0] != 0 || coefficient[2] != 0)) beats_in_plane = false;
     }
   }
+  beat = BeatTable(preferred);
 }
 
 }  // namespace metachron

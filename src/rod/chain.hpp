@@ -2,23 +2,33 @@
 
 #include <vector>
 
-#include "rod/curvature_series.hpp"
+#include "rod/beat_table.hpp"
 #include "rod/settings.hpp"
 #include "rod/surroundings.hpp"
 
 namespace metachron {
 
+/// A segment's own impedance, for unit length and tangent t. It resists velocity by 2 `half_normal` I +
+/// `excess` t tᵀ as if half of that sat at either end, and turning by `turning` I + `spinning` t tᵀ besides.
+template <class Real>
+struct SegmentImpedance {
+  Real half_normal, excess, turning, spinning;
+};
+
 /// A joint and the segment beyond it, in the chain's units.
 struct Link {
-  double bending;    ///< moment per Cayley vector
+  double bending;    ///< moment per rotation
   double twisting;   ///< the same about the tangent
-  double viscosity;  ///< moment per rate of Cayley vector
+  double viscosity;  ///< moment per rate of rotation
   Drag drag;
   double mass;
   double rotary_inertia;
+  SegmentImpedance<double> impedance{};  ///< of the drag
 };
 
 /// What all rods of a carpet share: N rigid segments, with a joint at the near end of each.
+/// A joint that turns by θ about n has the rotation c = 4 tan(θ/4) n, and stores the energy ½ (c − c°) B (c −
+/// c°).
 ///
 /// Lengths are in segments and moments in EI / h. That saves the kernels every multiplication by h,
 /// and makes their arithmetic the same in any units of length and force.
@@ -32,7 +42,8 @@ struct Chain {
   double length_unit;
   double moment_unit;
   std::vector<Link> links;
-  CurvatureSeries preferred;  ///< Cayley vectors
+  CurvatureSeries preferred;  ///< rotations
+  BeatTable beat;             ///< the same
   LoadSettings loads;
   Pair shear_rate;
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load
@@ -42,7 +53,6 @@ struct Chain {
   bool has_rotary_inertia;
   bool has_body_force;
   bool has_shear;
-  bool beats_in_plane;  ///< only κ2 depends on the phase
 };
 
 }  // namespace metachron

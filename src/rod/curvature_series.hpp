@@ -12,7 +12,7 @@ inline double joint_span(int joint) {
 }
 
 /// The preferred curvature κ° of every joint as a Fourier series in the beat's phase φ.
-/// A joint of length l prefers the rotation whose Cayley vector is l κ°.
+/// A joint of length l prefers the rotation c° = l κ°.
 class CurvatureSeries {
  public:
   static constexpr int most_harmonics = 64;

@@ -13,7 +13,7 @@ namespace metachron {
 struct Kernel {
   const char* name;
   int width;                    ///< rods per pack
-  std::size_t workspace_bytes;  ///< per segment
+  std::size_t workspace_bytes;  ///< for each of the chain's BeatTable::joints()
 
   /// Steps each rod of a pack toward `target`, which it meets exactly, for at most `attempts` tries.
   /// A rod's result depends neither on its neighbours in the pack nor on how the tries are split over calls.

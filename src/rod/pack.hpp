@@ -32,9 +32,11 @@ class PackLayout {
   };
   static constexpr int first_state_row = time;
 
-  explicit PackLayout(const Chain& chain)
-      : spin_rows_(chain.model == RodModel::planar ? 1 : 3),
-        vector_rows_(chain.model == RodModel::planar ? 2 : 3),
+  explicit PackLayout(const Chain& chain) : PackLayout(chain, chain.model) {}
+  /// For a kernel, which knows its model when it is compiled.
+  PackLayout(const Chain& chain, RodModel model)
+      : spin_rows_(model == RodModel::planar ? 1 : 3),
+        vector_rows_(model == RodModel::planar ? 2 : 3),
         momentum_(3 * spin_rows_ + (chain.has_mass ? 2 * vector_rows_ : 0)),
         stride_(momentum_ + (chain.has_rotary_inertia ? 2 * spin_rows_ : 0)),
         rows_(header_rows + chain.segments() * stride_) {}
@@ -43,16 +45,16 @@ class PackLayout {
   /// Rows per rotation: κ2 alone in the plane.
   int spin_rows() const { return spin_rows_; }
 
-  /// Joint j's Cayley vector p, its change, and ṗ.
-  int cayley(int j) const { return header_rows + j * stride_; }
-  int cayley_change(int j) const { return cayley(j) + spin_rows_; }
-  int cayley_rate(int j) const { return cayley(j) + 2 * spin_rows_; }
+  /// Joint j's rotation c, its change, and ċ.
+  Index rotation(Index j) const { return header_rows + j * stride_; }
+  Index rotation_change(Index j) const { return rotation(j) + spin_rows_; }
+  Index rotation_rate(Index j) const { return rotation(j) + 2 * spin_rows_; }
   /// With mass: the velocity of segment j's far end, and its change.
-  int velocity(int j) const { return cayley(j) + 3 * spin_rows_; }
-  int velocity_change(int j) const { return velocity(j) + vector_rows_; }
+  Index velocity(Index j) const { return rotation(j) + 3 * spin_rows_; }
+  Index velocity_change(Index j) const { return velocity(j) + vector_rows_; }
   /// With rotary inertia: segment j's angular momentum over ρI, and its change.
-  int momentum(int j) const { return cayley(j) + momentum_; }
-  int momentum_change(int j) const { return momentum(j) + spin_rows_; }
+  Index momentum(Index j) const { return rotation(j) + momentum_; }
+  Index momentum_change(Index j) const { return momentum(j) + spin_rows_; }
 
  private:
   int spin_rows_;
@@ -69,18 +71,18 @@ struct ExchangeLayout {
 
   static int rows(int segments) { return header_rows + 9 * segments; }
   /// In: the flow that the rods cause at segment j, less what its local drag accounts for.
-  static int ambient(int j) { return header_rows + 9 * j; }
+  static Index ambient(Index j) { return header_rows + 9 * j; }
   /// Out: its tangent, and the velocity of its far end.
-  static int tangent(int j) { return ambient(j) + 3; }
-  static int velocity(int j) { return ambient(j) + 6; }
+  static Index tangent(Index j) { return ambient(j) + 3; }
+  static Index velocity(Index j) { return ambient(j) + 6; }
 };
 
 /// What a step would do to a rod, or to the worst of all rods.
 template <class Real>
 struct Outcome {
   Real squared_error;   ///< the largest local error of a node's position, if errors are controlled
-  Real squared_change;  ///< of all the joints' p together; not finite if anything went wrong
-  Real sharpest_joint;  ///< the largest 1 + p²/4
+  Real squared_change;  ///< of all the joints' c together; not finite if anything went wrong
+  Real sharpest_joint;  ///< the largest c², before the step
 };
 
 /// One rod's column of a pack.
@@ -89,7 +91,7 @@ struct Column {
   Number* top;
   int width;
 
-  Number& operator[](int row) const { return top[static_cast<std::ptrdiff_t>(row) * width]; }
+  Number& operator[](Index row) const { return top[row * width]; }
 };
 
 }  // namespace metachron

@@ -14,7 +14,7 @@ namespace {
 
 using namespace triples;
 
-Triple read_triple(Column<const double> column, int row) {
+Triple read_triple(Column<const double> column, Index row) {
   return {column[row], column[row + 1], column[row + 2]};
 }
 

@@ -73,4 +73,8 @@ void PairedStepper::load(Index local, std::span<const double> record) {
   members_[1].stepper->load(local, record.subspan(split));
 }
 
+void PairedStepper::migrate(Index local, int format_version) {
+  for (auto& member : members_) member.stepper->migrate(local, format_version);
+}
+
 }  // namespace metachron

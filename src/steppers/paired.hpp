@@ -28,6 +28,7 @@ class PairedStepper : public Stepper {
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
+  void migrate(Index local, int format_version) override;
 
  private:
   std::array<Member, 2> members_;

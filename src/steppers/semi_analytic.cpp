@@ -55,7 +55,7 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
                 : StepRule::controlled(chain_, problem.time.tolerance, carpet.highest_frequency())),
       kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
       state_(carpet, PackLayout(chain_).rows(), kernel_.width),
-      workspace_(kernel_.workspace_bytes * chain_.segments() / sizeof(double)),
+      workspace_(kernel_.workspace_bytes * chain_.beat.joints() / sizeof(double)),
       attempts_per_call_(attempts_per_call(carpet, chain_.segments())) {
   const LocalArray<double> array(state_);
   for (Index lane = 0; lane < state_.lanes(); ++lane) {
@@ -142,6 +142,11 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
   const LocalArray<double> array(state_);
   const Column<double> column = state_.column(array, local);
   for (int i = 0; i < std::ssize(record); ++i) column[PackLayout::first_state_row + i] = record[i];
+}
+
+void SemiAnalyticStepper::migrate(Index local, int format_version) {
+  const LocalArray<double> array(state_);
+  if (format_version == 1) convert_cayley_vectors(chain_, state_.column(array, local));
 }
 
 }  // namespace metachron

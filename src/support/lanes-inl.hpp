@@ -40,7 +40,8 @@ struct Lanes {
     }
   };
 
-  hn::Vec<Tag> part[Registers];
+  /// Mutable only because GCC keeps a wholly const struct on the stack, and not in registers.
+  mutable hn::Vec<Tag> part[Registers];
 
   Lanes() = default;
   HWY_INLINE Lanes(double x) {
@@ -145,11 +146,11 @@ struct Rows {
   double* pack;
 
   template <class Value = Real>
-  HWY_INLINE Value get(int row) const {
+  HWY_INLINE Value get(std::ptrdiff_t row) const {
     return Value::load(pack + row * Real::width);
   }
   template <class Value>
-  HWY_INLINE void set(int row, const Value& value) const {
+  HWY_INLINE void set(std::ptrdiff_t row, const Value& value) const {
     value.store(pack + row * Real::width);
   }
 };

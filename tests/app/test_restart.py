@@ -152,7 +152,8 @@ def test_twenty_kills_lose_nothing(tmp_path):
         inside_writes += bool(set(output.path.glob(f"{folder}/.*.part")) - old)
         for path in output.path.rglob("[!.]*.h5"):
             with h5py.File(path) as file:
-                assert file.attrs["format_version"] == 1 and all(file[name][...].size for name in file)
+                assert file.attrs["format_version"] == (2 if path.parent.name == "checkpoint" else 1)
+                assert all(file[name][...].size for name in file)
         assert output.summary()["status"] == "running" and np.all(np.diff(output.series()["time"]) > 0)
         for item in ElementTree.parse(output.path / "carpet.xmf").iter("DataItem"):
             assert (output.path / item.text.split(":")[0]).exists()

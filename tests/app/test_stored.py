@@ -9,18 +9,32 @@ import pytest
 from harness import ROOT, Output, metachron
 
 STORED = Path(__file__).with_name("stored")
+DECKS = pytest.mark.parametrize("stored", sorted(STORED.glob("format_*/*.toml")),
+                                ids=lambda deck: f"{deck.parent.name}-{deck.stem}")
 
 
-@pytest.mark.parametrize("stored", sorted(STORED.glob("format_*/*.toml")), ids=lambda deck: deck.stem)
-def test_a_stored_run_resumes(tmp_path, stored):
+def resume(tmp_path, stored, end):
     resumed = Output(shutil.copytree(stored.with_suffix(""), tmp_path / "resumed"))
-    before = resumed["position"]
-    for name, arguments in (("resumed", ["--restart"]), ("fresh", [])):
-        result = metachron("run", stored, "--output", tmp_path / name, "--set", "time.end=0.04", *arguments)
-        assert ("resuming" in result.stdout) == (name == "resumed")
-    assert np.array_equal(resumed["position"][:len(before)], before)
-    # Later releases may be more accurate, so this allows for the stored steps' own error.
-    assert np.abs(resumed["position"] - Output(tmp_path / "fresh")["position"]).max() < 1e-3
+    result = metachron("run", stored, "--output", resumed.path, "--set", f"time.end={end}", "--restart")
+    assert "resuming" in result.stdout
+    return resumed
+
+
+@DECKS
+def test_a_stored_run_resumes(tmp_path, stored):
+    before = Output(stored.with_suffix(""))["position"]
+    resumed = resume(tmp_path, stored, 0.04)["position"]
+    assert np.array_equal(resumed[:len(before)], before)
+    metachron("run", stored, "--output", tmp_path / "fresh", "--set", "time.end=0.04")
+    gap = np.abs(resumed - Output(tmp_path / "fresh")["position"])
+    # The stored frames hold their release's error of the grid. Going on from them must not add to it.
+    assert gap[len(before):].max() < gap[:len(before)].max() + 1e-3
+
+
+@DECKS
+def test_a_stored_rod_goes_on_from_its_very_shape(tmp_path, stored):
+    position = resume(tmp_path, stored, 0.020000001)["position"]
+    assert len(position) == 3 and np.abs(position[2] - position[1]).max() < 1e-5
 
 
 def test_stored_frames_are_drawn(tmp_path):

@@ -43,12 +43,13 @@ inline Line chain(const CurvatureSeries& series, double phase, double length = 1
   Line nodes(1);
   std::array<Triple, 3> rows{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   for (int j = 0; j < n; ++j) {
-    Triple p = curvature[j], node = nodes.back();
-    for (double& c : p) c *= joint_span(j) * length / n;
-    const double scale = 1 + (p[0] * p[0] + p[1] * p[1] + p[2] * p[2]) / 4;
+    Triple axis = curvature[j], node = nodes.back();
+    const double size = std::hypot(axis[0], axis[1], axis[2]);
+    for (double& c : axis) c = size > 0 ? c / size : 0;
+    const double angle = 4 * std::atan(size * joint_span(j) * length / n / 4);
     for (int r = 0; r < 3; ++r) {
-      const Triple once = cross(rows[r], p), twice = cross(once, p);
-      for (int c = 0; c < 3; ++c) rows[r][c] += (once[c] + twice[c] / 2) / scale;
+      const Triple once = cross(rows[r], axis), twice = cross(once, axis);
+      for (int c = 0; c < 3; ++c) rows[r][c] += std::sin(angle) * once[c] + (1 - std::cos(angle)) * twice[c];
       node[r] += rows[r][2] / n;
     }
     nodes.push_back(node);

@@ -116,8 +116,8 @@ TEST(TableBeat, AnArcHasItsCurvatureAndItsTiltInTheFirstJoint) {
   const Motion still = [](double s, double) { return arc(s, 0.4, 2); };
   const CurvatureSeries series = preferred_curvature(table_of(still, even_phases(3), 40), rod_of(20, 5));
   EXPECT_EQ(series.harmonics(), 0);
-  EXPECT_NEAR(series.coefficient(0, 0)[1], 2 * std::tan(0.45 / 2) / 0.125, 1e-4);
-  for (int j = 1; j < 20; ++j) EXPECT_NEAR(series.coefficient(j, 0)[1], 2 * std::tan(0.05) / 0.25, 1e-4);
+  EXPECT_NEAR(series.coefficient(0, 0)[1], 4 * std::tan(0.45 / 4) / 0.125, 1e-4);
+  for (int j = 1; j < 20; ++j) EXPECT_NEAR(series.coefficient(j, 0)[1], 4 * std::tan(0.1 / 4) / 0.25, 1e-4);
 }
 
 TEST(TableBeat, FewPointsLeaveNoKinks) {

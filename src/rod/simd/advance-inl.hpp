@@ -12,8 +12,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// A joint with p² beyond this has turned by 169°, which no resolved rod does.
-inline constexpr double folded_square = 400;
+/// A joint with c² beyond this has turned by 169°, which no resolved rod does.
+inline constexpr double folded_square = 13.2;
+/// Nor does a sound step change the joints' c by more, in the sum of squares.
+inline constexpr double wild_square = 400;
 /// BDF2 is stable while a step is less than 1 + √2 times the last.
 inline constexpr double most_growth = 2;
 
@@ -44,8 +46,7 @@ class Step {
 
   HWY_INLINE Verdict judge(const Outcome<Real>& outcome) const {
     const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
-    const Mask sound =
-        (outcome.squared_change < folded_square) & (outcome.sharpest_joint < 1 + folded_square / 4);
+    const Mask sound = (outcome.squared_change < wild_square) & (outcome.sharpest_joint < folded_square);
     const Real failure = select(sound, code(Failure::step_too_small),
                                 select(finite, code(Failure::folded), code(Failure::not_finite)));
     if (!rule_.controls_error()) return {sound, most_growth, failure};

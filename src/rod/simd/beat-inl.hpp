@@ -20,76 +20,73 @@ class Beat {
   using Real = typename Model::Real;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE explicit Beat(const Chain& chain)
-      : series_(chain.preferred), harmonics_(series_.harmonics()), in_plane_(chain.beats_in_plane) {}
+  HWY_INLINE explicit Beat(const Chain& chain) : table_(chain.beat), terms_(chain.preferred.terms()) {}
 
   HWY_INLINE void set_phase(const Real& cycles) {
-    if (harmonics_ == 0) return;
+    if (terms_ == 1) return;
     const Real angle = two_pi * (cycles - ceil(cycles - 0.5));
-    const Real c = cos(angle), s = sin(angle);
-    cosines_[0] = c;
-    sines_[0] = s;
-    for (int n = 1; n < harmonics_; ++n) {
-      cosines_[n] = cosines_[n - 1] * c - sines_[n - 1] * s;
-      sines_[n] = sines_[n - 1] * c + cosines_[n - 1] * s;
+    const Real c = weights_[1] = cos(angle), s = weights_[2] = sin(angle);
+    for (int term = 3; term < terms_; term += 2) {
+      weights_[term] = weights_[term - 2] * c - weights_[term - 1] * s;
+      weights_[term + 1] = weights_[term - 1] * c + weights_[term - 2] * s;
     }
   }
 
-  /// Becomes its own derivative by the phase in radians, but for the mean.
+  /// Becomes its own derivative by the phase in radians.
   HWY_INLINE void differentiate() {
-    for (int n = 0; n < harmonics_; ++n) {
-      const Real cosine = cosines_[n];
-      cosines_[n] = sines_[n] * -(n + 1.0);
-      sines_[n] = cosine * (n + 1.0);
+    has_mean_ = false;
+    for (int n = 1; 2 * n < terms_; ++n) {
+      const Real cosine = weights_[2 * n - 1];
+      weights_[2 * n - 1] = weights_[2 * n] * -n;
+      weights_[2 * n] = cosine * n;
     }
   }
 
   /// Moves on by an angle, to first order.
   HWY_INLINE void shift(const Beat& slope, const Real& angle) {
-    for (int n = 0; n < harmonics_; ++n) {
-      cosines_[n] = cosines_[n] + slope.cosines_[n] * angle;
-      sines_[n] = sines_[n] + slope.sines_[n] * angle;
+    for (int term = 1; term < terms_; ++term) weights_[term] = weights_[term] + slope.weights_[term] * angle;
+  }
+
+  /// Writes the components that do not depend on the phase. `joints` has room for BeatTable::joints().
+  HWY_INLINE void write_constants(Spin* joints) const { write(false, joints); }
+  HWY_INLINE void write_beating(Spin* joints) const { write(true, joints); }
+
+ private:
+  HWY_INLINE void write(bool beating, Spin* joints) const {
+    if constexpr (std::is_same_v<Spin, Real>) {
+      if (table_.beats(1) == beating) write_component(1, joints, [](Spin& joint) -> Real& { return joint; });
+    } else {
+      for (int c = 0; c < 3; ++c) {
+        const auto member = std::array{&Spin::x, &Spin::y, &Spin::z}[c];
+        if (table_.beats(c) == beating)
+          write_component(c, joints, [member](Spin& joint) -> Real& { return joint.*member; });
+      }
     }
   }
 
-  /// Gives the joints' values in turn, from the base. A loop holds it in registers.
-  class Walk {
-   public:
-    HWY_INLINE explicit Walk(const Beat& beat)
-        : beat_(beat),
-          terms_(&beat.series_.coefficient(0, 0)),
-          harmonics_(beat.harmonics_),
-          in_plane_(beat.in_plane_) {}
-
-    template <bool with_mean = true>
-    HWY_INLINE Spin next() {
-      Vector3<Real> sum = broadcast(with_mean ? *terms_ : Triple{});
-      ++terms_;
-      const Real *cosine = beat_.cosines_, *sine = beat_.sines_;
-      const Triple* const end = terms_ + 2 * harmonics_;
-      if (std::is_same_v<Spin, Real> || in_plane_) {
-        for (; terms_ != end; terms_ += 2) sum.y = sum.y + *cosine++ * terms_[0][1] + *sine++ * terms_[1][1];
-      } else {
-        for (; terms_ != end; terms_ += 2)
-          sum = sum + broadcast(terms_[0]) * *cosine++ + broadcast(terms_[1]) * *sine++;
+  /// A few joints at a time, so that each weight is loaded once for all, and no sum waits for another.
+  template <class Component>
+  HWY_NOINLINE void write_component(int c, Spin* joints, Component component) const {
+    constexpr int block = BeatTable::block;
+    const Index stride = table_.joints(), terms = table_.beats(c) ? terms_ : 1;
+    const double* means = has_mean_ ? table_.row(c, 0) : table_.zeros();
+    const double* series = table_.row(c, 0);
+    for (Index first = 0; first < stride; first += block) {
+      Real sums[block];
+      for (int i = 0; i < block; ++i) sums[i] = means[first + i];
+      for (Index term = 1; term < terms; term += 2) {
+        const double *cosines = series + term * stride + first, *sines = cosines + stride;
+        for (int i = 0; i < block; ++i)
+          sums[i] = sums[i] + weights_[term] * cosines[i] + weights_[term + 1] * sines[i];
       }
-      return Model::spin(sum);
+      for (int i = 0; i < block; ++i) component(joints[first + i]) = sums[i];
     }
+  }
 
-   private:
-    const Beat& beat_;
-    const Triple* terms_;
-    const int harmonics_;
-    const bool in_plane_;
-  };
-
- private:
-  static HWY_INLINE Vector3<Real> broadcast(const Triple& v) { return {v[0], v[1], v[2]}; }
-
-  const CurvatureSeries& series_;
-  const int harmonics_;
-  const bool in_plane_;
-  Real cosines_[CurvatureSeries::most_harmonics], sines_[CurvatureSeries::most_harmonics];
+  const BeatTable& table_;
+  const int terms_;
+  bool has_mean_ = true;
+  Real weights_[2 * CurvatureSeries::most_harmonics + 1];
 };
 
 }  // namespace metachron::HWY_NAMESPACE

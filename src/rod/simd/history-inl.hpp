@@ -31,8 +31,8 @@ struct Bdf2 {
 
 struct AllLanes {};
 
-/// Reads and writes a pack's histories. The kernels' loops each copy it, since the compiler must assume that
-/// a vector store changes whatever they would read through a pointer.
+/// Reads and writes a pack's histories. The kernels' loops each make their own, since the compiler must
+/// assume that a vector store changes whatever they would read through a pointer.
 template <class Model>
 struct History {
   using Real = typename Model::Real;
@@ -42,32 +42,37 @@ struct History {
   Rows<Real> rows;
   PackLayout layout;
 
-  HWY_INLINE Spin cayley_change(int j) const { return rows.template get<Spin>(layout.cayley_change(j)); }
-  HWY_INLINE Spin cayley_rate(int j) const { return rows.template get<Spin>(layout.cayley_rate(j)); }
+  HWY_INLINE History(const Chain& chain, Rows<Real> pack) : rows(pack), layout(chain, Model::model) {}
+
+  HWY_INLINE Spin rotation(Index j) const { return rows.template get<Spin>(layout.rotation(j)); }
+  HWY_INLINE Spin rotation_change(Index j) const {
+    return rows.template get<Spin>(layout.rotation_change(j));
+  }
+  HWY_INLINE Spin rotation_rate(Index j) const { return rows.template get<Spin>(layout.rotation_rate(j)); }
 
   // Each value, plus `weight` times its last change.
-  HWY_INLINE Spin cayley(int j, const Real& weight) const {
-    return rows.template get<Spin>(layout.cayley(j)) + cayley_change(j) * weight;
+  HWY_INLINE Spin rotation(Index j, const Real& weight) const {
+    return rotation(j) + rotation_change(j) * weight;
   }
-  HWY_INLINE Vector velocity(int j, const Real& weight) const {
+  HWY_INLINE Vector velocity(Index j, const Real& weight) const {
     return rows.template get<Vector>(layout.velocity(j)) +
            rows.template get<Vector>(layout.velocity_change(j)) * weight;
   }
-  HWY_INLINE Spin momentum(int j, const Real& weight) const {
+  HWY_INLINE Spin momentum(Index j, const Real& weight) const {
     return rows.template get<Spin>(layout.momentum(j)) +
            rows.template get<Spin>(layout.momentum_change(j)) * weight;
   }
 
   template <class Value>
-  HWY_INLINE void replace(const typename Real::Mask& where, int row, const Value& value) const {
+  HWY_INLINE void replace(const typename Real::Mask& where, Index row, const Value& value) const {
     rows.set(row, select(where, value, rows.template get<Value>(row)));
   }
   template <class Value>
-  HWY_INLINE void replace(AllLanes /*where*/, int row, const Value& value) const {
+  HWY_INLINE void replace(AllLanes /*where*/, Index row, const Value& value) const {
     rows.set(row, value);
   }
   template <class Where, class Value>
-  HWY_INLINE void record(const Where& where, int row, int change_row, const Value value) const {
+  HWY_INLINE void record(const Where& where, Index row, Index change_row, const Value value) const {
     replace(where, change_row, value - rows.template get<Value>(row));
     replace(where, row, value);
   }
@@ -82,10 +87,7 @@ struct Work {
 
   struct Terms {
     typename Model::Spring spring;
-    // The rest is only for rods with more than drag along them.
-    Vector force;
-    Spin moment;  ///< about the near end
-    SegmentImpedance<typename Model::Real> own;
+    Spin guessed_spin;  ///< with implicit tension: the segment's, if the step were to end on the guess
   };
   struct Result {
     Spin rate;
@@ -100,6 +102,22 @@ struct Work {
     typename Model::Response response;
     Result result;
   };
+};
+
+/// The scratch memory of one step.
+template <class Model>
+struct Workspace {
+  using Spin = typename Model::Spin;
+  static constexpr std::size_t bytes_per_joint = sizeof(Work<Model>) + 2 * sizeof(Spin);
+
+  Spin* preferred;
+  Work<Model>* work;
+  Spin* slopes;  ///< of the preferred rotations by the phase
+
+  HWY_INLINE Workspace(const Chain& chain, void* memory)
+      : preferred(static_cast<Spin*>(memory)),
+        work(static_cast<Work<Model>*>(static_cast<void*>(preferred + chain.beat.joints()))),
+        slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))) {}
 };
 
 }  // namespace metachron::HWY_NAMESPACE

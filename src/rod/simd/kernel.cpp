@@ -23,7 +23,8 @@ namespace metachron::HWY_NAMESPACE {
 
 template <class Model>
 Kernel kernel_of(const char* name) {
-  return {name, Model::Real::width, sizeof(Work<Model>), &advance_pack<Model>, &couple_pack<Model>};
+  return {name, Model::Real::width, Workspace<Model>::bytes_per_joint, &advance_pack<Model>,
+          &couple_pack<Model>};
 }
 
 /// A planar step is a short chain of dependent operations, so it takes two registers of rods at once.

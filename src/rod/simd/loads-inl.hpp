@@ -13,6 +13,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
+/// What acts along a rod. The common cases are built without the branches of the rest.
+enum class Along {
+  drag,
+  mass,  ///< with drag, a body force and tension
+  anything
+};
+
 /// Vectors are in each lane's own frame.
 template <class Model>
 class Loads {
@@ -24,94 +31,118 @@ class Loads {
   /// `exchange` is null for rods that do not feel each other.
   HWY_INLINE Loads(const Chain& chain, const StepRule& rule, Rows<Real> pack, Rows<Real> exchange)
       : chain_(chain),
+        pack_(pack),
         exchange_(exchange),
         implicit_tension_(rule.implicit_tension),
         cosine_(pack.get(PackLayout::direction_cosine)),
         sine_(pack.get(PackLayout::direction_sine)),
-        body_force_(Model::vector(in_rod_frame(chain.loads.body_force))),
+        half_body_force_(Model::vector(in_rod_frame(chain.loads.body_force)) * 0.5),
         shear_(Model::vector(in_rod_frame({chain.shear_rate[0], chain.shear_rate[1], 0}))),
         flow_spin_(Model::spin(in_rod_frame({-chain.shear_rate[1] / 2, chain.shear_rate[0] / 2, 0}))) {}
 
-  HWY_INLINE bool act_along_rod() const {
-    return chain_.has_mass || chain_.has_rotary_inertia || chain_.has_body_force || chain_.has_shear ||
-           chain_.loads.follower_density != 0 || exchange_.pack != nullptr || implicit_tension_;
+  HWY_INLINE Along along_rod() const {
+    if (chain_.has_rotary_inertia || chain_.has_shear || chain_.loads.follower_density != 0 ||
+        exchange_.pack != nullptr)
+      return Along::anything;
+    if (chain_.has_mass) return Along::mass;
+    return chain_.has_body_force || implicit_tension_ ? Along::anything : Along::drag;
   }
 
   HWY_INLINE Spin tip_moment() const { return Model::spin(in_rod_frame(chain_.loads.tip_moment)); }
 
   /// The follower force points along the rod's end, half a segment's turn beyond the last tangent.
-  HWY_INLINE Vector tip_force(const Work<Model>& last, const Spin& cayley) const {
+  HWY_INLINE Vector tip_force(const Work<Model>& last, const Spin& rotation) const {
     const Vector fixed = Model::vector(in_rod_frame(chain_.loads.tip_force));
     if (chain_.loads.follower_force == 0) return fixed;
-    const Spin turn = last.joint.relative_spin(cayley, cayley * 0.5);
+    const Spin turn =
+        last.joint.add_in_world(Model::spin({0, 0, 0}), Turn<Real, Spin>(rotation).own_spin(rotation * 0.5));
     return fixed - add_cross(last.tangent, turn, last.tangent) * chain_.loads.follower_force;
   }
 
-  static HWY_INLINE SegmentImpedance<Real> drag_of(const Link& link) {
-    return {link.drag.normal, link.drag.tangential - link.drag.normal, 0, link.drag.spin};
-  }
+  /// Adds the segments to what lies beyond them, one at a time from the tip.
+  template <Along along>
+  class Walk {
+   public:
+    HWY_INLINE Walk(const Loads& loads, const Bdf2<Real>& bdf, const Vector& tip_force,
+                    const Real& tip_height)
+        : loads_(loads),
+          bdf_(bdf),
+          history_(loads.chain_, loads.pack_),
+          has_mass_(along == Along::mass || (general && loads.chain_.has_mass)),
+          implicit_tension_(along != Along::drag && loads.implicit_tension_),
+          pull_(tip_force),
+          height_(tip_height),
+          far_velocity_(has_mass_ ? history_.velocity(loads.chain_.segments() - 1, bdf.memory) : none()) {}
 
-  /// Fills in each segment's force, moment and impedance. With implicit tension, `moment` comes in as the
-  /// segment's angular velocity if the step were to end on the guess.
-  HWY_NOINLINE void gather(const History<Model> history, const Bdf2<Real>& bdf, Vector pull, Real height,
-                           Work<Model>* work) const {
-    const Vector none = Model::vector({0, 0, 0});
-    const Link* links = chain_.links.data();
-    const bool has_mass = chain_.has_mass, has_rotary_inertia = chain_.has_rotary_inertia;
-    const bool has_shear = chain_.has_shear, implicit_tension = implicit_tension_;
-    const double follower_density = chain_.loads.follower_density;
-    const Rows<Real> exchange = exchange_;
-    Vector far = has_mass ? history.velocity(chain_.segments() - 1, bdf.memory) : none;
-
-    for (int j = chain_.segments() - 1; j >= 0; --j) {
-      const Link& link = links[j];
-      const Vector t = work[j].tangent;
-      SegmentImpedance<Real> own = drag_of(link);
-      Vector force = body_force_;
-      Vector lever = body_force_ * 0.5;  // the force at the far end that would have the same moment
-      Spin moment = Model::spin({0, 0, 0});
-      if (has_shear) {
-        const Vector per_height = shear_ * link.drag.normal + t * (own.excess * dot(shear_, t));
-        force = force + per_height * (height - 0.5 * t.z);
-        lever = lever + per_height * (0.5 * height - t.z * (1.0 / 6));
-        moment = Model::axial_part(flow_spin_, t) * link.drag.spin;
-        height = height - t.z;
+    HWY_INLINE void add_segment(Index j, const Link& link, const Work<Model>& work,
+                                typename Model::Outboard& outboard) {
+      const Chain& chain = loads_.chain_;
+      const Vector t = work.tangent;
+      const auto& drag = link.impedance;
+      SegmentImpedance<Real> own{drag.half_normal, drag.excess, drag.turning, drag.spinning};
+      const auto resistance = [&](const Vector& flow) HWY_ATTR {
+        return flow * link.drag.normal + t * (drag.excess * dot(flow, t));
+      };
+      // The forces at the segment's two ends that stand for those along it.
+      Vector far = loads_.half_body_force_, near = far;
+      if (general && chain.has_shear) {
+        const Vector per_height = resistance(loads_.shear_);
+        far = far + per_height * (0.5 * height_ - t.z * (1.0 / 6));
+        near = near + per_height * (0.5 * height_ - t.z * (1.0 / 3));
+        outboard.moment = outboard.moment + Model::axial_part(loads_.flow_spin_, t) * link.drag.spin;
+        height_ = height_ - t.z;
       }
-      if (implicit_tension) {
+      if (implicit_tension_) {
         // Tension pulls a segment into line. Taken at the guess alone, it would make long steps unstable,
         // so the turn away from the guess, which is O(Δt²), is resisted implicitly.
-        pull = pull + force;
-        const Spin spin = work[j].terms.moment;
-        own.turning = bdf.beta * max(dot(pull, t), 0);
-        own.spinning = own.spinning - own.turning;
-        moment = moment + (spin - Model::axial_part(spin, t)) * own.turning;
+        pull_ = pull_ + (far + near);
+        const Spin spin = work.terms.guessed_spin;
+        const Real turning = bdf_.beta * max(dot(pull_, t), 0);
+        own.turning = own.turning + turning;
+        own.spinning = own.spinning - turning;
+        outboard.moment = outboard.moment + Model::normal_part(spin, t) * turning;
       }
-      if (follower_density != 0) force = force - t * follower_density;
-      if (exchange.pack != nullptr) {
-        const Vector flow = Model::vector(exchange.template get<Vector3<Real>>(ExchangeLayout::ambient(j)));
-        const Vector push = flow * link.drag.normal + t * (own.excess * dot(flow, t));
-        force = force + push;
-        lever = lever + push * 0.5;
+      if (general && chain.loads.follower_density != 0) near = near - t * chain.loads.follower_density;
+      if (general && loads_.exchange_.pack != nullptr) {
+        const auto flow = loads_.exchange_.template get<Vector3<Real>>(ExchangeLayout::ambient(j));
+        const Vector push = resistance(Model::vector(flow)) * 0.5;
+        far = far + push;
+        near = near + push;
       }
-      if (has_mass) {
-        const Real inertia = bdf.over_beta * link.mass;
-        const Vector near = j > 0 ? history.velocity(j - 1, bdf.memory) : none;
-        own.normal = own.normal + inertia;
-        force = force + (near + far) * (0.5 * inertia);
-        lever = lever + (near + far * 2) * (inertia * (1.0 / 6));
-        far = near;
+      if (has_mass_) {
+        const Real sixth = bdf_.over_beta * (1.0 / 6) * link.mass, third = sixth + sixth;
+        const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : none();
+        own.half_normal = own.half_normal + sixth * 3;
+        own.turning = own.turning - sixth;
+        own.spinning = own.spinning + sixth;
+        far = far + far_velocity_ * third + near_velocity * sixth;
+        near = near + far_velocity_ * sixth + near_velocity * third;
+        far_velocity_ = near_velocity;
       }
-      if (has_rotary_inertia) {
-        const Real inertia = bdf.over_beta * link.rotary_inertia;
+      if (general && chain.has_rotary_inertia) {
+        const Real inertia = bdf_.over_beta * link.rotary_inertia;
         own.turning = own.turning + inertia;
         own.spinning = own.spinning + inertia;
-        moment = moment + history.momentum(j, bdf.memory) * inertia;
+        outboard.moment = outboard.moment + history_.momentum(j, bdf_.memory) * inertia;
       }
-      work[j].terms.force = force;
-      work[j].terms.moment = add_cross(moment, t, lever);
-      work[j].terms.own = own;
+      if (along != Along::drag) outboard.force = outboard.force + far;
+      outboard.moment = add_cross(outboard.moment, t, outboard.force);
+      if (along != Along::drag) outboard.force = outboard.force + near;
+      outboard.add_segment(t, own);
     }
-  }
+
+   private:
+    static constexpr bool general = along == Along::anything;
+    static HWY_INLINE Vector none() { return Model::vector({0, 0, 0}); }
+
+    const Loads& loads_;
+    const Bdf2<Real>& bdf_;
+    const History<Model> history_;
+    const bool has_mass_, implicit_tension_;
+    Vector pull_;  ///< of the fixed loads and the shear beyond
+    Real height_;
+    Vector far_velocity_;
+  };
 
  private:
   HWY_INLINE Vector3<Real> in_rod_frame(const Triple& v) const {
@@ -119,10 +150,10 @@ class Loads {
   }
 
   const Chain& chain_;
-  const Rows<Real> exchange_;
+  const Rows<Real> pack_, exchange_;
   const bool implicit_tension_;
   const Real cosine_, sine_;
-  const Vector body_force_, shear_;
+  const Vector half_body_force_, shear_;
   const Spin flow_spin_;
 };
 

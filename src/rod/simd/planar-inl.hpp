@@ -18,11 +18,13 @@ struct Planar {
   using Real = RealType;
   using Vector = Vector2<Real>;
   using Spin = Real;
+  static constexpr RodModel model = RodModel::planar;
 
   static HWY_INLINE Vector vector(const Vector3<Real>& v) { return {v.x, v.z}; }
   static HWY_INLINE Vector3<Real> in_space(const Vector& v) { return {v.x, 0, v.z}; }
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v.y; }
   static HWY_INLINE Spin axial_part(const Spin& /*w*/, const Vector& /*tangent*/) { return 0; }
+  static HWY_INLINE Spin normal_part(const Spin& w, const Vector& /*tangent*/) { return w; }
   static HWY_INLINE Spin elastic_moment(const Link& link, const Spin& strain) {
     return strain * link.bending;
   }
@@ -33,16 +35,14 @@ struct Planar {
   };
 
   struct Joint {
-    Real gain;  ///< G = 1 + p²/4
+    Real gain;
 
-    HWY_INLINE Spring spring(const Real& bending, const Real& /*twisting*/, const Spin& held) const {
-      return {bending * gain * gain, gain * held};
+    HWY_INLINE Spring spring(const Link& link, const Real& beta, const Real& /*gain*/,
+                             const Spin& held) const {
+      return {(beta * link.bending + link.viscosity) * gain * gain, gain * held};
     }
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return gain * relative_spin; }
-    HWY_INLINE Spin relative_spin(const Spin& /*p*/, const Spin& cayley_rate) const {
-      return cayley_rate * reciprocal(gain);
-    }
-    HWY_INLINE Spin add_rotation(const Spin& sum, const Spin& change) const { return sum + gain * change; }
+    HWY_INLINE Spin add_in_world(const Spin& sum, const Spin& own) const { return sum + gain * own; }
   };
 
   struct Frame {
@@ -51,19 +51,21 @@ struct Planar {
     HWY_INLINE Frame() : direction{0, 1} {}
     HWY_INLINE const Vector& tangent() const { return direction; }
 
-    HWY_INLINE Joint cross(const Spin& a, const Real& one_plus_square) {
-      direction = add_cross(direction, a, direction) * (2 * reciprocal(one_plus_square)) - direction;
-      return {one_plus_square};
+    HWY_INLINE Joint cross(const Turn<Real, Spin>& turn) {
+      const Real chord = turn.rotation * turn.over_gain;  // 2 sin(θ/2)
+      const Real cosine = 1 - 0.5 * chord * chord, sine = chord * (2 * turn.over_gain - 1);
+      direction = add_cross(direction * cosine, sine, direction);
+      return {turn.gain};
     }
   };
 
   struct Response {
-    Vector to_velocity;
-    Real to_spin;
+    Real from_spin;
     Spin free;
+    Vector from_velocity;
 
-    HWY_INLINE Spin relative_spin(const Vector& velocity, const Spin& parent_spin) const {
-      return free - to_spin * parent_spin - to_velocity.x * velocity.x - to_velocity.z * velocity.z;
+    HWY_INLINE Spin spin(const Vector& velocity, const Spin& parent_spin) const {
+      return free + from_spin * parent_spin - from_velocity.x * velocity.x - from_velocity.z * velocity.z;
     }
   };
 
@@ -78,29 +80,30 @@ struct Planar {
         : force(tip_force), moment(tip_moment), a_xx(0), a_xz(0), a_zz(0), b{0, 0}, d(0) {}
 
     HWY_INLINE void add_segment(const Vector& t, const SegmentImpedance<Real>& own) {
-      const Real half = 0.5 * own.normal;
-      const Vector shifted{b.x + (a_xx + half) * t.z - a_xz * t.x, b.z + a_xz * t.z - (a_zz + half) * t.x};
-      d = add_cross(add_cross(d + (own.turning - own.normal * (1.0 / 6)), t, b), t, shifted);
-      b = shifted;
+      a_xx = a_xx + own.half_normal;
+      a_zz = a_zz + own.half_normal;
+      d = add_cross(d + own.turning, t, b);
+      b = {b.x - a_xz * t.x + a_xx * t.z, b.z + a_xz * t.z - a_zz * t.x};
+      d = add_cross(d, t, b);
       const Vector excess = t * own.excess;
-      a_xx = a_xx + own.normal + excess.x * t.x;
+      a_xx = a_xx + own.half_normal + excess.x * t.x;
       a_xz = a_xz + excess.x * t.z;
-      a_zz = a_zz + own.normal + excess.z * t.z;
+      a_zz = a_zz + own.half_normal + excess.z * t.z;
     }
 
-    HWY_INLINE void add_joint(const Spring& spring, Response& response) {
+    HWY_INLINE void add_joint(const Spring spring, Response& response) {
       const Real inverse = reciprocal(d + spring.impedance);
       const Real drive = moment - spring.moment;
-      const Vector to_velocity = b * inverse;
-      const Real to_spin = d * inverse;
-      a_xx = a_xx - to_velocity.x * b.x;
-      a_xz = a_xz - to_velocity.x * b.z;
-      a_zz = a_zz - to_velocity.z * b.z;
-      b = b - b * to_spin;
-      d = d - d * to_spin;
-      force = force - to_velocity * drive;
-      moment = moment - to_spin * drive;
-      response = {to_velocity, to_spin, drive * inverse};
+      const Vector from_velocity = b * inverse;
+      const Real from_spin = spring.impedance * inverse;
+      a_xx = a_xx - from_velocity.x * b.x;
+      a_xz = a_xz - from_velocity.x * b.z;
+      a_zz = a_zz - from_velocity.z * b.z;
+      b = b * from_spin;
+      d = d * from_spin;
+      force = force - from_velocity * drive;
+      moment = spring.moment + from_spin * drive;
+      response = {from_spin, drive * inverse, from_velocity};
     }
   };
 };

@@ -8,6 +8,8 @@
 #define METACHRON_SPATIAL_INL
 #endif
 
+#include <numbers>
+
 #include "rod/chain.hpp"
 #include "rod/simd/vectors-inl.hpp"
 
@@ -21,12 +23,16 @@ struct Spatial {
   using Spin = Vector3<Real>;
   using Matrix = Matrix3<Real>;
   using Symmetric = Symmetric3<Real>;
+  static constexpr RodModel model = RodModel::spatial;
 
   static HWY_INLINE Vector vector(const Vector3<Real>& v) { return v; }
   static HWY_INLINE Vector3<Real> in_space(const Vector& v) { return v; }
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v; }
   static HWY_INLINE Spin axial_part(const Spin& w, const Vector& tangent) {
     return tangent * dot(w, tangent);
+  }
+  static HWY_INLINE Spin normal_part(const Spin& w, const Vector& tangent) {
+    return w - axial_part(w, tangent);
   }
   static HWY_INLINE Spin elastic_moment(const Link& link, const Spin& strain) {
     return {strain.x * link.bending, strain.y * link.bending, strain.z * link.twisting};
@@ -38,65 +44,72 @@ struct Spatial {
     Spin moment;
   };
 
-  /// With a = p/2 and the parent's frame R, the matrix G = R (I + â + a aᵀ) links the joint's own
-  /// variables to the world's: ṗ = Gᵀ ω for its angular velocity ω, and moment = G m.
+  /// G = (1 + b²) R, with R the frame halfway through the joint, links the joint's own variables to the
+  /// world's: ċ = Gᵀ ω for its angular velocity ω, and moment = G m.
   struct Joint {
     Matrix axes;
 
-    /// For the moment `held` + diag(bending, bending, twisting) ṗ in the joint's own variables.
-    HWY_INLINE Spring spring(const Real& bending, const Real& twisting, const Spin& held) const {
-      return {Symmetric::dyad(bending, axes.x).plus_dyad(bending, axes.y).plus_dyad(twisting, axes.z),
-              axes * held};
+    /// For the moment `held` + (β B + η) ċ in the joint's own variables.
+    HWY_INLINE Spring spring(const Link& link, const Real& beta, const Real& gain, const Spin& held) const {
+      const Symmetric twist = Symmetric::dyad(beta * link.twisting - beta * link.bending, axes.z);
+      return {twist.plus_identity((beta * link.bending + link.viscosity) * gain * gain), axes * held};
     }
 
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return axes.transposed() * relative_spin; }
 
-    /// G⁻ᵀ = G (I − a aᵀ / (1 + a²)) / (1 + a²)
-    HWY_INLINE Spin relative_spin(const Spin& p, const Spin& cayley_rate) const {
-      const Real scale = reciprocal(1 + 0.25 * dot(p, p));
-      return axes * ((cayley_rate - p * (0.25 * scale * dot(p, cayley_rate))) * scale);
-    }
-
-    /// The rotation that a small change of p makes, up to a factor near one.
-    HWY_INLINE Spin add_rotation(const Spin& sum, const Spin& change) const {
-      return add_product(sum, axes, change);
+    /// sum + G x
+    HWY_INLINE Spin add_in_world(const Spin& sum, const Spin& own) const {
+      return add_product(sum, axes, own);
     }
   };
 
+  /// A quaternion (w, u) of length √2, whose matrix is I + w û + û².
   struct Frame {
-    Matrix directors;
+    Real w;
+    Vector u;
 
-    HWY_INLINE Frame() : directors{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}} {}
-    HWY_INLINE const Vector& tangent() const { return directors.z; }
+    HWY_INLINE Frame() : w(std::numbers::sqrt2), u{0, 0, 0} {}
+    HWY_INLINE Vector tangent() const {
+      return {u.x * u.z + w * u.y, u.y * u.z - w * u.x, 1 - u.x * u.x - u.y * u.y};
+    }
 
-    /// Crosses a joint. G is (1 + a²) times the mean of the frames on its two sides.
-    HWY_INLINE Joint cross(const Spin& a, const Real& one_plus_square) {
-      const auto& [d1, d2, d3] = directors;
-      const Vector axis = directors * a;
-      const Matrix g{d1 + d2 * a.z - d3 * a.y + axis * a.x, d2 + d3 * a.x - d1 * a.z + axis * a.y,
-                     d3 + d1 * a.y - d2 * a.x + axis * a.z};
-      const Real scale = 2 * reciprocal(one_plus_square);
-      directors = {g.x * scale - d1, g.y * scale - d2, g.z * scale - d3};
+    /// The quaternion (1, b) turns by half the joint's angle, and its squared length is the gain.
+    HWY_INLINE Joint cross(const Turn<Real, Spin>& turn) {
+      multiply(turn.quarter);
+      const Vector s = u * w;
+      const Real rest = turn.gain - u.z * u.z;
+      const Matrix g{{rest - u.y * u.y, u.x * u.y + s.z, u.x * u.z - s.y},
+                     {u.x * u.y - s.z, rest - u.x * u.x, u.y * u.z + s.x},
+                     {u.x * u.z + s.y, u.y * u.z - s.x, turn.gain - u.x * u.x - u.y * u.y}};
+      multiply(turn.quarter);
+      w = w * turn.over_gain;
+      u = u * turn.over_gain;
       return {g};
     }
+
+   private:
+    HWY_INLINE void multiply(const Spin& b) {
+      const Real next_w = w - u.x * b.x - u.y * b.y - u.z * b.z;
+      u = add_cross(u + b * w, u, b);
+      w = next_w;
+    }
   };
 
-  /// How a joint turns, given the motion of its parent: Lᵀ ω_joint = free − Vᵀ (v, ω).
+  /// How a segment turns, given the motion of its parent: Lᵀ ω = free + from_spin ω_parent − from_velocity v.
   struct Response {
-    Matrix to_velocity, to_spin;
+    Matrix from_spin, from_velocity;
     Spin free;
     Real l21, l31, l32;
 
-    HWY_INLINE Spin relative_spin(const Vector& velocity, const Spin& parent_spin) const {
-      const Spin r = subtract_product(subtract_product(free, to_spin.transposed(), parent_spin),
-                                      to_velocity.transposed(), velocity);
+    HWY_INLINE Spin spin(const Vector& velocity, const Spin& parent_spin) const {
+      const Spin r = subtract_product(add_product(free, from_spin, parent_spin), from_velocity, velocity);
       const Real y = r.y - l32 * r.z;
       return {r.x - l31 * r.z - l21 * y, y, r.z};
     }
   };
 
   /// All that lies beyond a point of the rod. To give it the motion (v, ω) there takes the force
-  /// A v + B ω − `force` and the moment Bᵀ v + D ω − `moment`.
+  /// A v + Bᵀ ω − `force` and the moment B v + D ω − `moment`.
   struct Outboard {
     Vector force;
     Spin moment;
@@ -108,27 +121,22 @@ struct Spatial {
         : force(tip_force), moment(tip_moment), a{0, 0, 0, 0, 0, 0}, b(a.full()), d(a) {}
 
     /// Moves the impedance from a segment's far end to its near end, and adds the segment's own:
-    /// B' = B − (A + normal/2) t̂, and D' = D + t̂ B' + (t̂ B)ᵀ, where that leaves normal/2 for the
-    /// normal/3 of a uniform bar.
+    /// B' = B + t̂ (A + normal/2), and D' = D + t̂ B'ᵀ − B t̂.
     HWY_INLINE void add_segment(const Vector& t, const SegmentImpedance<Real>& own) {
-      const Matrix lever = a.plus_identity(0.5 * own.normal).full();
-      const Matrix shifted{b.x + lever.z * t.y - lever.y * t.z, b.y + lever.x * t.z - lever.z * t.x,
-                           b.z + lever.y * t.x - lever.x * t.y};
-      const Real bar = own.normal * (1.0 / 6);
-      const Matrix sum = d.plus_identity(own.turning - bar).plus_dyad(own.spinning + bar, t).full();
-      const Matrix half =
-          Matrix{add_cross(sum.x, t, b.x), add_cross(sum.y, t, b.y), add_cross(sum.z, t, b.z)}.transposed();
-      d = Symmetric::of({add_cross(half.x, t, shifted.x), add_cross(half.y, t, shifted.y),
-                         add_cross(half.z, t, shifted.z)});
-      b = shifted;
-      a = a.plus_identity(own.normal).plus_dyad(own.excess, t);
+      a = a.plus_identity(own.half_normal);
+      d = Symmetric::of(add_cross(d.full(), t, b.transposed()).transposed());
+      b = add_cross(b, t, a.full());
+      a = a.plus_identity(own.half_normal).plus_dyad(own.excess, t);
+      d = Symmetric::of(add_cross(d.full(), t, b.transposed()));
+      d = d.plus_identity(own.turning).plus_dyad(own.spinning, t);
     }
 
-    /// Eliminates a joint's own turning.
+    /// Eliminates the segment's spin, which the spring K ties to its parent's. With D + K = L Δ Lᵀ, the
+    /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K).
     HWY_INLINE void add_joint(const Spring& spring, Response& response) {
       const Symmetric e = d + spring.impedance;
 
-      // E = L Δ Lᵀ, from minors, so that no division waits for another.
+      // From minors, so that no division waits for another.
       const Real minor_yy = e.xx * e.yy - e.xy * e.xy;
       const Real minor_yz = e.xx * e.yz - e.xy * e.xz;
       const Real minor_zz = e.xx * e.zz - e.xz * e.xz;
@@ -137,27 +145,53 @@ struct Spatial {
       const Real over_minor = e.xx * shared;
       const Vector inverse{minor_yy * shared, e.xx * over_minor,
                            leading * reciprocal(minor_yy * minor_zz - minor_yz * minor_yz)};
-      const Real l21 = e.xy * inverse.x, l31 = e.xz * inverse.x, l32 = minor_yz * over_minor;
+      const Real l21 = response.l21 = e.xy * inverse.x;
+      const Real l31 = response.l31 = e.xz * inverse.x;
+      const Real l32 = response.l32 = minor_yz * over_minor;
+      const auto eliminate = [&](const Vector& v) HWY_ATTR {
+        const Real y = v.y - v.x * l21;
+        return Vector{v.x, y, v.z - v.x * l31 - y * l32};
+      };
+      const auto divide = [&](const Vector& v) HWY_ATTR {
+        return Vector{v.x * inverse.x, v.y * inverse.y, v.z * inverse.z};
+      };
 
-      // U = (B; D) L⁻ᵀ and V = U Δ⁻¹. The impedance loses V Uᵀ.
-      const auto eliminate = [&](const auto& m) HWY_ATTR {
-        const auto y = m.y - m.x * l21;
-        return std::remove_cvref_t<decltype(m)>{m.x, y, m.z - m.x * l31 - y * l32};
-      };
-      const auto divide = [&](const auto& m) HWY_ATTR {
-        return std::remove_cvref_t<decltype(m)>{m.x * inverse.x, m.y * inverse.y, m.z * inverse.z};
-      };
       const Spin drive = eliminate(moment - spring.moment);
-      const Matrix u_spin = eliminate(d.full());
-      const Matrix v_spin = divide(u_spin);
-      d = Symmetric::of(subtract_outer(d.full(), v_spin, u_spin));
-      moment = subtract_product(moment, v_spin, drive);
-      const Matrix u_velocity = eliminate(b);
-      const Matrix v_velocity = divide(u_velocity);
-      b = subtract_outer(b, u_velocity, v_spin);
-      a = Symmetric::of(subtract_outer(a.full(), v_velocity, u_velocity));
-      force = subtract_product(force, v_velocity, drive);
-      response = {v_velocity, v_spin, divide(drive), l21, l31, l32};
+      response.free = divide(drive);
+      const Matrix u{eliminate(b.x), eliminate(b.y), eliminate(b.z)};
+      Vector v = response.from_velocity.x = divide(u.x);
+      a.xx = subtract_dot(a.xx, v, u.x);
+      a.xy = subtract_dot(a.xy, v, u.y);
+      a.xz = subtract_dot(a.xz, v, u.z);
+      force.x = subtract_dot(force.x, v, drive);
+      v = response.from_velocity.y = divide(u.y);
+      a.yy = subtract_dot(a.yy, v, u.y);
+      a.yz = subtract_dot(a.yz, v, u.z);
+      force.y = subtract_dot(force.y, v, drive);
+      v = response.from_velocity.z = divide(u.z);
+      a.zz = subtract_dot(a.zz, v, u.z);
+      force.z = subtract_dot(force.z, v, drive);
+      HWY_FENCE;
+
+      const Matrix k = spring.impedance.full();
+      const Matrix s{eliminate(k.x), eliminate(k.y), eliminate(k.z)};
+      const Spin held = spring.moment;
+      d = spring.impedance;
+      v = response.from_spin.x = divide(s.x);
+      d.xx = subtract_dot(d.xx, v, s.x);
+      d.xy = subtract_dot(d.xy, v, s.y);
+      d.xz = subtract_dot(d.xz, v, s.z);
+      moment.x = add_dot(held.x, v, drive);
+      v = response.from_spin.y = divide(s.y);
+      d.yy = subtract_dot(d.yy, v, s.y);
+      d.yz = subtract_dot(d.yz, v, s.z);
+      moment.y = add_dot(held.y, v, drive);
+      v = response.from_spin.z = divide(s.z);
+      d.zz = subtract_dot(d.zz, v, s.z);
+      moment.z = add_dot(held.z, v, drive);
+      HWY_FENCE;
+      const Matrix back = s.transposed();
+      b = {back * response.from_velocity.x, back * response.from_velocity.y, back * response.from_velocity.z};
     }
   };
 };

@@ -1,8 +1,8 @@
 // One step of the semi-analytic scheme for a pack of rods.
 //
-// The kinematics are solved exactly: frames and positions follow from the joints' Cayley vectors p.
+// The kinematics are solved exactly: frames and positions follow from the joints' rotations c.
 // The balance laws are integrated by BDF2 in the form x = x_history + β ẋ, with the geometry taken at the
-// extrapolated p. That leaves one linear system for ṗ, symmetric positive definite and chain-shaped,
+// extrapolated c. That leaves one linear system for ċ, symmetric positive definite and chain-shaped,
 // which a sweep from tip to base and back solves in O(N).
 
 #if defined(METACHRON_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
@@ -30,20 +30,23 @@ class Sweep {
   HWY_INLINE Sweep(const Chain& chain, const StepRule& rule, double* pack, double* exchange, void* workspace)
       : chain_(chain),
         rule_(rule),
-        history_{{pack}, PackLayout(chain)},
+        pack_{pack},
         exchange_{exchange},
-        work_(static_cast<Work<Model>*>(workspace)),
+        space_(chain, workspace),
         loads_(chain, rule, {pack}, {exchange}),
-        beat_(chain) {}
+        beat_(chain) {
+    beat_.write_constants(space_.preferred);
+  }
 
   /// Solves for the step that ends at `time`, and leaves the pack as it is.
   HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& time) {
-    const Rows<Real> rows = history_.rows;
+    const Rows<Real> rows = pack_;
     lead_change_ = rows.get(PackLayout::lead_change) * bdf.ratio;
     const Real phase = rows.get(PackLayout::frequency) * time + rows.get(PackLayout::phase_offset) +
                        (rows.get(PackLayout::lead) + lead_change_);
     beat_.set_phase(phase);
     if (chain_.motor_friction > 0) find_phase(bdf, phase);
+    beat_.write_beating(space_.preferred);
     Outcome<Real> outcome;
     for (int pass = 0; pass <= rule_.corrections; ++pass) solve(bdf, pass > 0, outcome);
     return outcome;
@@ -51,8 +54,8 @@ class Sweep {
 
   HWY_INLINE void report_motion() const {
     for (int j = 0; j < chain_.segments(); ++j) {
-      exchange_.set(ExchangeLayout::tangent(j), Model::in_space(work_[j].tangent));
-      exchange_.set(ExchangeLayout::velocity(j), Model::in_space(work_[j].result.velocity));
+      exchange_.set(ExchangeLayout::tangent(j), Model::in_space(space_.work[j].tangent));
+      exchange_.set(ExchangeLayout::velocity(j), Model::in_space(space_.work[j].result.velocity));
     }
   }
 
@@ -69,18 +72,18 @@ class Sweep {
   /// From the tip, where the attempt ended, to the base, where the next will start.
   template <class Where>
   HWY_NOINLINE void commit_where(const Bdf2<Real>& bdf, const Where accepted) const {
-    const History<Model> history = history_;
+    const History<Model> history(chain_, pack_);
     const PackLayout& layout = history.layout;
-    const Work<Model>* work = work_;
+    const Work<Model>* work = space_.work;
     const Real memory = bdf.memory, beta = bdf.beta;
     const bool has_mass = chain_.has_mass, has_rotary_inertia = chain_.has_rotary_inertia;
-    for (int j = chain_.segments() - 1; j >= 0; --j) {
+    for (Index j = chain_.segments() - 1; j >= 0; --j) {
       const auto& result = work[j].result;
       const Spin rate = result.rate;
-      const Spin change = history.cayley_change(j) * memory + rate * beta;
-      history.replace(accepted, layout.cayley(j), history.rows.template get<Spin>(layout.cayley(j)) + change);
-      history.replace(accepted, layout.cayley_change(j), change);
-      history.replace(accepted, layout.cayley_rate(j), rate);
+      const Spin change = history.rotation_change(j) * memory + rate * beta;
+      history.replace(accepted, layout.rotation(j), history.rotation(j) + change);
+      history.replace(accepted, layout.rotation_change(j), change);
+      history.replace(accepted, layout.rotation_rate(j), rate);
       if (has_mass) history.record(accepted, layout.velocity(j), layout.velocity_change(j), result.velocity);
       if (has_rotary_inertia)
         history.record(accepted, layout.momentum(j), layout.momentum_change(j), result.momentum);
@@ -93,14 +96,18 @@ class Sweep {
   static HWY_INLINE Spin no_spin() { return Model::spin({0, 0, 0}); }
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
-    outcome.sharpest_joint = from_last_solve || rule_.implicit_tension
+    outcome.sharpest_joint = from_last_solve || rule_.implicit_tension || chain_.has_shear
                                  ? place_segments<true>(bdf, from_last_solve)
                                  : place_segments<false>(bdf, false);
-    if (loads_.act_along_rod()) {
-      loads_.gather(history_, bdf, tip_force_, tip_height_, work_);
-      fold_toward_base<true>();
-    } else {
-      fold_toward_base<false>();
+    switch (loads_.along_rod()) {
+      case Along::drag:
+        fold_toward_base<Along::drag>(bdf);
+        break;
+      case Along::mass:
+        fold_toward_base<Along::mass>(bdf);
+        break;
+      case Along::anything:
+        fold_toward_base<Along::anything>(bdf);
     }
     if (rule_.controls_error()) {
       solve_toward_tip<true>(bdf, outcome);
@@ -115,22 +122,24 @@ class Sweep {
     Beat<Model> slope(chain_);
     slope.set_phase(phase);
     slope.differentiate();
+    slope.write_constants(space_.slopes);
+    slope.write_beating(space_.slopes);
+    const History<Model> history(chain_, pack_);
     Real torque[2];
     Outcome<Real> unused;
     for (int shift = 0; shift < 2; ++shift) {
       beat_.set_phase(phase);
       beat_.shift(slope, shift);
+      beat_.write_beating(space_.preferred);
       solve(bdf, false, unused);
       torque[shift] = 0;
-      typename Beat<Model>::Walk preferred(beat_), slopes(slope);
       for (int j = 0; j < chain_.segments(); ++j) {
         const Spin strain =
-            history_.cayley(j, bdf.memory) + work_[j].result.rate * bdf.beta - preferred.next();
-        torque[shift] = torque[shift] +
-                        dot(Model::elastic_moment(chain_.links[j], strain), slopes.template next<false>());
+            history.rotation(j, bdf.memory) + space_.work[j].result.rate * bdf.beta - space_.preferred[j];
+        torque[shift] = torque[shift] + dot(Model::elastic_moment(chain_.links[j], strain), space_.slopes[j]);
       }
     }
-    const Real last_change = history_.rows.get(PackLayout::lead_change);
+    const Real last_change = pack_.get(PackLayout::lead_change);
     const Real friction = bdf.over_beta * chain_.motor_friction;
     const Real shift = (torque[0] - friction * two_pi * (bdf.ratio - bdf.memory) * last_change) /
                        (friction + torque[0] - torque[1]);
@@ -140,54 +149,50 @@ class Sweep {
   }
 
   /// The exact kinematics, and the joints' springs, at a guess: the extrapolated state, or where the last
-  /// solve led. Returns the largest 1 + p²/4. The common case, not `general`, is built without its branches.
+  /// solve led. Returns the largest c². The common case, not `general`, is built without its branches.
   template <bool general>
   HWY_NOINLINE Real place_segments(const Bdf2<Real>& bdf, bool from_last_solve) {
-    const History<Model> history = history_;
+    const History<Model> history(chain_, pack_);
     const Link* links = chain_.links.data();
-    Work<Model>* work = work_;
+    Work<Model>* work = space_.work;
     const int segments = chain_.segments();
     const bool implicit_tension = general && rule_.implicit_tension;
     const Real memory = bdf.memory, beta = bdf.beta, extrapolation = bdf.ratio - bdf.memory;
     typename Model::Frame frame;
-    typename Beat<Model>::Walk preferred(beat_);
-    Real sharpest = 1, height = 0;
+    const Spin* preferred = space_.preferred;
+    Real sharpest = 0, height = 0;
     Spin guess = no_spin(), spin = no_spin();
-    for (int j = 0; j < segments; ++j) {
-      const Spin past = history.cayley(j, memory);
-      const Spin held = Model::elastic_moment(links[j], past - preferred.next());
-      const Spin advance =
-          general && from_last_solve ? work[j].result.rate * beta : history.cayley_change(j) * extrapolation;
+    for (Index j = 0; j < segments; ++j) {
+      const Spin now = history.rotation(j);
+      sharpest = max(sharpest, dot(now, now));
+      const Spin past = history.rotation(j, memory);
+      const Spin held = Model::elastic_moment(links[j], past - preferred[j]);
+      const Spin advance = general && from_last_solve ? work[j].result.rate * beta
+                                                      : history.rotation_change(j) * extrapolation;
       guess = past + advance;
-      const Spin half = guess * 0.5;
-      const Real one_plus_square = 1 + dot(half, half);
-      const auto joint = frame.cross(half, one_plus_square);
+      const Turn<Real, Spin> turn(guess);
+      const auto joint = frame.cross(turn);
       work[j].joint = joint;
       work[j].tangent = frame.tangent();
-      work[j].terms.spring = joint.spring(beta * links[j].bending + links[j].viscosity,
-                                          beta * links[j].twisting + links[j].viscosity, held);
-      sharpest = max(sharpest, one_plus_square);
-      height = height + frame.tangent().z;
+      work[j].terms.spring = joint.spring(links[j], beta, turn.gain, held);
+      if (general) height = height + frame.tangent().z;
       if (implicit_tension)
-        work[j].terms.moment = spin = spin + joint.relative_spin(guess, advance * bdf.over_beta);
+        work[j].terms.guessed_spin = spin = joint.add_in_world(spin, turn.own_spin(advance * bdf.over_beta));
     }
     tip_height_ = height;
     tip_force_ = loads_.tip_force(work[segments - 1], guess);
     return sharpest;
   }
 
-  template <bool loaded>
-  HWY_NOINLINE void fold_toward_base() {
+  template <Along along>
+  HWY_NOINLINE void fold_toward_base(const Bdf2<Real>& bdf) {
     typename Model::Outboard outboard(tip_force_, loads_.tip_moment());
-    const Link* link = chain_.links.data() + chain_.segments();
-    for (Work<Model>*const base = work_, *work = base + chain_.segments(); work != base;) {
-      --work;
-      --link;
-      outboard.moment = add_cross(loaded ? outboard.moment + work->terms.moment : outboard.moment,
-                                  work->tangent, outboard.force);
-      if constexpr (loaded) outboard.force = outboard.force + work->terms.force;
-      outboard.add_segment(work->tangent, loaded ? work->terms.own : Loads<Model>::drag_of(*link));
-      outboard.add_joint(work->terms.spring, work->response);
+    typename Loads<Model>::template Walk<along> loads(loads_, bdf, tip_force_, tip_height_);
+    const Link* links = chain_.links.data();
+    Work<Model>* work = space_.work;
+    for (Index j = chain_.segments() - 1; j >= 0; --j) {
+      loads.add_segment(j, links[j], work[j], outboard);
+      outboard.add_joint(work[j].terms.spring, work[j].response);
     }
   }
 
@@ -195,7 +200,7 @@ class Sweep {
   /// states and the last rate. It is measured where users see it, in the nodes' positions.
   template <bool estimate_error>
   HWY_NOINLINE void solve_toward_tip(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
-    const History<Model> history = history_;
+    const History<Model> history(chain_, pack_);
     const Real change_weight = (bdf.memory + bdf.ratio * bdf.ratio) * bdf.over_beta;
     const Real rate_weight = 1 + 2 * bdf.ratio;
     Vector velocity = no_vector(), position_gap = no_vector();
@@ -204,16 +209,16 @@ class Sweep {
     const int segments = chain_.segments();
     const bool keep_velocity = chain_.has_mass || exchange_.pack != nullptr;
     const bool has_rotary_inertia = chain_.has_rotary_inertia;
-    Work<Model>* work = work_;
-    for (int j = 0; j < segments; ++j, ++work) {
-      const Spin relative = work->response.relative_spin(velocity, spin);
-      const Spin rate = work->joint.rate(relative);
-      spin = spin + relative;
+    Work<Model>* work = space_.work;
+    for (Index j = 0; j < segments; ++j, ++work) {
+      const Spin parent_spin = spin;
+      spin = work->response.spin(velocity, parent_spin);
+      const Spin rate = work->joint.rate(spin - parent_spin);
       velocity = add_cross(velocity, spin, work->tangent);
-      squared_rate = squared_rate + dot(rate, rate);
+      squared_rate = add_dot(squared_rate, rate, rate);
       if constexpr (estimate_error) {
-        angle_gap = work->joint.add_rotation(angle_gap, rate + history.cayley_change(j) * change_weight -
-                                                            history.cayley_rate(j) * rate_weight);
+        angle_gap = work->joint.add_in_world(angle_gap, rate + history.rotation_change(j) * change_weight -
+                                                            history.rotation_rate(j) * rate_weight);
         position_gap = add_cross(position_gap, angle_gap, work->tangent);
         squared_gap = max(squared_gap, dot(position_gap, position_gap));
       }
@@ -228,9 +233,8 @@ class Sweep {
 
   const Chain& chain_;
   const StepRule& rule_;
-  const History<Model> history_;
-  const Rows<Real> exchange_;
-  Work<Model>* const work_;
+  const Rows<Real> pack_, exchange_;
+  const Workspace<Model> space_;
   const Loads<Model> loads_;
   Beat<Model> beat_;
   Real lead_change_, tip_height_;

@@ -34,6 +34,21 @@ HWY_INLINE Real dot(const Vector3<Real>& a, const Vector3<Real>& b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
+template <class Real>
+HWY_INLINE Real add_dot(const Real& sum, const Vector3<Real>& a, const Vector3<Real>& b) {
+  return sum + a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+template <class Real>
+HWY_INLINE Real add_dot(const Real& sum, const Real& a, const Real& b) {
+  return sum + a * b;
+}
+
+template <class Real>
+HWY_INLINE Real subtract_dot(const Real& sum, const Vector3<Real>& a, const Vector3<Real>& b) {
+  return sum - a.x * b.x - a.y * b.y - a.z * b.z;
+}
+
 /// sum + a × b
 template <class Real>
 HWY_INLINE Vector3<Real> add_cross(const Vector3<Real>& sum, const Vector3<Real>& a, const Vector3<Real>& b) {
@@ -91,13 +106,10 @@ struct Symmetric3 {
   HWY_INLINE Symmetric3 plus_dyad(const Real& s, const Vector3<Real>& v) const { return *this + dyad(s, v); }
 };
 
-/// sum − A Bᵀ
+/// sum + t̂ M
 template <class Real>
-HWY_INLINE Matrix3<Real> subtract_outer(const Matrix3<Real>& sum, const Matrix3<Real>& a,
-                                        const Matrix3<Real>& b) {
-  const Matrix3<Real> rows = b.transposed();
-  return {subtract_product(sum.x, a, rows.x), subtract_product(sum.y, a, rows.y),
-          subtract_product(sum.z, a, rows.z)};
+HWY_INLINE Matrix3<Real> add_cross(const Matrix3<Real>& sum, const Vector3<Real>& t, const Matrix3<Real>& m) {
+  return {add_cross(sum.x, t, m.x), add_cross(sum.y, t, m.y), add_cross(sum.z, t, m.z)};
 }
 
 template <class Real>
@@ -139,11 +151,20 @@ HWY_INLINE Vector2<Real> select(const typename Real::Mask& mask, const Vector2<R
   return {select(mask, yes.x, no.x), select(mask, yes.z, no.z)};
 }
 
-/// A segment's own impedance about its near end, for unit length and tangent t. It resists velocity
-/// by `normal` I + `excess` t tᵀ at every point, and turning by `turning` I + `spinning` t tᵀ besides.
-template <class Real>
-struct SegmentImpedance {
-  Real normal, excess, turning, spinning;
+/// A joint's rotation c = 4 tan(θ/4) n, with b = c/4 and the gain 1 + b².
+template <class Real, class Spin>
+struct Turn {
+  Spin rotation, quarter;
+  Real gain, over_gain;
+
+  HWY_INLINE explicit Turn(const Spin& c)
+      : rotation(c),
+        quarter(c * 0.25),
+        gain(add_dot(Real(1), quarter, quarter)),
+        over_gain(reciprocal(gain)) {}
+
+  /// What G turns into the joint's angular velocity, for this ċ.
+  HWY_INLINE Spin own_spin(const Spin& rate) const { return rate * (over_gain * over_gain); }
 };
 
 }  // namespace metachron::HWY_NAMESPACE
