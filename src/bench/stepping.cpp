@@ -109,9 +109,9 @@ BenchTable bench_kernels(bool quick) {
     add("fulford_blake", *widest, [](Problem& problem) { problem.beat.type = BeatType::fulford_blake; });
     add("error control", *widest, [](Problem& problem) { problem.time.step.reset(); });
   }
-  for (int round = 0; round < (quick ? 2 : 40); ++round) {
+  for (int round = 0; round < (quick ? 2 : 160); ++round) {
     for (auto& [name, carpet, peak] : cases) {
-      carpet->run(100);
+      carpet->run(40);
       const InstructionSet set = carpet->problem().time.simd;
       double operations = 0;
       const double seconds = best_seconds(1, [&] { operations = run_fma_burst(set); });

@@ -26,7 +26,8 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
       shear_rate(fluid.shear_rate),
       has_mass(rod.mass_per_length > 0),
       has_rotary_inertia(rod.rotary_inertia > 0),
-      has_body_force(load.body_force != Triple{}),
+      has_fixed_loads(load.body_force != Triple{} || load.tip_force != Triple{} ||
+                      load.tip_moment != Triple{}),
       has_shear(fluid.shear_rate != Pair{}) {
   const double h = length_unit;
   const double per_force = h / moment_unit;

@@ -51,7 +51,7 @@ struct Chain {
   // Which terms are there at all.
   bool has_mass;
   bool has_rotary_inertia;
-  bool has_body_force;
+  bool has_fixed_loads;  ///< a body force, or a force or moment at the tip
   bool has_shear;
 };
 

@@ -15,6 +15,11 @@ HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+// A lambda in a kernel must have its instruction set, and be inlined before its captures are given an
+// address.
+#undef METACHRON_LAMBDA
+#define METACHRON_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 // Returns `expression`, in which i runs over the registers, as a Result.
 #define METACHRON_EACH(Result, expression)                         \
   Result result;                                                   \

@@ -21,11 +21,11 @@ struct Bdf2 {
   Real beta, over_beta;
 
   HWY_INLINE Bdf2(const Real& length, const Real& last_length)
-      : step(length), ratio(select(last_length > 0, length / last_length, 0)) {
-    const Real scale = 1 / (1 + 2 * ratio);
+      : step(length), ratio(select(last_length > 0, length * reciprocal(last_length), 0)) {
+    const Real scale = reciprocal(1 + 2 * ratio);
     memory = ratio * ratio * scale;
     beta = step * (1 + ratio) * scale;
-    over_beta = 1 / beta;
+    over_beta = reciprocal(beta);
   }
 };
 

@@ -15,7 +15,7 @@ namespace metachron::HWY_NAMESPACE {
 
 /// What acts along a rod. The common cases are built without the branches of the rest.
 enum class Along {
-  drag,
+  drag,  ///< and nothing at the tip
   mass,  ///< with drag, a body force and tension
   anything
 };
@@ -45,18 +45,20 @@ class Loads {
         exchange_.pack != nullptr)
       return Along::anything;
     if (chain_.has_mass) return Along::mass;
-    return chain_.has_body_force || implicit_tension_ ? Along::anything : Along::drag;
+    return chain_.has_fixed_loads || chain_.loads.follower_force != 0 ? Along::anything : Along::drag;
   }
 
   HWY_INLINE Spin tip_moment() const { return Model::spin(in_rod_frame(chain_.loads.tip_moment)); }
 
   /// The follower force points along the rod's end, half a segment's turn beyond the last tangent.
-  HWY_INLINE Vector tip_force(const Work<Model>& last, const Spin& rotation) const {
-    const Vector fixed = Model::vector(in_rod_frame(chain_.loads.tip_force));
-    if (chain_.loads.follower_force == 0) return fixed;
-    const Spin turn =
-        last.joint.add_in_world(Model::spin({0, 0, 0}), Turn<Real, Spin>(rotation).own_spin(rotation * 0.5));
-    return fixed - add_cross(last.tangent, turn, last.tangent) * chain_.loads.follower_force;
+  HWY_INLINE Vector tip_force(const Vector& tangent, const Spin& half_turn) const {
+    return Model::vector(in_rod_frame(chain_.loads.tip_force)) -
+           add_cross(tangent, half_turn, tangent) * chain_.loads.follower_force;
+  }
+
+  static HWY_INLINE SegmentImpedance<Real> drag_of(const Link& link) {
+    return {link.impedance.half_normal, link.impedance.excess, link.impedance.turning,
+            link.impedance.spinning};
   }
 
   /// Adds the segments to what lies beyond them, one at a time from the tip.
@@ -69,7 +71,7 @@ class Loads {
           bdf_(bdf),
           history_(loads.chain_, loads.pack_),
           has_mass_(along == Along::mass || (general && loads.chain_.has_mass)),
-          implicit_tension_(along != Along::drag && loads.implicit_tension_),
+          implicit_tension_(loads.implicit_tension_),
           pull_(tip_force),
           height_(tip_height),
           far_velocity_(has_mass_ ? history_.velocity(loads.chain_.segments() - 1, bdf.memory) : none()) {}
@@ -78,10 +80,9 @@ class Loads {
                                 typename Model::Outboard& outboard) {
       const Chain& chain = loads_.chain_;
       const Vector t = work.tangent;
-      const auto& drag = link.impedance;
-      SegmentImpedance<Real> own{drag.half_normal, drag.excess, drag.turning, drag.spinning};
-      const auto resistance = [&](const Vector& flow) HWY_ATTR {
-        return flow * link.drag.normal + t * (drag.excess * dot(flow, t));
+      SegmentImpedance<Real> own = drag_of(link);
+      const auto resistance = [&](const Vector& flow) METACHRON_LAMBDA {
+        return flow * link.drag.normal + t * (link.impedance.excess * dot(flow, t));
       };
       // The forces at the segment's two ends that stand for those along it.
       Vector far = loads_.half_body_force_, near = far;
@@ -125,9 +126,9 @@ class Loads {
         own.spinning = own.spinning + inertia;
         outboard.moment = outboard.moment + history_.momentum(j, bdf_.memory) * inertia;
       }
-      if (along != Along::drag) outboard.force = outboard.force + far;
+      outboard.force = outboard.force + far;
       outboard.moment = add_cross(outboard.moment, t, outboard.force);
-      if (along != Along::drag) outboard.force = outboard.force + near;
+      outboard.force = outboard.force + near;
       outboard.add_segment(t, own);
     }
 

@@ -52,8 +52,8 @@ struct Planar {
     HWY_INLINE const Vector& tangent() const { return direction; }
 
     HWY_INLINE Joint cross(const Turn<Real, Spin>& turn) {
-      const Real chord = turn.rotation * turn.over_gain;  // 2 sin(θ/2)
-      const Real cosine = 1 - 0.5 * chord * chord, sine = chord * (2 * turn.over_gain - 1);
+      const Real s = turn.quarter * turn.over_gain;  // sin(θ/2) / 2
+      const Real cosine = 1 - 8 * s * s, sine = s * (8 * turn.over_gain - 4);
       direction = add_cross(direction * cosine, sine, direction);
       return {turn.gain};
     }
@@ -91,8 +91,10 @@ struct Planar {
       a_zz = a_zz + own.half_normal + excess.z * t.z;
     }
 
-    HWY_INLINE void add_joint(const Spring spring, Response& response) {
+    template <class Task>
+    HWY_INLINE void add_joint(const Spring& spring, Response& response, Task meanwhile) {
       const Real inverse = reciprocal(d + spring.impedance);
+      meanwhile();
       const Real drive = moment - spring.moment;
       const Vector from_velocity = b * inverse;
       const Real from_spin = spring.impedance * inverse;

@@ -132,8 +132,11 @@ struct Spatial {
     }
 
     /// Eliminates the segment's spin, which the spring K ties to its parent's. With D + K = L Δ Lᵀ, the
-    /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K).
-    HWY_INLINE void add_joint(const Spring& spring, Response& response) {
+    /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K). `meanwhile` is other work, to be
+    /// done during the divisions. The fences keep the compiler from holding more values than there are
+    /// registers.
+    template <class Task>
+    HWY_INLINE void add_joint(const Spring& spring, Response& response, Task meanwhile) {
       const Symmetric e = d + spring.impedance;
 
       // From minors, so that no division waits for another.
@@ -142,17 +145,18 @@ struct Spatial {
       const Real minor_zz = e.xx * e.zz - e.xz * e.xz;
       const Real leading = e.xx * minor_yy;
       const Real shared = reciprocal(leading);
+      const Real last = leading * reciprocal(minor_yy * minor_zz - minor_yz * minor_yz);
+      meanwhile();
       const Real over_minor = e.xx * shared;
-      const Vector inverse{minor_yy * shared, e.xx * over_minor,
-                           leading * reciprocal(minor_yy * minor_zz - minor_yz * minor_yz)};
+      const Vector inverse{minor_yy * shared, e.xx * over_minor, last};
       const Real l21 = response.l21 = e.xy * inverse.x;
       const Real l31 = response.l31 = e.xz * inverse.x;
       const Real l32 = response.l32 = minor_yz * over_minor;
-      const auto eliminate = [&](const Vector& v) HWY_ATTR {
+      const auto eliminate = [&](const Vector& v) METACHRON_LAMBDA {
         const Real y = v.y - v.x * l21;
         return Vector{v.x, y, v.z - v.x * l31 - y * l32};
       };
-      const auto divide = [&](const Vector& v) HWY_ATTR {
+      const auto divide = [&](const Vector& v) METACHRON_LAMBDA {
         return Vector{v.x * inverse.x, v.y * inverse.y, v.z * inverse.z};
       };
 

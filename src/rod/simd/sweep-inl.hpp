@@ -14,6 +14,7 @@
 
 #include "rod/simd/beat-inl.hpp"
 #include "rod/simd/loads-inl.hpp"
+#include "rod/simd/placer-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -34,6 +35,7 @@ class Sweep {
         exchange_{exchange},
         space_(chain, workspace),
         loads_(chain, rule, {pack}, {exchange}),
+        along_(loads_.along_rod()),
         beat_(chain) {
     beat_.write_constants(space_.preferred);
   }
@@ -96,18 +98,15 @@ class Sweep {
   static HWY_INLINE Spin no_spin() { return Model::spin({0, 0, 0}); }
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
-    outcome.sharpest_joint = from_last_solve || rule_.implicit_tension || chain_.has_shear
-                                 ? place_segments<true>(bdf, from_last_solve)
-                                 : place_segments<false>(bdf, false);
-    switch (loads_.along_rod()) {
-      case Along::drag:
-        fold_toward_base<Along::drag>(bdf);
-        break;
-      case Along::mass:
+    if (along_ == Along::drag && !from_last_solve) {
+      outcome.sharpest_joint = place_and_fold_toward_base(bdf);
+    } else {
+      outcome.sharpest_joint = place_segments(bdf, from_last_solve);
+      if (along_ == Along::mass) {
         fold_toward_base<Along::mass>(bdf);
-        break;
-      case Along::anything:
+      } else {
         fold_toward_base<Along::anything>(bdf);
+      }
     }
     if (rule_.controls_error()) {
       solve_toward_tip<true>(bdf, outcome);
@@ -148,40 +147,27 @@ class Sweep {
     beat_.shift(slope, shift);
   }
 
-  /// The exact kinematics, and the joints' springs, at a guess: the extrapolated state, or where the last
-  /// solve led. Returns the largest c². The common case, not `general`, is built without its branches.
-  template <bool general>
+  /// Places the segments from the clamp, at the extrapolated state or where the last solve led.
   HWY_NOINLINE Real place_segments(const Bdf2<Real>& bdf, bool from_last_solve) {
-    const History<Model> history(chain_, pack_);
-    const Link* links = chain_.links.data();
+    Placer<Model, Toward::tip> placer(chain_, pack_, space_, bdf);
     Work<Model>* work = space_.work;
-    const int segments = chain_.segments();
-    const bool implicit_tension = general && rule_.implicit_tension;
-    const Real memory = bdf.memory, beta = bdf.beta, extrapolation = bdf.ratio - bdf.memory;
-    typename Model::Frame frame;
-    const Spin* preferred = space_.preferred;
-    Real sharpest = 0, height = 0;
-    Spin guess = no_spin(), spin = no_spin();
+    const Index segments = chain_.segments();
+    const bool implicit_tension = rule_.implicit_tension;
+    Real height = 0;
+    Spin spin = no_spin(), end_turn = no_spin();
     for (Index j = 0; j < segments; ++j) {
-      const Spin now = history.rotation(j);
-      sharpest = max(sharpest, dot(now, now));
-      const Spin past = history.rotation(j, memory);
-      const Spin held = Model::elastic_moment(links[j], past - preferred[j]);
-      const Spin advance = general && from_last_solve ? work[j].result.rate * beta
-                                                      : history.rotation_change(j) * extrapolation;
-      guess = past + advance;
-      const Turn<Real, Spin> turn(guess);
-      const auto joint = frame.cross(turn);
-      work[j].joint = joint;
-      work[j].tangent = frame.tangent();
-      work[j].terms.spring = joint.spring(links[j], beta, turn.gain, held);
-      if (general) height = height + frame.tangent().z;
-      if (implicit_tension)
-        work[j].terms.guessed_spin = spin = joint.add_in_world(spin, turn.own_spin(advance * bdf.over_beta));
+      const Spin advance = from_last_solve ? work[j].result.rate * bdf.beta : placer.extrapolated(j);
+      const auto turn = placer.place(j, advance);
+      height = height + work[j].tangent.z;
+      if (implicit_tension) {
+        spin = work[j].joint.add_in_world(spin, turn.own_spin(advance * bdf.over_beta));
+        work[j].terms.guessed_spin = spin;
+      }
+      if (j + 1 == segments) end_turn = work[j].joint.add_in_world(end_turn, turn.own_spin(turn.quarter * 2));
     }
     tip_height_ = height;
-    tip_force_ = loads_.tip_force(work[segments - 1], guess);
-    return sharpest;
+    tip_force_ = loads_.tip_force(work[segments - 1].tangent, end_turn);
+    return placer.sharpest();
   }
 
   template <Along along>
@@ -192,8 +178,30 @@ class Sweep {
     Work<Model>* work = space_.work;
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
       loads.add_segment(j, links[j], work[j], outboard);
-      outboard.add_joint(work[j].terms.spring, work[j].response);
+      outboard.add_joint(work[j].terms.spring, work[j].response, [] {});
     }
+  }
+
+  /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
+  /// serves as well as that of its clamp. Then one pass does both, and places the next segment while it waits
+  /// for a division.
+  HWY_NOINLINE Real place_and_fold_toward_base(const Bdf2<Real>& bdf) {
+    Placer<Model, Toward::base> placer(chain_, pack_, space_, bdf);
+    typename Model::Outboard outboard(no_vector(), no_spin());
+    const Link* links = chain_.links.data();
+    Work<Model>* work = space_.work;
+    const Index last = chain_.segments() - 1;
+    const auto place = [&](Index j) METACHRON_LAMBDA { placer.place(j, placer.extrapolated(j)); };
+    place(last);
+    const auto fold = [&](Index j, auto meanwhile) METACHRON_LAMBDA {
+      const Vector tangent = work[j].tangent;
+      outboard.moment = add_cross(outboard.moment, tangent, outboard.force);
+      outboard.add_segment(tangent, Loads<Model>::drag_of(links[j]));
+      outboard.add_joint(work[j].terms.spring, work[j].response, meanwhile);
+    };
+    for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place(j - 1); });
+    fold(0, [] {});
+    return placer.sharpest();
   }
 
   /// The local error is a known share of the gap between the step and the parabola through the last two
@@ -236,6 +244,7 @@ class Sweep {
   const Rows<Real> pack_, exchange_;
   const Workspace<Model> space_;
   const Loads<Model> loads_;
+  const Along along_;
   Beat<Model> beat_;
   Real lead_change_, tip_height_;
   Vector tip_force_;

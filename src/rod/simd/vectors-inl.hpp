@@ -151,15 +151,16 @@ HWY_INLINE Vector2<Real> select(const typename Real::Mask& mask, const Vector2<R
   return {select(mask, yes.x, no.x), select(mask, yes.z, no.z)};
 }
 
-/// A joint's rotation c = 4 tan(θ/4) n, with b = c/4 and the gain 1 + b².
+enum class Toward { tip, base };
+
+/// A joint's rotation c = 4 tan(θ/4) n, as one who crosses it meets it: b = ±c/4, with the gain 1 + b².
 template <class Real, class Spin>
 struct Turn {
-  Spin rotation, quarter;
+  Spin quarter;
   Real gain, over_gain;
 
-  HWY_INLINE explicit Turn(const Spin& c)
-      : rotation(c),
-        quarter(c * 0.25),
+  HWY_INLINE Turn(const Spin& c, Toward toward)
+      : quarter(c * (toward == Toward::tip ? 0.25 : -0.25)),
         gain(add_dot(Real(1), quarter, quarter)),
         over_gain(reciprocal(gain)) {}
 
