@@ -86,10 +86,7 @@ Wave dominant_wave(std::span<const PhasePoint> points, const Pair& spacing) {
 }
 
 WaveMeter::WaveMeter(const Problem& problem, const Carpet& carpet)
-    : carpet_(carpet),
-      segments_(problem.rod.segments),
-      counts_(carpet.ranks().size()),
-      offsets_(counts_.size() + 1) {
+    : carpet_(carpet), counts_(carpet.ranks().size()), offsets_(counts_.size() + 1) {
   const CarpetExtent extent(problem.carpet, problem.rod.length);
   spacing_ = extent.spacing;
   // A table's roots may leave the middle empty, so the window widens until it holds some.
@@ -106,18 +103,17 @@ WaveMeter::WaveMeter(const Problem& problem, const Carpet& carpet)
   }
 }
 
-void WaveMeter::measure(const RodSource& rods, double /*time*/, RodFile& /*frame*/, SeriesRow& row) {
+void WaveMeter::note(Index local, const RodSample& rod) {
+  if (ours_.size() < watched_.size() && watched_[ours_.size()] == local)
+    ours_.push_back({carpet_.root(local).x, carpet_.root(local).y, rod.phase});
+}
+
+void WaveMeter::conclude(SeriesRow& row) {
   const Ranks& ranks = carpet_.ranks();
-  std::vector<PhasePoint> ours, all(ranks.is_first() ? offsets_.back() / 3 : 0);
-  RodSample sample(segments_);
-  ranks.together([&] {
-    for (const Index local : watched_) {
-      rods.sample(local, sample);
-      ours.push_back({carpet_.root(local).x, carpet_.root(local).y, sample.phase});
-    }
-  });
-  MPI_Gatherv(ours.data(), counts_[ranks.rank()], MPI_DOUBLE, all.data(), counts_.data(), offsets_.data(),
+  std::vector<PhasePoint> all(ranks.is_first() ? offsets_.back() / 3 : 0);
+  MPI_Gatherv(ours_.data(), counts_[ranks.rank()], MPI_DOUBLE, all.data(), counts_.data(), offsets_.data(),
               MPI_DOUBLE, 0, ranks.comm());
+  ours_.clear();
   if (!ranks.is_first()) return;
   const Wave wave = dominant_wave(all, spacing_);
   row[SeriesRow::synchrony] = wave.synchrony;

@@ -25,13 +25,14 @@ class WaveMeter : public Instrument {
  public:
   WaveMeter(const Problem& problem, const Carpet& carpet);
 
-  void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) override;
+  void note(Index local, const RodSample& rod) override;
+  void conclude(SeriesRow& row) override;
 
  private:
   const Carpet& carpet_;
-  int segments_;
   Pair spacing_{};
   std::vector<Index> watched_;
+  std::vector<PhasePoint> ours_;       ///< those of them noted so far in this frame
   std::vector<int> counts_, offsets_;  ///< of every rank's numbers, for the first
 };
 

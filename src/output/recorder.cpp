@@ -67,11 +67,13 @@ void Recorder::observe(const RodSource& rods, double time) {
   file.write(datasets, [&](Index local, auto rows) {
     rods.sample(local, sample);
     row.add(sample, carpet_.numbers()[local], time, settings_.scales.viscosity);
+    for (Instrument* instrument : instruments_) instrument->note(local, sample);
     for (std::size_t f = 0; f < rows.size(); ++f) {
       std::copy_n(settings_.fields[f].values(sample), rows[f].size(), rows[f].begin());
     }
   });
   file.publish();
+  for (Instrument* instrument : instruments_) instrument->conclude(row);
   row.gather(carpet_.ranks());
   rows_.push_back(row);
   times_.push_back(time);

@@ -14,7 +14,12 @@ class Instrument {
   virtual ~Instrument() = default;
 
   /// Collective. May add datasets to the frame, and this rank's share to the row, which is then summed.
-  virtual void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) = 0;
+  virtual void measure(const RodSource& /*rods*/, double /*time*/, RodFile& /*frame*/, SeriesRow& /*row*/) {}
+
+  /// After `measure`, each local rod in turn as it is written. It must not communicate.
+  virtual void note(Index /*local*/, const RodSample& /*rod*/) {}
+  /// Collective. After the last rod; may add to the row too.
+  virtual void conclude(SeriesRow& /*row*/) {}
 
   /// On the first rank: writes the indexes that let ParaView open those datasets.
   virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}

@@ -37,6 +37,9 @@ struct Chain {
         const CurvatureSeries& curvature);
 
   int segments() const { return static_cast<int>(links.size()); }
+  /// The background flow per height, and half its vorticity.
+  Triple shear() const { return {shear_rate[0], shear_rate[1], 0}; }
+  Triple flow_spin() const { return {-shear_rate[1] / 2, shear_rate[0] / 2, 0}; }
 
   RodModel model;
   double length_unit;

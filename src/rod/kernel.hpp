@@ -13,7 +13,12 @@ namespace metachron {
 struct Kernel {
   const char* name;
   int width;                    ///< rods per pack
-  std::size_t workspace_bytes;  ///< for each of the chain's BeatTable::joints()
+  std::size_t bytes_per_joint;  ///< of the workspace
+
+  /// In doubles.
+  std::size_t workspace_size(const Chain& chain) const {
+    return bytes_per_joint * chain.beat.joints() / sizeof(double);
+  }
 
   /// Steps each rod of a pack toward `target`, which it meets exactly, for at most `attempts` tries.
   /// A rod's result depends neither on its neighbours in the pack nor on how the tries are split over calls.
@@ -24,6 +29,12 @@ struct Kernel {
   /// worst outcome of all rods, it also takes or rejects the step, so that all rods keep in step.
   void (*couple)(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
                  double* pack, double* exchange, void* workspace);
+
+  /// Gives each rod its preferred shape.
+  void (*relax)(const Chain& chain, double* pack, void* workspace);
+
+  /// Fills in a table with SampleLayout's rows. The forces are those of local drag.
+  void (*sample)(const Chain& chain, const double* pack, double* table, void* workspace);
 };
 
 bool is_available(InstructionSet set);

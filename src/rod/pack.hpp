@@ -77,6 +77,18 @@ struct ExchangeLayout {
   static Index velocity(Index j) { return ambient(j) + 6; }
 };
 
+/// The rows of a third table, which holds what a RodSample does, with positions relative to the root.
+struct SampleLayout {
+  enum Header { elastic_energy, kinetic_energy, power, header_rows };
+
+  static Index rows(Index segments) { return position(segments); }
+  /// The first two are those of segment j's far end.
+  static Index position(Index j) { return header_rows + 12 * j; }
+  static Index velocity(Index j) { return position(j) + 3; }
+  static Index curvature(Index j) { return position(j) + 6; }
+  static Index force(Index j) { return position(j) + 9; }
+};
+
 /// What a step would do to a rod, or to the worst of all rods.
 template <class Real>
 struct Outcome {
@@ -92,6 +104,7 @@ struct Column {
   int width;
 
   Number& operator[](Index row) const { return top[row * width]; }
+  Triple triple(Index row) const { return {(*this)[row], (*this)[row + 1], (*this)[row + 2]}; }
 };
 
 }  // namespace metachron

@@ -5,20 +5,12 @@
 #include <limits>
 
 #include "carpet/profile.hpp"
-#include "rod/pack_rod.hpp"
 #include "support/error.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
-namespace {
 
 using namespace triples;
-
-Triple read_triple(Column<const double> column, Index row) {
-  return {column[row], column[row + 1], column[row + 2]};
-}
-
-}  // namespace
 
 CoupledStepper::CoupledStepper(const Problem& problem, const Carpet& carpet)
     : SemiAnalyticStepper(problem, carpet),
@@ -53,6 +45,7 @@ std::map<std::string, double> CoupledStepper::figures() const {
 }
 
 Progress CoupledStepper::advance(double target) {
+  sampler_.forget();
   const auto start = std::chrono::steady_clock::now();
   progress_ = progress();
   while (progress_.earliest < target) {
@@ -118,7 +111,7 @@ double CoupledStepper::place(double target) {
     Triple node{root.x, root.y, 0};
     for (int j = 0; j < segments; ++j) {
       const Triple tangent =
-          turn(read_triple(exchange_.column(table, local), ExchangeLayout::tangent(j)), cosine, sine);
+          turn(exchange_.column(table, local).triple(ExchangeLayout::tangent(j)), cosine, sine);
       tangents[local * segments + j] = tangent;
       midpoints[local * segments + j] = node + (chain_.length_unit / 2) * tangent;
       node = node + chain_.length_unit * tangent;
@@ -151,9 +144,8 @@ void CoupledStepper::sweep(double target, const Outcome<double>* worst, std::spa
     kernel_.couple(chain_, rule_, target, worst, state_.pack(state, pack), exchange_.pack(table, pack),
                    workspace_.data());
     for_each_segment([&](Column<double> column, int j, Index i, double cosine, double sine) {
-      const Column<const double> result{column.top, column.width};
-      const Triple near = j > 0 ? read_triple(result, ExchangeLayout::velocity(j - 1)) : Triple{};
-      velocities[i] = turn((h / 2) * (near + read_triple(result, ExchangeLayout::velocity(j))), cosine, sine);
+      const Triple near = j > 0 ? column.triple(ExchangeLayout::velocity(j - 1)) : Triple{};
+      velocities[i] = turn((h / 2) * (near + column.triple(ExchangeLayout::velocity(j))), cosine, sine);
     });
   }
 }
@@ -162,7 +154,7 @@ Outcome<double> CoupledStepper::worst_outcome() const {
   const LocalArray<const double> table(exchange_);
   Triple worst{};
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    const Triple own = read_triple(exchange_.column(table, local), ExchangeLayout::squared_error);
+    const Triple own = exchange_.column(table, local).triple(ExchangeLayout::squared_error);
     for (int c = 0; c < 3; ++c)
       worst[c] = std::isnan(own[c]) ? std::numeric_limits<double>::infinity() : std::max(worst[c], own[c]);
   }
@@ -171,8 +163,13 @@ Outcome<double> CoupledStepper::worst_outcome() const {
 }
 
 void CoupledStepper::sample(Index local, RodSample& sample) const {
-  const LocalArray<const double> state(state_), array(history_);
-  sample_rod(chain_, carpet_.root(local), state_.column(state, local), history(array, local, force), sample);
+  SemiAnalyticStepper::sample(local, sample);
+  const LocalArray<const double> array(history_);
+  const auto solved = history(array, local, force);
+  for (int j = 0; j < chain_.segments(); ++j) {
+    sample.power += dot(solved[j] - sample.force[j], sample.velocity[j] + sample.velocity[j + 1]) / 2;
+    sample.force[j] = solved[j];
+  }
 }
 
 Index CoupledStepper::record_size() const {

@@ -55,15 +55,22 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
                 : StepRule::controlled(chain_, problem.time.tolerance, carpet.highest_frequency())),
       kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
       state_(carpet, PackLayout(chain_).rows(), kernel_.width),
-      workspace_(kernel_.workspace_bytes * chain_.beat.joints() / sizeof(double)),
-      attempts_per_call_(attempts_per_call(carpet, chain_.segments())) {
+      workspace_(kernel_.workspace_size(chain_)),
+      attempts_per_call_(attempts_per_call(carpet, chain_.segments())),
+      order_(carpet, kernel_.width, chain_.segments(),
+             rule_.controls_error() && problem.beat.type != BeatType::none &&
+                 problem.fluid.model != FluidModel::stokes),
+      sampler_(chain_, kernel_, state_, order_.window()) {
   const LocalArray<double> array(state_);
-  for (Index lane = 0; lane < state_.lanes(); ++lane) {
-    const Column<double> column = state_.column(array, lane);
-    start_rod(chain_, carpet.root(std::min(lane, carpet.local_rods() - 1)), problem.rod.start, column);
-    // A spare lane computes on a sound rod, and never keeps the pack waiting.
-    if (lane >= carpet.local_rods()) column[PackLayout::time] = std::numeric_limits<double>::max();
-  }
+  const Index rods = carpet.local_rods();
+  for (Index local = 0; local < rods; ++local) start_rod(carpet.root(local), column_of(array, local));
+  // A spare lane computes on a sound rod, and never keeps the pack waiting.
+  for (Index lane = rods; lane < state_.lanes(); ++lane)
+    start_rod(carpet.root(0), state_.column(array, lane));
+  for (Index pack = 0; pack < state_.packs() && problem.rod.start == RodStart::preferred; ++pack)
+    kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
+  for (Index lane = rods; lane < state_.lanes(); ++lane)
+    state_.column(array, lane)[PackLayout::time] = std::numeric_limits<double>::max();
 }
 
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
@@ -72,6 +79,7 @@ Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
 }
 
 Progress SemiAnalyticStepper::advance(double target) {
+  sampler_.forget();
   {
     const LocalArray<double> array(state_);
     for (Index pack = 0; pack < state_.packs(); ++pack) {
@@ -87,7 +95,7 @@ Progress SemiAnalyticStepper::progress() const {
   std::array<double, 3> largest{-never, 0, 0};
   double rod_steps = 0;
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    const Column<const double> column = state_.column(array, local);
+    const Column<const double> column = column_of(array, local);
     largest = {std::max(largest[0], -column[PackLayout::time]),
                std::max(largest[1], column[PackLayout::time]),
                std::max(largest[2], column[PackLayout::steps])};
@@ -102,7 +110,7 @@ void SemiAnalyticStepper::report_failure() const {
   double time = never;
   Index culprit = 0;
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    const Column<const double> column = state_.column(array, local);
+    const Column<const double> column = column_of(array, local);
     if (column[PackLayout::failure] != 0 && column[PackLayout::time] < time) {
       time = column[PackLayout::time];
       culprit = local;
@@ -116,7 +124,7 @@ void SemiAnalyticStepper::report_failure() const {
   const double first_number = ranks.min(number);
   ranks.together([&] {
     if (number != first_number) return;
-    const auto failure = static_cast<Failure>(state_.column(array, culprit)[PackLayout::failure]);
+    const auto failure = static_cast<Failure>(column_of(array, culprit)[PackLayout::failure]);
     throw Error(ExitCode::numerics,
                 fmt::format("rod {} failed in the step from t = {:.9g}: {}", carpet_.numbers()[culprit], time,
                             explain(failure, rule_.controls_error())));
@@ -124,8 +132,7 @@ void SemiAnalyticStepper::report_failure() const {
 }
 
 void SemiAnalyticStepper::sample(Index local, RodSample& sample) const {
-  const LocalArray<const double> array(state_);
-  sample_rod(chain_, carpet_.root(local), state_.column(array, local), {}, sample);
+  sampler_.sample(order_.lane_of(local), carpet_.root(local), sample);
 }
 
 Index SemiAnalyticStepper::record_size() const {
@@ -134,19 +141,21 @@ Index SemiAnalyticStepper::record_size() const {
 
 void SemiAnalyticStepper::save(Index local, std::span<double> record) const {
   const LocalArray<const double> array(state_);
-  const Column<const double> column = state_.column(array, local);
+  const Column<const double> column = column_of(array, local);
   for (int i = 0; i < std::ssize(record); ++i) record[i] = column[PackLayout::first_state_row + i];
 }
 
 void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
+  sampler_.forget();
   const LocalArray<double> array(state_);
-  const Column<double> column = state_.column(array, local);
+  const Column<double> column = column_of(array, local);
   for (int i = 0; i < std::ssize(record); ++i) column[PackLayout::first_state_row + i] = record[i];
 }
 
 void SemiAnalyticStepper::migrate(Index local, int format_version) {
+  sampler_.forget();
   const LocalArray<double> array(state_);
-  if (format_version == 1) convert_cayley_vectors(chain_, state_.column(array, local));
+  if (format_version == 1) convert_cayley_vectors(chain_, column_of(array, local));
 }
 
 }  // namespace metachron

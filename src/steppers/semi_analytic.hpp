@@ -1,7 +1,7 @@
 #pragma once
 
-#include "carpet/pack_vector.hpp"
-#include "rod/kernel.hpp"
+#include "steppers/lane_order.hpp"
+#include "steppers/pack_sampler.hpp"
 #include "steppers/stepper.hpp"
 
 namespace metachron {
@@ -30,6 +30,11 @@ class SemiAnalyticStepper : public Stepper {
   /// Collective. Throws for the rod that failed first, whichever rank owns it.
   void report_failure() const;
 
+  template <class Number>
+  Column<Number> column_of(const LocalArray<Number>& array, Index local) const {
+    return state_.column(array, order_.lane_of(local));
+  }
+
   const Carpet& carpet_;
   Chain chain_;
   StepRule rule_;
@@ -37,6 +42,8 @@ class SemiAnalyticStepper : public Stepper {
   PackVector state_;
   AlignedBuffer workspace_;
   Index attempts_per_call_;
+  LaneOrder order_;
+  mutable PackSampler sampler_;
 };
 
 }  // namespace metachron

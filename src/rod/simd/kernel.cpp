@@ -16,6 +16,7 @@
 
 #include "rod/simd/advance-inl.hpp"
 #include "rod/simd/planar-inl.hpp"
+#include "rod/simd/sample-inl.hpp"
 #include "rod/simd/spatial-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -23,8 +24,13 @@ namespace metachron::HWY_NAMESPACE {
 
 template <class Model>
 Kernel kernel_of(const char* name) {
-  return {name, Model::Real::width, Workspace<Model>::bytes_per_joint, &advance_pack<Model>,
-          &couple_pack<Model>};
+  return {name,
+          Model::Real::width,
+          Workspace<Model>::bytes_per_joint,
+          &advance_pack<Model>,
+          &couple_pack<Model>,
+          &relax_pack<Model>,
+          &sample_pack<Model>};
 }
 
 /// A planar step is a short chain of dependent operations, so it takes two registers of rods at once.

@@ -13,6 +13,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
+/// The turn about z between the carpet's frame and that of each lane's clamp.
+template <class Real>
+struct Heading {
+  Real cosine, sine;
+
+  HWY_INLINE explicit Heading(Rows<Real> pack)
+      : cosine(pack.get(PackLayout::direction_cosine)), sine(pack.get(PackLayout::direction_sine)) {}
+
+  HWY_INLINE Vector3<Real> into_rod(const Triple& v) const {
+    return {cosine * v[0] + sine * v[1], cosine * v[1] - sine * v[0], v[2]};
+  }
+  HWY_INLINE Vector3<Real> into_carpet(const Vector3<Real>& v) const {
+    return {cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
+  }
+};
+
+/// The force of a flow past a segment.
+template <class Vector>
+HWY_INLINE Vector drag_on(const Link& link, const Vector& tangent, const Vector& flow) {
+  return flow * link.drag.normal + tangent * (link.impedance.excess * dot(flow, tangent));
+}
+
 /// What acts along a rod. The common cases are built without the branches of the rest.
 enum class Along {
   drag,  ///< and nothing at the tip
@@ -34,11 +56,10 @@ class Loads {
         pack_(pack),
         exchange_(exchange),
         implicit_tension_(rule.implicit_tension),
-        cosine_(pack.get(PackLayout::direction_cosine)),
-        sine_(pack.get(PackLayout::direction_sine)),
-        half_body_force_(Model::vector(in_rod_frame(chain.loads.body_force)) * 0.5),
-        shear_(Model::vector(in_rod_frame({chain.shear_rate[0], chain.shear_rate[1], 0}))),
-        flow_spin_(Model::spin(in_rod_frame({-chain.shear_rate[1] / 2, chain.shear_rate[0] / 2, 0}))) {}
+        heading_(pack),
+        half_body_force_(Model::vector(heading_.into_rod(chain.loads.body_force)) * 0.5),
+        shear_(Model::vector(heading_.into_rod(chain.shear()))),
+        flow_spin_(Model::spin(heading_.into_rod(chain.flow_spin()))) {}
 
   HWY_INLINE Along along_rod() const {
     if (chain_.has_rotary_inertia || chain_.has_shear || chain_.loads.follower_density != 0 ||
@@ -48,11 +69,11 @@ class Loads {
     return chain_.has_fixed_loads || chain_.loads.follower_force != 0 ? Along::anything : Along::drag;
   }
 
-  HWY_INLINE Spin tip_moment() const { return Model::spin(in_rod_frame(chain_.loads.tip_moment)); }
+  HWY_INLINE Spin tip_moment() const { return Model::spin(heading_.into_rod(chain_.loads.tip_moment)); }
 
   /// The follower force points along the rod's end, half a segment's turn beyond the last tangent.
   HWY_INLINE Vector tip_force(const Vector& tangent, const Spin& half_turn) const {
-    return Model::vector(in_rod_frame(chain_.loads.tip_force)) -
+    return Model::vector(heading_.into_rod(chain_.loads.tip_force)) -
            add_cross(tangent, half_turn, tangent) * chain_.loads.follower_force;
   }
 
@@ -81,13 +102,10 @@ class Loads {
       const Chain& chain = loads_.chain_;
       const Vector t = work.tangent;
       SegmentImpedance<Real> own = drag_of(link);
-      const auto resistance = [&](const Vector& flow) METACHRON_LAMBDA {
-        return flow * link.drag.normal + t * (link.impedance.excess * dot(flow, t));
-      };
       // The forces at the segment's two ends that stand for those along it.
       Vector far = loads_.half_body_force_, near = far;
       if (general && chain.has_shear) {
-        const Vector per_height = resistance(loads_.shear_);
+        const Vector per_height = drag_on(link, t, loads_.shear_);
         far = far + per_height * (0.5 * height_ - t.z * (1.0 / 6));
         near = near + per_height * (0.5 * height_ - t.z * (1.0 / 3));
         outboard.moment = outboard.moment + Model::axial_part(loads_.flow_spin_, t) * link.drag.spin;
@@ -106,7 +124,7 @@ class Loads {
       if (general && chain.loads.follower_density != 0) near = near - t * chain.loads.follower_density;
       if (general && loads_.exchange_.pack != nullptr) {
         const auto flow = loads_.exchange_.template get<Vector3<Real>>(ExchangeLayout::ambient(j));
-        const Vector push = resistance(Model::vector(flow)) * 0.5;
+        const Vector push = drag_on(link, t, Model::vector(flow)) * 0.5;
         far = far + push;
         near = near + push;
       }
@@ -146,14 +164,10 @@ class Loads {
   };
 
  private:
-  HWY_INLINE Vector3<Real> in_rod_frame(const Triple& v) const {
-    return {cosine_ * v[0] + sine_ * v[1], cosine_ * v[1] - sine_ * v[0], v[2]};
-  }
-
   const Chain& chain_;
   const Rows<Real> pack_, exchange_;
   const bool implicit_tension_;
-  const Real cosine_, sine_;
+  const Heading<Real> heading_;
   const Vector half_body_force_, shear_;
   const Spin flow_spin_;
 };

@@ -22,6 +22,7 @@ struct Planar {
 
   static HWY_INLINE Vector vector(const Vector3<Real>& v) { return {v.x, v.z}; }
   static HWY_INLINE Vector3<Real> in_space(const Vector& v) { return {v.x, 0, v.z}; }
+  static HWY_INLINE Vector3<Real> in_space(const Spin& w) { return {0, w, 0}; }
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v.y; }
   static HWY_INLINE Spin axial_part(const Spin& /*w*/, const Vector& /*tangent*/) { return 0; }
   static HWY_INLINE Spin normal_part(const Spin& w, const Vector& /*tangent*/) { return w; }

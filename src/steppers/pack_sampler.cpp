@@ -1,0 +1,50 @@
+#include "steppers/pack_sampler.hpp"
+
+namespace metachron {
+
+PackSampler::PackSampler(const Chain& chain, const Kernel& kernel, const PackVector& state, Index window)
+    : chain_(chain),
+      kernel_(kernel),
+      state_(state),
+      window_(window),
+      workspace_(kernel.workspace_size(chain)),
+      table_(SampleLayout::rows(chain.segments()) * kernel.width),
+      rods_(std::min(window, state.lanes()), RodSample(chain.segments())) {}
+
+void PackSampler::sample(Index lane, const Root& root, RodSample& sample) {
+  const LocalArray<const double> array(state_);
+  if (const Index first = lane - lane % window_; first != first_lane_) {
+    first_lane_ = first;
+    sample_window(array);
+  }
+  sample = rods_[lane - first_lane_];
+  for (Triple& node : sample.position) {
+    node[0] += root.x;
+    node[1] += root.y;
+  }
+  const Column<const double> column = state_.column(array, lane);
+  sample.phase =
+      phase_angle(root.frequency * column[PackLayout::time] + root.phase + column[PackLayout::lead]);
+}
+
+void PackSampler::sample_window(const LocalArray<const double>& array) {
+  const int segments = chain_.segments();
+  for (Index lane = first_lane_; lane < std::min(first_lane_ + window_, state_.lanes()); ++lane) {
+    const Index place = lane % kernel_.width;
+    if (place == 0)
+      kernel_.sample(chain_, state_.pack(array, lane / kernel_.width), table_.data(), workspace_.data());
+    const Column<const double> column{table_.data() + place, kernel_.width};
+    RodSample& rod = rods_[lane - first_lane_];
+    for (int j = 0; j < segments; ++j) {
+      rod.position[j + 1] = column.triple(SampleLayout::position(j));
+      rod.velocity[j + 1] = column.triple(SampleLayout::velocity(j));
+      rod.curvature[j] = column.triple(SampleLayout::curvature(j));
+      rod.force[j] = column.triple(SampleLayout::force(j));
+    }
+    rod.elastic_energy = column[SampleLayout::elastic_energy];
+    rod.kinetic_energy = column[SampleLayout::kinetic_energy];
+    rod.power = column[SampleLayout::power];
+  }
+}
+
+}  // namespace metachron
