@@ -12,11 +12,10 @@ std::vector<Blob> blobs_of(std::span<const Triple> positions, std::span<const Tr
 void add_all_pairs(const std::vector<Blob>& sources, const TargetBlocks& blocks) {
   // As many sources as stay in the first-level cache.
   constexpr Index tile = 512;
-  const Splitting unused;
   for (Index first = 0; first < std::ssize(sources); first += tile) {
-    const Stretch stretch{first, std::min(first + tile, std::ssize(sources))};
+    const std::span some(sources.data() + first, std::min(tile, std::ssize(sources) - first));
     for (Index block = 0; block < blocks.size(); ++block) {
-      stokes_kernels().add_whole(unused, sources.data(), {&stretch, 1}, blocks[block]);
+      stokes_kernels().add_whole(some, blocks[block]);
     }
   }
 }

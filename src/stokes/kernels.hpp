@@ -31,12 +31,12 @@ struct Stencil {
 
 /// The inner loops of the Stokes sums, built for the best instruction set of this processor.
 struct StokesKernels {
-  /// A block is six aligned rows of `width` targets: x, y, z, and the velocity to add to.
-  using PairSum = void (*)(const Splitting& split, const Blob* sources, std::span<const Stretch> stretches,
-                           double* block);
   int width;
-  PairSum add_whole;  ///< ignores the splitting
-  PairSum add_near;
+  // A block is six aligned rows of `width` targets: x, y, z, and the velocity to add to.
+  void (*add_whole)(std::span<const Blob> sources, double* block);
+  /// Only the part that the mesh leaves out.
+  void (*add_near)(const Splitting& split, const Blob* sources, std::span<const Stretch> stretches,
+                   double* block);
 
   /// `corner` is the stencil's first node.
   void (*spread)(const Stencil& stencil, const double* weights, const Triple& force, double* corner);

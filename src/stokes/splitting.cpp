@@ -37,7 +37,7 @@ Series chebyshev_series(const std::function<long double(long double)>& function)
   return series;
 }
 
-std::vector<double> as_polynomial(const Series& series, int terms) {
+Series as_polynomial(const Series& series, int terms) {
   Series sum{}, before{0, 1}, current{1};
   for (int k = 0; k < terms; ++k) {
     Series next{};
@@ -48,7 +48,14 @@ std::vector<double> as_polynomial(const Series& series, int terms) {
     before = current;
     current = next;
   }
-  return {sum.begin(), sum.begin() + terms};
+  return sum;
+}
+
+std::vector<Pair> as_polynomials(const Series& first, const Series& second, int terms) {
+  const Series a = as_polynomial(first, terms), b = as_polynomial(second, terms);
+  std::vector<Pair> pairs(terms);
+  for (int i = 0; i < terms; ++i) pairs[i] = {static_cast<double>(a[i]), static_cast<double>(b[i])};
+  return pairs;
 }
 
 /// gₙ / ξⁿ at x = ξ² r², by the series of the incomplete gamma function.
@@ -66,17 +73,22 @@ long double smooth_power(int n, long double x) {
 Splitting::Splitting(double sharpness, double cutoff_distance, double tolerance)
     : cutoff(cutoff_distance), to_unit(2 / (cutoff * cutoff)) {
   const long double half = std::pow(sharpness * cutoff, 2) / 2;
-  const auto power_series = [&](int n) {
-    return chebyshev_series(
-        [&](long double u) { return std::pow(sharpness, n) * smooth_power(n, half * (u + 1)); });
+  const auto power = [&](int n, long double u) {
+    return std::pow(sharpness, n) * smooth_power(n, half * (u + 1));
   };
-  const Series bell = chebyshev_series([&](long double u) { return std::exp(-half * (u + 1)); });
+  const auto terms_for = [&](const Series& series, long double weight) {
+    int terms = 4;
+    while (terms < most_terms && std::abs(series[terms]) * weight > tolerance) ++terms;
+    return terms;
+  };
   // The recurrence magnifies an error by up to (ξ r)⁶ / Γ(9/2), and all neighbours err alike.
-  int terms = 4;
-  while (terms < most_terms && std::abs(bell[terms]) * half * half * half > tolerance) ++terms;
-  gaussian = as_polynomial(bell, terms);
-  fifth = as_polynomial(power_series(5), terms);
-  ninth = as_polynomial(power_series(9), terms);
+  const Series bell = chebyshev_series([&](long double u) { return std::exp(-half * (u + 1)); });
+  seeds = as_polynomials(bell, chebyshev_series([&](long double u) { return power(9, u); }),
+                         terms_for(bell, half * half * half));
+  // Likewise the dyad magnifies one by r², and the sharp part is of the size 1/r.
+  const Series dyadic = chebyshev_series([&](long double u) { return power(3, u) - 2 * power(5, u); });
+  free = as_polynomials(chebyshev_series([&](long double u) { return power(1, u) + power(3, u) * 2 / 3; }),
+                        dyadic, terms_for(dyadic, std::pow(cutoff, 3)));
   for (int i = 0; i < 4; ++i) steps[i] = std::pow(sharpness, 2 * i + 1) / std::tgamma(i + 1.5);
 }
 

@@ -10,21 +10,22 @@
 #include <vector>
 
 #include "stokes/pair_tensor.hpp"
+#include "support/types.hpp"
 
 namespace metachron {
 
 /// The most heights that the mesh may have.
 inline constexpr int most_levels = 96;
 
-/// The smooth powers within the cutoff, as polynomials of one degree in u = r² · to_unit − 1.
+/// The smooth powers within the cutoff, as pairs of polynomials in u = r² · to_unit − 1.
 struct Splitting {
-  Splitting() = default;
   Splitting(double sharpness, double cutoff, double tolerance);
 
   double cutoff = 0;
   double to_unit = 0;
-  std::vector<double> gaussian, fifth, ninth;  ///< exp(−ξ² r²), g₅ and g₉
-  std::array<double, 4> steps{};               ///< ξⁿ / Γ(n/2 + 1) for n = 1, 3, 5, 7
+  std::vector<Pair> free;   ///< g₁ + ⅔ g₃ and g₃ − 2 g₅, which make the mobility in free space
+  std::vector<Pair> seeds;  ///< exp(−ξ² r²) and g₉, which start the recurrence
+  std::array<double, 4> steps{};  ///< ξⁿ / Γ(n/2 + 1) for n = 1, 3, 5, 7
 };
 
 /// One term of a quadrature over t < ξ: gₙ(r) = Σ weights[n] · exp(−t² r²).
