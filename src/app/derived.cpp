@@ -16,9 +16,7 @@ namespace metachron {
 namespace {
 
 double highest_frequency(const Deck& deck) {
-  double highest = deck.carpet.roots.empty() ? deck.beat.frequency : 0;
-  for (const Root& root : deck.carpet.roots) highest = std::max(highest, root.frequency);
-  return highest;
+  return deck.carpet.highest_frequency(deck.beat.frequency);
 }
 
 /// L (ζ⊥ ω / EI)^¼ where the rod is softest: its length over that in which drag bends it.

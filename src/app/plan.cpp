@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "carpet/extent.hpp"
+#include "carpet/partition.hpp"
 #include "insitu/installation.hpp"
 #include "measure/flow_meter.hpp"
 #include "steppers/paired.hpp"
@@ -14,12 +15,25 @@ namespace {
 /// MPI, PETSc and HDF5 themselves, and the buffers for writing.
 constexpr double bytes_of_program = 64e6;
 
+/// A table of roots may be large, so only the first rank reads it.
+Deck read_on_all_ranks(const Request& request, const Ranks& ranks) {
+  Deck deck;
+  ranks.on_first([&] { deck = read_deck(find_deck(request.deck), request.overrides); });
+  RootTable table = std::move(deck.carpet.table);
+  share_roots(ranks, table);
+  ranks.together([&] {
+    if (!ranks.is_first()) deck = read_deck(find_deck(request.deck), request.overrides, table.summary);
+  });
+  deck.carpet.table = std::move(table);
+  return deck;
+}
+
 }  // namespace
 
 Plan make_plan(const Request& request, const Ranks& ranks) {
   Plan plan;
+  plan.deck = read_on_all_ranks(request, ranks);
   ranks.together([&] {
-    plan.deck = read_deck(find_deck(request.deck), request.overrides);
     const Deck& deck = plan.deck;
     plan.recording = {.cadence = Cadence(deck.output.interval, deck.time.end),
                       .segments = deck.rod.segments,
@@ -42,8 +56,9 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
 
     const auto rods = static_cast<double>(deck.carpet.rods());
     const Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
-    plan.bytes_per_rank = bytes_of_program + static_cast<double>(deck.carpet.roots.size() * sizeof(Root)) +
-                          std::ceil(rods / ranks.size()) * (footprint.memory + Carpet::bytes_per_rod);
+    plan.bytes_per_rank = bytes_of_program +
+                          std::ceil(rods / ranks.size()) *
+                              (footprint.memory + Carpet::bytes_per_rod * (deck.carpet.file.empty() ? 1 : 2));
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
     plan.checkpoint_bytes = rods * footprint.record;
     // Two checkpoints stay while a third is written.

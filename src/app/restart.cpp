@@ -36,8 +36,7 @@ std::string name_table(unsigned long checksum) {
 std::map<std::string, std::string> recorded_settings(const Deck& deck, const std::string& command) {
   std::map<std::string, std::string> settings = deck.values;
   settings["the command"] = command;
-  if (!deck.carpet.roots.empty())
-    settings["carpet.file"] = name_table(add_checksum<Root>(0, deck.carpet.roots));
+  if (!deck.carpet.file.empty()) settings["carpet.file"] = name_table(deck.carpet.table.summary.checksum);
   if (!deck.beat.table.empty()) {
     unsigned long checksum = 0;
     for (const Centreline& shape : deck.beat.table) {

@@ -25,10 +25,11 @@ Root lattice_root(const CarpetSettings& carpet, const BeatSettings& beat, Index 
 Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSettings& beat)
     : ranks_(ranks), total_rods_(carpet.rods()) {
   ranks.together([&] {
-    numbers_ = owned_rods(carpet, ranks.rank(), ranks.size());
+    numbers_ = carpet.file.empty() ? lattice_block(carpet, ranks.rank(), ranks.size()) : carpet.table.numbers;
     roots_.reserve(numbers_.size());
     for (const Index number : numbers_) {
-      Root root = carpet.file.empty() ? lattice_root(carpet, beat, number) : carpet.roots[number];
+      Root root =
+          carpet.file.empty() ? lattice_root(carpet, beat, number) : carpet.table.roots[roots_.size()];
       if (beat.random_phase) root.phase += uniform_random(beat.seed, number, 0);
       root.frequency *= 1 + beat.frequency_spread * (2 * uniform_random(beat.seed, number, 1) - 1);
       root.phase -= std::floor(root.phase);

@@ -12,7 +12,7 @@ namespace metachron {
 /// The rods that this rank owns. Local indices follow the rods' numbers.
 class Carpet {
  public:
-  /// Collective.
+  /// Collective. A table of roots must have been shared out over these ranks.
   Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSettings& beat);
 
   const Ranks& ranks() const { return ranks_; }

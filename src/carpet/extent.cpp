@@ -12,9 +12,9 @@ CarpetExtent::CarpetExtent(const CarpetSettings& carpet, double rod_length)
     roots.include(0, 0);
     roots.include(size[0] - spacing[0] * (shifted ? 0.5 : 1), size[1] - spacing[1]);
   } else {
-    for (const Root& root : carpet.roots) roots.include(root.x, root.y);
+    roots = carpet.table.summary.bounds;
     // The spacing d of a square lattice with as many rods: (width + d)(depth + d) = rods · d².
-    const auto others = static_cast<double>(carpet.roots.size() - 1);
+    const auto others = static_cast<double>(carpet.rods() - 1);
     const double sum = roots.side(0) + roots.side(1), product = roots.side(0) * roots.side(1);
     const double typical =
         others > 0 ? (sum + std::sqrt(sum * sum + 4 * others * product)) / (2 * others) : rod_length / 2;

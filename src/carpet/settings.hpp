@@ -2,10 +2,8 @@
 
 #include <filesystem>
 #include <optional>
-#include <vector>
 
-#include "rod/root.hpp"
-#include "support/types.hpp"
+#include "carpet/root_table.hpp"
 
 namespace metachron {
 
@@ -19,9 +17,13 @@ struct CarpetSettings {
   bool periodic = false;
   std::optional<Pair> size;    ///< L: the periods of a table of roots
   std::filesystem::path file;  ///< a table of roots, which takes the lattice's place
-  std::vector<Root> roots;     ///< what `file` holds, with the beat's values for missing columns
+  RootTable table;             ///< what `file` holds, with the beat's values for missing columns
 
-  Index rods() const { return file.empty() ? count[0] * count[1] : static_cast<Index>(roots.size()); }
+  Index rods() const { return file.empty() ? count[0] * count[1] : table.summary.count; }
+  /// Before any random spread, given the beat's frequency.
+  double highest_frequency(double of_beat) const {
+    return table.summary.count > 0 ? table.summary.highest_frequency : of_beat;
+  }
 };
 
 }  // namespace metachron

@@ -84,7 +84,8 @@ BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
   return beat;
 }
 
-CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat) {
+CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat,
+                           const std::optional<RootSummary>& known_roots) {
   Section keys(reader, "carpet");
   CarpetSettings carpet;
   carpet.file = keys.path("file");
@@ -103,9 +104,11 @@ CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings&
 
   if (!carpet.file.empty()) {
     check_no_phase_lag(reader, beat);
-    if (const auto text = table_text(reader, "carpet.file", carpet.file)) {
+    if (known_roots) {
+      carpet.table.summary = *known_roots;
+    } else if (const auto text = table_text(reader, "carpet.file", carpet.file)) {
       const Root fallback{.direction = beat.direction, .frequency = beat.frequency};
-      carpet.roots = parse_roots(*text, fallback, carpet.file.string(), reader.problems());
+      carpet.table = RootTable(parse_roots(*text, fallback, carpet.file.string(), reader.problems()));
     }
   } else if (carpet.rods() > max_rods) {
     reader.reject("carpet.count",

@@ -16,7 +16,8 @@ deck::Entry output_entry(const std::filesystem::path& directory) {
 
 }  // namespace
 
-Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides) {
+Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides,
+               const std::optional<RootSummary>& known_roots) {
   deck::Problems problems;
   deck::Document document = deck::read_document(file);
   for (const std::string& assignment : overrides.assignments) document.assign(assignment, problems);
@@ -28,7 +29,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.rod = read_rod(reader);
   result.fluid = read_fluid(reader, result.rod);
   result.beat = read_beat(reader, result.rod);
-  result.carpet = read_carpet(reader, result.rod, result.beat);
+  result.carpet = read_carpet(reader, result.rod, result.beat, known_roots);
   result.load = read_load(reader);
   result.time = read_time(reader);
   read_reduced(reader, result);

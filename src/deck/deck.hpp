@@ -27,7 +27,9 @@ struct DeckOverrides {
   std::filesystem::path output;  ///< if not empty, output.directory, relative to the working directory
 };
 
-/// Throws one Error (bad_input) that lists everything wrong with the deck.
-Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {});
+/// Throws one Error (bad_input) that lists everything wrong with the deck. Given `known_roots`, it leaves a
+/// table of roots unread.
+Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {},
+               const std::optional<RootSummary>& known_roots = {});
 
 }  // namespace metachron

@@ -23,13 +23,9 @@ Pair unit_vector(double degrees) {
 
 /// The horizontal direction that lies in every rod's plane, or zero if the planes are not parallel.
 Pair shared_direction(const Deck& deck) {
-  const auto& roots = deck.carpet.roots;
-  const Pair first = unit_vector(roots.empty() ? deck.beat.direction : roots.front().direction);
-  const bool parallel = std::ranges::all_of(roots, [&](const Root& root) {
-    const Pair other = unit_vector(root.direction);
-    return std::abs(first[0] * other[1] - first[1] * other[0]) <= rounding;
-  });
-  return parallel ? first : Pair{};
+  const RootSummary& table = deck.carpet.table.summary;
+  if (table.largest_skew > rounding) return {};
+  return unit_vector(table.count == 0 ? deck.beat.direction : table.first_direction);
 }
 
 /// The horizontal part of `vector` along `axis`, with the vertical component `z`.
@@ -84,7 +80,7 @@ void confine_to_plane(Reader& reader, Deck& deck) {
                     "\"spatial\", or remove the y column");
   }
 
-  if (!deck.carpet.file.empty() && deck.carpet.roots.empty()) return;  // the planes are unknown
+  if (deck.carpet.rods() == 0 && !deck.carpet.file.empty()) return;  // the planes are unknown
   const Pair along = shared_direction(deck);
   const Pair across{-along[1], along[0]};
   const std::string basis = "beat.direction";

@@ -70,8 +70,9 @@ void check_reduced_needs(Reader& reader, const Deck& deck) {
        "a fluid or rod.mass_per_length, or nothing fixes its tempo");
   need(rod.mass_per_length > 0 || rod.rotary_inertia == 0, "rod.rotary_inertia",
        "rod.mass_per_length wherever there is rod.rotary_inertia");
-  need(std::ranges::all_of(deck.carpet.roots,
-                           [&](const Root& root) { return root.frequency == deck.beat.frequency; }),
+  const RootSummary& table = deck.carpet.table.summary;
+  need(table.count == 0 ||
+           (table.lowest_frequency == deck.beat.frequency && table.highest_frequency == deck.beat.frequency),
        "carpet.file", "all rods to beat at beat.frequency; remove the frequency column of carpet.file");
 }
 

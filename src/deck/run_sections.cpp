@@ -16,9 +16,7 @@ constexpr Range tolerances{1e-8, 0.1};
 double default_interval(const Deck& deck) {
   const double end = deck.time.end;
   if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return end / 100;
-  const auto& roots = deck.carpet.roots;
-  const double frequency =
-      roots.empty() ? deck.beat.frequency : std::ranges::max(roots, {}, &Root::frequency).frequency;
+  const double frequency = deck.carpet.highest_frequency(deck.beat.frequency);
   return std::min(end, std::max(1 / frequency / 20, end / 200));
 }
 

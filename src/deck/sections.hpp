@@ -13,7 +13,8 @@ LoadSettings read_load(Reader& reader);
 
 BeatSettings read_beat(Reader& reader, const RodSettings& rod);
 /// Clears the beat's phase lag if a table of roots supersedes it.
-CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat);
+CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat,
+                           const std::optional<RootSummary>& known_roots);
 
 TimeSettings read_time(Reader& reader);
 OutputSettings read_output(Reader& reader, const Deck& deck);

@@ -74,7 +74,9 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
 }
 
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
-  const double rows = PackLayout(chain_of(problem)).rows();
+  const Chain still(problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
+                    CurvatureSeries(problem.rod.segments, 0));
+  const double rows = PackLayout(still).rows();
   return {rows * sizeof(double), (rows - PackLayout::first_state_row) * sizeof(double)};
 }
 

@@ -17,19 +17,30 @@ CarpetSettings lattice(Index nx, Index ny) {
   return carpet;
 }
 
+std::vector<Root> scattered_roots(Index count, std::mt19937& random) {
+  std::vector<Root> roots(count);
+  for (Root& root : roots) root = {.x = 1.0 * (random() % 9), .y = 1.0 * (random() % 9)};
+  return roots;
+}
+
+std::vector<std::vector<Index>> blocks_of(const CarpetSettings& carpet, int ranks) {
+  if (!carpet.file.empty()) return scattered_blocks(carpet.table.roots, ranks);
+  std::vector<std::vector<Index>> blocks(ranks);
+  for (int rank = 0; rank < ranks; ++rank) blocks[rank] = lattice_block(carpet, rank, ranks);
+  return blocks;
+}
+
 TEST(Partition, GivesEveryRodToExactlyOneRank) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 300; ++trial) {
     CarpetSettings carpet = lattice(1 + random() % 12, 1 + random() % 12);
     if (trial % 2 == 0) {
-      carpet.roots.resize(carpet.rods());
+      carpet.table = RootTable(scattered_roots(carpet.rods(), random));
       carpet.file = "roots.csv";
-      for (Root& root : carpet.roots) root = {.x = 1.0 * (random() % 9), .y = 1.0 * (random() % 9)};
     }
     const int ranks = 1 + static_cast<int>(random() % 40);
     std::vector<int> owners(carpet.rods());
-    for (int rank = 0; rank < ranks; ++rank) {
-      const std::vector<Index> numbers = owned_rods(carpet, rank, ranks);
+    for (const std::vector<Index>& numbers : blocks_of(carpet, ranks)) {
       EXPECT_TRUE(std::is_sorted(numbers.begin(), numbers.end()));
       for (const Index number : numbers) ++owners.at(number);
     }
@@ -40,13 +51,14 @@ TEST(Partition, GivesEveryRodToExactlyOneRank) {
 TEST(Partition, BlocksAreCompactAndEven) {
   CarpetSettings scattered = lattice(1, 1);
   scattered.file = "roots.csv";
+  std::vector<Root> roots;
   for (int j = 0; j < 120; ++j) {
-    for (int i = 0; i < 120; ++i) scattered.roots.push_back({.x = 1.0 * i, .y = 1.0 * j});
+    for (int i = 0; i < 120; ++i) roots.push_back({.x = 1.0 * i, .y = 1.0 * j});
   }
+  scattered.table = RootTable(roots);
   for (const CarpetSettings& carpet : {lattice(120, 120), scattered}) {
     for (const int ranks : {2, 3, 7, 16, 31}) {
-      for (int rank = 0; rank < ranks; ++rank) {
-        const std::vector<Index> numbers = owned_rods(carpet, rank, ranks);
+      for (const std::vector<Index>& numbers : blocks_of(carpet, ranks)) {
         const double share = 14400.0 / ranks;
         EXPECT_NEAR(static_cast<double>(numbers.size()), share, 0.08 * share);
         const auto [left, right] =
@@ -55,6 +67,22 @@ TEST(Partition, BlocksAreCompactAndEven) {
         EXPECT_LT(static_cast<double>(half_perimeter), 2.4 * std::sqrt(share));
       }
     }
+  }
+}
+
+TEST(Partition, TheFirstRankDealsOutATableAndKeepsOnlyItsShare) {
+  const Ranks ranks(MPI_COMM_WORLD);
+  std::mt19937 random(2);
+  for (const Index count : {1, 2, 50, 20'000}) {
+    const RootTable whole(scattered_roots(count, random));
+    RootTable table = ranks.is_first() ? whole : RootTable();
+    share_roots(ranks, table);
+    EXPECT_EQ(table.summary.checksum, whole.summary.checksum);
+    EXPECT_EQ(table.numbers, scattered_blocks(whole.roots, ranks.size())[ranks.rank()]);
+    EXPECT_EQ(table.roots.capacity(), table.numbers.size());
+    EXPECT_TRUE(std::ranges::equal(table.roots, table.numbers, [&](const Root& root, Index number) {
+      return root.x == whole.roots[number].x && root.y == whole.roots[number].y;
+    }));
   }
 }
 

@@ -141,8 +141,8 @@ TEST_F(DeckTest, APlanarRodTakesLoadsInItsOwnPlane) {
 
 TEST_F(DeckTest, RootsTakeMissingColumnsFromTheBeat) {
   write("roots.csv", "x,y\n1,2\n");
-  const Root root =
-      read(minimal, {"carpet.file=roots.csv", "beat.direction=30", "beat.frequency=4"}).carpet.roots.at(0);
+  const Root root = read(minimal, {"carpet.file=roots.csv", "beat.direction=30", "beat.frequency=4"})
+                        .carpet.table.roots.at(0);
   EXPECT_TRUE(std::tuple(root.x, root.y, root.direction, root.phase, root.frequency) ==
               std::tuple(1, 2, 30, 0, 4));
 }
@@ -152,7 +152,7 @@ auto settings_of(const Deck& deck) {
   const OutputSettings& o = deck.output;
   using std::tuple;
   return tuple(
-      tuple(c.lattice, c.count, c.spacing, c.periodic, c.file, c.roots.size()),
+      tuple(c.lattice, c.count, c.spacing, c.periodic, c.file, c.table.roots.size()),
       tuple(r.model, r.length, r.radius, r.segments, r.bending_stiffness, r.twist_stiffness,
             r.mass_per_length),
       tuple(r.rotary_inertia, r.internal_viscosity, r.taper, r.stiffness_profile, r.rest_curvature, r.start),

@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "carpet/partition.hpp"
 #include "rod/kernel.hpp"
 #include "support/error.hpp"
 #include "support/trial.hpp"
@@ -135,6 +136,43 @@ TEST(SemiAnalytic, PlanarAndSpatialRodsAgreeInAPlane) {
   EXPECT_LT(distance(planar.position, Trial(problem).advance_to(1).rod().position), 1e-12);
 }
 
+/// Enough rods for several windows, in which their phases put them out of order.
+TEST(SemiAnalytic, ARodMovesInACarpetAsItDoesAlone) {
+  Problem problem = spatial_beat(6).problem;
+  problem.carpet.count = {29, 11};
+  problem.beat.random_phase = true;
+  Trial carpet(problem);
+  carpet.advance_to(0.2);
+  problem.beat.random_phase = false;
+  problem.carpet.file = "roots.csv";
+  for (const Index number : {318, 0, 127, 128, 5, 256, 200}) {
+    problem.carpet.table = RootTable({carpet.carpet().root(number)});
+    const RodSample alone = Trial(problem).advance_to(0.2).rod(), among = carpet.rod(number);
+    EXPECT_EQ(among.position, alone.position) << number;
+    EXPECT_EQ(among.force, alone.force) << number;
+    EXPECT_EQ(among.phase, alone.phase) << number;
+  }
+}
+
+/// Without loads the sweep works in the frame of the tip, and with the least load in that of the clamp.
+TEST(SemiAnalytic, AVanishingLoadChangesNothing) {
+  for (Problem problem : {planar_beat(RodModel::planar, 13).problem, spatial_beat(13).problem}) {
+    problem.time.step = 0.01;
+    const RodSample free = Trial(problem).advance_to(1).rod();
+    problem.load.tip_force = {1e-200, 0, 0};
+    EXPECT_LT(distance(free.position, Trial(problem).advance_to(1).rod().position), 1e-12);
+  }
+}
+
+TEST(SemiAnalytic, AJointThatFoldsBackStopsTheRun) {
+  for (const RodModel model : models) {
+    Problem problem = unit_rod(model, 4);
+    problem.load.tip_moment = {0, 100, 0};
+    EXPECT_THAT([&] { Trial(problem).advance_to(20); },
+                testing::ThrowsMessage<SharedError>(testing::HasSubstr("folds back")));
+  }
+}
+
 TEST(SemiAnalytic, TakesTheGivenStep) {
   Problem problem = everything(8);
   problem.time.step = 0.001;
@@ -145,7 +183,10 @@ TEST(SemiAnalytic, TakesTheGivenStep) {
 TEST(SemiAnalytic, AllRanksNameTheRodThatFailed) {
   Problem problem = planar_beat(RodModel::planar, 8).problem;
   problem.carpet.file = "roots.csv";
-  for (int i = 0; i < 7; ++i) problem.carpet.roots.push_back({.x = 1.0 * i, .frequency = i == 5 ? 1e308 : 1});
+  std::vector<Root> roots(7);
+  for (int i = 0; i < 7; ++i) roots[i] = {.x = 1.0 * i, .frequency = i == 5 ? 1e308 : 1};
+  problem.carpet.table = RootTable(roots);
+  share_roots(Ranks(MPI_COMM_WORLD), problem.carpet.table);
   problem.time.step = 2;
   Trial trial(problem, MPI_COMM_WORLD);
   EXPECT_THAT([&] { trial.advance_to(4); },
