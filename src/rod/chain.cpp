@@ -56,7 +56,7 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
       coefficient = scaled(coefficient, span);
     }
   }
-  beat = BeatTable(preferred);
+  beat = BeatRows(preferred);
 }
 
 }  // namespace metachron

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "rod/beat_table.hpp"
+#include "rod/beat_rows.hpp"
 #include "rod/settings.hpp"
 #include "rod/surroundings.hpp"
 
@@ -46,7 +46,7 @@ struct Chain {
   double moment_unit;
   std::vector<Link> links;
   CurvatureSeries preferred;  ///< rotations
-  BeatTable beat;             ///< the same
+  BeatRows beat;              ///< the same
   LoadSettings loads;
   Pair shear_rate;
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load

@@ -57,6 +57,12 @@ def read(directory: Path) -> clip.Clip:
     return clip.read_clip(Run(directory))
 
 
+def test_the_last_beat_is_the_rods_own_and_not_the_decks(tmp_path):
+    run = make_run(tmp_path / "run", frames=30)
+    (run / "deck.toml").write_text(f'[rod]\n[beat]\ntype = "wave"\nfrequency = {1.7 * FREQUENCY}\n')
+    assert read(run).period == pytest.approx(1 / FREQUENCY)
+
+
 Plot = Callable[..., int]
 
 

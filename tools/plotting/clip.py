@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,15 +72,35 @@ def choose_patch(roots: Floats, length: float) -> tuple[Integers, int]:
     return np.union1d(np.flatnonzero(distance < reach), [middle]), middle
 
 
-def choose_frames(run: Run) -> tuple[Integers, float | None]:
-    """The frames of the last beat and its period; failing that, frames of the whole run."""
+def frames_since(run: Run, period: float) -> tuple[int, int] | None:
+    """The first and last frames of the run's last period, if they resolve it."""
     last = len(run.frames) - 1
-    if run.period is not None:
-        start = run.time(last) - run.period * (1 - 1e-9)
-        first = bisect_right(range(last), start, key=run.time) - 1
-        if first >= 0 and last - first >= FEWEST_PER_BEAT:
-            return spread(first, last, MOST_FRAMES), run.period
-    return spread(0, last, MOST_FRAMES), None
+    first = bisect_right(range(last), run.time(last) - period * (1 - 1e-9), key=run.time) - 1
+    return (first, last) if first >= 0 and last - first >= FEWEST_PER_BEAT else None
+
+
+def own_period(run: Run, rod: int) -> float | None:
+    """How long a rod's last cycle took. A load or a table's frequency makes that differ from the deck's."""
+    if run.period is None or (span := frames_since(run, run.period)) is None:
+        return None
+    first, last = span
+    numbers = range(last, -1, -max((last - first) // 12, 1))[:100]
+    looks = ((run.time(n), float(run.read(n, np.array([rod]))[1][0]) / (2 * np.pi)) for n in numbers)
+    left = 1.0
+    for (later, after), (earlier, before) in pairwise(looks):
+        turn = (after - before + 0.25) % 1 - 0.25
+        if turn > left - 1e-5:
+            period = run.time(last) - later + (later - earlier) * min(left / turn, 1)
+            return run.period if abs(period / run.period - 1) < 1e-4 else period
+        left -= turn
+    return None
+
+
+def choose_frames(run: Run, rod: int) -> tuple[Integers, float | None]:
+    """The frames of a rod's last beat and its period; failing that, frames of the whole run."""
+    if (period := own_period(run, rod)) and (span := frames_since(run, period)):
+        return spread(*span, MOST_FRAMES), period
+    return spread(0, len(run.frames) - 1, MOST_FRAMES), None
 
 
 def read_clip(run: Run) -> Clip:
@@ -91,7 +112,7 @@ def read_clip(run: Run) -> Clip:
         raise BadInput(f"{run.frames[-1]} holds a rod of length {length}. Remove it, or repeat the run.")
     roots = run.roots()
     rods, middle = choose_patch(roots, length)
-    numbers, period = choose_frames(run)
+    numbers, period = choose_frames(run, middle)
     times = np.array([run.time(number) for number in numbers])
     if (np.diff(times) <= 0).any():
         raise BadInput(f"the times in {run.frames[0].parent} do not ascend, as if two runs were mixed there. "

@@ -20,7 +20,7 @@ class Beat {
   using Real = typename Model::Real;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE explicit Beat(const Chain& chain) : table_(chain.beat), terms_(chain.preferred.terms()) {}
+  HWY_INLINE explicit Beat(const Chain& chain) : rows_(chain.beat), terms_(chain.preferred.terms()) {}
 
   HWY_INLINE void set_phase(const Real& cycles) {
     if (terms_ == 1) return;
@@ -47,18 +47,18 @@ class Beat {
     for (int term = 1; term < terms_; ++term) weights_[term] = weights_[term] + slope.weights_[term] * angle;
   }
 
-  /// Writes the components that do not depend on the phase. `joints` has room for BeatTable::joints().
+  /// Writes the components that do not depend on the phase. `joints` has room for BeatRows::joints().
   HWY_INLINE void write_constants(Spin* joints) const { write(false, joints); }
   HWY_INLINE void write_beating(Spin* joints) const { write(true, joints); }
 
  private:
   HWY_INLINE void write(bool beating, Spin* joints) const {
     if constexpr (std::is_same_v<Spin, Real>) {
-      if (table_.beats(1) == beating) write_component(1, joints, [](Spin& joint) -> Real& { return joint; });
+      if (rows_.beats(1) == beating) write_component(1, joints, [](Spin& joint) -> Real& { return joint; });
     } else {
       for (int c = 0; c < 3; ++c) {
         const auto member = std::array{&Spin::x, &Spin::y, &Spin::z}[c];
-        if (table_.beats(c) == beating)
+        if (rows_.beats(c) == beating)
           write_component(c, joints, [member](Spin& joint) -> Real& { return joint.*member; });
       }
     }
@@ -67,10 +67,10 @@ class Beat {
   /// A few joints at a time, so that each weight is loaded once for all, and no sum waits for another.
   template <class Component>
   HWY_NOINLINE void write_component(int c, Spin* joints, Component component) const {
-    constexpr int block = BeatTable::block;
-    const Index stride = table_.joints(), terms = table_.beats(c) ? terms_ : 1;
-    const double* means = has_mean_ ? table_.row(c, 0) : table_.zeros();
-    const double* series = table_.row(c, 0);
+    constexpr int block = BeatRows::block;
+    const Index stride = rows_.joints(), terms = rows_.beats(c) ? terms_ : 1;
+    const double* means = has_mean_ ? rows_.row(c, 0) : rows_.zeros();
+    const double* series = rows_.row(c, 0);
     for (Index first = 0; first < stride; first += block) {
       Real sums[block];
       for (int i = 0; i < block; ++i) sums[i] = means[first + i];
@@ -83,7 +83,7 @@ class Beat {
     }
   }
 
-  const BeatTable& table_;
+  const BeatRows& rows_;
   const int terms_;
   bool has_mean_ = true;
   Real weights_[2 * CurvatureSeries::most_harmonics + 1];

@@ -92,8 +92,9 @@ struct Planar {
       a_zz = a_zz + own.half_normal + excess.z * t.z;
     }
 
-    template <class Task>
-    HWY_INLINE void add_joint(const Spring& spring, Response& response, Task meanwhile) {
+    template <class Work, class Task>
+    HWY_INLINE void add_joint(Work& work, Task meanwhile) {
+      const Spring spring = work.terms.spring;
       const Real inverse = reciprocal(d + spring.impedance);
       meanwhile();
       const Real drive = moment - spring.moment;
@@ -106,7 +107,7 @@ struct Planar {
       d = d * from_spin;
       force = force - from_velocity * drive;
       moment = spring.moment + from_spin * drive;
-      response = {from_spin, drive * inverse, from_velocity};
+      work.response = {from_spin, drive * inverse, from_velocity};
     }
   };
 };

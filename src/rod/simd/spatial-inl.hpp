@@ -1,5 +1,5 @@
 // The algebra of a rod in space: joints, and the 6 × 6 impedance of everything beyond one.
-// All vectors are in the frame of the clamp, so the impedance is never rotated.
+// All vectors of a step are in one frame, so the impedance is never rotated.
 
 #if defined(METACHRON_SPATIAL_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_SPATIAL_INL
@@ -8,6 +8,7 @@
 #define METACHRON_SPATIAL_INL
 #endif
 
+#include <cstddef>
 #include <numbers>
 
 #include "rod/chain.hpp"
@@ -135,9 +136,11 @@ struct Spatial {
     /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K). `meanwhile` is other work, to be
     /// done during the divisions. The fences keep the compiler from holding more values than there are
     /// registers.
-    template <class Task>
-    HWY_INLINE void add_joint(const Spring& spring, Response& response, Task meanwhile) {
-      const Symmetric e = d + spring.impedance;
+    template <class Work, class Task>
+    HWY_INLINE void add_joint(Work& work, Task meanwhile) {
+      // The spring stays intact until the one part of the response that lies on it is written.
+      static_assert(offsetof(Response, from_velocity) >= sizeof(Spring));
+      const Symmetric e = d + work.terms.spring.impedance;
 
       // From minors, so that no division waits for another.
       const Real minor_yy = e.xx * e.yy - e.xy * e.xy;
@@ -149,9 +152,9 @@ struct Spatial {
       meanwhile();
       const Real over_minor = e.xx * shared;
       const Vector inverse{minor_yy * shared, e.xx * over_minor, last};
-      const Real l21 = response.l21 = e.xy * inverse.x;
-      const Real l31 = response.l31 = e.xz * inverse.x;
-      const Real l32 = response.l32 = minor_yz * over_minor;
+      const Real l21 = work.response.l21 = e.xy * inverse.x;
+      const Real l31 = work.response.l31 = e.xz * inverse.x;
+      const Real l32 = work.response.l32 = minor_yz * over_minor;
       const auto eliminate = [&](const Vector& v) METACHRON_LAMBDA {
         const Real y = v.y - v.x * l21;
         return Vector{v.x, y, v.z - v.x * l31 - y * l32};
@@ -160,42 +163,43 @@ struct Spatial {
         return Vector{v.x * inverse.x, v.y * inverse.y, v.z * inverse.z};
       };
 
-      const Spin drive = eliminate(moment - spring.moment);
-      response.free = divide(drive);
+      const Spin drive = eliminate(moment - work.terms.spring.moment);
+      work.response.free = divide(drive);
       const Matrix u{eliminate(b.x), eliminate(b.y), eliminate(b.z)};
-      Vector v = response.from_velocity.x = divide(u.x);
+      Vector v = work.response.from_velocity.x = divide(u.x);
       a.xx = subtract_dot(a.xx, v, u.x);
       a.xy = subtract_dot(a.xy, v, u.y);
       a.xz = subtract_dot(a.xz, v, u.z);
       force.x = subtract_dot(force.x, v, drive);
-      v = response.from_velocity.y = divide(u.y);
+      v = work.response.from_velocity.y = divide(u.y);
       a.yy = subtract_dot(a.yy, v, u.y);
       a.yz = subtract_dot(a.yz, v, u.z);
       force.y = subtract_dot(force.y, v, drive);
-      v = response.from_velocity.z = divide(u.z);
+      v = work.response.from_velocity.z = divide(u.z);
       a.zz = subtract_dot(a.zz, v, u.z);
       force.z = subtract_dot(force.z, v, drive);
       HWY_FENCE;
 
-      const Matrix k = spring.impedance.full();
+      const Matrix k = work.terms.spring.impedance.full();
       const Matrix s{eliminate(k.x), eliminate(k.y), eliminate(k.z)};
-      const Spin held = spring.moment;
-      d = spring.impedance;
-      v = response.from_spin.x = divide(s.x);
+      const Spin held = work.terms.spring.moment;
+      d = work.terms.spring.impedance;
+      v = work.response.from_spin.x = divide(s.x);
       d.xx = subtract_dot(d.xx, v, s.x);
       d.xy = subtract_dot(d.xy, v, s.y);
       d.xz = subtract_dot(d.xz, v, s.z);
       moment.x = add_dot(held.x, v, drive);
-      v = response.from_spin.y = divide(s.y);
+      v = work.response.from_spin.y = divide(s.y);
       d.yy = subtract_dot(d.yy, v, s.y);
       d.yz = subtract_dot(d.yz, v, s.z);
       moment.y = add_dot(held.y, v, drive);
-      v = response.from_spin.z = divide(s.z);
+      v = work.response.from_spin.z = divide(s.z);
       d.zz = subtract_dot(d.zz, v, s.z);
       moment.z = add_dot(held.z, v, drive);
       HWY_FENCE;
       const Matrix back = s.transposed();
-      b = {back * response.from_velocity.x, back * response.from_velocity.y, back * response.from_velocity.z};
+      b = {back * work.response.from_velocity.x, back * work.response.from_velocity.y,
+           back * work.response.from_velocity.z};
     }
   };
 };

@@ -178,7 +178,7 @@ class Sweep {
     Work<Model>* work = space_.work;
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
       loads.add_segment(j, links[j], work[j], outboard);
-      outboard.add_joint(work[j].terms.spring, work[j].response, [] {});
+      outboard.add_joint(work[j], [] {});
     }
   }
 
@@ -197,7 +197,7 @@ class Sweep {
       const Vector tangent = work[j].tangent;
       outboard.moment = add_cross(outboard.moment, tangent, outboard.force);
       outboard.add_segment(tangent, Loads<Model>::drag_of(links[j]));
-      outboard.add_joint(work[j].terms.spring, work[j].response, meanwhile);
+      outboard.add_joint(work[j], meanwhile);
     };
     for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place(j - 1); });
     fold(0, [] {});

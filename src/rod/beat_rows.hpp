@@ -7,13 +7,13 @@
 namespace metachron {
 
 /// A series laid out for the kernels: one row for each component and term, along the joints.
-class BeatTable {
+class BeatRows {
  public:
   /// Rows are filled up with zeros to a multiple of this.
   static constexpr int block = 4;
 
-  BeatTable() = default;
-  explicit BeatTable(const CurvatureSeries& series);
+  BeatRows() = default;
+  explicit BeatRows(const CurvatureSeries& series);
 
   int joints() const { return joints_; }
   /// Whether a component depends on the phase.

@@ -1,8 +1,8 @@
-#include "rod/beat_table.hpp"
+#include "rod/beat_rows.hpp"
 
 namespace metachron {
 
-BeatTable::BeatTable(const CurvatureSeries& series)
+BeatRows::BeatRows(const CurvatureSeries& series)
     : joints_((series.joints() + block - 1) / block * block),
       terms_(series.terms()),
       values_(start_of(3, 1)) {
