@@ -85,6 +85,9 @@ ExitCode Simulation::run() {
 std::string Simulation::time_loop() {
   const double end = plan_.deck.time.end;
   const Cadence checkpoint_times(plan_.deck.output.checkpoint_interval.value_or(end), end);
+  const Progress start = progress_;
+  Index stops = 0;
+  std::string reason;
   while (observed_ < end) {
     const double stop = next_stop();
     const double next_checkpoint = checkpoint_times.at_or_after(std::nextafter(progress_.earliest, end));
@@ -92,14 +95,32 @@ std::string Simulation::time_loop() {
       const Activity::Timer timer(stepping_);
       progress_ = stepper_->advance(stop);
     }
-    if (progress_.earliest == stop) observe(stop);
+    if (progress_.earliest == stop) {
+      observe(stop);
+      ++stops;
+    }
     log_.show_progress(progress_.earliest / end);
 
-    std::string reason = observed_ < end ? deadline_.reason_to_stop(ranks_) : "";
+    reason = observed_ < end ? deadline_.reason_to_stop(ranks_) : "";
     if (!reason.empty() || progress_.earliest >= next_checkpoint) write_checkpoint();
-    if (!reason.empty()) return reason;
+    if (!reason.empty()) break;
   }
-  return "";
+  warn_of_cut_steps(start, stops);
+  return reason;
+}
+
+/// Each stop may add a step, and a sudden load a few at the start. Any more mean that the step is unstable.
+void Simulation::warn_of_cut_steps(const Progress& start, Index stops) {
+  const std::optional<double>& step = plan_.deck.time.step;
+  if (!step) return;
+  const double extra = static_cast<double>(progress_.steps - start.steps - stops) -
+                       (progress_.latest - start.earliest) / *step;
+  if (extra > 30) {
+    log_.warn(fmt::format(
+        "time.step is too long for this motion: about {:.0f} more steps were needed to follow it at all, "
+        "and the result may be far off. Shorten time.step or leave it out.",
+        extra));
+  }
 }
 
 double Simulation::next_stop() const {

@@ -38,6 +38,7 @@ class Simulation {
   };
 
   std::string time_loop();
+  void warn_of_cut_steps(const Progress& start, Index stops);
   double next_stop() const;
   void observe(double time);
 

@@ -92,7 +92,7 @@ struct SampleLayout {
 /// What a step would do to a rod, or to the worst of all rods.
 template <class Real>
 struct Outcome {
-  Real squared_error;   ///< the largest local error of a node's position, if errors are controlled
+  Real squared_error;   ///< the largest local error of a node's position; with fixed steps, the tip's turn
   Real squared_change;  ///< of all the joints' c together; not finite if anything went wrong
   Real sharpest_joint;  ///< the largest c², before the step
 };

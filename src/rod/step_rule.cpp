@@ -87,7 +87,12 @@ StepRule StepRule::fixed(const Chain& chain, double step, double frequency) {
   // extrapolated geometry is too poor, and the rod coils up.
   const double beat = beat_frequency(chain, frequency);
   const bool coarse = SlowestRod(chain).bending_by(beat) > 150 && step * beat > 1 / 39.5;
-  return {.longest = step, .implicit_tension = has_strong_tension(chain), .corrections = coarse ? 2 : 0};
+  // The linear answer to a strong, sudden load would throw the rod into a loop, in which it would stay.
+  const bool strong = has_strong_tension(chain);
+  return {.longest = step,
+          .implicit_tension = strong,
+          .most_turn = strong ? 1.0 : 0.0,
+          .corrections = coarse ? 2 : 0};
 }
 
 StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequency) {

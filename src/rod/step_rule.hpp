@@ -19,6 +19,8 @@ struct StepRule {
   double error_per_time = 0;
   /// Whether loads or shear pull hard enough to limit the step otherwise.
   bool implicit_tension = false;
+  /// A fixed step that would turn the tip by more radians than this is taken in parts. Zero for no limit.
+  double most_turn = 0;
   /// How often a step is solved again, with the geometry of its last solution.
   int corrections = 0;
 };

@@ -135,3 +135,12 @@ def test_the_default_deck_runs_on_the_vector_path(tmp_path):
     expected = "avx512" if "avx512dq" in flags else "avx2" if "avx2" in flags else "portable"
     assert output.summary()["kernel"] == expected and output.summary()["rods"] >= 1024
     assert output.series()["flow_rate_x"].mean() > 0, "the beat pumps along its effective stroke"
+
+
+def test_a_step_that_has_to_be_cut_all_along_is_reported(tmp_path):
+    base = {"rod": {"length": 1, "bending_stiffness": 1}, "fluid": {"viscosity": 1, "shear_rate": 100},
+            "output": {"interval": 40}}
+    for step, warned in ((0.004, False), (0.2, True)):
+        deck = write_deck(tmp_path, base, time={"end": 40, "step": step})
+        result = metachron("run", deck, "--output", tmp_path / str(step))
+        assert ("time.step is too long" in result.stderr) == warned

@@ -42,8 +42,21 @@ TEST(PhysicsStatics, TensionDoesNotLimitTheStep) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
     problem.load.tip_force = {10, 0, 0};
+    for (const double step : {0.2, 10.0}) {
+      problem.time.step = step;
+      EXPECT_LT(distance(Trial(problem).advance_to(100 * step).tip(), {0.81061, 0, 1 - 0.55500}), 2e-4)
+          << step;
+    }
+  }
+}
+
+/// Far beyond EI / L² the rod turns within a boundary layer, and its tip rises to √(2 EI / P).
+TEST(PhysicsStatics, ASuddenPullLeavesNoLoop) {
+  for (const RodModel model : models) {
+    Problem problem = unit_rod(model, 128);
+    problem.load.tip_force = {100, 0, 0};
     problem.time.step = 0.2;
-    EXPECT_LT(distance(settled_tip(problem), {0.81061, 0, 1 - 0.55500}), 2e-4);
+    EXPECT_LT(distance(settled_tip(problem), {1 - (2 - std::sqrt(2)) / 10, 0, std::sqrt(2) / 10}), 5e-4);
   }
 }
 

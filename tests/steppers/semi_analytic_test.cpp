@@ -164,6 +164,20 @@ TEST(SemiAnalytic, AVanishingLoadChangesNothing) {
   }
 }
 
+TEST(SemiAnalytic, CoupledRodsCutAStepTogether) {
+  Problem problem = unit_rod(RodModel::spatial, 16);
+  problem.carpet.count = {3, 1};
+  problem.fluid.model = FluidModel::stokes;
+  problem.fluid.drag.reset();
+  problem.load.tip_force = {0, 10, 0};
+  problem.time.step = 1;
+  Trial trial(problem, MPI_COMM_WORLD);
+  const Progress progress = trial.advance_to(40).stepper().progress();
+  EXPECT_GT(progress.steps, 40);
+  EXPECT_EQ(progress.rod_steps, 3.0 * static_cast<double>(progress.steps));
+  EXPECT_NEAR(trial.tip()[1], 0.81061, 2e-3);
+}
+
 TEST(SemiAnalytic, AJointThatFoldsBackStopsTheRun) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 4);

@@ -41,29 +41,34 @@ class Step {
   struct Verdict {
     Mask good;
     Real growth;
-    Real failure;  ///< to report if it is not good and there is no retry
+    Mask hopeless;  ///< if it is not good, whether a shorter step is not to be tried
+    Real failure;   ///< to report then
   };
 
   HWY_INLINE Verdict judge(const Outcome<Real>& outcome) const {
     const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
     const Mask sound = (outcome.squared_change < wild_square) & (outcome.sharpest_joint < folded_square);
-    const Real failure = select(sound, code(Failure::step_too_small),
-                                select(finite, code(Failure::folded), code(Failure::not_finite)));
-    if (!rule_.controls_error()) return {sound, most_growth, failure};
+    const Real failure = select(finite, code(Failure::folded), code(Failure::not_finite));
+    if (!rule_.controls_error()) {
+      if (rule_.most_turn == 0) return {sound, most_growth, !sound, failure};
+      const Mask good = sound & (outcome.squared_error < rule_.most_turn * rule_.most_turn);
+      return {good, select(good, most_growth, 0.25),
+              !(sound & (bdf.step > 1e-6 * min(rule_.longest, Real(target_)))), failure};
+    }
 
     // The error's fourth root in place of its third damps the controller, and is cheap.
     const Real allowed = rule_.error_per_step + rule_.error_per_time * bdf.step;
     const Real excess = outcome.squared_error / (allowed * allowed);
     const Real growth = min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth);
-    return {sound & (excess < 1), select(sound, growth, 0.1), failure};
+    return {sound & (excess < 1), select(sound, growth, 0.1), bdf.step < time_ * 1e-13 + target_ * 1e-40,
+            select(sound, code(Failure::step_too_small), failure)};
   }
 
   /// Moves the clocks by the `shared` verdict, and stops the lanes whose `own` leaves no hope.
   /// Returns the lanes that take the step.
   HWY_INLINE Mask conclude(const Verdict& own, const Verdict& shared) const {
     const Mask accepted = active_ & shared.good;
-    Mask failed = active_ & !own.good;
-    if (rule_.controls_error()) failed = failed & (bdf.step < time_ * 1e-13 + target_ * 1e-40);
+    const Mask failed = active_ & !own.good & own.hopeless;
     replace(PackLayout::time, accepted, new_time);
     replace(PackLayout::last_step, accepted, bdf.step);
     replace(PackLayout::steps, accepted, rows_.get(PackLayout::steps) + 1);

@@ -235,7 +235,8 @@ class Sweep {
       if (has_rotary_inertia) work->result.momentum = spin + Model::axial_part(spin, work->tangent);
     }
     const Real share = bdf.beta * (1 + bdf.ratio) / (2 + 3 * bdf.ratio);
-    outcome.squared_error = squared_gap * share * share;
+    outcome.squared_error =
+        estimate_error ? squared_gap * share * share : dot(spin, spin) * bdf.step * bdf.step;
     outcome.squared_change = squared_rate * bdf.beta * bdf.beta;
   }
 
