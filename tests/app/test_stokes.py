@@ -153,10 +153,11 @@ def test_two_cilia_lock_only_through_the_fluid(tmp_path):
     assert coupled.max() < 0.02 and alone.mean() > 0.1
 
 
-def test_a_stiffer_strip_of_the_emergence_example_finds_its_wave_and_is_drawn(tmp_path):
+def test_an_endless_strip_of_stiff_cilia_finds_its_wave_and_is_drawn(tmp_path):
     metachron("run", ROOT / "input" / "emergence.toml", "--output", tmp_path,
               "--set", "carpet.count=[2, 12]", "--set", "time.end=16", "--set", "output.interval=0.1",
-              "--set", "rod.bending_stiffness=400", "--set", "carpet.spacing=[2.5, 4]")
+              "--set", "rod.bending_stiffness=400", "--set", "carpet.spacing=[2.5, 4]",
+              "--set", "carpet.periodic=true", "--set", "beat.motor_friction=0.08")
     series = Output(tmp_path).series()
     assert series["order_parameter"][0] < 0.5 and series["order_parameter"][-10:].mean() > 0.8
     assert series["synchrony"][-10:].mean() < 0.35 and series["wave_vector_y"][-10:].min() > 0.1
