@@ -109,9 +109,11 @@ BenchTable bench_kernels(bool quick) {
     add("fulford_blake", *widest, [](Problem& problem) { problem.beat.type = BeatType::fulford_blake; });
     add("error control", *widest, [](Problem& problem) { problem.time.step.reset(); });
   }
-  for (int round = 0; round < (quick ? 2 : 160); ++round) {
+  for (int round = 0; round < (quick ? 2 : 200); ++round) {
     for (auto& [name, carpet, peak] : cases) {
-      carpet->run(40);
+      // About two milliseconds: long enough to warm up, and short enough to fall between disturbances.
+      const double steps = 2e6 / (carpet->nanoseconds() * 64 * 32);
+      carpet->run(std::max(static_cast<int>(steps), 20));
       const InstructionSet set = carpet->problem().time.simd;
       double operations = 0;
       const double seconds = best_seconds(1, [&] { operations = run_fma_burst(set); });

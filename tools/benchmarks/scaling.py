@@ -7,6 +7,7 @@ import re
 import subprocess
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 DECK = """
@@ -16,6 +17,8 @@ carpet = {periodic = true}
 time = {end = 1, step = 0.000625}
 output = {interval = 1000, precision = "float32"}
 """
+# Of runs on one rank and on two; the speed-up is the median of their ratios.
+PAIRS = 9
 # Of one rank in the traffic study.
 SIDE = 16
 # A common cluster network, per rank.
@@ -49,13 +52,15 @@ class Runner:
 
 def speedup(runner: Runner) -> list[dict[str, Any]]:
     rows = []
-    for fluid, count, steps in (("local", (128, 128), 400), ("stokes", (64, 64), 4)):
-        # In turns, so that both meet the same noise.
-        times = [[runner.run(fluid, ranks, count, steps)["stepping_seconds"]
-                  for ranks in (1, 2)] for _ in range(4)]
-        one, two = (min(column) for column in zip(*times))
-        rows.append({"fluid": fluid, "rods": count[0] * count[1], "one_rank_s": one, "two_ranks_s": two,
-                     "speedup": one / two})
+    for fluid, count, steps in (("local", (128, 128), 400), ("stokes", (64, 64), 2)):
+        # Each pair runs back to back, so that both meet about the same noise.
+        pairs = [[runner.run(fluid, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
+                 for _ in range(PAIRS)]
+        gains = [one / two for one, two in pairs]
+        rows.append({"fluid": fluid, "rods": count[0] * count[1],
+                     "one_rank_s": median(one for one, _ in pairs),
+                     "two_ranks_s": median(two for _, two in pairs),
+                     "speedup": median(gains), "least": min(gains), "most": max(gains)})
     return rows
 
 
