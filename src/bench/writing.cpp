@@ -27,6 +27,8 @@ BenchTable bench_output(bool quick, OutputDirectory& directory) {
       int copy = 0;
       plain_seconds = best_seconds(3, [&] { directory.write("plain" + std::to_string(++copy), bytes); });
       directory.clear();
+      std::error_code kept_if_not_empty;
+      std::filesystem::remove(directory.path("frames"), kept_if_not_empty);
     });
     table.rows.push_back({static_cast<double>(carpet.total_rods()), megabytes, seconds, megabytes / seconds,
                           ranks.is_first() ? megabytes / plain_seconds : 0});
