@@ -27,8 +27,7 @@ struct Link {
 };
 
 /// What all rods of a carpet share: N rigid segments, with a joint at the near end of each.
-/// A joint that turns by θ about n has the rotation c = 4 tan(θ/4) n, and stores the energy ½ (c − c°) B (c −
-/// c°).
+/// A joint that turns by θ about n has the rotation c = 4 tan(θ/4) n. Its energy is ½ (c − c°) B (c − c°).
 ///
 /// Lengths are in segments and moments in EI / h. That saves the kernels every multiplication by h,
 /// and makes their arithmetic the same in any units of length and force.

@@ -13,9 +13,14 @@ DECKS = pytest.mark.parametrize("stored", sorted(STORED.glob("format_*/*.toml"))
                                 ids=lambda deck: f"{deck.parent.name}-{deck.stem}")
 
 
+def command_of(stored):
+    return "compare" if stored.stem == "compare" else "run"
+
+
 def resume(tmp_path, stored, end):
     resumed = Output(shutil.copytree(stored.with_suffix(""), tmp_path / "resumed"))
-    result = metachron("run", stored, "--output", resumed.path, "--set", f"time.end={end}", "--restart")
+    result = metachron(command_of(stored), stored, "--output", resumed.path, "--set", f"time.end={end}",
+                       "--restart")
     assert "resuming" in result.stdout
     return resumed
 

@@ -57,6 +57,10 @@ def read(directory: Path) -> clip.Clip:
     return clip.read_clip(Run(directory))
 
 
+def test_rods_all_but_in_step_show_no_wave():
+    assert directions.find_wave(lattice(1, 2), np.array([0.3, 0.3001])).wavenumber == 0
+
+
 def test_the_last_beat_is_the_rods_own_and_not_the_decks(tmp_path):
     run = make_run(tmp_path / "run", frames=30)
     (run / "deck.toml").write_text(f'[rod]\n[beat]\ntype = "wave"\nfrequency = {1.7 * FREQUENCY}\n')

@@ -66,8 +66,8 @@ def find_wave(roots: Floats, phase: Floats | None) -> Wave:
         offset, lag = offset * sign[:, None], ((phase[rod] - phase[neighbour]) * sign + 0.499) % 1 - 0.499
         gradient = np.linalg.lstsq(offset, lag, rcond=1e-4)[0]
         explained = offset @ gradient
-        # Random phases have a best gradient too, but it explains little.
-        if np.abs(explained).max() > 1e-5 and explained @ explained > 0.5 * (lag @ lag):
+        # Rods all but in step have a best gradient too, and so have random phases, where it explains little.
+        if np.ptp(roots @ gradient) > 0.005 and explained @ explained > 0.5 * (lag @ lag):
             direction = _forward(gradient / np.linalg.norm(gradient))
             return Wave(direction, float(gradient @ direction))
     return Wave(long_axis(roots - roots.mean(axis=0)), 0.0)
