@@ -1,6 +1,7 @@
 #include "output/directory.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -123,7 +124,12 @@ void OutputDirectory::remove(const std::string& name) {
 }
 
 void OutputDirectory::clear() {
-  for (const std::string& name : claimed_) remove(name);
+  for (const std::string& name : claimed_) {
+    remove(name);
+    // A pipeline makes a folder for each step. The top ones stay, since users set a file system's striping on
+    // them.
+    if (std::ranges::count(name, '/') > 1) ::rmdir(path(name).parent_path().c_str());
+  }
   claimed_.clear();
   fs::resize_file(path(list_name), 0);
 }
