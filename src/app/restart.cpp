@@ -1,10 +1,10 @@
 #include "app/restart.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 
+#include "support/checksum.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
@@ -20,11 +20,6 @@ bool may_change(const std::string& key) {
   return std::ranges::any_of(changeable, [&](std::string_view allowed) {
     return allowed.ends_with('.') ? key.starts_with(allowed) : key == allowed;
   });
-}
-
-template <class Item>
-unsigned long add_checksum(unsigned long checksum, std::span<const Item> items) {
-  return crc32_z(checksum, reinterpret_cast<const Bytef*>(items.data()), items.size_bytes());
 }
 
 std::string name_table(unsigned long checksum) {

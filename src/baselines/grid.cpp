@@ -116,7 +116,8 @@ bool Grid::is_sound(std::span<const SegmentState> rod) {
   Quaternion before;
   for (const auto& [frame, spin, velocity] : rod) {
     const Vec3 quarter = quarter_rotation(before, frame);
-    if (!(dot(quarter, quarter) < 0.825) || !std::isfinite(dot(spin, spin) + dot(velocity, velocity)))
+    if (!(16 * dot(quarter, quarter) < folded_square) ||
+        !std::isfinite(dot(spin, spin) + dot(velocity, velocity)))
       return false;
     before = frame;
   }

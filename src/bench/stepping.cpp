@@ -43,10 +43,7 @@ class TimedCarpet {
 
 double operations_per_segment(const Problem& problem) {
   const Chain chain = chain_of(problem);
-  const double frequency = problem.beat.frequency;
-  return count_operations(chain, problem.time.step
-                                     ? StepRule::fixed(chain, *problem.time.step, frequency)
-                                     : StepRule::controlled(chain, problem.time.tolerance, frequency)) /
+  return count_operations(chain, step_rule_of(problem.time, chain, problem.beat.frequency)) /
          problem.rod.segments;
 }
 

@@ -1,8 +1,8 @@
 #include "carpet/root_table.hpp"
 
-#include <zlib.h>
-
 #include <numeric>
+
+#include "support/checksum.hpp"
 
 namespace metachron {
 
@@ -12,7 +12,7 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
   summary.count = std::ssize(roots);
   summary.lowest_frequency = roots.front().frequency;
   summary.first_direction = roots.front().direction;
-  summary.checksum = crc32_z(0, reinterpret_cast<const Bytef*>(roots.data()), roots.size() * sizeof(Root));
+  summary.checksum = add_checksum<Root>(0, roots);
   for (const Root& root : roots) {
     summary.bounds.include(root.x, root.y);
     summary.lowest_frequency = std::min(summary.lowest_frequency, root.frequency);

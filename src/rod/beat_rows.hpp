@@ -16,6 +16,7 @@ class BeatRows {
   explicit BeatRows(const CurvatureSeries& series);
 
   int joints() const { return joints_; }
+  int terms() const { return terms_; }
   /// Whether a component depends on the phase.
   bool beats(int component) const { return beats_[component]; }
   const double* row(int component, int term) const { return &values_[start_of(component, term)]; }

@@ -1,13 +1,12 @@
 #include "rod/chain.hpp"
 
 #include "rod/cross_section.hpp"
+#include "support/triples.hpp"
 
 namespace metachron {
 namespace {
 
-Triple scaled(const Triple& x, double factor) {
-  return {x[0] * factor, x[1] * factor, x[2] * factor};
-}
+using namespace triples;
 
 /// A uniform bar resists turning about its end by normal/3, where its two halves at the ends would by
 /// normal/2.
@@ -18,11 +17,10 @@ SegmentImpedance<double> impedance_of(const Drag& drag) {
 }  // namespace
 
 Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surroundings& fluid,
-             const CurvatureSeries& curvature)
+             CurvatureSeries preferred)
     : model(rod.model),
       length_unit(rod.length / rod.segments),
       moment_unit(rod.bending_stiffness / length_unit),
-      preferred(curvature),
       shear_rate(fluid.shear_rate),
       has_mass(rod.mass_per_length > 0),
       has_rotary_inertia(rod.rotary_inertia > 0),
@@ -31,9 +29,9 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
       has_shear(fluid.shear_rate != Pair{}) {
   const double h = length_unit;
   const double per_force = h / moment_unit;
-  loads = {.body_force = scaled(load.body_force, h * per_force),
-           .tip_force = scaled(load.tip_force, per_force),
-           .tip_moment = scaled(load.tip_moment, 1 / moment_unit),
+  loads = {.body_force = (h * per_force) * load.body_force,
+           .tip_force = per_force * load.tip_force,
+           .tip_moment = (1 / moment_unit) * load.tip_moment,
            .follower_force = load.follower_force * per_force,
            .follower_density = load.follower_density * h * per_force};
 
@@ -53,7 +51,7 @@ Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surrounding
     links.back().impedance = impedance_of(links.back().drag);
     for (int term = 0; term < preferred.terms(); ++term) {
       Triple& coefficient = preferred.coefficient(j, term);
-      coefficient = scaled(coefficient, span);
+      coefficient = span * coefficient;
     }
   }
   beat = BeatRows(preferred);

@@ -33,7 +33,7 @@ struct Link {
 /// and makes their arithmetic the same in any units of length and force.
 struct Chain {
   Chain(const RodSettings& rod, const LoadSettings& load, const Surroundings& fluid,
-        const CurvatureSeries& curvature);
+        CurvatureSeries preferred);
 
   int segments() const { return static_cast<int>(links.size()); }
   /// The background flow per height, and half its vorticity.
@@ -44,8 +44,7 @@ struct Chain {
   double length_unit;
   double moment_unit;
   std::vector<Link> links;
-  CurvatureSeries preferred;  ///< rotations
-  BeatRows beat;              ///< the same
+  BeatRows beat;  ///< the preferred rotations
   LoadSettings loads;
   Pair shear_rate;
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load

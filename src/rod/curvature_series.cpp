@@ -3,8 +3,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "support/triples.hpp"
-
 namespace metachron {
 
 CurvatureSeries::CurvatureSeries(int joints, int harmonics)
@@ -13,26 +11,13 @@ CurvatureSeries::CurvatureSeries(int joints, int harmonics)
 }
 
 void CurvatureSeries::evaluate(double phase, std::vector<Triple>& curvature) const {
-  std::array<double, 2 * most_harmonics + 1> weights;
-  weights[0] = 1;
-  const double cosine = std::cos(phase), sine = std::sin(phase);
-  double c = 1, s = 0;
-  for (int n = 1; n <= harmonics_; ++n) {
-    weights[2 * n - 1] = c * cosine - s * sine;
-    s = weights[2 * n] = s * cosine + c * sine;
-    c = weights[2 * n - 1];
-  }
-  curvature.resize(joints_);
-  for (int joint = 0; joint < joints_; ++joint) {
-    using namespace triples;
-    const Triple* terms = &coefficient(joint, 0);
-    // Two sums, so that neither addition waits for the other.
-    Triple even = terms[0], odd{};
-    for (int n = 1; n <= harmonics_; ++n) {
-      even = even + weights[2 * n - 1] * terms[2 * n - 1];
-      odd = odd + weights[2 * n] * terms[2 * n];
+  curvature.assign(joints_, Triple{});
+  for (int term = 0; term < terms(); ++term) {
+    const int harmonic = (term + 1) / 2;
+    const double weight = term > 0 && term % 2 == 0 ? std::sin(harmonic * phase) : std::cos(harmonic * phase);
+    for (int joint = 0; joint < joints_; ++joint) {
+      for (int c = 0; c < 3; ++c) curvature[joint][c] += weight * coefficient(joint, term)[c];
     }
-    curvature[joint] = even + odd;
   }
 }
 

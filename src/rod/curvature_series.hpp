@@ -11,6 +11,9 @@ inline double joint_span(int joint) {
   return joint == 0 ? 0.5 : 1.0;
 }
 
+/// A joint with c² beyond this has turned by 169°, which no resolved rod does.
+inline constexpr double folded_square = 13.2;
+
 /// The preferred curvature κ° of every joint as a Fourier series in the beat's phase φ.
 /// A joint of length l prefers the rotation c° = l κ°.
 class CurvatureSeries {

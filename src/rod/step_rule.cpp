@@ -33,7 +33,7 @@ double norm(const Triple& v) {
 }
 
 double beat_frequency(const Chain& chain, double frequency) {
-  return chain.preferred.harmonics() > 0 ? frequency : 0;
+  return chain.beat.terms() > 1 ? frequency : 0;
 }
 
 /// A uniform rod that is as slow as the chain's softest joint and its most sluggish segment together.

@@ -47,12 +47,15 @@ Chain chain_of(const Problem& problem) {
   return chain;
 }
 
+StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequency) {
+  return time.step ? StepRule::fixed(chain, *time.step, frequency)
+                   : StepRule::controlled(chain, time.tolerance, frequency);
+}
+
 SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
       chain_(chain_of(problem)),
-      rule_(problem.time.step
-                ? StepRule::fixed(chain_, *problem.time.step, carpet.highest_frequency())
-                : StepRule::controlled(chain_, problem.time.tolerance, carpet.highest_frequency())),
+      rule_(step_rule_of(problem.time, chain_, carpet.highest_frequency())),
       kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
       state_(carpet, PackLayout(chain_).rows(), kernel_.width),
       workspace_(kernel_.workspace_size(chain_)),
@@ -67,8 +70,10 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
   // A spare lane computes on a sound rod, and never keeps the pack waiting.
   for (Index lane = rods; lane < state_.lanes(); ++lane)
     start_rod(carpet.root(0), state_.column(array, lane));
-  for (Index pack = 0; pack < state_.packs() && problem.rod.start == RodStart::preferred; ++pack)
-    kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
+  if (problem.rod.start == RodStart::preferred) {
+    for (Index pack = 0; pack < state_.packs(); ++pack)
+      kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
+  }
   for (Index lane = rods; lane < state_.lanes(); ++lane)
     state_.column(array, lane)[PackLayout::time] = std::numeric_limits<double>::max();
 }

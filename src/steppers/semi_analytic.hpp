@@ -7,6 +7,8 @@
 namespace metachron {
 
 Chain chain_of(const Problem& problem);
+/// `frequency` is that of the fastest beat.
+StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequency);
 
 /// The semi-analytic stepper for rods that do not feel each other. Each pack takes its steps while it
 /// sits in cache, in place in the PETSc vector, and the ranks meet only to compare their progress.

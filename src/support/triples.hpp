@@ -18,10 +18,6 @@ inline double dot(const Triple& a, const Triple& b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-inline Triple cross(const Triple& a, const Triple& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
 /// Scales the part of v along a unit tangent by one factor, and the rest by another.
 inline Triple scale_parts(const Triple& v, const Triple& tangent, double along, double across) {
   return across * v + ((along - across) * dot(v, tangent)) * tangent;

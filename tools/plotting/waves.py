@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
+from . import directions
 from .clip import choose_patch, spread
 from .colours import INK, MUTED, PHASE
 from .common import BadInput, Floats, Integers
@@ -33,12 +34,6 @@ def _read_series(path: Path) -> dict[str, Floats]:
         raise BadInput(f"cannot read {path}: {error}. Restore it, or repeat the run.") from error
 
 
-def _nearest_distances(roots: Floats) -> Floats:
-    distances = np.linalg.norm(roots[:, None] - roots, axis=2)
-    np.fill_diagonal(distances, np.inf)
-    return np.asarray(distances.min(axis=1))
-
-
 def _draw_map(axes: Axes, roots: Floats, cycles: Floats, spacing: float) -> None:
     """Each place takes the phase of the rod nearest to it, so any layout fills the map."""
     low, high = roots.min(axis=0) - spacing / 2, roots.max(axis=0) + spacing / 2
@@ -60,7 +55,7 @@ def write_waves(run: Run, stream: BinaryIO) -> None:
     one_rod = run.read(0, np.array([0]))[0][0]
     rods, middle = choose_patch(all_roots, float(np.linalg.norm(np.diff(one_rod, axis=0), axis=1).sum()))
     roots, middle = all_roots[rods], int(np.searchsorted(rods, middle))
-    spacing = float(np.median(_nearest_distances(roots))) if len(rods) > 1 else 1.0
+    spacing = directions.spacing(roots)
     wave = np.array([series["wave_vector_x"][-1], series["wave_vector_y"][-1]])
 
     with matplotlib.rc_context():

@@ -12,9 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// A joint with c² beyond this has turned by 169°, which no resolved rod does.
-inline constexpr double folded_square = 13.2;
-/// Nor does a sound step change the joints' c by more, in the sum of squares.
+/// No sound step changes the joints' c by more than this, in the sum of squares.
 inline constexpr double wild_square = 400;
 /// BDF2 is stable while a step is less than 1 + √2 times the last.
 inline constexpr double most_growth = 2;

@@ -20,7 +20,7 @@ class Beat {
   using Real = typename Model::Real;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE explicit Beat(const Chain& chain) : rows_(chain.beat), terms_(chain.preferred.terms()) {}
+  HWY_INLINE explicit Beat(const Chain& chain) : rows_(chain.beat), terms_(chain.beat.terms()) {}
 
   HWY_INLINE void set_phase(const Real& cycles) {
     if (terms_ == 1) return;
