@@ -18,8 +18,12 @@ class RodSource {
   virtual Index record_size() const = 0;
   virtual void save(Index local, std::span<double> record) const = 0;
   virtual void load(Index local, std::span<const double> record) = 0;
-  /// After `load`, for a record from a checkpoint of an earlier format.
-  virtual void migrate(Index /*local*/, int /*format_version*/) {}
+
+  /// The same for a record from a checkpoint of an earlier format, which is migrated as it is read.
+  virtual Index earlier_record_size(int /*format_version*/) const { return record_size(); }
+  virtual void load_earlier(Index local, int /*format_version*/, std::span<const double> record) {
+    load(local, record);
+  }
 };
 
 }  // namespace metachron

@@ -144,7 +144,8 @@ void Checkpoints::load(RodSource& rods) const {
   carpet_.ranks().together([&] {
     const Handle dataset = H5Dopen2(file, "rods", H5P_DEFAULT);
     const auto version = static_cast<int>(read_number(file, "format_version", path()));
-    const Index size = rods.record_size();
+    const bool is_earlier = version < checkpoint_format;
+    const Index size = is_earlier ? rods.earlier_record_size(version) : rods.record_size();
     require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * size,
                  path());
     // Few rods at a time, since selecting scattered rows takes quadratic time.
@@ -158,8 +159,12 @@ void Checkpoints::load(RodSource& rods) const {
           H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, records.data()) >= 0,
           path());
       for (Index i = 0; i < count; ++i) {
-        rods.load(first + i, std::span(records).subspan(i * size, size));
-        if (version < checkpoint_format) rods.migrate(first + i, version);
+        const std::span record = std::span(records).subspan(i * size, size);
+        if (is_earlier) {
+          rods.load_earlier(first + i, version, record);
+        } else {
+          rods.load(first + i, record);
+        }
       }
     }
   });

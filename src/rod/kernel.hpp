@@ -2,6 +2,7 @@
 
 #include <cstddef>
 
+#include "rod/exchange.hpp"
 #include "rod/instruction_set.hpp"
 #include "rod/pack.hpp"
 #include "rod/step_rule.hpp"
@@ -28,7 +29,7 @@ struct Kernel {
   /// Solves for the next step in the exchange table's flow, and fills in the rest of the table. Given the
   /// worst outcome of all rods, it also takes or rejects the step, so that all rods keep in step.
   void (*couple)(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
-                 double* pack, double* exchange, void* workspace);
+                 double* pack, const Coupling& coupling, void* workspace);
 
   /// Gives each rod its preferred shape.
   void (*relax)(const Chain& chain, double* pack, void* workspace);

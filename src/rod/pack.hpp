@@ -64,20 +64,7 @@ class PackLayout {
   int rows_;
 };
 
-/// The rows of a second table, laid out like a pack, through which rods and a fluid exchange their values
-/// during a step. Vectors take three rows, and are in the rod's frame and the chain's units.
-struct ExchangeLayout {
-  enum Header { step_ratio, squared_error, squared_change, sharpest_joint, header_rows };
-
-  static int rows(int segments) { return header_rows + 9 * segments; }
-  /// In: the flow that the rods cause at segment j, less what its local drag accounts for.
-  static Index ambient(Index j) { return header_rows + 9 * j; }
-  /// Out: its tangent, and the velocity of its far end.
-  static Index tangent(Index j) { return ambient(j) + 3; }
-  static Index velocity(Index j) { return ambient(j) + 6; }
-};
-
-/// The rows of a third table, which holds what a RodSample does, with positions relative to the root.
+/// The rows of a table that holds what a RodSample does, with positions relative to the root.
 struct SampleLayout {
   enum Header { elastic_energy, kinetic_energy, power, header_rows };
 

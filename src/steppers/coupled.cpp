@@ -19,8 +19,6 @@ CoupledStepper::CoupledStepper(const Problem& problem, const Carpet& carpet)
       tolerance_(0.3 * (problem.time.step ? problem.fluid.tolerance
                                           : std::min(problem.fluid.tolerance, problem.time.tolerance))),
       exchange_(carpet, ExchangeLayout::rows(chain_.segments()), kernel_.width) {
-  // The flow is solved at one geometry.
-  rule_.corrections = 0;
   // In a carpet's own flow, rods forget their errors more slowly than alone.
   rule_.error_per_time /=
       1 + static_cast<double>(carpet.total_rods()) * std::pow(problem.rod.length, 2) /
@@ -107,45 +105,42 @@ double CoupledStepper::place(double target) {
   const LocalArray<const double> table(exchange_);
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     const Root& root = carpet_.root(local);
-    const auto [cosine, sine] = root.heading();
     Triple node{root.x, root.y, 0};
     for (int j = 0; j < segments; ++j) {
-      const Triple tangent =
-          turn(exchange_.column(table, local).triple(ExchangeLayout::tangent(j)), cosine, sine);
+      const Triple tangent = exchange_.column(table, local).triple(ExchangeLayout::tangent(j));
       tangents[local * segments + j] = tangent;
       midpoints[local * segments + j] = node + (chain_.length_unit / 2) * tangent;
       node = node + chain_.length_unit * tangent;
     }
   }
   flow_.place(midpoints, tangents);
-  return carpet_.local_rods() > 0 ? exchange_.column(table, 0)[ExchangeLayout::step_ratio] : 0;
+  if (carpet_.local_rods() == 0) return 0;
+  const Column<const double> clock = exchange_.column(table, 0);
+  return clock[ExchangeLayout::last_step] > 0 ? clock[ExchangeLayout::step] / clock[ExchangeLayout::last_step]
+                                              : 0;
 }
 
 void CoupledStepper::sweep(double target, const Outcome<double>* worst, std::span<const Triple> flow,
                            std::span<Triple> velocities) {
   const int segments = chain_.segments();
-  const double h = chain_.length_unit;
+  const double unit = chain_.moment_unit / (chain_.length_unit * chain_.length_unit);
   const LocalArray<double> state(state_), table(exchange_);
   for (Index pack = 0; pack < state_.packs(); ++pack) {
     const auto for_each_segment = [&](auto action) {
       for (Index local = pack * kernel_.width;
            local < std::min((pack + 1) * kernel_.width, carpet_.local_rods()); ++local) {
-        const Column<double> rod = state_.column(state, local), column = exchange_.column(table, local);
-        for (int j = 0; j < segments; ++j) {
-          action(column, j, local * segments + j, rod[PackLayout::direction_cosine],
-                 rod[PackLayout::direction_sine]);
-        }
+        for (int j = 0; j < segments; ++j) action(exchange_.column(table, local), j, local * segments + j);
       }
     };
-    for_each_segment([&](Column<double> column, int j, Index i, double cosine, double sine) {
-      const Triple value = turn((1 / h) * flow[i], cosine, -sine);
-      for (int c = 0; c < 3; ++c) column[ExchangeLayout::ambient(j) + c] = value[c];
+    for_each_segment([&](Column<double> column, int j, Index i) {
+      for (int c = 0; c < 3; ++c) column[ExchangeLayout::ambient(j) + c] = flow[i][c];
+      column[ExchangeLayout::drag(j)] = unit * chain_.links[j].drag.tangential;
+      column[ExchangeLayout::drag(j) + 1] = unit * chain_.links[j].drag.normal;
     });
-    kernel_.couple(chain_, rule_, target, worst, state_.pack(state, pack), exchange_.pack(table, pack),
+    kernel_.couple(chain_, rule_, target, worst, state_.pack(state, pack), {exchange_.pack(table, pack)},
                    workspace_.data());
-    for_each_segment([&](Column<double> column, int j, Index i, double cosine, double sine) {
-      const Triple near = j > 0 ? column.triple(ExchangeLayout::velocity(j - 1)) : Triple{};
-      velocities[i] = turn((h / 2) * (near + column.triple(ExchangeLayout::velocity(j))), cosine, sine);
+    for_each_segment([&](Column<double> column, int j, Index i) {
+      velocities[i] = column.triple(ExchangeLayout::velocity(j));
     });
   }
 }
@@ -184,6 +179,16 @@ void CoupledStepper::save(Index local, std::span<double> record) const {
 
 void CoupledStepper::load(Index local, std::span<const double> record) {
   SemiAnalyticStepper::load(local, record.first(record.size() - history_size()));
+  std::ranges::copy(record.last(history_size()),
+                    LocalArray<double>(history_).data() + local * history_size());
+}
+
+Index CoupledStepper::earlier_record_size(int format_version) const {
+  return SemiAnalyticStepper::earlier_record_size(format_version) + history_size();
+}
+
+void CoupledStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
+  SemiAnalyticStepper::load_earlier(local, format_version, record.first(record.size() - history_size()));
   std::ranges::copy(record.last(history_size()),
                     LocalArray<double>(history_).data() + local * history_size());
 }

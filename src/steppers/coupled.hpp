@@ -22,6 +22,8 @@ class CoupledStepper : public SemiAnalyticStepper {
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
+  Index earlier_record_size(int format_version) const override;
+  void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
  private:
   /// The force is kept as solved: in a dense carpet it is a small difference of large velocities.

@@ -73,8 +73,15 @@ void PairedStepper::load(Index local, std::span<const double> record) {
   members_[1].stepper->load(local, record.subspan(split));
 }
 
-void PairedStepper::migrate(Index local, int format_version) {
-  for (auto& member : members_) member.stepper->migrate(local, format_version);
+Index PairedStepper::earlier_record_size(int format_version) const {
+  return members_[0].stepper->earlier_record_size(format_version) +
+         members_[1].stepper->earlier_record_size(format_version);
+}
+
+void PairedStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
+  const Index split = members_[0].stepper->earlier_record_size(format_version);
+  members_[0].stepper->load_earlier(local, format_version, record.first(split));
+  members_[1].stepper->load_earlier(local, format_version, record.subspan(split));
 }
 
 }  // namespace metachron

@@ -28,7 +28,8 @@ class PairedStepper : public Stepper {
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
-  void migrate(Index local, int format_version) override;
+  Index earlier_record_size(int format_version) const override;
+  void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
  private:
   std::array<Member, 2> members_;

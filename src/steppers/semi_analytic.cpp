@@ -159,8 +159,12 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
   for (int i = 0; i < std::ssize(record); ++i) column[PackLayout::first_state_row + i] = record[i];
 }
 
-void SemiAnalyticStepper::migrate(Index local, int format_version) {
-  sampler_.forget();
+Index SemiAnalyticStepper::earlier_record_size(int /*format_version*/) const {
+  return SemiAnalyticStepper::record_size();
+}
+
+void SemiAnalyticStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
+  SemiAnalyticStepper::load(local, record);
   const LocalArray<double> array(state_);
   if (format_version == 1) convert_cayley_vectors(chain_, column_of(array, local));
 }

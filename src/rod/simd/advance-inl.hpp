@@ -104,7 +104,7 @@ class Step {
 template <class Model>
 void advance_pack(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace) {
-  Sweep<Model> sweep(chain, rule, pack, nullptr, workspace);
+  Sweep<Model> sweep(chain, rule, pack, {}, workspace);
   for (Index attempt = 0; attempt < attempts; ++attempt) {
     const Step<typename Model::Real> step({pack}, rule, target);
     if (!step.is_needed()) break;
@@ -115,14 +115,15 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
 
 template <class Model>
 void couple_pack(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
-                 double* pack, double* exchange, void* workspace) {
+                 double* pack, const Coupling& coupling, void* workspace) {
   using Real = typename Model::Real;
-  Sweep<Model> sweep(chain, rule, pack, exchange, workspace);
+  Sweep<Model> sweep(chain, rule, pack, coupling, workspace);
   const Step<Real> step({pack}, rule, target);
   const Outcome<Real> outcome = sweep.attempt(step.bdf, step.new_time);
   sweep.report_motion();
-  const Rows<Real> report{exchange};
-  report.set(ExchangeLayout::step_ratio, step.bdf.ratio);
+  const Rows<Real> report{coupling.exchange};
+  report.set(ExchangeLayout::step, step.bdf.step);
+  report.set(ExchangeLayout::last_step, Rows<Real>{pack}.get(PackLayout::last_step));
   report.set(ExchangeLayout::squared_error, outcome.squared_error);
   report.set(ExchangeLayout::squared_change, outcome.squared_change);
   report.set(ExchangeLayout::sharpest_joint, outcome.sharpest_joint);

@@ -7,6 +7,7 @@
 #define METACHRON_LOADS_INL
 #endif
 
+#include "rod/exchange.hpp"
 #include "rod/simd/history-inl.hpp"
 #include "rod/step_rule.hpp"
 
@@ -23,6 +24,9 @@ struct Heading {
 
   HWY_INLINE Vector3<Real> into_rod(const Triple& v) const {
     return {cosine * v[0] + sine * v[1], cosine * v[1] - sine * v[0], v[2]};
+  }
+  HWY_INLINE Vector3<Real> into_rod(const Vector3<Real>& v) const {
+    return {cosine * v.x + sine * v.y, cosine * v.y - sine * v.x, v.z};
   }
   HWY_INLINE Vector3<Real> into_carpet(const Vector3<Real>& v) const {
     return {cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
@@ -123,8 +127,7 @@ class Loads {
       }
       if (general && chain.loads.follower_density != 0) near = near - t * chain.loads.follower_density;
       if (general && loads_.exchange_.pack != nullptr) {
-        const auto flow = loads_.exchange_.template get<Vector3<Real>>(ExchangeLayout::ambient(j));
-        const Vector push = drag_on(link, t, Model::vector(flow)) * 0.5;
+        const Vector push = couple(j, link, t, own) * 0.5;
         far = far + push;
         near = near + push;
       }
@@ -153,6 +156,26 @@ class Loads {
    private:
     static constexpr bool general = along == Along::anything;
     static HWY_INLINE Vector none() { return Model::vector({0, 0, 0}); }
+
+    /// Puts the exchange table's drag in the place of the link's, for the midpoint's velocity alone.
+    /// Returns the force that this and the ambient flow add at the midpoint.
+    HWY_INLINE Vector couple(Index j, const Link& link, const Vector& t, SegmentImpedance<Real>& own) const {
+      const Chain& chain = loads_.chain_;
+      const Rows<Real> table = loads_.exchange_;
+      const double unit = chain.length_unit * chain.length_unit / chain.moment_unit;
+      const Real tangential = table.get(ExchangeLayout::drag(j)) * unit;
+      const Real normal = table.get(ExchangeLayout::drag(j) + 1) * unit;
+      const Real added = (normal - link.drag.normal) * 0.25;
+      own.half_normal = own.half_normal + added * 2;
+      own.excess = tangential - normal;
+      own.turning = own.turning - added;
+      own.spinning = own.spinning + added;
+      const auto ambient =
+          loads_.heading_.into_rod(table.template get<Vector3<Real>>(ExchangeLayout::ambient(j)));
+      const Vector background = loads_.shear_ * (height_ + t.z * 0.5);
+      const Vector flow = Model::vector(ambient) * (1 / chain.length_unit) + background;
+      return flow * normal + t * (own.excess * dot(flow, t)) - drag_on(link, t, background);
+    }
 
     const Loads& loads_;
     const Bdf2<Real>& bdf_;

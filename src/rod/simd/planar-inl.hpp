@@ -68,6 +68,13 @@ struct Planar {
     HWY_INLINE Spin spin(const Vector& velocity, const Spin& parent_spin) const {
       return free + from_spin * parent_spin - from_velocity.x * velocity.x - from_velocity.z * velocity.z;
     }
+
+    HWY_INLINE JointFactors<Real> factors(const Spin& inverse) const {
+      const Vector3<Real> none{0, 0, 0};
+      return {{0, 0, 0, inverse, 0, 0},
+              {none, in_space(from_spin), none},
+              {in_space(from_velocity.x), none, in_space(from_velocity.z)}};
+    }
   };
 
   struct Outboard {
@@ -93,7 +100,7 @@ struct Planar {
     }
 
     template <class Work, class Task>
-    HWY_INLINE void add_joint(Work& work, Task meanwhile) {
+    HWY_INLINE Spin add_joint(Work& work, Task meanwhile) {
       const Spring spring = work.terms.spring;
       const Real inverse = reciprocal(d + spring.impedance);
       meanwhile();
@@ -108,6 +115,7 @@ struct Planar {
       force = force - from_velocity * drive;
       moment = spring.moment + from_spin * drive;
       work.response = {from_spin, drive * inverse, from_velocity};
+      return inverse;
     }
   };
 };

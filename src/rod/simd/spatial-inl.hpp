@@ -103,7 +103,22 @@ struct Spatial {
     Real l21, l31, l32;
 
     HWY_INLINE Spin spin(const Vector& velocity, const Spin& parent_spin) const {
-      const Spin r = subtract_product(add_product(free, from_spin, parent_spin), from_velocity, velocity);
+      return substitute(subtract_product(add_product(free, from_spin, parent_spin), from_velocity, velocity));
+    }
+
+    /// `inverse` is Δ⁻¹.
+    HWY_INLINE JointFactors<Real> factors(const Spin& inverse) const {
+      const auto columns = [&](const Matrix& m) METACHRON_LAMBDA {
+        return Matrix{substitute(m.x), substitute(m.y), substitute(m.z)};
+      };
+      const Matrix divided{{inverse.x, (0 - l21) * inverse.y, (l21 * l32 - l31) * inverse.z},
+                           {0, inverse.y, (0 - l32) * inverse.z},
+                           {0, 0, inverse.z}};
+      return {Symmetric::of(columns(divided)), columns(from_spin), columns(from_velocity)};
+    }
+
+    /// L⁻ᵀ r
+    HWY_INLINE Spin substitute(const Spin& r) const {
       const Real y = r.y - l32 * r.z;
       return {r.x - l31 * r.z - l21 * y, y, r.z};
     }
@@ -135,9 +150,9 @@ struct Spatial {
     /// Eliminates the segment's spin, which the spring K ties to its parent's. With D + K = L Δ Lᵀ, the
     /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K). `meanwhile` is other work, to be
     /// done during the divisions. The fences keep the compiler from holding more values than there are
-    /// registers.
+    /// registers. Returns Δ⁻¹.
     template <class Work, class Task>
-    HWY_INLINE void add_joint(Work& work, Task meanwhile) {
+    HWY_INLINE Spin add_joint(Work& work, Task meanwhile) {
       // The spring stays intact until the one part of the response that lies on it is written.
       static_assert(offsetof(Response, from_velocity) >= sizeof(Spring));
       const Symmetric e = d + work.terms.spring.impedance;
@@ -200,6 +215,7 @@ struct Spatial {
       const Matrix back = s.transposed();
       b = {back * work.response.from_velocity.x, back * work.response.from_velocity.y,
            back * work.response.from_velocity.z};
+      return inverse;
     }
   };
 };

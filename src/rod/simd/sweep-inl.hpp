@@ -13,6 +13,7 @@
 #endif
 
 #include "rod/simd/beat-inl.hpp"
+#include "rod/simd/factors-inl.hpp"
 #include "rod/simd/loads-inl.hpp"
 #include "rod/simd/placer-inl.hpp"
 
@@ -27,14 +28,16 @@ class Sweep {
   using Vector = typename Model::Vector;
   using Spin = typename Model::Spin;
 
-  /// `exchange` is null for rods that do not feel each other.
-  HWY_INLINE Sweep(const Chain& chain, const StepRule& rule, double* pack, double* exchange, void* workspace)
+  HWY_INLINE Sweep(const Chain& chain, const StepRule& rule, double* pack, const Coupling& coupling,
+                   void* workspace)
       : chain_(chain),
         rule_(rule),
         pack_{pack},
-        exchange_{exchange},
+        exchange_{coupling.exchange},
+        factors_(chain, coupling.factors),
+        corrects_(coupling.corrects),
         space_(chain, workspace),
-        loads_(chain, rule, {pack}, {exchange}),
+        loads_(chain, rule, {pack}, exchange_),
         along_(loads_.along_rod()),
         beat_(chain) {
     beat_.write_constants(space_.preferred);
@@ -50,15 +53,25 @@ class Sweep {
     if (chain_.motor_friction > 0) find_phase(bdf, phase);
     beat_.write_beating(space_.preferred);
     Outcome<Real> outcome;
-    for (int pass = 0; pass <= rule_.corrections; ++pass) solve(bdf, pass > 0, outcome);
+    // Coupled rods are corrected all together, by further attempts.
+    const int corrections = exchange_.pack == nullptr ? rule_.corrections : 0;
+    for (int pass = 0; pass <= corrections; ++pass) solve(bdf, pass > 0 || corrects_, outcome);
     return outcome;
   }
 
-  HWY_INLINE void report_motion() const {
+  HWY_NOINLINE void report_motion() const {
+    const Heading<Real> heading(pack_);
+    const double half = chain_.length_unit / 2;
+    Vector near = no_vector();
     for (int j = 0; j < chain_.segments(); ++j) {
-      exchange_.set(ExchangeLayout::tangent(j), Model::in_space(space_.work[j].tangent));
-      exchange_.set(ExchangeLayout::velocity(j), Model::in_space(space_.work[j].result.velocity));
+      const Work<Model>& work = space_.work[j];
+      const Vector middle = (near + work.result.velocity) * half;
+      exchange_.set(ExchangeLayout::tangent(j), heading.into_carpet(Model::in_space(work.tangent)));
+      exchange_.set(ExchangeLayout::velocity(j), heading.into_carpet(Model::in_space(middle)));
+      exchange_.set(ExchangeLayout::rate(j), work.result.rate);
+      near = work.result.velocity;
     }
+    if (factors_.are_wanted()) factors_.write_heading(heading.cosine, heading.sine);
   }
 
   /// Makes the last attempt the state of the accepted lanes.
@@ -130,7 +143,8 @@ class Sweep {
       beat_.set_phase(phase);
       beat_.shift(slope, shift);
       beat_.write_beating(space_.preferred);
-      solve(bdf, false, unused);
+      solve(bdf, corrects_, unused);
+      if (factors_.are_wanted() && shift == 0) factors_.begin_phase(space_.work);
       torque[shift] = 0;
       for (int j = 0; j < chain_.segments(); ++j) {
         const Spin strain =
@@ -140,8 +154,9 @@ class Sweep {
     }
     const Real last_change = pack_.get(PackLayout::lead_change);
     const Real friction = bdf.over_beta * chain_.motor_friction;
-    const Real shift = (torque[0] - friction * two_pi * (bdf.ratio - bdf.memory) * last_change) /
-                       (friction + torque[0] - torque[1]);
+    const Real stiffness = friction + torque[0] - torque[1];
+    const Real shift = (torque[0] - friction * two_pi * (bdf.ratio - bdf.memory) * last_change) / stiffness;
+    if (factors_.are_wanted()) factors_.end_phase(space_.work, bdf.beta / stiffness);
     lead_change_ = last_change * bdf.ratio + shift * (1 / two_pi);
     beat_.set_phase(phase);
     beat_.shift(slope, shift);
@@ -156,6 +171,7 @@ class Sweep {
     Real height = 0;
     Spin spin = no_spin(), end_turn = no_spin();
     for (Index j = 0; j < segments; ++j) {
+      if (corrects_) work[j].result.rate = exchange_.template get<Spin>(ExchangeLayout::rate(j));
       const Spin advance = from_last_solve ? work[j].result.rate * bdf.beta : placer.extrapolated(j);
       const auto turn = placer.place(j, advance);
       height = height + work[j].tangent.z;
@@ -178,7 +194,8 @@ class Sweep {
     Work<Model>* work = space_.work;
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
       loads.add_segment(j, links[j], work[j], outboard);
-      outboard.add_joint(work[j], [] {});
+      const Spin inverse = outboard.add_joint(work[j], [] {});
+      if (along == Along::anything && factors_.are_wanted()) factors_.write_joint(j, work[j], inverse);
     }
   }
 
@@ -243,6 +260,8 @@ class Sweep {
   const Chain& chain_;
   const StepRule& rule_;
   const Rows<Real> pack_, exchange_;
+  const FactorWriter<Model> factors_;
+  const bool corrects_;
   const Workspace<Model> space_;
   const Loads<Model> loads_;
   const Along along_;

@@ -151,6 +151,13 @@ HWY_INLINE Vector2<Real> select(const typename Real::Mask& mask, const Vector2<R
   return {select(mask, yes.x, no.x), select(mask, yes.z, no.z)};
 }
 
+/// A joint's part of FactorLayout.
+template <class Real>
+struct JointFactors {
+  Symmetric3<Real> from_moment;
+  Matrix3<Real> from_spin, from_velocity;
+};
+
 enum class Toward { tip, base };
 
 /// A joint's rotation c = 4 tan(θ/4) n, as one who crosses it meets it: b = ±c/4, with the gain 1 + b².
