@@ -17,8 +17,7 @@ endif()
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0)
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
-find_library(FFTW_MPI_LIBRARY fftw3_mpi HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
@@ -29,5 +28,5 @@ find_package(nlohmann_json 3 REQUIRED)
 add_library(metachron_dependencies INTERFACE)
 target_link_libraries(metachron_dependencies INTERFACE
   MPI::MPI_CXX HDF5::HDF5 PkgConfig::PETSC PkgConfig::HWY Eigen3::Eigen fmt::fmt ZLIB::ZLIB
-  ${FFTW_MPI_LIBRARY} PkgConfig::FFTW
+  PkgConfig::FFTW
   tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json)

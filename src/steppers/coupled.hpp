@@ -1,5 +1,6 @@
 #pragma once
 
+#include "steppers/flow_history.hpp"
 #include "steppers/semi_analytic.hpp"
 #include "stokes/rod_flow.hpp"
 
@@ -17,6 +18,7 @@ class CoupledStepper : public SemiAnalyticStepper {
   Progress advance(double target) override;
   std::string kernel() const override;
   std::map<std::string, double> figures() const override;
+  RodFlow::Effort effort() const { return flow_.effort(); }
 
   void sample(Index local, RodSample& sample) const override;
   Index record_size() const override;
@@ -26,29 +28,29 @@ class CoupledStepper : public SemiAnalyticStepper {
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
  private:
-  /// The force is kept as solved: in a dense carpet it is a small difference of large velocities.
-  enum History { ambient, ambient_change, force, histories };
+  /// What a sweep over all rods does besides finding their velocities in the ambient flow.
+  struct Pass {
+    bool guesses = false;   ///< uses the guessing drag
+    bool places = false;    ///< takes the geometry
+    bool factors = false;   ///< gives the flow's RodResponse its factors
+    bool corrects = false;  ///< uses the geometry that `rates_` lead to
+    bool keeps_rates = false;
+    const Outcome<double>* worst = nullptr;  ///< takes or rejects the step, by this outcome
+  };
 
   void attempt(double target);
-  double place(double target);
-  void sweep(double target, const Outcome<double>* worst, std::span<const Triple> flow,
-             std::span<Triple> velocities);
-  Outcome<double> worst_outcome() const;
-  Index history_size() const { return Index{3} * histories * chain_.segments(); }
-
-  template <class Number>
-  auto history(const LocalArray<Number>& array, Index local, History which) const {
-    using Item = std::conditional_t<std::is_const_v<Number>, const Triple, Triple>;
-    return std::span(reinterpret_cast<Item*>(array.data()) + (local * histories + which) * chain_.segments(),
-                     chain_.segments());
-  }
+  Krylov::Result solve_flow(double target, bool corrects);
+  Outcome<double> sweep(double target, const Pass& pass);
+  void fill_exchange(Index first, Index last, const Pass& pass);
+  void empty_exchange(Index first, Index last, const Pass& pass, Outcome<double>& worst);
+  double coming_step(double target);
 
   RodFlow flow_;
-  double tolerance_;
-  PackVector exchange_;
-  Vector history_;
+  FlowHistory history_;
+  AlignedBuffer exchange_, factors_;  ///< of one pack
+  std::vector<Triple> ambient_, velocities_, forces_, midpoints_, tangents_, rates_;
   Progress progress_;
-  double solves_ = 0, iterations_ = 0;
+  double attempts_ = 0, failed_solves_ = 0;
   int failures_in_a_row_ = 0;
 };
 

@@ -49,8 +49,7 @@ constexpr Maker implicit_with_stokes{
     [](const Problem& problem) {
       Footprint footprint = baseline::ImplicitStepper::footprint(baseline::RodDae(problem), problem.time);
       // The second Krylov method, around the flow's own, takes as much again.
-      footprint.memory =
-          2 * footprint.memory + RodFlow::bytes_per_rod(problem.carpet, problem.rod, problem.fluid);
+      footprint.memory = 2 * footprint.memory + RodFlow::bytes_per_rod(problem, StokesDae::flow_tolerance);
       return footprint;
     }};
 

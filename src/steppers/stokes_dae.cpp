@@ -8,12 +8,10 @@ namespace metachron {
 StokesDae::StokesDae(const Problem& problem, const Carpet& carpet)
     : RodDae(problem),
       carpet_(carpet),
-      flow_(carpet, problem.carpet, problem.rod, problem.fluid),
+      flow_(carpet, problem, flow_tolerance),
       solved_(carpet.local_rods() * problem.rod.segments) {}
 
 void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<const double> /*rate*/) {
-  // The residual is differenced to apply the Jacobian, so it must be far more exact than the step.
-  constexpr double tolerance = 1e-12;
   const int segments = shape().blocks, size = shape().size();
   std::vector<baseline::SegmentMotion> rod(segments);
   std::vector<Triple> midpoints, tangents, velocities;
@@ -32,8 +30,11 @@ void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<co
   ambient().assign(solved_.size(), {NAN, NAN, NAN});
   if (carpet_.ranks().min(sound ? 1 : 0) == 0) return;
   flow_.place(midpoints, tangents);
-  const auto fixed = [&](auto /*ambient*/, auto result) { std::ranges::copy(velocities, result.begin()); };
-  if (flow_.solve(fixed, tolerance, solved_).converged) ambient() = solved_;
+  flow_.response().hold(tangents);
+  if (!flow_.solve([] {}, solved_, velocities).converged) return;
+
+  ambient() = solved_;
+  flow_.restate(flow_.drag().solving, flow_.drag().lone, velocities, ambient());
 }
 
 }  // namespace metachron

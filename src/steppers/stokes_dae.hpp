@@ -9,6 +9,9 @@ namespace metachron {
 /// so each residual first solves for the ambient flow that goes with them.
 class StokesDae : public baseline::RodDae {
  public:
+  /// The residual is differenced to apply the Jacobian, so it must be far more exact than the step.
+  static constexpr double flow_tolerance = 1e-12;
+
   /// Collective.
   StokesDae(const Problem& problem, const Carpet& carpet);
 

@@ -1,11 +1,16 @@
 #include "stokes/direct_sum.hpp"
 
+#include "support/triples.hpp"
+
 namespace metachron {
 namespace {
 
-std::vector<Blob> blobs_of(std::span<const Triple> positions, std::span<const Triple> forces) {
+std::vector<Blob> blobs_of(std::span<const Triple> positions, std::span<const Triple> forces,
+                           const Scales& scales) {
+  using namespace triples;
   std::vector<Blob> blobs(positions.size());
-  for (std::size_t i = 0; i < blobs.size(); ++i) blobs[i] = {positions[i], forces[i]};
+  for (std::size_t i = 0; i < blobs.size(); ++i)
+    blobs[i] = {positions[i], (scales.force * scales.velocity) * forces[i]};
   return blobs;
 }
 
@@ -30,9 +35,10 @@ void DirectSum::place(std::span<const Triple> sources) {
   MPI_Allgather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, ranks_.comm());
 }
 
-void DirectSum::at_sources(std::span<const Triple> forces, std::span<Triple> velocities) {
+void DirectSum::add_at_sources(std::span<const Triple> forces, const Scales& scales,
+                               std::span<Triple> velocities) {
   const int size = ranks_.size(), rank = ranks_.rank();
-  std::vector<Blob> here = blobs_of(positions_, forces), arriving;
+  std::vector<Blob> here = blobs_of(positions_, forces, scales), arriving;
   for (int turn = 1; turn <= size; ++turn) {
     std::array requests{MPI_REQUEST_NULL, MPI_REQUEST_NULL};
     if (turn < size) {
@@ -49,11 +55,12 @@ void DirectSum::at_sources(std::span<const Triple> forces, std::span<Triple> vel
   blocks_.deliver(velocities);
 }
 
-void DirectSum::at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
-                           std::span<const Triple> targets, std::span<Triple> velocities) {
+void DirectSum::add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                               const Scales& scales, std::span<const Triple> targets,
+                               std::span<Triple> velocities) {
   TargetBlocks blocks;
   blocks.assign(targets);
-  add_all_pairs(blobs_of(sources, forces), blocks);
+  add_all_pairs(blobs_of(sources, forces, scales), blocks);
   blocks.deliver(velocities);
 }
 

@@ -16,6 +16,8 @@ struct Domain {
   double source_area = 0;  ///< of the wall beneath them
   double source_height = 0;
   double targets = 0;
+  bool sums_again = false;  ///< with other forces at the same points
+  double noise = 1;   ///< the most that rounding may add, relative, if that is less than the tolerance asks
   double uses = 1e9;  ///< how many sums will share the cost of preparing
 };
 

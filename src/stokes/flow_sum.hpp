@@ -6,6 +6,12 @@
 
 namespace metachron {
 
+/// Factors on the forces before a sum, and on the velocities after it. They keep what lies between near one,
+/// since single precision has no room for every choice of units.
+struct Scales {
+  double force, velocity;
+};
+
 /// Sums the pair mobility over sources that are spread across ranks. Lengths are in blob radii, no point
 /// is lower than one, and all members are collective.
 class FlowSum {
@@ -14,11 +20,13 @@ class FlowSum {
 
   /// The sources become the targets too.
   virtual void place(std::span<const Triple> sources) = 0;
-  virtual void at_sources(std::span<const Triple> forces, std::span<Triple> velocities) = 0;
+  virtual void add_at_sources(std::span<const Triple> forces, const Scales& scales,
+                              std::span<Triple> velocities) = 0;
 
-  /// At targets that all ranks know. Each rank gets a part of their velocities, to be summed over the ranks.
-  virtual void at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
-                          std::span<const Triple> targets, std::span<Triple> velocities) = 0;
+  /// At targets that all ranks know. Each rank adds a part of their velocities, to be summed over the ranks.
+  virtual void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                              const Scales& scales, std::span<const Triple> targets,
+                              std::span<Triple> velocities) = 0;
 };
 
 }  // namespace metachron

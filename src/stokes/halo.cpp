@@ -28,19 +28,24 @@ Rectangle rectangle_around(std::span<const Triple> points) {
   return rectangle;
 }
 
-/// `outgoing` gets the copies' positions.
+/// `outgoing` gets the copies' positions. They come image by image, each in the points' own order.
 Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
-                                 const std::optional<Pair>& period) {
+                                 const std::optional<Pair>& period, Originals originals) {
   Neighbour neighbour{rank, {}, {}};
+  const Rectangle box = rectangle_around(points);
+  if (!reaches(box, wanted, period)) return neighbour;
   const Pair step = period.value_or(Pair{});
-  for (Index i = 0; i < std::ssize(points) && !wanted.is_empty(); ++i) {
-    const auto [x, y, z] = points[i];
-    const auto along_x = shifts_onto(wanted, 0, x, x, period), along_y = shifts_onto(wanted, 1, y, y, period);
-    for (Index n = along_y[0]; n <= along_y[1]; ++n) {
-      for (Index m = along_x[0]; m <= along_x[1]; ++m) {
+  const auto along_x = shifts_onto(wanted, 0, box.low[0], box.high[0], period);
+  const auto along_y = shifts_onto(wanted, 1, box.low[1], box.high[1], period);
+  for (Index n = along_y[0]; n <= along_y[1]; ++n) {
+    for (Index m = along_x[0]; m <= along_x[1]; ++m) {
+      if (m == 0 && n == 0 && originals == Originals::left_out) continue;
+      const Pair shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1]};
+      for (Index i = 0; i < std::ssize(points); ++i) {
+        const double x = points[i][0] + shift[0], y = points[i][1] + shift[1];
+        if (y < wanted.low[1] || y > wanted.high[1] || x < wanted.low[0] || x > wanted.high[0]) continue;
         neighbour.points.push_back(i);
-        neighbour.outgoing.push_back(
-            {x + static_cast<double>(m) * step[0], y + static_cast<double>(n) * step[1], z});
+        neighbour.outgoing.push_back({x, y, points[i][2]});
       }
     }
   }
@@ -48,7 +53,7 @@ Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const
 }
 
 Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
-           const std::optional<Pair>& period)
+           const std::optional<Pair>& period, Originals originals)
     : ranks_(ranks) {
   const Rectangle ours = rectangle_around(points);
   std::vector<Rectangle> all(ranks.size());
@@ -57,7 +62,8 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
     // Both ranks must come to the same verdict, whatever the rounding.
     const Rectangle wanted = all[rank].widened(reach);
     if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period)) {
-      neighbours_.push_back(copies_for(rank, points, wanted, period));
+      neighbours_.push_back(
+          copies_for(rank, points, wanted, period, rank == ranks.rank() ? originals : Originals::included));
     }
   }
 
@@ -75,7 +81,8 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
 
 Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
            const std::optional<Pair>& period)
-    : ranks_(MPI_COMM_SELF), neighbours_{copies_for(0, points, targets.widened(reach), period)} {
+    : ranks_(MPI_COMM_SELF),
+      neighbours_{copies_for(0, points, targets.widened(reach), period, Originals::included)} {
   positions_ = neighbours_[0].outgoing;
   neighbours_[0].incoming = static_cast<int>(positions_.size());
 }

@@ -4,7 +4,7 @@
 
 namespace metachron {
 
-Krylov::Krylov(const Ranks& ranks, Index local_size, const char* prefix) : size_(local_size) {
+Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix) : size_(local_size) {
   const auto rows = static_cast<PetscInt>(3 * local_size);
   check(MatCreateShell(ranks.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, matrix_.address()));
   const auto multiply = +[](Mat matrix, Vec in, Vec out) -> PetscErrorCode {
@@ -17,8 +17,8 @@ Krylov::Krylov(const Ranks& ranks, Index local_size, const char* prefix) : size_
 
   check(KSPCreate(ranks.comm(), solver_.address()));
   check(KSPSetOperators(solver_, matrix_, matrix_));
-  check(KSPSetType(solver_, KSPGMRES));
-  check(KSPGMRESSetRestart(solver_, most_vectors));
+  check(KSPSetType(solver_, KSPFGMRES));
+  check(KSPGMRESSetRestart(solver_, restart));
   check(KSPGMRESSetCGSRefinementType(solver_, KSP_GMRES_CGS_REFINE_IFNEEDED));
   // From the right, so that the residual that is tested is the true one.
   check(KSPSetPCSide(solver_, PC_RIGHT));
@@ -34,6 +34,13 @@ Krylov::Krylov(const Ranks& ranks, Index local_size, const char* prefix) : size_
   }));
   check(KSPSetOptionsPrefix(solver_, prefix));
   check(KSPSetFromOptions(solver_));
+}
+
+bool Krylov::is_flexible() const {
+  PetscBool found = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(static_cast<KSP>(solver_)), &found, KSPFGMRES,
+                                  KSPGCR, ""));
+  return found == PETSC_TRUE;
 }
 
 /// No exception may pass through PETSc's C frames.

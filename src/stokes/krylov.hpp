@@ -10,8 +10,8 @@
 
 namespace metachron {
 
-/// PETSc's KSP, by default GMRES, for a system of vectors that is given by its action. All members are
-/// collective.
+/// PETSc's KSP, by default flexible GMRES, for a system of vectors that is given by its action. All members
+/// are collective.
 class Krylov {
  public:
   using Map = std::function<void(std::span<const Triple> in, std::span<Triple> out)>;
@@ -19,15 +19,17 @@ class Krylov {
     bool converged;
     int iterations;
   };
-  static constexpr int most_vectors = 80;
 
   /// PETSc's options for this solver begin with `prefix`.
-  Krylov(const Ranks& ranks, Index local_size, const char* prefix);
+  Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix);
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
   /// Replaces the right-hand side by the solution, to a residual whose norm is at most `tolerance`.
   Result solve(const Map& matrix, const Map& preconditioner, double tolerance, std::span<Triple> values);
+
+  /// Whether its method allows a preconditioner that is not quite linear.
+  bool is_flexible() const;
 
  private:
   PetscErrorCode call(const Map& map, Vec in, Vec out) noexcept;

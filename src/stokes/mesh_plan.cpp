@@ -2,20 +2,15 @@
 
 #include <cmath>
 
-#include "stokes/splitting.hpp"
-
 namespace metachron {
 namespace {
 
-/// FFTs are quickest for even products of 2, 3 and 5.
-int quick_size(double least) {
-  for (auto size = static_cast<int>(std::ceil(std::clamp(least, 2.0, 1e9) / 2)) * 2;; size += 2) {
-    int rest = size;
-    for (const int factor : {2, 3, 5}) {
-      while (rest % factor == 0) rest /= factor;
-    }
-    if (rest == 1) return size;
-  }
+constexpr int most_levels = 96;
+
+/// Single precision must resolve the sum, and also the distances between points far from the middle.
+bool single_precision_serves(const Domain& domain, double tolerance) {
+  const Pair sides = domain.period.value_or(Pair{domain.extent.side(0), domain.extent.side(1)});
+  return domain.noise > 5e-6 && tolerance > 2e-5 + 2e-8 * std::max(sides[0], sides[1]);
 }
 
 /// Each error falls like a Gaussian in its parameter. The factors are fitted to the direct sum.
@@ -24,47 +19,59 @@ MeshPlan plan_with_cutoff(const Domain& domain, double tolerance, double cutoff)
   MeshPlan plan{};
   plan.tolerance = tolerance;
   plan.cutoff = cutoff;
-  plan.sharpness = std::sqrt(depth * depth + 1.5) / cutoff;
-  plan.order = 1 + static_cast<int>(std::ceil(1.33 * digits));
+  plan.sharpness = std::sqrt(depth * depth + std::clamp(0.3 * digits - 0.4, 0.0, 1.5)) / cutoff;
+  plan.in_single_precision = single_precision_serves(domain, tolerance);
+  // Half precision has neither the digits for a tighter tolerance, nor the range for a longer cutoff.
+  plan.keeps_pairs = domain.sums_again && plan.in_single_precision && tolerance >= 5e-3 && cutoff < 16;
 
-  const double spacing = 1.35 / (plan.sharpness * depth);
-  for (int axis = 0; axis < 2; ++axis) {
-    if (domain.period) {
-      const int nodes = quick_size((*domain.period)[axis] / spacing);
-      plan.axes[axis] = {nodes, (*domain.period)[axis] / nodes, 0, std::nullopt};
-    } else {
-      // Twice the carpet, so that it does not feel its images, and room for the kernel to fade out.
-      const double span = domain.extent.side(axis);
-      plan.axes[axis] = {quick_size(2 * (span + (1.1 + 0.17 * digits) * cutoff) / spacing), spacing,
-                         domain.extent.low[axis], span};
-    }
+  MeshShape& mesh = plan.mesh;
+  const double spacing = std::min(1.25 + 1 / digits, 1.9) / (plan.sharpness * depth);
+  mesh.spacing = {spacing, spacing};
+  if (domain.period) {
+    mesh.repeat_after(*domain.period);
+  } else {
+    // Twice the carpet, so that it does not feel its images, and room for the kernel to fade out.
+    mesh.padding = 2;
+    mesh.margin = 2 * (0.6 + 0.17 * digits) * cutoff;
   }
 
+  const int order = 1 + static_cast<int>(std::ceil(1.33 * digits));
   const double height = std::max(domain.ceiling - 1, 1.0);
-  const double needed =
-      std::ceil((0.58 + 0.085 * digits) * plan.sharpness * height * depth + 0.6 * digits + 0.8);
-  const int levels = static_cast<int>(std::min(needed, most_levels + 1.0));
-  for (int k = 0; k < levels; ++k)
-    plan.levels.push_back(1 + height * (1 - std::cos(pi * (k + 0.5) / levels)) / 2);
+  const double intervals = std::min(std::ceil(height / spacing), 1.0 * most_levels);
+  mesh.levels = {order, static_cast<int>(intervals), 1, 1 + height};
+  mesh.fill_channels();
   return plan;
 }
 
-/// The weights are measured times, over that of one pair of the direct sum.
+/// The weights are measured times in nanoseconds, with AVX-512.
 void estimate_cost(const Domain& domain, MeshPlan& plan) {
-  const double reach = 1.4 * plan.cutoff;
-  double neighbours = domain.sources / domain.source_area * pi * reach * reach;
-  if (!domain.period) neighbours = std::min(neighbours, domain.sources);
-  neighbours *= std::min(1.0, 1.2 * reach / domain.source_height);
-  const double near_pair = 0.8 - 0.15 * std::log10(plan.tolerance);
+  constexpr double direct_pair = 5.3;
+  const double precision = plan.in_single_precision ? 1 : 2, digits = -std::log10(plan.tolerance);
+  const MeshShape& mesh = plan.mesh;
 
-  const double nodes = static_cast<double>(plan.axes[0].nodes) * plan.axes[1].nodes;
-  const double entries = nodes / 4 * plan.size() * plan.channels() * (plan.tolerance < 1e-6 ? 2 : 1);
+  // Whole clusters meet, which stretches the cutoff's sphere by two of their lengths.
+  const double r = plan.cutoff, height = domain.source_height;
+  const double depth = std::min(height, 4 * r / 3 + 9);
+  const double above = std::min(domain.sources / domain.source_area * pi * (r + 1.5) * (r + 1.5),
+                                domain.period ? Rectangle::far : domain.sources);
+  const double neighbours = above * depth / height * (1 - 0.3 * depth / height);
+  const double mirrored = above * std::min(1.0, 0.3 * std::pow((r + 4) / height, 2));
+  const double pairs = (neighbours + 2.5 * mirrored) * domain.targets;
+  const double near = precision * (plan.keeps_pairs ? 0.3 : 0.4 + 0.06 * digits) * pairs;
+
+  // The mesh follows a finite carpet, whose rods lean out less than they could.
+  const double lean = domain.period ? 0 : 1.4 * height;
+  const auto counts = mesh.nodes_for(
+      {std::max(domain.extent.side(0) - lean, 0.0), std::max(domain.extent.side(1) - lean, 0.0)});
+  const double nodes = static_cast<double>(counts[0]) * counts[1], values = nodes * mesh.channels();
+  const double entries = values / 4 * std::min<double>(mesh.size(), 20 + 9 * mesh.order());
   const double points = domain.sources + domain.targets;
-  plan.bytes =
-      4 * entries + 16 * nodes * plan.channels() + 8 * points * (2 * plan.order + plan.size() / 3.0 + 20);
-  plan.cost = near_pair * neighbours * domain.targets + 11 * nodes * plan.size() +
-              (0.6 + 10 / domain.uses) * entries + 0.04 * points * plan.order * plan.order * plan.channels() +
-              2e4;
+  const double stencils = points * mesh.order() * mesh.order() * std::ceil(3 * mesh.order() / 16.0);
+  const double smooth = precision * ((domain.period ? 6 : 4.5) * values + 0.3 * entries + 1.5 * stencils) +
+                        20 * entries / domain.uses + 1e4;
+  plan.cost = (near + smooth) / direct_pair;
+  plan.bytes = 4 * precision * (0.5 * entries + values * (domain.period ? 4 : 2) + 14 * points) +
+               (plan.keeps_pairs ? 2.2 : 0.15) * pairs;
 }
 
 }  // namespace
@@ -74,9 +81,9 @@ MeshPlan plan_mesh(const Domain& domain, double tolerance) {
                                     : std::max(domain.extent.side(0), domain.extent.side(1));
   std::optional<MeshPlan> best;
   // The near sum must hold all pairs that overlap.
-  for (double cutoff = 3; !best || cutoff < size + domain.ceiling; cutoff *= 1.1) {
+  for (double cutoff = 3; !best || cutoff < size + domain.ceiling; cutoff *= 1.04) {
     MeshPlan plan = plan_with_cutoff(domain, tolerance, cutoff);
-    if (plan.levels.size() > most_levels) continue;
+    if (plan.mesh.levels.count() > most_levels) continue;
     estimate_cost(domain, plan);
     if (!best || plan.cost < best->cost) best = plan;
   }

@@ -1,33 +1,20 @@
 #pragma once
 
-#include <vector>
-
 #include "stokes/domain.hpp"
+#include "stokes/mesh_shape.hpp"
 
 namespace metachron {
 
-/// The parameters of the fast sum, in blob radii. Its mesh is even along the wall and has a few levels,
-/// at Chebyshev points, in z.
+/// The parameters of the fast sum, in blob radii.
 struct MeshPlan {
-  struct Axis {
-    int nodes;
-    double spacing;
-    double origin;
-    /// The farthest that a target can be from a source; none if the axis is periodic.
-    std::optional<double> span;
-  };
-
   double tolerance;
   double cutoff;
   double sharpness;  ///< ξ
-  int order;         ///< of the B-splines
-  std::array<Axis, 2> axes;
-  std::vector<double> levels;
-  double cost;   ///< of one sum, in pairs of the direct sum
-  double bytes;  ///< on all ranks together
-
-  int size() const { return 3 * static_cast<int>(levels.size()); }
-  int channels() const { return (size() + 7) / 8 * 8; }
+  MeshShape mesh;
+  bool in_single_precision;
+  bool keeps_pairs;  ///< whether the near sum stores its tensors
+  double cost;       ///< of one sum, in pairs of the direct sum
+  double bytes;      ///< on all ranks together
 };
 
 /// The cheapest plan that meets the tolerance.

@@ -2,11 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+#include <utility>
+
 #include "stokes/direct_sum.hpp"
 #include "stokes/fast_sum.hpp"
+#include "support/triples.hpp"
 
 namespace metachron {
 namespace {
+
+using namespace triples;
 
 Domain in_radii(Domain domain, double radius) {
   for (int c = 0; c < 2; ++c) {
@@ -35,9 +41,14 @@ std::optional<MeshPlan> choose_plan(const Mobility::Settings& settings) {
 Mobility::Mobility(const Ranks& ranks, const Settings& settings)
     : ranks_(ranks), radius_(settings.radius), unit_(1 / (8 * pi * settings.viscosity * settings.radius)) {
   if (const std::optional<MeshPlan> plan = choose_plan(settings)) {
-    method_ = fmt::format("fast sum, {} x {} x {} nodes, cutoff {:.3g}", plan->axes[0].nodes,
-                          plan->axes[1].nodes, plan->levels.size(), plan->cutoff * radius_);
-    sum_ = std::make_unique<FastSum>(ranks, *plan, in_radii(settings.domain, radius_).period);
+    method_ = fmt::format("fast sum, {} levels, spacing {:.3g}, cutoff {:.3g}", plan->mesh.levels.count(),
+                          plan->mesh.spacing[0] * radius_, plan->cutoff * radius_);
+    const Domain domain = in_radii(settings.domain, radius_);
+    if (plan->in_single_precision) {
+      sum_ = std::make_unique<FastSum<float>>(ranks, *plan, domain);
+    } else {
+      sum_ = std::make_unique<FastSum<double>>(ranks, *plan, domain);
+    }
   } else {
     method_ = "direct sum";
     sum_ = std::make_unique<DirectSum>(ranks);
@@ -49,44 +60,71 @@ double Mobility::bytes(const Settings& settings) {
   return (plan ? plan->bytes : 0) + 128 * (settings.domain.sources + settings.domain.targets);
 }
 
-Mobility::Lifted Mobility::lift(std::span<const Triple> points) const {
-  Lifted lifted;
-  lifted.points.reserve(points.size());
-  lifted.weights.reserve(points.size());
-  for (const auto& [x, y, z] : points) {
-    lifted.points.push_back({x / radius_, y / radius_, std::max(z / radius_, 1.0)});
-    lifted.weights.push_back(std::clamp(z / radius_, 0.0, 1.0));
+double Mobility::cost(const Settings& settings) {
+  const std::optional<MeshPlan> plan = choose_plan(settings);
+  return plan ? plan->cost : settings.domain.sources * settings.domain.targets;
+}
+
+std::vector<Triple> Mobility::lift(std::span<const Triple> points, std::vector<Sunken>& sunken) const {
+  std::vector<Triple> lifted(points.size());
+  sunken.clear();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    lifted[i] = (1 / radius_) * points[i];
+    if (lifted[i][2] >= 1) continue;
+    sunken.push_back({i, std::max(lifted[i][2], 0.0)});
+    lifted[i][2] = 1;
   }
   return lifted;
 }
 
-void Mobility::Lifted::weigh(std::span<Triple> values, double factor) const {
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    for (double& component : values[i]) component *= weights[i] * factor;
+void Mobility::weigh(const std::vector<Sunken>& sunken, std::span<Triple> values) {
+  for (const auto& [index, weight] : sunken) values[index] = weight * values[index];
+}
+
+double Mobility::largest(std::span<const Triple> forces) const {
+  Triple sizes{};
+  for (const Triple& force : forces) {
+    for (int c = 0; c < 3; ++c) sizes[c] = std::max(sizes[c], std::abs(force[c]));
   }
+  return ranks_.max(std::ranges::max(sizes));
+}
+
+Scales Mobility::scales_for(double typical_force) const {
+  const double scale = std::isnormal(typical_force) ? std::ldexp(1.0, std::ilogb(typical_force)) : 1;
+  return {1 / scale, scale * unit_};
 }
 
 void Mobility::place(std::span<const Triple> positions) {
-  blobs_ = lift(positions);
-  sum_->place(blobs_.points);
+  sum_->place(lift(positions, sunken_));
 }
 
 void Mobility::at_blobs(std::span<const Triple> forces, std::span<Triple> velocities) {
-  std::vector<Triple> weighted(forces.begin(), forces.end());
-  blobs_.weigh(weighted, unit_);
+  std::vector<Triple> copy(forces.begin(), forces.end());
   std::fill(velocities.begin(), velocities.end(), Triple{});
-  sum_->at_sources(weighted, velocities);
-  blobs_.weigh(velocities, 1);
+  add_at_blobs(copy, std::nullopt, velocities);
+}
+
+void Mobility::add_at_blobs(std::span<Triple> forces, std::optional<double> typical_force,
+                            std::span<Triple> velocities) {
+  std::vector<Triple> before;
+  before.reserve(sunken_.size());
+  for (const Sunken& blob : sunken_) before.push_back(std::exchange(velocities[blob.index], {}));
+  weigh(sunken_, forces);
+  sum_->add_at_sources(forces, scales_for(typical_force ? *typical_force : largest(forces)), velocities);
+  weigh(sunken_, velocities);
+  for (std::size_t i = 0; i < before.size(); ++i)
+    velocities[sunken_[i].index] = velocities[sunken_[i].index] + before[i];
 }
 
 std::vector<Triple> Mobility::at_points(std::span<const Triple> positions, std::span<const Triple> forces,
                                         std::span<const Triple> points) {
-  const Lifted sources = lift(positions), targets = lift(points);
+  std::vector<Sunken> sunken_targets;
+  const std::vector<Triple> sources = lift(positions, sunken_), targets = lift(points, sunken_targets);
   std::vector<Triple> weighted(forces.begin(), forces.end()), velocities(points.size());
-  sources.weigh(weighted, unit_);
-  sum_->at_targets(sources.points, weighted, targets.points, velocities);
+  weigh(sunken_, weighted);
+  sum_->add_at_targets(sources, weighted, scales_for(largest(forces)), targets, velocities);
   ranks_.reduce(flattened(std::span(velocities)), MPI_SUM);
-  targets.weigh(velocities, 1);
+  weigh(sunken_targets, velocities);
   return velocities;
 }
 

@@ -1,48 +1,61 @@
 #pragma once
 
-#include "stokes/kernels.hpp"
-#include "stokes/slabs.hpp"
+#include "carpet/ranks.hpp"
+#include "stokes/mesh_kernels.hpp"
+#include "stokes/mesh_shape.hpp"
+#include "support/aligned_buffer.hpp"
+#include "support/rectangle.hpp"
 
 namespace metachron {
 
-/// Writes a point's weights as Stencil describes them, and returns the column and row of its first node.
-std::array<Index, 2> stencil_weights(const MeshPlan& plan, const Triple& point, double* weights);
+/// A rectangle of the mesh's columns. Their numbers may be any integers; the mesh repeats.
+struct Nodes {
+  Index first_column = 0, first_row = 0, columns = 0, rows = 0;
+};
 
-/// The part of the mesh that this rank's points touch, and its traffic with the slabs. All members are
-/// collective.
+/// The part of the mesh that this rank's points touch. Its values lie row by row, in arrays of its own.
+/// Those of forces are this rank's share, and those of velocities are whole.
 class Patch {
  public:
-  Patch(const Ranks& ranks, const MeshPlan& plan, const Slabs& slabs, std::span<const Triple> points);
+  /// Collective. `box` holds this rank's points.
+  Patch(const Ranks& ranks, const MeshShape& shape, const Rectangle& box);
 
-  /// Replaces the slabs' values.
-  void spread(std::span<const Triple> forces, Slabs& slabs);
-  void add_gathered(Slabs& slabs, std::span<Triple> velocities);
+  const Nodes& nodes_of(int rank) const { return nodes_[rank]; }
+  /// Holds the points of all ranks.
+  const Rectangle& whole() const { return whole_; }
+
+  Index row_size() const { return ours_.columns * channels_; }
+  /// Of an array, with the room that the kernels need beyond its end.
+  Index size() const { return (ours_.rows * row_size() / channel_block + 2) * channel_block; }
+
+  /// A point above or below the levels counts as one at their end.
+  template <class Number>
+  Spot<Number> spot(const Triple& point) const {
+    const double x = point[0] * scale_[0], y = point[1] * scale_[1];
+    const double z = std::clamp((point[2] - bottom_) * scale_[2], 0.0, static_cast<double>(intervals_));
+    const Index column = node_below(x), row = node_below(y);
+    const int interval = std::min(static_cast<int>(z), intervals_ - 1);
+    return {
+        (row - ours_.first_row) * row_size() + (column - ours_.first_column) * channels_ + 3 * interval,
+        interval,
+        {static_cast<Number>(x - static_cast<double>(column) - 0.5),
+         static_cast<Number>(y - static_cast<double>(row) - 0.5), static_cast<Number>(z - interval - 0.5)}};
+  }
+
+  /// The first of the nodes that a point reaches, for its coordinate in spacings.
+  static Index node_below(double place) {
+    const auto node = static_cast<Index>(place);
+    return node - Index{place < static_cast<double>(node)};
+  }
 
  private:
-  struct Nodes {
-    Index first_column = 0, first_row = 0, columns = 0, rows = 0;
-  };
-  /// Rows in a run of one patch that one rank's slab holds.
-  struct Band {
-    int rank;  ///< the other one
-    Nodes nodes;
-    double* values;
-  };
-
-  void find_bands(const Slabs& slabs);
-  void exchange(const std::vector<Band>& outgoing, const std::vector<Band>& incoming) const;
-  template <class Action>
-  void for_each_node(Slabs& slabs, Action action) const;
-
-  Ranks ranks_;
-  int size_;
-  Stencil stencil_;
-  std::vector<Nodes> patches_;  ///< of all ranks
-  std::vector<double> weights_;
-  std::vector<Index> corners_;
-  std::optional<AlignedBuffer> values_;
-  std::vector<Band> ours_, theirs_;  ///< of our patch, and of any patch in our slab
-  std::vector<double> their_values_;
+  Triple scale_;
+  double bottom_;
+  int intervals_;
+  Index channels_;
+  Nodes ours_;
+  std::vector<Nodes> nodes_;
+  Rectangle whole_;
 };
 
 }  // namespace metachron

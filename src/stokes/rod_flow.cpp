@@ -1,88 +1,66 @@
 #include "stokes/rod_flow.hpp"
 
-#include <Eigen/Cholesky>
-
-#include "fluid/drag.hpp"
+#include "carpet/profile.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
+namespace {
 
 using namespace triples;
 
-RodFlow::RodFlow(const Carpet& carpet, const CarpetSettings& layout, const RodSettings& rod,
-                 const FluidSettings& fluid)
+/// Adds its own lifetime to a count of seconds.
+struct Stopwatch {
+  double& seconds;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+
+  ~Stopwatch() { seconds += seconds_since(start); }
+};
+
+}  // namespace
+
+RodFlow::RodFlow(const Carpet& carpet, const Problem& problem, double tolerance)
     : ranks_(carpet.ranks()),
-      segments_(rod.segments),
-      drag_(surroundings(fluid, rod).drag),
-      shear_rate_(fluid.shear_rate),
-      body_(rod, fluid.viscosity),
-      mobility_(carpet.ranks(), carpet_mobility(layout, rod, fluid)),
-      krylov_(carpet.ranks(), carpet.local_rods() * rod.segments, "flow_"),
-      flow_(carpet.local_rods() * rod.segments) {
-  for (Drag& drag : drag_) {
-    drag.normal *= rod.length / rod.segments;
-    drag.tangential *= rod.length / rod.segments;
-  }
-  invert_own_mobility(rod, {body_.blob_radius, fluid.viscosity, fluid.tolerance, SumMethod::direct, {}});
+      tolerance_(tolerance),
+      plan_(problem.carpet, problem.rod, problem.fluid,
+            Crowding::measured(carpet, problem.carpet, problem.rod.length), tolerance),
+      drag_(problem.rod, problem.fluid, plan_),
+      shear_rate_(problem.fluid.shear_rate),
+      mobility_(ranks_, plan_.sum),
+      response_(carpet.local_rods(), drag_.solving, problem.beat.motor_friction.has_value()),
+      krylov_(ranks_, carpet.local_rods() * problem.rod.segments, plan_.krylov_restart(), "flow_"),
+      forces_(carpet.local_rods() * problem.rod.segments),
+      residual_(forces_.size()),
+      field_(response_.field_size()) {
+  if (plan_.rough_sum) rough_mobility_.emplace(ranks_, *plan_.rough_sum);
+  if (plan_.coarse_mesh)
+    coarse_.emplace(ranks_, *plan_.coarse_mesh, problem.rod.length, problem.fluid.viscosity, response_);
 }
 
-double RodFlow::bytes_per_rod(const CarpetSettings& layout, const RodSettings& rod,
-                              const FluidSettings& fluid) {
-  return Mobility::bytes(carpet_mobility(layout, rod, fluid)) / static_cast<double>(layout.rods()) +
-         static_cast<double>((Krylov::most_vectors + 8) * sizeof(Triple)) * rod.segments;
+double RodFlow::bytes_per_rod(const Problem& problem, double tolerance) {
+  const FlowPlan plan(problem.carpet, problem.rod, problem.fluid,
+                      Crowding::estimated(problem.carpet, problem.rod.length), tolerance);
+  // Flexible GMRES keeps two vectors for each direction.
+  const int fields = 2 * plan.krylov_restart() + 9;
+  return plan.bytes() / static_cast<double>(problem.carpet.rods()) +
+         RodResponse::bytes_per_rod(problem.rod.segments) +
+         static_cast<double>(fields * sizeof(Triple)) * problem.rod.segments;
 }
 
-/// Short waves along a rod feel far more drag than Z, and alone would cost a dozen iterations.
-void RodFlow::invert_own_mobility(const RodSettings& rod, const Mobility::Settings& settings) {
-  const int n = segments_;
-  std::vector<Triple> points(n), velocities(n);
-  for (int j = 0; j < n; ++j) points[j] = {0, 0, (j + 0.5) * rod.length / n};
-  Mobility upright(Ranks(MPI_COMM_SELF), settings);
-  upright.place(points);
-  Eigen::MatrixXd along(n, n), across(n, n);
-  for (int j = 0; j < n; ++j) {
-    std::vector<Triple> forces(n);
-    forces[j] = {1, 0, 1};
-    upright.at_blobs(forces, velocities);
-    velocities[j] = velocities[j] + Triple{body_.local[j].across, 0, body_.local[j].along};
-    for (int i = 0; i < n; ++i) {
-      across(i, j) = velocities[i][0];
-      along(i, j) = velocities[i][2];
-    }
-  }
-  for (Eigen::MatrixXd* matrix : {&along, &across})
-    *matrix = matrix->llt().solve(Eigen::MatrixXd::Identity(n, n));
-  for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < n; ++j) {
-      inverse_along_.push_back(along(i, j) / drag_[i].tangential);
-      inverse_across_.push_back(across(i, j) / drag_[i].normal);
-    }
-  }
+std::string RodFlow::method() const {
+  return mobility_.method() + (coarse_ ? ", two levels" : "");
 }
 
-void RodFlow::precondition(std::span<const Triple> residual, std::span<Triple> result) const {
-  const int n = segments_;
-  std::vector<double> along(n);
-  std::vector<Triple> across(n);
-  for (std::size_t base = 0; base < residual.size(); base += n) {
-    for (int j = 0; j < n; ++j) {
-      along[j] = dot(residual[base + j], tangents_[base + j]);
-      across[j] = residual[base + j] - along[j] * tangents_[base + j];
-    }
-    for (int i = 0; i < n; ++i) {
-      double sum_along = 0;
-      Triple sum{};
-      for (int j = 0; j < n; ++j) {
-        sum_along += inverse_along_[i * n + j] * along[j];
-        sum = sum + inverse_across_[i * n + j] * across[j];
-      }
-      result[base + i] = sum + sum_along * tangents_[base + i];
-    }
-  }
+RodFlow::Effort RodFlow::effort() const {
+  Effort effort = effort_;
+  if (coarse_) effort.coarse_iterations = coarse_->iterations();
+  return effort;
 }
 
 void RodFlow::place(std::span<const Triple> midpoints, std::span<const Triple> tangents) {
+  const Stopwatch watch{effort_.placing_seconds};
   mobility_.place(midpoints);
+  if (rough_mobility_) rough_mobility_->place(midpoints);
+  if (coarse_) coarse_->place(midpoints);
   tangents_.assign(tangents.begin(), tangents.end());
   heights_.resize(midpoints.size());
   for (std::size_t i = 0; i < midpoints.size(); ++i) heights_[i] = midpoints[i][2];
@@ -91,58 +69,121 @@ void RodFlow::place(std::span<const Triple> midpoints, std::span<const Triple> t
 void RodFlow::drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
                           std::span<Triple> forces) const {
   const Triple shear{shear_rate_[0], shear_rate_[1], 0};
-  for (std::size_t i = 0; i < forces.size(); ++i) {
-    const Drag& drag = drag_[i % segments_];
-    forces[i] = scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], drag.tangential,
-                            drag.normal);
+  for (std::size_t i = 0; i < forces.size();) {
+    for (const Drag& drag : drag_.solving) {
+      forces[i] = scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], drag.tangential,
+                              drag.normal);
+      ++i;
+    }
   }
 }
 
-/// result −= factor · (M − Z⁻¹) forces
-void RodFlow::subtract_ambient(std::span<const Triple> forces, double factor, std::span<Triple> result) {
-  mobility_.at_blobs(forces, flow_);
-  for (std::size_t i = 0; i < forces.size(); ++i) {
-    const std::size_t j = i % segments_;
-    const Triple local = scale_parts(forces[i], tangents_[i], body_.local[j].along - 1 / drag_[j].tangential,
-                                     body_.local[j].across - 1 / drag_[j].normal);
-    result[i] = result[i] - factor * (flow_[i] + local);
+void RodFlow::restate(std::span<const Drag> from, std::span<const Drag> to,
+                      std::span<const Triple> velocities, std::span<Triple> ambient) const {
+  const Triple shear{shear_rate_[0], shear_rate_[1], 0};
+  std::vector<Pair> ratios;
+  for (std::size_t j = 0; j < from.size(); ++j)
+    ratios.push_back({1 - from[j].tangential / to[j].tangential, 1 - from[j].normal / to[j].normal});
+  for (std::size_t i = 0; i < ambient.size();) {
+    for (const auto& [along, across] : ratios) {
+      ambient[i] = ambient[i] +
+                   scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], along, across);
+      ++i;
+    }
   }
 }
 
-Krylov::Result RodFlow::solve(const Motion& motion, double tolerance, std::span<Triple> ambient) {
-  const std::size_t size = ambient.size();
-  std::vector<Triple> velocities(size), start_forces(size), forces(size), trial(size);
-  std::vector<Triple> residual(ambient.begin(), ambient.end());
-  motion(ambient, velocities);
-  drag_forces(velocities, ambient, start_forces);
-  subtract_ambient(start_forces, 1, residual);
+/// result = factor · flow + (D − Z⁻¹) forces, with D the local term.
+void RodFlow::start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const {
+  std::vector<SlenderBody::Local> rest = plan_.body.local;
+  for (std::size_t j = 0; j < rest.size(); ++j)
+    rest[j] = {rest[j].along - 1 / drag_.solving[j].tangential, rest[j].across - 1 / drag_.solving[j].normal};
+  for (std::size_t i = 0; i < result.size();) {
+    for (const auto& [along, across] : rest) {
+      result[i] = factor * flow[i] + scale_parts(forces_[i], tangents_[i], along, across);
+      ++i;
+    }
+  }
+}
 
+/// A correction δ of the ambient flow lowers the residual by δ + (N − Z⁻¹) B⁻¹ δ.
+void RodFlow::multiply(std::span<const Triple> correction, std::span<Triple> result) {
+  for (Index pack = 0; pack < response_.packs(); ++pack) {
+    response_.read(pack, correction, 1, field_.data());
+    response_.respond(pack, field_.data());
+    response_.write(pack, field_.data(), response_.drag_unit(), forces_);
+  }
+  start_ambient(1, correction, result);
+  const Stopwatch watch{effort_.summing_seconds};
+  // The Krylov method's vectors have about unit length.
+  (rough_mobility_ ? *rough_mobility_ : mobility_).add_at_blobs(forces_, response_.drag_unit(), result);
+}
+
+void RodFlow::precondition(std::span<const Triple> residual, std::span<Triple> result) {
+  const Stopwatch watch{effort_.preconditioning_seconds};
+  // A closer solve of the coarse model would hardly save an iteration, since the model is no closer.
+  constexpr double coarse_tolerance = 0.27;
+  if (!drag_.filter_along.empty()) {
+    const std::span<Triple> filtered = coarse_ ? forces_ : result;
+    for (Index pack = 0; pack < response_.packs(); ++pack) {
+      response_.read(pack, residual, 1, field_.data());
+      response_.filter(pack, drag_.filter_along.data(), drag_.filter_across.data(), field_.data());
+      response_.write(pack, field_.data(), 1, filtered);
+    }
+    residual = filtered;
+  }
+  if (coarse_) coarse_->solve(residual, coarse_tolerance, result);
+}
+
+/// Returns the norms of the residual and of the motion.
+Pair RodFlow::find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities) {
+  drag_forces(velocities, ambient, forces_);
   // A rod at rest in a flow has no velocity to measure the error by, but it has a force.
   Pair squares{};
-  for (std::size_t i = 0; i < size; ++i) {
-    const Triple slip = (1 / drag_[i % segments_].normal) * start_forces[i];
-    squares[0] += dot(residual[i], residual[i]);
-    squares[1] += std::max(dot(velocities[i], velocities[i]), dot(slip, slip));
+  for (std::size_t i = 0; i < forces_.size();) {
+    for (const Drag& drag : drag_.lone) {
+      squares[1] += std::max(dot(velocities[i], velocities[i]),
+                             dot(forces_[i], forces_[i]) / (drag.normal * drag.normal));
+      ++i;
+    }
   }
+  start_ambient(-1, ambient, residual_);
+  {
+    const Stopwatch watch{effort_.summing_seconds};
+    mobility_.add_at_blobs(forces_, std::nullopt, residual_);
+    effort_.full_sums += 1;
+  }
+  for (const Triple& value : residual_) squares[0] += dot(value, value);
   ranks_.reduce(squares, MPI_SUM);
-  const double error = std::sqrt(squares[0]), scale = std::max(std::sqrt(squares[1]), error);
-  if (!std::isfinite(error + scale)) return {false, 0};
-  if (error <= tolerance * scale) return {true, 0};
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+}
 
-  // The unknown is the correction over `scale`, so that it neither drowns in rounding nor swamps the guess.
-  const auto apply = [&](std::span<const Triple> correction, std::span<Triple> result) {
-    for (std::size_t i = 0; i < size; ++i) trial[i] = ambient[i] + scale * correction[i];
-    motion(trial, velocities);
-    drag_forces(velocities, trial, forces);
-    for (std::size_t i = 0; i < size; ++i) forces[i] = forces[i] - start_forces[i];
-    std::copy(correction.begin(), correction.end(), result.begin());
-    subtract_ambient(forces, 1 / scale, result);
-  };
-  for (Triple& value : residual) value = (-1 / scale) * value;
-  const Krylov::Result result = krylov_.solve(
-      apply, [&](auto in, auto out) { precondition(in, out); }, tolerance, residual);
-  for (std::size_t i = 0; i < size && result.converged; ++i) ambient[i] = ambient[i] + scale * residual[i];
-  return result;
+/// Iterative refinement: each round finds the true residual, and corrects it as far as the rough sum and
+/// single precision can be trusted.
+Krylov::Result RodFlow::solve(const std::function<void()>& move, std::span<Triple> ambient,
+                              std::span<const Triple> velocities) {
+  constexpr int most_rounds = 20;
+  // A rough sum errs by about a third of its tolerance.
+  const double trusted = plan_.rough_sum ? 0.3 * plan_.rough_sum->tolerance : 1e-4;
+  int iterations = 0;
+  for (int round = 0; round < most_rounds; ++round) {
+    if (round > 0) move();
+    const auto [error, scale] = find_residual(ambient, velocities);
+    const double goal = tolerance_ * (scale > 0 ? scale : error);
+    if (!std::isfinite(error + goal)) break;
+    if (error <= goal) return {true, iterations};
+
+    for (Triple& value : residual_) value = (1 / error) * value;
+    const Krylov::Result result = krylov_.solve([&](auto in, auto out) { multiply(in, out); },
+                                                [&](auto in, auto out) { precondition(in, out); },
+                                                std::max(goal / error, trusted), residual_);
+    iterations += result.iterations;
+    effort_.iterations += result.iterations;
+    if (!result.converged) break;
+    for (std::size_t i = 0; i < ambient.size(); ++i) ambient[i] = ambient[i] + error * residual_[i];
+    if (goal / error >= trusted && (!coarse_ || krylov_.is_flexible())) return {true, iterations};
+  }
+  return {false, iterations};
 }
 
 }  // namespace metachron

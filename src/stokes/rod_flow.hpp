@@ -1,28 +1,32 @@
 // The fluid as the steppers see it. The segments' velocities, relative to the background flow, are
-// v = M F for their forces F on the fluid. A stepper knows only local drag, F = Z (v − u). The two agree when
-// the ambient velocity u is (M − Z⁻¹) F. So Z affects how fast the iteration for u converges, not its limit.
+// v = N F for their forces F on the fluid, where N is the blobs' mobility and the local term. A stepper knows
+// only a local drag, F = Z (v − u). The two agree when the ambient velocity u is (N − Z⁻¹) F. So Z affects
+// how fast the iteration for u converges, not its limit.
 #pragma once
 
 #include <functional>
 
-#include "carpet/carpet.hpp"
-#include "rod/surroundings.hpp"
+#include "steppers/problem.hpp"
+#include "stokes/coarse_flow.hpp"
 #include "stokes/krylov.hpp"
-#include "stokes/slender_body.hpp"
+#include "stokes/own_drag.hpp"
 
 namespace metachron {
 
 /// Arrays hold this rank's segments, rod by rod, in the carpet's frame and the deck's units.
 class RodFlow {
  public:
-  /// Collective.
-  RodFlow(const Carpet& carpet, const CarpetSettings& layout, const RodSettings& rod,
-          const FluidSettings& fluid);
+  /// Collective. It solves to a velocity error of `tolerance`, relative.
+  RodFlow(const Carpet& carpet, const Problem& problem, double tolerance);
 
-  static double bytes_per_rod(const CarpetSettings& layout, const RodSettings& rod,
-                              const FluidSettings& fluid);
+  static double bytes_per_rod(const Problem& problem, double tolerance);
 
-  const std::string& method() const { return mobility_.method(); }
+  std::string method() const;
+  const OwnDrag& drag() const { return drag_; }
+  bool has_two_levels() const { return coarse_.has_value(); }
+
+  /// The stepper keeps it up to date with the geometry.
+  RodResponse& response() { return response_; }
 
   /// Collective.
   void place(std::span<const Triple> midpoints, std::span<const Triple> tangents);
@@ -31,28 +35,43 @@ class RodFlow {
   void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
                    std::span<Triple> forces) const;
 
-  /// How the midpoints move in an ambient flow. It must be affine, and must not communicate.
-  using Motion = std::function<void(std::span<const Triple> ambient, std::span<Triple> velocities)>;
+  /// Turns the ambient flow for one local drag into that which gives the same forces with another.
+  void restate(std::span<const Drag> from, std::span<const Drag> to, std::span<const Triple> velocities,
+               std::span<Triple> ambient) const;
 
-  /// Collective. Improves `ambient` until it is the flow that the rods' motion in it causes, to a velocity
-  /// error of `tolerance`, relative. Each iteration takes one motion and one sum.
-  Krylov::Result solve(const Motion& motion, double tolerance, std::span<Triple> ambient);
+  /// Collective. Improves `ambient` until it is the flow that the rods' motion in it causes. `velocities`
+  /// hold that motion for the first guess. `move` must bring them up to date with `ambient`, without
+  /// communicating; it is not called after the last correction.
+  Krylov::Result solve(const std::function<void()>& move, std::span<Triple> ambient,
+                       std::span<const Triple> velocities);
+
+  /// What all solves so far have taken. Each iteration has one sum, a rough one if there is such.
+  struct Effort {
+    double iterations = 0, full_sums = 0, coarse_iterations = 0;
+    double placing_seconds = 0, summing_seconds = 0, preconditioning_seconds = 0;
+  };
+  Effort effort() const;
 
  private:
-  void subtract_ambient(std::span<const Triple> forces, double factor, std::span<Triple> result);
-  void precondition(std::span<const Triple> residual, std::span<Triple> result) const;
-  void invert_own_mobility(const RodSettings& rod, const Mobility::Settings& settings);
+  void start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
+  Pair find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities);
+  void multiply(std::span<const Triple> correction, std::span<Triple> result);
+  void precondition(std::span<const Triple> residual, std::span<Triple> result);
 
   Ranks ranks_;
-  int segments_;
-  std::vector<Drag> drag_;  ///< of whole segments
+  double tolerance_;
+  FlowPlan plan_;
+  OwnDrag drag_;
   Pair shear_rate_;
-  SlenderBody body_;
   Mobility mobility_;
+  std::optional<Mobility> rough_mobility_;
+  RodResponse response_;
+  std::optional<CoarseFlow> coarse_;
   Krylov krylov_;
-  std::vector<Triple> tangents_, flow_;
+  std::vector<Triple> tangents_, forces_, residual_;
   std::vector<double> heights_;
-  std::vector<double> inverse_along_, inverse_across_;  ///< (M Z)⁻¹ of one upright rod, row by row
+  AlignedVector<float> field_;
+  Effort effort_;
 };
 
 }  // namespace metachron

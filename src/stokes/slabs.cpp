@@ -1,46 +1,52 @@
 #include "stokes/slabs.hpp"
 
-#include <fftw3-mpi.h>
-
 namespace metachron {
 
-void Slabs::Release::operator()(fftw_plan_s* plan) const {
-  fftw_destroy_plan(plan);
+template <class Number>
+SlabTraffic<Number>::SlabTraffic(const Ranks& ranks, const Patch& patch, const Slabs& slabs, int channels)
+    : ranks_(ranks), strips_(slabs.lines(ranks.rank())) {
+  const int me = ranks.rank();
+  Index their_size = 0;
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    const Nodes& nodes = patch.nodes_of(rank);
+    const Index row_size = nodes.columns * channels;
+    int last_owner = -1;
+    for (Index row = 0; row < nodes.rows; ++row) {
+      const int owner = slabs.owner(nodes.first_row + row);
+      const Index offset = rank == me ? row * row_size : their_size;
+      if (owner == me) {
+        strips_[slabs.line_of(nodes.first_row + row) - slabs.first_line(me)].push_back(
+            {rank == me, offset, nodes.first_column, nodes.columns});
+      }
+      if ((owner == me) != (rank == me)) {
+        std::vector<Message>& messages = rank == me ? of_patch_ : of_slab_;
+        if (owner != last_owner) messages.push_back({rank == me ? owner : rank, offset, 0});
+        messages.back().size += row_size;
+        if (rank != me) their_size += row_size;
+      }
+      last_owner = owner;
+    }
+  }
+  theirs_.resize(their_size);
 }
 
-Slabs::Slabs(const Ranks& ranks, const MeshPlan& plan)
-    : rows_(plan.axes[1].nodes), columns_(plan.axes[0].nodes), size_(plan.size()), owners_(rows_) {
-  fftw_mpi_init();
-  const std::array<ptrdiff_t, 2> shape{rows_, columns_}, mode_shape{rows_, columns_ / 2 + 1};
-  ptrdiff_t rows = 0, first_row = 0, modes = 0, first_mode = 0;
-  capacity_ = 2 * fftw_mpi_local_size_many_transposed(2, mode_shape.data(), size_, FFTW_MPI_DEFAULT_BLOCK,
-                                                      FFTW_MPI_DEFAULT_BLOCK, ranks.comm(), &rows, &first_row,
-                                                      &modes, &first_mode);
-  first_row_ = first_row;
-  std::fill_n(owners_.begin() + first_row, rows, ranks.rank());
-  MPI_Allreduce(MPI_IN_PLACE, owners_.data(), static_cast<int>(rows_), MPI_INT, MPI_MAX, ranks.comm());
-  ranks.together([&] {
-    values_.emplace(capacity_);
-    spectrum_.emplace(plan, first_mode, modes);
-  });
-
-  // Plans that FFTW has timed differ from run to run, and with them the last bits of a restart.
-  auto* complex = reinterpret_cast<fftw_complex*>(values_->data());
-  forward_.reset(fftw_mpi_plan_many_dft_r2c(2, shape.data(), size_, FFTW_MPI_DEFAULT_BLOCK,
-                                            FFTW_MPI_DEFAULT_BLOCK, values_->data(), complex, ranks.comm(),
-                                            FFTW_ESTIMATE | FFTW_MPI_TRANSPOSED_OUT));
-  backward_.reset(fftw_mpi_plan_many_dft_c2r(2, shape.data(), size_, FFTW_MPI_DEFAULT_BLOCK,
-                                             FFTW_MPI_DEFAULT_BLOCK, complex, values_->data(), ranks.comm(),
-                                             FFTW_ESTIMATE | FFTW_MPI_TRANSPOSED_IN));
-  ranks.together([&] {
-    if (!forward_ || !backward_) throw std::runtime_error("FFTW has no plan for the mesh");
-  });
+/// Both ends list their messages in the same order, which is the order in which MPI delivers.
+template <class Number>
+void SlabTraffic<Number>::exchange(Number* patch, bool to_slabs) {
+  constexpr int tag = 3;
+  std::vector<MPI_Request> requests;
+  for (const auto& [rank, offset, size] : to_slabs ? of_slab_ : of_patch_) {
+    MPI_Irecv((to_slabs ? theirs_.data() : patch) + offset, static_cast<int>(size), mpi_type<Number>(), rank,
+              tag, ranks_.comm(), &requests.emplace_back());
+  }
+  for (const auto& [rank, offset, size] : to_slabs ? of_patch_ : of_slab_) {
+    MPI_Isend((to_slabs ? patch : theirs_.data()) + offset, static_cast<int>(size), mpi_type<Number>(), rank,
+              tag, ranks_.comm(), &requests.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void Slabs::convolve() {
-  fftw_execute(forward_.get());
-  spectrum_->apply(reinterpret_cast<std::complex<double>*>(values_->data()));
-  fftw_execute(backward_.get());
-}
+template class SlabTraffic<float>;
+template class SlabTraffic<double>;
 
 }  // namespace metachron

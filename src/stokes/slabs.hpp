@@ -1,46 +1,67 @@
 #pragma once
 
-#include <memory>
-
-#include "carpet/ranks.hpp"
-#include "stokes/spectrum.hpp"
-
-struct fftw_plan_s;
+#include "stokes/patch.hpp"
 
 namespace metachron {
 
-/// The mesh, with its rows split over the ranks, and the convolution on it by FFTW-MPI.
-/// Rows and columns may be any integers; the mesh repeats.
+/// How the ranks share out the mesh's rows for its transforms. A finite carpet uses only some of them.
 class Slabs {
  public:
-  /// Collective.
-  Slabs(const Ranks& ranks, const MeshPlan& plan);
+  Slabs() = default;
+  /// The rows from `first_row` on are in use, up to `count` of them, and the mesh repeats after `period`.
+  Slabs(int ranks, Index first_row, Index count, Index period)
+      : ranks_(ranks), first_row_(first_row), count_(std::min(count, period)), period_(period) {}
 
-  int owner(Index row) const { return owners_[wrap(row, rows_)]; }
-
-  /// The values at a node in one of this rank's rows.
-  double* node(Index row, Index column) {
-    return values_->data() +
-           ((wrap(row, rows_) - first_row_) * (columns_ + 2) + wrap(column, columns_)) * size_;
-  }
-
-  void clear() { std::fill_n(values_->data(), capacity_, 0.0); }
-
-  /// Collective. Turns forces into velocities.
-  void convolve();
+  Index count() const { return count_; }
+  /// A row's number among those in use.
+  Index line_of(Index row) const { return ((row - first_row_) % period_ + period_) % period_; }
+  Index first_line(int rank) const { return (count_ * rank + ranks_ - 1) / ranks_; }
+  Index lines(int rank) const { return first_line(rank + 1) - first_line(rank); }
+  int owner(Index row) const { return static_cast<int>(line_of(row) * ranks_ / count_); }
 
  private:
-  struct Release {
-    void operator()(fftw_plan_s* plan) const;
-  };
-  static Index wrap(Index index, Index count) { return (index % count + count) % count; }
-
-  Index rows_, columns_, size_;
-  Index first_row_ = 0, capacity_ = 0;
-  std::vector<int> owners_;
-  std::optional<AlignedBuffer> values_;
-  std::optional<Spectrum> spectrum_;
-  std::unique_ptr<fftw_plan_s, Release> forward_, backward_;
+  int ranks_ = 1;
+  Index first_row_ = 0, count_ = 0, period_ = 1;
 };
+
+/// The traffic between the ranks' patches and their slabs. All members but `for_each_strip` are collective.
+template <class Number>
+class SlabTraffic {
+ public:
+  SlabTraffic(const Ranks& ranks, const Patch& patch, const Slabs& slabs, int channels);
+
+  void send_to_slabs(const Number* patch) { exchange(const_cast<Number*>(patch), true); }
+  void fetch_from_slabs(Number* patch) { exchange(patch, false); }
+
+  /// Calls `visit(values, first column, columns)` for each patch's row that falls on a line of our slab.
+  template <class Value, class Visit>
+  void for_each_strip(Index line, Value* patch, Visit visit) {
+    for (const Strip& strip : strips_[line])
+      visit((strip.is_ours ? patch : theirs_.data()) + strip.offset, strip.first_column, strip.columns);
+  }
+
+ private:
+  /// Rows in a run of one patch that one other rank's slab holds.
+  struct Message {
+    int rank;
+    Index offset, size;
+  };
+  struct Strip {
+    bool is_ours;
+    Index offset, first_column, columns;
+  };
+
+  void exchange(Number* patch, bool to_slabs);
+
+  Ranks ranks_;
+  std::vector<Message> of_patch_, of_slab_;
+  std::vector<std::vector<Strip>> strips_;
+  AlignedVector<Number> theirs_;
+};
+
+template <class Number>
+MPI_Datatype mpi_type() {
+  return sizeof(Number) == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE;
+}
 
 }  // namespace metachron

@@ -4,24 +4,10 @@
 #include <cmath>
 #include <functional>
 
-#include "support/types.hpp"
+#include "support/quadrature.hpp"
 
 namespace metachron {
 namespace {
-
-/// Nodes on [−1, 1] and their weights, by Newton's method on the Legendre polynomial.
-std::vector<Pair> gauss_legendre(int count) {
-  std::vector<Pair> rule;
-  for (int i = 0; i < count; ++i) {
-    double x = std::cos(pi * (i + 0.75) / (count + 0.5)), slope = 1;
-    for (int iteration = 0; iteration < 8; ++iteration) {
-      slope = count * (x * std::legendre(count, x) - std::legendre(count - 1, x)) / (x * x - 1);
-      x -= std::legendre(count, x) / slope;
-    }
-    rule.push_back({x, 2 / ((1 - x * x) * slope * slope)});
-  }
-  return rule;
-}
 
 constexpr int most_terms = 40;
 using Series = std::array<long double, most_terms>;

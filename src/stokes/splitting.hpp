@@ -14,9 +14,6 @@
 
 namespace metachron {
 
-/// The most heights that the mesh may have.
-inline constexpr int most_levels = 96;
-
 /// The smooth powers within the cutoff, as pairs of polynomials in u = r² · to_unit − 1.
 struct Splitting {
   Splitting(double sharpness, double cutoff, double tolerance);

@@ -1,5 +1,6 @@
 #include "stokes/tubes.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <tuple>
 
@@ -22,18 +23,6 @@ Tubes::Tubes(std::span<const Triple> points, double width) : width_(width) {
     x_.push_back(x);
     tubes_.back().points.last = std::ssize(x_);
   }
-}
-
-std::vector<Index> Tubes::in_blocks(int lanes, double longest) const {
-  std::vector<Index> blocks;
-  for (const Tube& tube : tubes_) {
-    for (Index i = tube.points.first; i < tube.points.last;) {
-      const double limit = x_[i] + longest;
-      for (int lane = 0; lane < lanes; ++lane)
-        blocks.push_back(i < tube.points.last && x_[i] <= limit ? order_[i++] : -1);
-    }
-  }
-  return blocks;
 }
 
 void Tubes::find(const Triple& low, const Triple& high, double reach, std::vector<Stretch>& stretches) const {

@@ -2,9 +2,14 @@
 
 #include <vector>
 
-#include "stokes/kernels.hpp"
+#include "support/types.hpp"
 
 namespace metachron {
+
+/// The points from `first` up to `last`.
+struct Stretch {
+  Index first, last;
+};
 
 /// Finds neighbours. Points are sorted into square tubes along x, and by x within a tube, so the
 /// neighbours of any place are a few unbroken stretches.
@@ -14,9 +19,6 @@ class Tubes {
 
   /// The points' indices, in sorted order.
   const std::vector<Index>& order() const { return order_; }
-
-  /// The same, with −1 inserted so that no block of `lanes` spans two tubes or a gap along x.
-  std::vector<Index> in_blocks(int lanes, double longest) const;
 
   /// Appends stretches of the sorted order that hold every point within `reach` of a box.
   void find(const Triple& low, const Triple& high, double reach, std::vector<Stretch>& stretches) const;

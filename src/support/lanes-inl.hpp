@@ -30,6 +30,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// The compiler fuses a * b + c; write sums from left to right, so that every product finds its addend.
 template <class Tag, int Registers>
 struct Lanes {
+  using Number = hn::TFromD<Tag>;
   static constexpr int register_width = hn::MaxLanes(Tag());
   static constexpr int width = Registers * register_width;
 
@@ -50,19 +51,43 @@ struct Lanes {
 
   Lanes() = default;
   HWY_INLINE Lanes(double x) {
-    for (int i = 0; i < Registers; ++i) part[i] = hn::Set(Tag(), x);
+    for (int i = 0; i < Registers; ++i) part[i] = hn::Set(Tag(), static_cast<Number>(x));
   }
 
-  static HWY_INLINE Lanes load(const double* row) {
+  static HWY_INLINE Lanes load(const Number* row) {
     METACHRON_EACH(Lanes, hn::Load(Tag(), row + i * register_width));
   }
-  HWY_INLINE void store(double* row) const {
+  HWY_INLINE void store(Number* row) const {
     for (int i = 0; i < Registers; ++i) hn::Store(part[i], Tag(), row + i * register_width);
+  }
+  static HWY_INLINE Lanes load_unaligned(const Number* row) {
+    METACHRON_EACH(Lanes, hn::LoadU(Tag(), row + i * register_width));
+  }
+  HWY_INLINE void store_unaligned(Number* row) const {
+    for (int i = 0; i < Registers; ++i) hn::StoreU(part[i], Tag(), row + i * register_width);
+  }
+
+  /// Whether single precision can be stored in half, quickly.
+  static constexpr bool has_half_precision = sizeof(Number) == sizeof(float) && register_width > 1;
+  static HWY_INLINE Lanes load_half(const void* place) {
+    const hn::Rebind<hwy::float16_t, Tag> half;
+    METACHRON_EACH(Lanes, hn::PromoteTo(Tag(), hn::Load(half, static_cast<const hwy::float16_t*>(place) +
+                                                                  i * register_width)));
+  }
+  HWY_INLINE void store_half(void* place) const {
+    const hn::Rebind<hwy::float16_t, Tag> half;
+    for (int i = 0; i < Registers; ++i)
+      hn::Store(hn::DemoteTo(half, part[i]), half, static_cast<hwy::float16_t*>(place) + i * register_width);
+  }
+
+  /// Lane 2k changes places with lane 2k + 1.
+  HWY_INLINE Lanes swap_pairs() const {
+    METACHRON_EACH(Lanes, register_width == 1 ? part[(i ^ 1) % Registers] : hn::Reverse2(Tag(), part[i]));
   }
 
 #if HWY_TARGET == HWY_AVX3
   // Highway offers these 14-bit estimates only in single precision.
-  static constexpr bool has_estimates = register_width == 8;
+  static constexpr bool has_estimates = register_width == 8 && sizeof(Number) == 8;
   HWY_INLINE Lanes estimate_reciprocal() const {
     METACHRON_EACH(Lanes, {_mm512_maskz_rcp14_pd(0xff, part[i].raw)});
   }
@@ -120,10 +145,19 @@ struct Lanes {
   }
   /// 1/√a likewise, for a in single precision's range.
   METACHRON_FRIEND Lanes inverse_sqrt(Arg a) {
-    const Lanes y = a.estimate_inverse_sqrt();
-    const Lanes e = 1 - a * y * y;
-    const Lanes tail = has_estimates ? Lanes(0.3125) : 0.3125 + e * 0.2734375;
-    return y + y * e * (0.5 + e * (0.375 + e * tail));
+    if constexpr (sizeof(Number) == sizeof(float)) {
+      Lanes y;
+      for (int i = 0; i < Registers; ++i) y.part[i] = hn::ApproximateReciprocalSqrt(a.part[i]);
+      // x86 estimates 12 bits or more, and the others 8.
+      for (int step = 0; step < (HWY_ARCH_X86 && register_width > 1 ? 1 : 2); ++step)
+        y = y * (1.5 - (a * 0.5) * (y * y));
+      return y;
+    } else {
+      const Lanes y = a.estimate_inverse_sqrt();
+      const Lanes e = 1 - a * y * y;
+      const Lanes tail = has_estimates ? Lanes(0.3125) : 0.3125 + e * 0.2734375;
+      return y + y * e * (0.5 + e * (0.375 + e * tail));
+    }
   }
   METACHRON_FRIEND Lanes ceil(Arg a) {
     METACHRON_EACH(Lanes, hn::Ceil(a.part[i]));
@@ -144,6 +178,10 @@ struct Lanes {
 };
 
 #undef METACHRON_EACH
+
+/// `count` lanes, in as many registers as that takes.
+template <class Number, int count>
+using FixedLanes = Lanes<hn::CappedTag<Number, count>, count / hn::MaxLanes(hn::CappedTag<Number, count>())>;
 
 /// A pack's rows, read and written as lanes or as vectors of lanes.
 template <class Real>

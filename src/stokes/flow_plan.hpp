@@ -1,0 +1,28 @@
+#pragma once
+
+#include "stokes/crowding.hpp"
+#include "stokes/mesh_shape.hpp"
+#include "stokes/slender_body.hpp"
+
+namespace metachron {
+
+/// The sums and the preconditioner of a carpet's flow solve. They are the same on any number of ranks.
+struct FlowPlan {
+  /// `tolerance` is that of the solve.
+  FlowPlan(const CarpetSettings& layout, const RodSettings& rod, const FluidSettings& fluid,
+           const Crowding& crowding, double tolerance);
+
+  /// On all ranks together.
+  double bytes() const;
+  /// The most directions that the Krylov method is to keep.
+  int krylov_restart() const { return coarse_mesh ? 13 : 30; }
+
+  SlenderBody body;
+  Mobility::Settings sum;
+  /// For corrections, if that is cheaper than `sum`.
+  std::optional<Mobility::Settings> rough_sum;
+  /// For a dense carpet, in rod lengths.
+  std::optional<MeshShape> coarse_mesh;
+};
+
+}  // namespace metachron
