@@ -73,6 +73,12 @@ Progress ImplicitStepper::advance(double target) {
   return progress();
 }
 
+void ImplicitStepper::forget_history() {
+  std::fill_n(clock_.begin(), depth, clock_[time]);
+  clock_[next_step] = 0;
+  loaded_ = true;
+}
+
 void ImplicitStepper::resume() {
   clock_ = shared_clock();
   loaded_ = false;
@@ -80,7 +86,9 @@ void ImplicitStepper::resume() {
   check(VecDuplicate(integrator_.state(), present.address()));
   check(VecCopy(integrator_.state(), present));
   const std::array<Vec, depth + 1> states{history_[0], history_[1], present};
-  const auto known = static_cast<std::size_t>(std::min<double>(clock_[steps], depth)) + 1;
+  // A state that is no older than the next has been forgotten, or lies before the start.
+  std::size_t known = 1;
+  while (known <= depth && clock_[time - known] < clock_[time - known + 1]) ++known;
   integrator_.resume(std::span(states).last(known), std::span(clock_).first(depth + 1).last(known),
                      static_cast<Index>(clock_[steps]));
 }

@@ -15,6 +15,7 @@ class ImplicitStepper : public Stepper {
 
   Progress advance(double target) override;
   Progress progress() const override;
+  void forget_history() override;
   std::string kernel() const override;
 
   void sample(Index local, RodSample& sample) const override;

@@ -112,6 +112,14 @@ Progress SemiAnalyticStepper::progress() const {
   return {-largest[0], largest[1], static_cast<Index>(largest[2]), carpet_.ranks().sum(rod_steps)};
 }
 
+void SemiAnalyticStepper::forget_history() {
+  const LocalArray<double> array(state_);
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    const Column<double> column = column_of(array, local);
+    column[PackLayout::last_step] = column[PackLayout::next_step] = 0;
+  }
+}
+
 void SemiAnalyticStepper::report_failure() const {
   const LocalArray<const double> array(state_);
   double time = never;

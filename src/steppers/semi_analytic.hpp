@@ -20,6 +20,7 @@ class SemiAnalyticStepper : public Stepper {
 
   Progress advance(double target) override;
   Progress progress() const override;
+  void forget_history() override;
   std::string kernel() const override { return kernel_.name; }
 
   void sample(Index local, RodSample& sample) const override;

@@ -28,6 +28,10 @@ class Stepper : public RodSource {
   /// Collective.
   virtual Progress progress() const = 0;
 
+  /// Makes the next step start afresh, as at time zero, so that a sudden change of the loads costs no order
+  /// of accuracy. Call it on all ranks, after the records are loaded.
+  virtual void forget_history() {}
+
   /// The name of the code path, for the log and the summary.
   virtual std::string kernel() const = 0;
 
