@@ -10,16 +10,22 @@
 namespace metachron {
 namespace {
 
-/// Keys, or their beginnings, that neither lay out the state nor would make a rod or its phase jump.
+/// Besides the loads: keys, or their beginnings, that neither lay out the state nor would make a rod or its
+/// phase jump.
 constexpr std::array changeable{
-    "load.",          "catalyst.",        "time.end",         "time.step",
-    "time.tolerance", "time.simd",        "fluid.shear_rate", "fluid.tolerance",
-    "fluid.sum",      "output.directory", "output.interval",  "output.checkpoint_interval"};
+    "catalyst.",       "time.end",  "time.step",        "time.tolerance",  "time.simd",
+    "fluid.tolerance", "fluid.sum", "output.directory", "output.interval", "output.checkpoint_interval"};
 
 bool may_change(const std::string& key) {
-  return std::ranges::any_of(changeable, [&](std::string_view allowed) {
-    return allowed.ends_with('.') ? key.starts_with(allowed) : key == allowed;
-  });
+  return is_load_key(key) || std::ranges::any_of(changeable, [&](std::string_view allowed) {
+           return allowed.ends_with('.') ? key.starts_with(allowed) : key == allowed;
+         });
+}
+
+/// A release that did not know a key ran as its default does.
+std::string earlier_value(const std::string& key, const Deck& deck, const RunState& state) {
+  if (state.settings.contains(key)) return state.settings.at(key);
+  return deck.defaults.contains(key) ? deck.defaults.at(key) : "";
 }
 
 std::string name_table(unsigned long checksum) {
@@ -47,10 +53,9 @@ void require_compatible(const Deck& deck, const std::string& command, const RunS
   const auto shown = [](const std::string& value) { return value.empty() ? "not set" : value; };
   std::string changes;
   for (const auto& [key, value] : recorded_settings(deck, command)) {
-    // A key that the checkpoint's release did not know is no change.
-    const auto before = state.settings.find(key);
-    if (before == state.settings.end() || before->second == value || may_change(key)) continue;
-    changes += fmt::format("\n  {} was {} and is now {}", key, shown(before->second), shown(value));
+    const std::string before = earlier_value(key, deck, state);
+    if (before == value || may_change(key)) continue;
+    changes += fmt::format("\n  {} was {} and is now {}", key, shown(before), shown(value));
   }
   if (deck.time.end < state.time) {
     changes += fmt::format("\n  time.end is {}, but the run has reached {}", deck.time.end, state.time);
@@ -60,6 +65,14 @@ void require_compatible(const Deck& deck, const std::string& command, const RunS
       ExitCode::bad_input,
       fmt::format("{} cannot resume {}:{}\nUndo these changes, or start a new run with another --output.",
                   deck.file.string(), checkpoint.string(), changes));
+}
+
+std::vector<std::string> changed_loads(const Deck& deck, const RunState& state) {
+  std::vector<std::string> keys;
+  for (const auto& [key, value] : deck.values) {
+    if (is_load_key(key) && earlier_value(key, deck, state) != value) keys.push_back(key);
+  }
+  return keys;
 }
 
 }  // namespace metachron

@@ -13,4 +13,7 @@ std::map<std::string, std::string> recorded_settings(const Deck& deck, const std
 void require_compatible(const Deck& deck, const std::string& command, const RunState& state,
                         const std::filesystem::path& checkpoint);
 
+/// The keys of the loads and the background flow that differ from the checkpoint's.
+std::vector<std::string> changed_loads(const Deck& deck, const RunState& state);
+
 }  // namespace metachron

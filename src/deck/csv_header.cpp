@@ -130,6 +130,28 @@ std::string fault_in(const std::vector<Label>& labels, const Column& column,
   return column.required ? fmt::format("column {} is missing; add it", column.name) : "";
 }
 
+/// A user who adds a column expects it to have an effect.
+void warn_of_unknown_columns(const Candidate& header, std::span<const Column> columns, const Place& place,
+                             Problems& problems) {
+  constexpr std::size_t most_named = 30;
+  std::vector<std::string> unknown, known;
+  for (const Label& label : header.labels) {
+    if (label.name.empty() || std::ranges::find(columns, label.name, &Column::name) != columns.end())
+      continue;
+    unknown.push_back(fmt::format("'{}'", excerpt(label.name)));
+  }
+  if (unknown.empty()) return;
+  const std::size_t count = unknown.size();
+  if (count > most_named) {
+    unknown.resize(most_named);
+    unknown.push_back(fmt::format("{} more", count - most_named));
+  }
+  for (const Column& column : columns) known.emplace_back(column.name);
+  problems.warn(place,
+                fmt::format("the column{} {} {} ignored. Only {} have an effect.", count > 1 ? "s" : "",
+                            enumerate(unknown, "and"), count > 1 ? "are" : "is", enumerate(known, "and")));
+}
+
 }  // namespace
 
 std::optional<CsvHeader> find_header(std::string_view text, std::span<const Column> columns,
@@ -150,6 +172,7 @@ std::optional<CsvHeader> find_header(std::string_view text, std::span<const Colu
     if (!fault.empty()) problems.add({source, best.header.line}, fault);
   }
   if (problems.count() > before) return std::nullopt;
+  warn_of_unknown_columns(best, columns, {source, best.header.line}, problems);
   return best.header;
 }
 

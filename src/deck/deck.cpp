@@ -1,7 +1,10 @@
 #include "deck/deck.hpp"
 
+#include <fmt/core.h>
+
 #include "deck/document.hpp"
 #include "deck/reader.hpp"
+#include "deck/section.hpp"
 #include "deck/sections.hpp"
 
 namespace metachron {
@@ -40,7 +43,26 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   confine_to_plane(reader, result);
   result.resolved = reader.finish();
   result.values = reader.values();
+  result.defaults = reader.defaults();
+  result.warnings = problems.warnings();
   return result;
+}
+
+bool is_load_key(std::string_view key) {
+  return key.starts_with("load.") || key == "fluid.shear_rate";
+}
+
+Problem with_earlier_loads(Problem problem, const std::map<std::string, std::string>& values) {
+  deck::Problems problems;
+  deck::Document document;
+  for (const auto& [key, value] : values) {
+    if (is_load_key(key) && !value.empty()) document.assign(fmt::format("{}={}", key, value), problems);
+  }
+  deck::Reader reader(document, problems);
+  problem.fluid.shear_rate = deck::Section(reader, "fluid").pair("shear_rate", {});
+  problem.load = read_load(reader);
+  reader.finish();
+  return problem;
 }
 
 }  // namespace metachron

@@ -18,6 +18,9 @@ struct Deck : Problem {
   CatalystSettings catalyst;
   /// Every known key ("section.key") with its resolved value as TOML, or empty if it has none.
   std::map<std::string, std::string> values;
+  std::map<std::string, std::string> defaults;  ///< what each of `values` would be if the key were left out
+  /// What the input holds to no effect. Only a rank that has read the table of roots knows all.
+  std::vector<std::string> warnings;
   std::string resolved;  ///< TOML that reads back to these same settings, from any directory
 };
 
@@ -31,5 +34,11 @@ struct DeckOverrides {
 /// table of roots unread.
 Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {},
                const std::optional<RootSummary>& known_roots = {});
+
+/// Whether a key sets something that acts on the rods from outside: a load, or the background flow.
+bool is_load_key(std::string_view key);
+
+/// The problem under the loads of earlier `Deck::values`, in which a missing key has its default.
+Problem with_earlier_loads(Problem problem, const std::map<std::string, std::string>& values);
 
 }  // namespace metachron

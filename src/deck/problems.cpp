@@ -11,6 +11,10 @@ namespace {
 
 constexpr std::size_t max_listed_per_source = 20;
 
+std::string located(const Place& place, std::string_view message) {
+  return fmt::format("{}{}: {}", place.source, place.line > 0 ? fmt::format(":{}", place.line) : "", message);
+}
+
 }  // namespace
 
 void Problems::add(const Place& place, std::string_view message) {
@@ -19,13 +23,16 @@ void Problems::add(const Place& place, std::string_view message) {
   if (source == sources_.end()) source = sources_.insert(source, {place.source, {}});
 
   auto& listed = source->listed;
-  const std::string line = place.line > 0 ? fmt::format(":{}", place.line) : "";
   listed.insert(std::ranges::upper_bound(listed, place.line, {}, &Problem::line),
-                {place.line, fmt::format("{}{}: {}", place.source, line, message)});
+                {place.line, located(place, message)});
   if (listed.size() > max_listed_per_source) {
     listed.pop_back();
     ++source->unlisted;
   }
+}
+
+void Problems::warn(const Place& place, std::string_view message) {
+  warnings_.push_back(located(place, message));
 }
 
 void Problems::throw_if_any() const {

@@ -19,6 +19,10 @@ class Problems {
   void add(const Place& place, std::string_view message);
   std::size_t count() const { return count_; }
 
+  /// Notes something that does not stop the run, but that the user may not have meant.
+  void warn(const Place& place, std::string_view message);
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
   /// Throws one Error (bad_input) that lists the problems, if there are any.
   void throw_if_any() const;
 
@@ -35,6 +39,7 @@ class Problems {
 
   std::vector<Source> sources_;
   std::size_t count_ = 0;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace metachron::deck

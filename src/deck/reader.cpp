@@ -9,12 +9,17 @@
 namespace metachron::deck {
 
 const Entry* Reader::declare(const std::string& name) {
-  if (std::ranges::find(settings_, name, &Setting::name) == settings_.end()) settings_.push_back({name, {}});
+  if (std::ranges::find(settings_, name, &Setting::name) == settings_.end())
+    settings_.push_back({name, {}, {}});
   return document_.find(name);
 }
 
 void Reader::record(const std::string& name, std::string toml) {
   std::ranges::find(settings_, name, &Setting::name)->toml = std::move(toml);
+}
+
+void Reader::record_default(const std::string& name, std::string toml) {
+  std::ranges::find(settings_, name, &Setting::name)->default_toml = std::move(toml);
 }
 
 void Reader::reject(const std::string& name, std::string_view message) {
@@ -52,8 +57,14 @@ std::string Reader::finish() {
 
 std::map<std::string, std::string> Reader::values() const {
   std::map<std::string, std::string> values;
-  for (const auto& [name, toml] : settings_) values[name] = toml;
+  for (const Setting& setting : settings_) values[setting.name] = setting.toml;
   return values;
+}
+
+std::map<std::string, std::string> Reader::defaults() const {
+  std::map<std::string, std::string> defaults;
+  for (const Setting& setting : settings_) defaults[setting.name] = setting.default_toml;
+  return defaults;
 }
 
 Place Reader::place_of(const std::vector<std::string>& names) const {
@@ -68,7 +79,7 @@ Place Reader::place_of(const std::vector<std::string>& names) const {
 
 std::string Reader::resolved() const {
   std::string text, section;
-  for (const auto& [name, toml] : settings_) {
+  for (const auto& [name, toml, default_toml] : settings_) {
     if (toml.empty()) continue;
     const std::size_t dot = name.find('.');
     if (name.substr(0, dot) != section) {

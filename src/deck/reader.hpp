@@ -26,6 +26,9 @@ class Reader {
   /// Sets the TOML that stands for a declared key in the resolved deck.
   void record(const std::string& name, std::string toml);
 
+  /// Sets the TOML that would stand for it if the user had left it out.
+  void record_default(const std::string& name, std::string toml);
+
   /// Reports a value that is wrong in itself.
   void reject(const std::string& name, std::string_view message);
 
@@ -46,11 +49,13 @@ class Reader {
   std::string finish();
 
   std::map<std::string, std::string> values() const;
+  std::map<std::string, std::string> defaults() const;
 
  private:
   struct Setting {
     std::string name;
     std::string toml;  ///< empty if the resolved deck leaves the key out
+    std::string default_toml;
   };
   struct Conflict {
     std::vector<std::string> names;

@@ -128,7 +128,7 @@ bool Section::boolean(const char* key, bool fallback) {
       reader_->reject(name_of(key), "must be true or false, not " + describe(entry->value));
     }
   }
-  record(key, flag ? "true" : "false");
+  record(key, flag ? "true" : "false", fallback ? "true" : "false");
   return flag;
 }
 
@@ -150,7 +150,7 @@ fs::path Section::path(const char* key, const fs::path& fallback) {
   if (!is_utf8(path.native())) {
     reader_->reject(name_of(key), "leads to a path that is not UTF-8, which a deck cannot hold; rename it");
   }
-  record(key, to_toml(path.native()));
+  record(key, to_toml(path.native()), fallback.empty() ? "" : to_toml(absolute_path(fallback).native()));
   return path;
 }
 
@@ -164,8 +164,10 @@ const Entry* Section::take(const char* key) {
   return nullptr;
 }
 
-void Section::record(const char* key, std::string toml) {
-  if (!exclusion_) reader_->record(name_of(key), std::move(toml));
+void Section::record(const char* key, std::string toml, std::string default_toml) {
+  if (exclusion_) return;
+  reader_->record(name_of(key), std::move(toml));
+  reader_->record_default(name_of(key), std::move(default_toml));
 }
 
 std::optional<Pair> Section::optional_pair(const char* key, Range range) {
@@ -200,12 +202,21 @@ std::vector<Triple> Section::points(const char* key) {
                                 "three finite numbers with z at least 0, not {}",
                                 describe(*wrong)));
   }
-  if (!points.empty()) record(key, "[" + items + "]");
+  if (!points.empty()) record(key, "[" + items + "]", "");
   return points;
 }
 
 Section::Numbers Section::numbers(const char* key, Shape shape, Numbers fallback, Range range,
                                   Spread spread) {
+  const auto as_toml = [&](const Numbers& numbers) {
+    std::string items;
+    for (const double item : numbers) {
+      if (!items.empty()) items += ", ";
+      items += range.whole ? fmt::format("{:.0f}", item) : to_toml(item);
+    }
+    return shape == scalar || numbers.empty() ? items : "[" + items + "]";
+  };
+  std::string default_toml = as_toml(fallback);
   Numbers x = std::move(fallback);
   if (const Entry* entry = take(key)) {
     const Value& value = entry->value;
@@ -226,14 +237,7 @@ Section::Numbers Section::numbers(const char* key, Shape shape, Numbers fallback
     reader_->reject_default(name_of(key),
                             "has a default that overflows or vanishes; choose units nearer to 1");
   }
-  if (x.empty()) return x;
-
-  std::string items;
-  for (const double item : x) {
-    if (!items.empty()) items += ", ";
-    items += range.whole ? fmt::format("{:.0f}", item) : to_toml(item);
-  }
-  record(key, shape == scalar ? items : "[" + items + "]");
+  record(key, as_toml(x), std::move(default_toml));
   return x;
 }
 
@@ -256,7 +260,7 @@ std::size_t Section::choose(const char* key, const std::vector<std::string>& wor
       reader_->mark_changed(name_of(key));
     }
   }
-  record(key, to_toml(words[index]));
+  record(key, to_toml(words[index]), to_toml(words[0]));
   return index;
 }
 

@@ -79,7 +79,7 @@ class Section {
 
   std::string name_of(const char* key) const { return name_ + "." + key; }
   const Entry* take(const char* key);
-  void record(const char* key, std::string toml);
+  void record(const char* key, std::string toml, std::string default_toml);
   Numbers numbers(const char* key, Shape shape, Numbers fallback, Range range, Spread spread = nullptr);
   std::size_t choose(const char* key, const std::vector<std::string>& words);
 

@@ -43,6 +43,10 @@ Progress PairedStepper::progress() const {
   return both;
 }
 
+void PairedStepper::forget_history() {
+  for (const Member& member : members_) member.stepper->forget_history();
+}
+
 std::string PairedStepper::kernel() const {
   return members_[0].stepper->kernel() + " beside " + members_[1].stepper->kernel();
 }

@@ -22,6 +22,7 @@ class PairedStepper : public Stepper {
 
   Progress advance(double target) override;
   Progress progress() const override;
+  void forget_history() override;
   std::string kernel() const override;
 
   void sample(Index local, RodSample& sample) const override;

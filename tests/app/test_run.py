@@ -65,6 +65,18 @@ def test_each_root_has_its_own_direction_phase_and_frequency(tmp_path):
     assert np.abs(alone @ [[c, s, 0], [-s, c, 0], [0, 0, 1]] + [x, y, 0] - position[:, 20]).max() < 1e-11
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_columns_that_have_no_effect_are_named_once(tmp_path, ranks):
+    (tmp_path / "roots.csv").write_text("Cell 7\nid;x;y;Length (µm);\na;0;0;5;\nb;9;0;7;\n")
+    shapes = (f"{k / 3},{0.1 * k * z},{z},1" for k in range(3) for z in (0, 1))
+    (tmp_path / "beat.csv").write_text("\n".join(["phase,x,z,twist", *shapes]))
+    deck = write_deck(tmp_path, carpet={"count": None, "file": "roots.csv"},
+                      beat={"type": "table", "file": "beat.csv", "amplitude": None, "phase_lag": None})
+    log = metachron("run", deck, ranks=ranks).stderr
+    assert "roots.csv:2: the columns 'id' and 'length' are ignored" in log
+    assert "beat.csv:1: the column 'twist' is ignored" in log and log.count("warning") == 2
+
+
 @pytest.mark.parametrize("beat", [{"type": "fulford_blake"},
                                   {"type": "table", "file": str(ROOT / "input" / "whirl.csv")}])
 def test_metres_and_micrometres_agree(tmp_path, beat):
