@@ -29,25 +29,16 @@ class MpiSession {
   int was_running_ = 0;
 };
 
-void print_error(const Error& error) {
-  std::fflush(stdout);
-  std::fprintf(stderr, "metachron: error: %s\n", error.what());
-}
-
 /// Runs `work` on all ranks, and turns a failure into one message and an exit code.
 ExitCode guarded(const Ranks& ranks, const std::function<ExitCode()>& work) {
+  ExitCode code = ExitCode::finished;
   try {
-    return work();
+    ranks.collectively([&] { code = work(); });
   } catch (const SharedError& error) {
     if (ranks.is_first()) print_error(error);
-    return error.code();
-  } catch (const std::exception&) {
-    // Only this rank may know, while the others wait in a collective call.
-    const Error error = current_error();
-    print_error(error);
-    if (ranks.size() > 1) MPI_Abort(ranks.comm(), static_cast<int>(error.code()));
-    return error.code();
+    code = error.code();
   }
+  return code;
 }
 
 ExitCode execute(const Request& request, const Ranks& ranks) {

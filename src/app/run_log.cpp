@@ -1,6 +1,6 @@
 #include "app/run_log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/deadline.hpp"
 #include "app/derived.hpp"
@@ -9,12 +9,16 @@
 namespace metachron {
 
 void print_header(Log& log, const Plan& plan, int ranks, const std::string& kernel,
-                  const std::filesystem::path& checkpoint, double time) {
+                  const std::filesystem::path& checkpoint, double time,
+                  const std::vector<std::string>& changed_loads) {
   log.print(fmt::format("metachron {} ({}): {}\n", version(), commit(), plan.deck.file.string()));
   for (const std::string& line : derived_values(plan, ranks)) log.print(line);
   log.print(fmt::format("{:<16}{}", "kernel", kernel));
   if (!checkpoint.empty())
     log.print(fmt::format("{:<16}{} at t = {:.6g}", "resuming", checkpoint.string(), time));
+  if (!changed_loads.empty())
+    log.print(fmt::format("{:<16}{} from t = {}", "changing", fmt::join(changed_loads, ", "), time));
+  for (const std::string& warning : plan.deck.warnings) log.warn(warning);
   for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
   log.print(fmt::format("\n{:>8}{:>13}{:>10}{:>13}{:>13}{:>13}{:>10}", "frame", "time", "steps", "energy",
                         "power", "flow_rate_x", "seconds"));

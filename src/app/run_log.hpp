@@ -7,9 +7,10 @@
 
 namespace metachron {
 
-/// `checkpoint` is the one that the run resumes at `time`, or empty.
+/// `checkpoint` is the one that the run resumes at `time`, or empty. `changed_loads` are keys.
 void print_header(Log& log, const Plan& plan, int ranks, const std::string& kernel,
-                  const std::filesystem::path& checkpoint, double time);
+                  const std::filesystem::path& checkpoint, double time,
+                  const std::vector<std::string>& changed_loads);
 
 /// A row for the latest frame, if it is one of about twenty.
 void print_row(Log& log, const Plan& plan, const Recorder& recorder, const Progress& progress);

@@ -9,8 +9,8 @@
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
 #include "measure/contact_counter.hpp"
-#include "measure/flow_meter.hpp"
 #include "measure/wave_meter.hpp"
+#include "steppers/catch_up.hpp"
 
 namespace metachron {
 namespace {
@@ -21,34 +21,38 @@ const char* command_name(const Request& request) {
 
 }  // namespace
 
-Simulation::Simulation(const Request& request, const Plan& plan, const Ranks& ranks, const StepperMaker& make)
+Simulation::Simulation(const Request& request, const Plan& plan, const Ranks& ranks, StepperMaker make)
     : request_(request),
       plan_(plan),
+      make_(std::move(make)),
       ranks_(ranks),
       log_(ranks),
       carpet_(ranks, plan.deck.carpet, plan.deck.beat),
       directory_(plan.deck.output.directory),
       deadline_(request.wall_seconds, plan.checkpoint_bytes) {
   const Activity::Timer timer(setup_);
-  stepper_ = make(plan.deck, carpet_);
-  auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan.recording);
+  ranks_.collectively([&] { assemble(); });
+}
+
+void Simulation::assemble() {
+  const Deck& deck = plan_.deck;
+  stepper_ = make_(deck, carpet_);
+  auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan_.recording);
   recorder_ = recorder.get();
-  if (plan.deck.beat.type != BeatType::none || plan.deck.rod.model == RodModel::reduced)
-    instruments_.push_back(std::make_unique<WaveMeter>(plan.deck, carpet_));
-  if (plan.deck.fluid.model == FluidModel::stokes) {
-    instruments_.push_back(std::make_unique<ContactCounter>(plan.deck, carpet_));
+  if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced)
+    instruments_.push_back(std::make_unique<WaveMeter>(deck, carpet_));
+  if (deck.fluid.model == FluidModel::stokes) {
+    instruments_.push_back(std::make_unique<ContactCounter>(deck, carpet_));
   }
   for (const auto& instrument : instruments_) recorder->attach(*instrument);
-  FlowMeter* flow = nullptr;
-  if (plan.deck.fluid.measures_flow()) {
-    auto meter = std::make_unique<FlowMeter>(plan.deck, plan.deck.output, carpet_);
-    flow = meter.get();
-    recorder->attach(*flow);
+  if (deck.fluid.measures_flow()) {
+    auto meter = std::make_unique<FlowMeter>(deck, deck.output, carpet_, directory_);
+    flow_ = meter.get();
+    recorder->attach(*flow_);
     add_observer(std::move(meter));
   }
   add_observer(std::move(recorder));
-  if (auto in_situ = make_in_situ(plan.deck, carpet_, flow, directory_, log_))
-    add_observer(std::move(in_situ));
+  if (auto in_situ = make_in_situ(deck, carpet_, flow_, directory_, log_)) add_observer(std::move(in_situ));
 }
 
 void Simulation::add_observer(std::unique_ptr<Observer> observer) {
@@ -57,13 +61,19 @@ void Simulation::add_observer(std::unique_ptr<Observer> observer) {
 }
 
 ExitCode Simulation::run() {
+  ExitCode code = ExitCode::finished;
+  ranks_.collectively([&] { code = run_and_report(); });
+  return code;
+}
+
+ExitCode Simulation::run_and_report() {
   RunState state = open_output();
   std::string reason;
   try {
-    for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts[watcher.observer->name()]);
-    print_header(log_, plan_, ranks_.size(), stepper_->kernel(), observed_ < 0 ? "" : checkpoints_.path(),
-                 state.time);
-    reason = time_loop();
+    ranks_.collectively([&] {
+      start(state);
+      reason = time_loop();
+    });
   } catch (const SharedError& error) {
     // The first failure is the one to report, and on a full disk there will be more.
     try {
@@ -78,6 +88,33 @@ ExitCode Simulation::run() {
   log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
                             : "Go on with the same command and --restart.");
   return reason.empty() ? ExitCode::finished : ExitCode::stopped;
+}
+
+void Simulation::start(RunState& state) {
+  const bool resumes = !state.settings.empty();
+  for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts[watcher.observer->name()]);
+  const std::vector<std::string> loads =
+      resumes ? changed_loads(plan_.deck, state) : std::vector<std::string>{};
+  print_header(log_, plan_, ranks_.size(), stepper_->kernel(), resumes ? checkpoints_.path() : "", state.time,
+               loads);
+  if (!loads.empty()) change_loads(with_earlier_loads(plan_.deck, state.settings));
+}
+
+/// The new loads start at one time for all rods: that of the rod which is furthest ahead. Nothing is
+/// extrapolated across the jump, which would cost an order of accuracy.
+void Simulation::change_loads(const Problem& before) {
+  const Activity::Timer timer(stepping_);
+  const double time = progress_.latest;
+  if (progress_.earliest < time) {
+    require_memory(plan_.bytes_per_rank, ranks_);
+    const std::unique_ptr<Stepper> earlier = make_(before, carpet_);
+    copy_rods(carpet_, *stepper_, *earlier);
+    catch_up(*earlier, time);
+    copy_rods(carpet_, *earlier, *stepper_);
+    progress_ = stepper_->progress();
+  }
+  stepper_->forget_history();
+  if (flow_ != nullptr) flow_->forget_history(*stepper_, time);
 }
 
 /// Returns why it stopped early, if it did. Checkpoints fall between the stepper's calls, wherever its

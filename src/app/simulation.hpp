@@ -7,6 +7,7 @@
 #include "app/log.hpp"
 #include "app/plan.hpp"
 #include "app/summary.hpp"
+#include "measure/flow_meter.hpp"
 #include "output/checkpoint.hpp"
 #include "steppers/stepper.hpp"
 #include "support/error.hpp"
@@ -19,7 +20,7 @@ class Simulation {
   using StepperMaker = std::function<std::unique_ptr<Stepper>(const Problem&, const Carpet&)>;
 
   /// Builds the carpet and the deck's observers, and writes nothing.
-  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, const StepperMaker& make);
+  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, StepperMaker make);
 
   void add_observer(std::unique_ptr<Observer> observer);
 
@@ -37,6 +38,11 @@ class Simulation {
     Activity activity;
   };
 
+  void assemble();
+  ExitCode run_and_report();
+  void start(RunState& state);
+  void change_loads(const Problem& before);
+
   std::string time_loop();
   void warn_of_cut_steps(const Progress& start, Index stops);
   double next_stop() const;
@@ -51,6 +57,7 @@ class Simulation {
 
   const Request& request_;
   const Plan& plan_;
+  StepperMaker make_;
   Ranks ranks_;
   Log log_;
   Activity setup_{"setup", "Setup"};
@@ -64,6 +71,7 @@ class Simulation {
   std::deque<Watcher> watchers_;
   std::vector<std::unique_ptr<Instrument>> instruments_;
   const Recorder* recorder_ = nullptr;
+  FlowMeter* flow_ = nullptr;
 
   Progress progress_;
   double observed_ = -1;  ///< the last time at which the observers had their turn

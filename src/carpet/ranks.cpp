@@ -1,8 +1,7 @@
 #include "carpet/ranks.hpp"
 
+#include <cstdio>
 #include <string>
-
-#include "support/error.hpp"
 
 namespace metachron {
 
@@ -45,6 +44,26 @@ void Ranks::on_first(const std::function<void()>& work) const {
   together([&] {
     if (is_first()) work();
   });
+}
+
+void Ranks::collectively(const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const SharedError&) {
+    throw;
+  } catch (const std::exception&) {
+    const Error error = current_error();
+    if (size_ > 1) {
+      print_error(error);
+      MPI_Abort(comm_, static_cast<int>(error.code()));
+    }
+    throw SharedError(error.code(), error.what());
+  }
+}
+
+void print_error(const Error& error) {
+  std::fflush(stdout);
+  std::fprintf(stderr, "metachron: error: %s\n", error.what());
 }
 
 }  // namespace metachron

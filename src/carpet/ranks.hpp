@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "support/error.hpp"
 #include "support/types.hpp"
 
 namespace metachron {
@@ -31,6 +32,11 @@ class Ranks {
   /// The same, with only the first rank working.
   void on_first(const std::function<void()>& work) const;
 
+  /// Runs `work`, which may communicate, and which throws nothing but a SharedError through here. If one of
+  /// several ranks fails alone, the others may be waiting for it, and so might its own collective
+  /// destructors. So it reports the error and aborts the job before anything outside `work` is destroyed.
+  void collectively(const std::function<void()>& work) const;
+
  private:
   double reduce(double value, MPI_Op operation) const;
 
@@ -38,5 +44,8 @@ class Ranks {
   int rank_ = 0;
   int size_ = 1;
 };
+
+/// Writes this rank's report of an error to standard error.
+void print_error(const Error& error);
 
 }  // namespace metachron

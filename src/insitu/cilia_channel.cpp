@@ -32,7 +32,10 @@ Channel CiliaChannel::blank() const {
 }
 
 Channel CiliaChannel::fill(const RodSource& rods, double /*time*/) {
-  return assemble([&](Index local, RodSample& sample) { rods.sample(local, sample); });
+  Channel channel;
+  carpet_.ranks().together(
+      [&] { channel = assemble([&](Index local, RodSample& sample) { rods.sample(local, sample); }); });
+  return channel;
 }
 
 Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sample_rod) const {

@@ -33,7 +33,8 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet)
   for (int j = 0; j < problem.rod.segments; ++j) radii_.push_back(segment_section(problem.rod, j).radius);
 }
 
-void ContactCounter::measure(const RodSource& rods, double /*time*/, RodFile& /*frame*/, SeriesRow& row) {
+std::vector<FrameArray> ContactCounter::measure(const RodSource& rods, double /*time*/) {
+  on_wall_ = crossing_ = 0;
   const int segments = static_cast<int>(radii_.size());
   const Segments ours(carpet_, rods, segments);
   const double reach = segment_length_ + 2 * std::ranges::max(radii_);
@@ -75,9 +76,15 @@ void ContactCounter::measure(const RodSource& rods, double /*time*/, RodFile& /*
           (j + 1) * segment_length_ > 4 * radii_[0] && ours.midpoints[i][2] + ours.halves[i][2] < radii_[j];
       crossing = crossing || touches_another(i);
     }
-    row[SeriesRow::rods_on_wall] += on_wall ? 1 : 0;
-    row[SeriesRow::rods_crossing] += crossing ? 1 : 0;
+    on_wall_ += on_wall ? 1 : 0;
+    crossing_ += crossing ? 1 : 0;
   }
+  return {};
+}
+
+void ContactCounter::conclude(SeriesRow& row, double /*time*/) {
+  row[SeriesRow::rods_on_wall] = on_wall_;
+  row[SeriesRow::rods_crossing] = crossing_;
 }
 
 }  // namespace metachron

@@ -13,13 +13,15 @@ class ContactCounter : public Instrument {
  public:
   ContactCounter(const Problem& problem, const Carpet& carpet);
 
-  void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) override;
+  std::vector<FrameArray> measure(const RodSource& rods, double time) override;
+  void conclude(SeriesRow& row, double time) override;
 
  private:
   const Carpet& carpet_;
   double segment_length_;
   std::vector<double> radii_;
   std::optional<Pair> period_;
+  double on_wall_ = 0, crossing_ = 0;
 };
 
 }  // namespace metachron

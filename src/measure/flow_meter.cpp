@@ -61,8 +61,10 @@ std::vector<Triple> first_tracers(const Problem& problem) {
 
 }  // namespace
 
-FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet)
+FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
+                     OutputDirectory& directory)
     : carpet_(carpet),
+      directory_(directory),
       segments_(problem.rod.segments),
       storage_(output.precision == Precision::float32 ? Storage::float32 : Storage::float64),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
@@ -89,8 +91,9 @@ double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
 }
 
 std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods) {
-  const auto [nx, ny, nz] = grid_.counts;
-  std::vector<Triple> points(nx * ny * nz);
+  const Index nx = grid_.counts[0], ny = grid_.counts[1];
+  std::vector<Triple> points;
+  carpet_.ranks().together([&] { points.resize(nx * ny * grid_.counts[2]); });
   for (Index i = 0; i < std::ssize(points); ++i) {
     const std::array index{i % nx, i / nx % ny, i / (nx * ny)};
     for (int c = 0; c < 3; ++c)
@@ -101,7 +104,8 @@ std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods) {
 
 std::vector<Triple> FlowMeter::tracers_at(double time) const {
   const double step = time - time_;
-  std::vector<Triple> places(tracers_.size());
+  std::vector<Triple> places;
+  carpet_.ranks().together([&] { places.resize(tracers_.size()); });
   for (std::size_t i = 0; i < places.size(); ++i) {
     places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
     places[i][2] = std::max(places[i][2], 0.0);
@@ -123,6 +127,13 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   time_ = time;
 }
 
+void FlowMeter::forget_history(const RodSource& rods, double time) {
+  tracers_ = tracers_at(time);
+  time_ = time;
+  std::ranges::fill(accelerations_, Triple{});
+  observe(rods, time);
+}
+
 std::vector<double> FlowMeter::state() const {
   std::vector<double> state{time_};
   for (const auto* field : {&tracers_, &velocities_, &accelerations_}) {
@@ -132,6 +143,7 @@ std::vector<double> FlowMeter::state() const {
 }
 
 void FlowMeter::start(std::span<const double> state) {
+  if (!tracers_.empty()) write_tracer_mesh(carpet_, std::ssize(tracers_), directory_);
   if (state.empty()) return;
   time_ = state[0];
   state = state.subspan(1);
@@ -141,9 +153,10 @@ void FlowMeter::start(std::span<const double> state) {
   }
 }
 
-void FlowMeter::measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& /*row*/) {
-  const auto add = [&](const char* name, const std::vector<Index>& shape, const std::vector<Triple>& values) {
-    frame.add(name, shape, flattened(std::span(values)), storage_);
+std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
+  std::vector<FrameArray> arrays;
+  const auto add = [&](const char* name, const std::vector<Index>& shape, std::vector<Triple> values) {
+    arrays.push_back({name, shape, std::move(values), storage_});
   };
   const auto [nx, ny, nz] = grid_.counts;
   if (!probes_.empty()) {
@@ -152,6 +165,7 @@ void FlowMeter::measure(const RodSource& rods, double time, RodFile& frame, Seri
   }
   if (nx > 0) add("flow_velocity", {nz, ny, nx, 3}, flow_on_grid(rods));
   if (!tracers_.empty()) add("tracer_position", {std::ssize(tracers_), 3}, tracers_at(time));
+  return arrays;
 }
 
 void FlowMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {

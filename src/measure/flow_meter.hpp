@@ -10,7 +10,8 @@ namespace metachron {
 /// so it serves every stepper. Every rank holds all of its points, and all that computes is collective.
 class FlowMeter : public Observer, public Instrument {
  public:
-  FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet);
+  FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
+            OutputDirectory& directory);
 
   static double bytes_per_frame(const Problem& problem);
   static double bytes_per_rank(const Problem& problem, int ranks);
@@ -18,7 +19,11 @@ class FlowMeter : public Observer, public Instrument {
   const FlowGrid& grid() const { return grid_; }
   /// With x running fastest.
   std::vector<Triple> flow_on_grid(const RodSource& rods);
+  /// Where the tracers are expected, a little after their last step.
   std::vector<Triple> tracers_at(double time) const;
+
+  /// The loads or the background flow have changed at `time`, so the tracers' past velocities no longer hold.
+  void forget_history(const RodSource& rods, double time);
 
   // As an observer, it moves the tracers.
   const char* name() const override { return "tracers"; }
@@ -27,11 +32,12 @@ class FlowMeter : public Observer, public Instrument {
   std::vector<double> state() const override;
   void start(std::span<const double> state) override;
 
-  void measure(const RodSource& rods, double time, RodFile& frame, SeriesRow& row) override;
+  std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
 
  private:
   const Carpet& carpet_;
+  OutputDirectory& directory_;
   int segments_;
   Storage storage_;
   Cadence cadence_;

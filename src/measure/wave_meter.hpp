@@ -26,7 +26,7 @@ class WaveMeter : public Instrument {
   WaveMeter(const Problem& problem, const Carpet& carpet);
 
   void note(Index local, const RodSample& rod) override;
-  void conclude(SeriesRow& row) override;
+  void conclude(SeriesRow& row, double time) override;
 
  private:
   const Carpet& carpet_;

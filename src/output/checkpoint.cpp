@@ -82,10 +82,10 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
 
 void Checkpoints::write(const RodSource& rods, const RunState& state, bool durable) {
   const std::string name = name_of(current_ + 1);
-  RodFile file(carpet_, directory_, name, checkpoint_format);
-  file.set_attribute("time", state.time);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
+  RodFile file(carpet_, directory_, name, checkpoint_format);
+  file.set_attribute("time", state.time);
   file.add("settings", settings);
   for (const auto& [part, values] : state.parts) {
     if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);

@@ -59,11 +59,16 @@ void Recorder::observe(const RodSource& rods, double time) {
   datasets.reserve(settings_.fields.size());
   for (const FrameField& field : settings_.fields) datasets.push_back(field.dataset);
 
-  RodFile file(carpet_, directory_, frame_name(frames()));
-  file.set_attribute("time", time);
+  std::vector<FrameArray> arrays;
+  for (Instrument* instrument : instruments_)
+    std::ranges::move(instrument->measure(rods, time), std::back_inserter(arrays));
   RodSample sample(settings_.segments);
   SeriesRow row;
-  for (Instrument* instrument : instruments_) instrument->measure(rods, time, file, row);
+
+  RodFile file(carpet_, directory_, frame_name(frames()));
+  file.set_attribute("time", time);
+  for (const auto& [name, shape, values, storage] : arrays)
+    file.add(name, shape, flattened(std::span(values)), storage);
   file.write(datasets, [&](Index local, auto rows) {
     rods.sample(local, sample);
     row.add(sample, carpet_.numbers()[local], time, settings_.scales.viscosity);
@@ -73,7 +78,7 @@ void Recorder::observe(const RodSource& rods, double time) {
     }
   });
   file.publish();
-  for (Instrument* instrument : instruments_) instrument->conclude(row);
+  for (Instrument* instrument : instruments_) instrument->conclude(row, time);
   row.gather(carpet_.ranks());
   rows_.push_back(row);
   times_.push_back(time);

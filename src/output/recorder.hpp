@@ -8,18 +8,26 @@
 
 namespace metachron {
 
+/// A dataset of a frame that is not split over the ranks. The first rank's values count.
+struct FrameArray {
+  std::string name;
+  std::vector<Index> shape;
+  std::vector<Triple> values;
+  Storage storage;
+};
+
 /// Measures something of the whole carpet at each frame.
 class Instrument {
  public:
   virtual ~Instrument() = default;
 
-  /// Collective. May add datasets to the frame, and this rank's share to the row, which is then summed.
-  virtual void measure(const RodSource& /*rods*/, double /*time*/, RodFile& /*frame*/, SeriesRow& /*row*/) {}
+  /// Collective, before the frame's file is opened. Returns any datasets to add to it.
+  virtual std::vector<FrameArray> measure(const RodSource& /*rods*/, double /*time*/) { return {}; }
 
   /// After `measure`, each local rod in turn as it is written. It must not communicate.
   virtual void note(Index /*local*/, const RodSample& /*rod*/) {}
-  /// Collective. After the last rod; may add to the row too.
-  virtual void conclude(SeriesRow& /*row*/) {}
+  /// Collective. Once the file is closed; may add this rank's share to the row, which is then summed.
+  virtual void conclude(SeriesRow& /*row*/, double /*time*/) {}
 
   /// On the first rank: writes the indexes that let ParaView open those datasets.
   virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}

@@ -122,22 +122,24 @@ void RodFile::reserve() {
       [&] { File(directory_.draft(name_), File::Mode::keep).reserve(static_cast<Index>(file_bytes)); });
 }
 
-void RodFile::add(const std::string& name, const std::vector<Index>& shape, hid_t type, const void* values) {
-  Handle dataset = create_dataset(file_, name, shape, type);
-  intact_ &= dataset.is_valid();
-  const Index count = carpet_.ranks().is_first() ? RodDataset{name, shape}.row_size() : 0;
-  arrays_.push_back(
-      {std::move(dataset), type, std::string(static_cast<const char*>(values), count * H5Tget_size(type))});
+void RodFile::add(const std::string& name, const std::vector<Index>& shape, hid_t type,
+                  const std::function<const void*()>& values) {
+  arrays_.push_back({create_dataset(file_, name, shape, type), type, {}});
+  intact_ &= arrays_.back().dataset.is_valid();
+  carpet_.ranks().on_first([&] {
+    arrays_.back().bytes.assign(static_cast<const char*>(values()),
+                                RodDataset{name, shape}.row_size() * H5Tget_size(type));
+  });
 }
 
 void RodFile::add(const std::string& name, const std::vector<Index>& shape, std::span<const double> values,
                   Storage storage) {
   Converter converter;
-  add(name, shape, file_type(storage), converter(values, storage));
+  add(name, shape, file_type(storage), [&] { return converter(values, storage); });
 }
 
 void RodFile::add(const std::string& name, std::string_view text) {
-  add(name, {std::ssize(text)}, H5T_NATIVE_UINT8, text.data());
+  add(name, {std::ssize(text)}, H5T_NATIVE_UINT8, [&] { return text.data(); });
 }
 
 void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fill) {
@@ -156,6 +158,10 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
     if (!bytes.empty()) intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0;
   }
   arrays_.clear();
+  if (datasets.empty()) {
+    require(file_.close());
+    return;
+  }
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const auto batch_of_runs = static_cast<Index>(ranks.min(rods_in_few_runs(carpet_.numbers())));
@@ -164,7 +170,8 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
   if (ranks.size() > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
   std::vector<std::vector<double>> buffers(datasets.size());
   std::vector<std::span<double>> rows(datasets.size());
-  Converter converter;
+  std::vector<Converter> converters(datasets.size());
+  std::vector<const void*> values(datasets.size());
 
   for (Index start = 0; start < most_rods; start += batch) {
     const Index first = std::min(start, carpet_.local_rods());
@@ -177,12 +184,14 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
         }
         fill(first + i, rows);
       }
+      // HDF5 wants an address even for no rows.
+      for (std::size_t d = 0; d < datasets.size(); ++d)
+        values[d] = count > 0 ? converters[d](buffers[d], datasets[d].storage) : &converters[d];
     });
     for (std::size_t d = 0; d < datasets.size(); ++d) {
       const RowSelection selection(handles[d], carpet_.numbers().subspan(first, count));
-      const void* values = count > 0 ? converter(buffers[d], datasets[d].storage) : &converter;
       require(H5Dwrite(handles[d], file_type(datasets[d].storage), selection.in_memory, selection.in_file,
-                       transfer, values) >= 0);
+                       transfer, values[d]) >= 0);
     }
   }
 

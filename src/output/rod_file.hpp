@@ -27,7 +27,8 @@ struct RodDataset {
 };
 
 /// An HDF5 file that all ranks write together. It appears under its name only when it is published,
-/// and every failure is a SharedError. All members are collective.
+/// and every failure is a SharedError. All members are collective, the destructor too: so while one is open,
+/// nothing may throw outside Ranks::together.
 class RodFile {
  public:
   RodFile(const Carpet& carpet, OutputDirectory& directory, std::string name,
@@ -67,7 +68,8 @@ class RodFile {
   void set_attribute(const char* name, hid_t type, const void* value);
   void require(bool succeeded) const;
   void reserve();
-  void add(const std::string& name, const std::vector<Index>& shape, hid_t type, const void* values);
+  void add(const std::string& name, const std::vector<Index>& shape, hid_t type,
+           const std::function<const void*()>& values);
 
   const Carpet& carpet_;
   OutputDirectory& directory_;

@@ -3,9 +3,16 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <numeric>
 
 namespace metachron {
 namespace {
+
+constexpr const char* tracer_mesh = "tracers.h5";
+
+RodDataset tracer_numbers() {
+  return {"tracer", {1}, Storage::int32};
+}
 
 std::string data_item(const std::string& file, const RodDataset& dataset, Index rods) {
   const bool whole = dataset.storage == Storage::int32 || dataset.storage == Storage::int64;
@@ -101,13 +108,28 @@ std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage s
   });
 }
 
+void write_tracer_mesh(const Carpet& carpet, Index tracers, OutputDirectory& directory) {
+  const RodDataset dataset = tracer_numbers();
+  std::vector<double> numbers;
+  carpet.ranks().on_first([&] {
+    numbers.resize(tracers);
+    std::iota(numbers.begin(), numbers.end(), 0.0);
+  });
+  RodFile file(carpet, directory, tracer_mesh);
+  file.add(dataset.name, {tracers, 1}, numbers, dataset.storage);
+  file.write({}, {});
+  file.publish();
+}
+
 std::string xdmf_points_index(Index points, const char* dataset, Storage storage,
                               const std::vector<double>& times) {
+  const std::string shared = fmt::format(
+                                 "   <Topology TopologyType=\"Polyvertex\" NodesPerElement=\"1\" "
+                                 "NumberOfElements=\"{}\">{}</Topology>\n",
+                                 points, data_item(tracer_mesh, tracer_numbers(), points)) +
+                             attribute(tracer_mesh, tracer_numbers(), points, "Node");
   return time_series("tracers", times, [&](const std::string& file) {
-    return fmt::format(
-               "   <Topology TopologyType=\"Polyvertex\" NodesPerElement=\"1\" NumberOfElements=\"{}\"/>\n",
-               points) +
-           geometry(file, {dataset, {3}, storage}, points);
+    return geometry(file, {dataset, {3}, storage}, points) + shared;
   });
 }
 

@@ -21,7 +21,11 @@ struct FlowGrid {
   Triple origin{}, spacing{};
 };
 
-/// Time series of a vector dataset [z, y, x, 3] on a grid, and of a dataset of points.
+/// Collective. Writes tracers.h5 with the tracers' numbers. They also make each tracer a cell, without which
+/// ParaView's default reader draws nothing.
+void write_tracer_mesh(const Carpet& carpet, Index tracers, OutputDirectory& directory);
+
+/// Time series of a vector dataset [z, y, x, 3] on a grid, and of a dataset of the tracers' positions.
 std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,
                             const std::vector<double>& times);
 std::string xdmf_points_index(Index points, const char* dataset, Storage storage,

@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from harness import Output, metachron, run, write_deck
+from harness import Output, command, metachron, run, write_deck
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -80,6 +80,18 @@ def test_a_rod_that_blows_up_is_named_and_earlier_frames_stay(tmp_path, ranks):
 def test_a_state_that_is_not_finite_exits_3(tmp_path, time):
     deck = write_deck(tmp_path, time=time, load={"tip_force": [1e308, 1e308, 0]})
     assert "rod 0 failed in the step from t = 0" in metachron("run", deck, ranks=2, code=3).stderr
+
+
+@pytest.mark.parametrize("megabytes", [150, 250])
+def test_one_rank_that_runs_out_of_memory_in_a_frame_ends_the_job(tmp_path, megabytes):
+    """The grid's points take 96 MB. The first limit leaves no room for them, the second none for their flow."""
+    deck = write_deck(tmp_path, carpet={"count": [2, 1]}, rod={"segments": 4}, fluid={"grid": [200, 200, 100]},
+                      output={"interval": 0.1})
+    program = command("run", deck)
+    limited = ["prlimit", f"--data={megabytes * 10**6}", *program]
+    result = subprocess.run(["mpirun", "--timeout", "100", "-n", "1", *program, ":", "-n", "1", *limited],
+                            capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    assert result.returncode == 2 and result.stderr.count("metachron: error: out of memory") == 1
 
 
 def test_a_directory_that_cannot_be_made_exits_4(tmp_path):

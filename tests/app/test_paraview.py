@@ -1,11 +1,12 @@
-"""ParaView's own readers open carpet.xmf."""
+"""ParaView's own readers open carpet.xmf and tracers.xmf."""
 
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import run
+from harness import ROOT, run
+from PIL import Image
 
 
 @pytest.mark.parametrize("reader, precision", [([], "float64"), ([], "float32"), (["XDMFReader"], "float64")])
@@ -21,3 +22,15 @@ def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
     assert np.array_equal(read["force"], output["force"].reshape(6, -1, 3))
     assert np.array_equal(read["rod"][-1], np.repeat(np.arange(15), 16))
     assert read["last_cell"][-1].tolist() == [15 * 17 - 2, 15 * 17 - 1]
+
+
+@pytest.mark.parametrize("reader, ranks", [([], 3), (["XDMFReader"], 1)])
+def test_paraview_draws_each_tracer(tmp_path, reader, ranks):
+    output = run(tmp_path, ranks=ranks, fluid={"tracers": [[0, 0, 20], [30, 0, 20], [0, 30, 20], [20, 20, 30]]})
+    picture = tmp_path / "tracers.png"
+    subprocess.run([ROOT / "tools" / "with_display", "pvpython", Path(__file__).with_name("paraview_tracers.py"),
+                    output.path / "tracers.xmf", picture, *reader],
+                   check=True, timeout=200, env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
+    lit = np.asarray(Image.open(picture).convert("L")) > 50
+    top_left_corners = lit[1:, 1:] & ~lit[:-1, 1:] & ~lit[1:, :-1]
+    assert top_left_corners.sum() == 4
