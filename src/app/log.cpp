@@ -40,6 +40,7 @@ void Log::print(std::string_view line) {
 }
 
 void Log::warn(std::string_view message) {
+  warnings_.emplace_back(message);
   clear_bar();
   if (speaks_) emit(stderr, fmt::format("metachron: warning: {}\n", message));
 }

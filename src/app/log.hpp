@@ -1,7 +1,9 @@
 #pragma once
 
 #include <chrono>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "carpet/ranks.hpp"
 
@@ -17,6 +19,7 @@ class Log {
 
   void print(std::string_view line);
   void warn(std::string_view message);
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The time left is judged from the progress since the first call.
   void show_progress(double fraction);
@@ -26,6 +29,7 @@ class Log {
 
   void clear_bar();
 
+  std::vector<std::string> warnings_;
   bool speaks_;
   bool on_terminal_;
   bool bar_shown_ = false;

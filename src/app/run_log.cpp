@@ -8,6 +8,26 @@
 
 namespace metachron {
 
+std::vector<std::string> warnings_about_reports(const Deck& deck) {
+  // With two frames to a beat, not even its direction shows.
+  constexpr double least_frames_per_beat = 3;
+  std::vector<std::string> warnings = deck.warnings;
+  if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return warnings;
+  const double period =
+      1 / (deck.carpet.highest_frequency(deck.beat.frequency) * (1 + deck.beat.frequency_spread));
+  const double frames = period / std::min(deck.output.interval, deck.time.end);
+  if (frames < least_frames_per_beat * (1 - 1e-6)) {
+    warnings.push_back(
+        fmt::format("the frames are too sparse to show the beat: {:.2g} per beat. They and series.csv will "
+                    "show a frozen or "
+                    "false motion, and means over them will be wrong; the efficiency and the means in "
+                    "summary.json are not "
+                    "affected. For 20 frames per beat, set output.interval = {:.3g}.",
+                    frames, period / 20));
+  }
+  return warnings;
+}
+
 void print_header(Log& log, const Plan& plan, int ranks, const std::string& kernel,
                   const std::filesystem::path& checkpoint, double time,
                   const std::vector<std::string>& changed_loads) {
@@ -18,7 +38,7 @@ void print_header(Log& log, const Plan& plan, int ranks, const std::string& kern
     log.print(fmt::format("{:<16}{} at t = {:.6g}", "resuming", checkpoint.string(), time));
   if (!changed_loads.empty())
     log.print(fmt::format("{:<16}{} from t = {}", "changing", fmt::join(changed_loads, ", "), time));
-  for (const std::string& warning : plan.deck.warnings) log.warn(warning);
+  for (const std::string& warning : warnings_about_reports(plan.deck)) log.warn(warning);
   for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
   log.print(fmt::format("\n{:>8}{:>13}{:>10}{:>13}{:>13}{:>13}{:>10}", "frame", "time", "steps", "energy",
                         "power", "flow_rate_x", "seconds"));

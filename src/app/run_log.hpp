@@ -7,6 +7,9 @@
 
 namespace metachron {
 
+/// What the input holds to no effect, and what the frames will not show.
+std::vector<std::string> warnings_about_reports(const Deck& deck);
+
 /// `checkpoint` is the one that the run resumes at `time`, or empty. `changed_loads` are keys.
 void print_header(Log& log, const Plan& plan, int ranks, const std::string& kernel,
                   const std::filesystem::path& checkpoint, double time,

@@ -8,8 +8,6 @@
 #include "app/in_situ.hpp"
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
-#include "measure/contact_counter.hpp"
-#include "measure/wave_meter.hpp"
 #include "steppers/catch_up.hpp"
 
 namespace metachron {
@@ -36,15 +34,21 @@ Simulation::Simulation(const Request& request, const Plan& plan, const Ranks& ra
 
 void Simulation::assemble() {
   const Deck& deck = plan_.deck;
+  const auto warn = [this](const std::string& text) { log_.warn(text); };
+  contacts_ = std::make_unique<ContactCounter>(deck, carpet_, warn);
+  if (BeatMeter::applies_to(deck)) {
+    const BeatMeter::Hooks hooks{std::bind_front(&ContactCounter::look, contacts_.get()), warn};
+    beats_ = std::make_unique<BeatMeter>(deck, carpet_, plan_.recording.cadence, hooks);
+  }
+  if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced)
+    waves_ = std::make_unique<WaveMeter>(deck, carpet_);
   stepper_ = make_(deck, carpet_);
+
   auto recorder = std::make_unique<Recorder>(carpet_, directory_, plan_.recording);
   recorder_ = recorder.get();
-  if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced)
-    instruments_.push_back(std::make_unique<WaveMeter>(deck, carpet_));
-  if (deck.fluid.model == FluidModel::stokes) {
-    instruments_.push_back(std::make_unique<ContactCounter>(deck, carpet_));
-  }
-  for (const auto& instrument : instruments_) recorder->attach(*instrument);
+  recorder->attach(*contacts_);
+  if (beats_) recorder->attach(*beats_);
+  if (waves_) recorder->attach(*waves_);
   if (deck.fluid.measures_flow()) {
     auto meter = std::make_unique<FlowMeter>(deck, deck.output, carpet_, directory_);
     flow_ = meter.get();
@@ -93,6 +97,7 @@ ExitCode Simulation::run_and_report() {
 void Simulation::start(RunState& state) {
   const bool resumes = !state.settings.empty();
   for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts[watcher.observer->name()]);
+  if (beats_) beats_->start(*stepper_, state, checkpoints_);
   const std::vector<std::string> loads =
       resumes ? changed_loads(plan_.deck, state) : std::vector<std::string>{};
   print_header(log_, plan_, ranks_.size(), stepper_->kernel(), resumes ? checkpoints_.path() : "", state.time,
@@ -113,6 +118,7 @@ void Simulation::change_loads(const Problem& before) {
     copy_rods(carpet_, *earlier, *stepper_);
     progress_ = stepper_->progress();
   }
+  if (beats_) beats_->change_loads(*stepper_, time, before, plan_.deck);
   stepper_->forget_history();
   if (flow_ != nullptr) flow_->forget_history(*stepper_, time);
 }
@@ -128,10 +134,7 @@ std::string Simulation::time_loop() {
   while (observed_ < end) {
     const double stop = next_stop();
     const double next_checkpoint = checkpoint_times.at_or_after(std::nextafter(progress_.earliest, end));
-    if (progress_.earliest < stop) {
-      const Activity::Timer timer(stepping_);
-      progress_ = stepper_->advance(stop);
-    }
+    step_toward(stop);
     if (progress_.earliest == stop) {
       observe(stop);
       ++stops;
@@ -144,6 +147,19 @@ std::string Simulation::time_loop() {
   }
   warn_of_cut_steps(start, stops);
   return reason;
+}
+
+/// One turn of the stepper. The averages over a beat may need it to pause on the way.
+void Simulation::step_toward(double stop) {
+  const double target = beats_ ? beats_->next_stop(progress_.latest, stop) : stop;
+  if (progress_.earliest < target) {
+    const Activity::Timer timer(stepping_);
+    progress_ = stepper_->advance(target);
+  }
+  if (!beats_) return;
+  const Activity::Timer timer(averaging_);
+  beats_->follow(progress_.earliest);
+  if (progress_.earliest == target) beats_->observe(*stepper_, target);
 }
 
 /// Each stop may add a step, and a sudden load a few at the start. Any more mean that the step is unstable.
@@ -226,8 +242,10 @@ void Simulation::write_checkpoint() {
     state.parts["loop"] = {observed_, earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
     for (const Watcher& watcher : watchers_)
       state.parts[watcher.observer->name()] = watcher.observer->state();
+    RodTables tables;
+    if (beats_) beats_->save(state, tables);
     // A finished run need not wait for the disk.
-    checkpoints_.write(*stepper_, state, observed_ < plan_.deck.time.end);
+    checkpoints_.write(*stepper_, state, tables, observed_ < plan_.deck.time.end);
   }
   deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }
@@ -248,10 +266,14 @@ Summary Simulation::summarise(const std::string& status, const std::string& mess
                   .peak_memory_bytes = ranks_.sum(peak_memory_bytes()),
                   .largest_rank_memory_bytes = ranks_.max(peak_memory_bytes()),
                   .figures = stepper_->figures(),
+                  .warnings = log_.warnings(),
                   .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}}};
-  if (plan_.deck.fluid.model == FluidModel::stokes) {
+  if (contacts_->has_wall())
     summary.figures["most_rods_on_wall"] = recorder_->largest(SeriesRow::rods_on_wall);
-    summary.figures["most_rods_crossing"] = recorder_->largest(SeriesRow::rods_crossing);
+  summary.figures["most_rods_crossing"] = recorder_->largest(SeriesRow::rods_crossing);
+  if (beats_) {
+    summary.figures.merge(beats_->figures());
+    summary.timings.emplace_back(averaging_, ranks_);
   }
   for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
   return summary;

@@ -7,7 +7,10 @@
 #include "app/log.hpp"
 #include "app/plan.hpp"
 #include "app/summary.hpp"
+#include "measure/beat_meter.hpp"
+#include "measure/contact_counter.hpp"
 #include "measure/flow_meter.hpp"
+#include "measure/wave_meter.hpp"
 #include "output/checkpoint.hpp"
 #include "steppers/stepper.hpp"
 #include "support/error.hpp"
@@ -44,6 +47,7 @@ class Simulation {
   void change_loads(const Problem& before);
 
   std::string time_loop();
+  void step_toward(double stop);
   void warn_of_cut_steps(const Progress& start, Index stops);
   double next_stop() const;
   void observe(double time);
@@ -63,13 +67,16 @@ class Simulation {
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
   Activity checkpointing_{"checkpoints", "Output"};
+  Activity averaging_{"averages", "Output"};
   Carpet carpet_;
   std::unique_ptr<Stepper> stepper_;
   OutputDirectory directory_;
   Checkpoints checkpoints_{carpet_, directory_};
   Deadline deadline_;
   std::deque<Watcher> watchers_;
-  std::vector<std::unique_ptr<Instrument>> instruments_;
+  std::unique_ptr<ContactCounter> contacts_;
+  std::unique_ptr<BeatMeter> beats_;
+  std::unique_ptr<WaveMeter> waves_;
   const Recorder* recorder_ = nullptr;
   FlowMeter* flow_ = nullptr;
 

@@ -40,6 +40,7 @@ std::string Summary::json() const {
                                   {"peak_memory_bytes", peak_memory_bytes},
                                   {"largest_rank_memory_bytes", largest_rank_memory_bytes}};
   for (const auto& [name, value] : figures) document[name] = value;
+  document["warnings"] = warnings;
   for (const Timing& timing : timings) {
     document["seconds"][timing.name] = {{"min", timing.least}, {"mean", timing.mean}, {"max", timing.most}};
   }

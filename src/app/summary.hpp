@@ -34,6 +34,7 @@ struct Summary {
   double peak_memory_bytes = 0;
   double largest_rank_memory_bytes = 0;
   std::map<std::string, double> figures;
+  std::vector<std::string> warnings;
   std::vector<Timing> timings;
 
   std::string json() const;

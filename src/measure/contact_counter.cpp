@@ -1,90 +1,174 @@
 #include "measure/contact_counter.hpp"
 
-#include <cmath>
+#include <fmt/core.h>
 
-#include "carpet/extent.hpp"
-#include "measure/segments.hpp"
+#include <bit>
+#include <cmath>
+#include <utility>
+
 #include "rod/cross_section.hpp"
-#include "stokes/halo.hpp"
-#include "stokes/tubes.hpp"
-#include "support/triples.hpp"
+#include "support/random.hpp"
 
 namespace metachron {
+namespace {
 
-using namespace triples;
+constexpr Index most_rods_searched = 512;
 
-double segment_distance(const Triple& a, const Triple& half_a, const Triple& b, const Triple& half_b) {
-  const Triple gap = b - a;
-  const double aa = dot(half_a, half_a), bb = dot(half_b, half_b), ab = dot(half_a, half_b);
-  const double along_a = dot(gap, half_a), along_b = dot(gap, half_b), determinant = aa * bb - ab * ab;
-  // The nearest points of the two lines, then each clamped to its segment in turn.
-  double s =
-      determinant > 1e-12 * aa * bb ? std::clamp((bb * along_a - ab * along_b) / determinant, -1.0, 1.0) : 0;
-  const double t = std::clamp((s * ab - along_b) / bb, -1.0, 1.0);
-  s = std::clamp((along_a + t * ab) / aa, -1.0, 1.0);
-  const Triple shortest = gap + t * half_b - s * half_a;
-  return std::sqrt(dot(shortest, shortest));
+/// A search of all rods would add an eighth to the time of a frame, and half to the memory of a run.
+double rods_in_patch(const Carpet& carpet) {
+  return std::clamp(static_cast<double>(carpet.total_rods()) / 16, 256.0, 4096.0);
 }
 
-ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet)
+/// As many as the default frames.
+constexpr double looks_per_beat = 20;
+/// Every rod meets the wall at its root, for this many radii of its length.
+constexpr double root_radii = 4;
+
+std::vector<double> segment_radii(const RodSettings& rod) {
+  std::vector<double> radii(rod.segments);
+  for (int j = 0; j < rod.segments; ++j) radii[j] = segment_section(rod, j).radius;
+  return radii;
+}
+
+}  // namespace
+
+void ContactCounter::Tally::add(Index number) {
+  count += 1;
+  first = std::min(first, static_cast<double>(number));
+}
+
+ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn)
     : carpet_(carpet),
-      segment_length_(problem.rod.length / problem.rod.segments),
-      period_(CarpetExtent(problem.carpet, problem.rod.length).period) {
-  for (int j = 0; j < problem.rod.segments; ++j) radii_.push_back(segment_section(problem.rod, j).radius);
+      warn_(std::move(warn)),
+      extent_(problem.carpet, problem.rod.length),
+      has_wall_(problem.fluid.model != FluidModel::none),
+      searches_all_(problem.fluid.model == FluidModel::stokes || carpet.total_rods() <= most_rods_searched),
+      clearances_{-Rectangle::far},
+      look_interval_(1 / (looks_per_beat * carpet.highest_frequency())),
+      search_(carpet.ranks(), segment_radii(problem.rod),
+              problem.fluid.model == FluidModel::stokes ? extent_.period : std::nullopt) {
+  const std::vector<double> radii = segment_radii(problem.rod);
+  for (int j = 0; j < problem.rod.segments; ++j) {
+    const double arclength = problem.rod.length * (j + 1) / problem.rod.segments;
+    clearances_.push_back(arclength > root_radii * radii[0] ? radii[j] : 0);
+  }
 }
 
-std::vector<FrameArray> ContactCounter::measure(const RodSource& rods, double /*time*/) {
-  on_wall_ = crossing_ = 0;
-  const int segments = static_cast<int>(radii_.size());
-  const Segments ours(carpet_, rods, segments);
-  const double reach = segment_length_ + 2 * std::ranges::max(radii_);
-  Halo halo(carpet_.ranks(), ours.midpoints, reach, period_);
-  halo.begin(ours.halves);
-  const std::vector<Triple> halves = halo.end();
-  // A periodic image of a rod is another rod, which shows in its x and y having moved.
-  std::vector<Triple> labels;
-  for (std::size_t i = 0; i < ours.midpoints.size(); ++i) {
-    labels.push_back({static_cast<double>(carpet_.numbers()[i / segments]), radii_[i % segments],
-                      ours.midpoints[i][0] + pi * ours.midpoints[i][1]});
-  }
-  halo.begin(labels);
-  const std::vector<Triple>& their_labels = halo.end();
-  const Tubes tubes(halo.positions(), reach);
-
-  std::vector<Stretch> stretches;
-  const auto touches_another = [&](Index i) {
-    stretches.clear();
-    tubes.find(ours.midpoints[i], ours.midpoints[i], reach, stretches);
-    for (const auto& [first, last] : stretches) {
-      for (const Index other : std::span(tubes.order()).subspan(first, last - first)) {
-        const Triple& place = halo.positions()[other];
-        const auto [number, radius, mark] = their_labels[other];
-        if (number == labels[i][0] && std::abs(place[0] + pi * place[1] - mark) < 1e-6 * reach) continue;
-        if (segment_distance(ours.midpoints[i], ours.halves[i], place, halves[other]) < radius + labels[i][1])
-          return true;
-      }
-    }
-    return false;
-  };
-
-  for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    bool on_wall = false, crossing = false;
-    for (int j = 0; j < segments; ++j) {
-      const Index i = local * segments + j;
-      // Every rod meets the wall at its root.
-      on_wall |=
-          (j + 1) * segment_length_ > 4 * radii_[0] && ours.midpoints[i][2] + ours.halves[i][2] < radii_[j];
-      crossing = crossing || touches_another(i);
-    }
-    on_wall_ += on_wall ? 1 : 0;
-    crossing_ += crossing ? 1 : 0;
-  }
+std::vector<FrameArray> ContactCounter::measure(const RodSource& /*rods*/, double time) {
+  choose_patch(time);
   return {};
 }
 
-void ContactCounter::conclude(SeriesRow& row, double /*time*/) {
-  row[SeriesRow::rods_on_wall] = on_wall_;
-  row[SeriesRow::rods_crossing] = crossing_;
+void ContactCounter::note(Index local, const RodSample& rod) {
+  if (is_on_wall(rod)) on_wall_.add(carpet_.numbers()[local]);
+  watch(local, rod);
+}
+
+void ContactCounter::conclude(SeriesRow& row, double time) {
+  const Tally on_wall = std::exchange(on_wall_, {}), crossing = count_crossing();
+  row[SeriesRow::rods_on_wall] = on_wall.count;
+  row[SeriesRow::rods_crossing] = crossing.count;
+  if (!warned_of_wall_) warn_of_wall(name_rods(on_wall), time);
+  if (!warned_of_crossing_) warn_of_crossing(name_rods(crossing), time);
+  last_look_ = time;
+}
+
+void ContactCounter::look(const Carpet& carpet, const RodSource& rods, double time) {
+  const bool real = &carpet == &carpet_;
+  const bool for_wall = has_wall_ && !warned_of_wall_, for_crossing = real && !warned_of_crossing_;
+  // The looks fall on times that were chosen for another purpose, so they may come a little early.
+  if (!(for_wall || for_crossing) || time - last_look_ < 0.75 * look_interval_) return;
+  last_look_ = time;
+  choose_patch(time);
+  Tally on_wall;
+  carpet.ranks().together([&] {
+    RodSample rod(static_cast<int>(clearances_.size()) - 1);
+    for (Index local = 0; local < carpet.local_rods(); ++local) {
+      rods.sample(local, rod);
+      if (is_on_wall(rod)) on_wall.add(carpet.numbers()[local]);
+      if (for_crossing) watch(local, rod);
+    }
+  });
+  if (for_wall) {
+    const std::string named = name_rods(on_wall);
+    warn_of_wall(real || named.empty() ? named : "some rods", time);
+  }
+  if (for_crossing) warn_of_crossing(name_rods(count_crossing()), time);
+}
+
+/// Its place depends on the time alone, and so on neither ranks nor restarts.
+void ContactCounter::choose_patch(double time) {
+  patch_ = extent_.roots;
+  if (searches_all_) return;
+  const double rods = rods_in_patch(carpet_);
+  // A square, unless the carpet is too narrow for one.
+  const int narrow = patch_.side(0) / extent_.spacing[0] < patch_.side(1) / extent_.spacing[1] ? 0 : 1;
+  const double across = std::min(std::sqrt(rods), patch_.side(narrow) / extent_.spacing[narrow] + 1);
+  for (int c = 0; c < 2; ++c) {
+    const double side = (c == narrow ? across : rods / across) * extent_.spacing[c];
+    if (side >= patch_.side(c)) continue;
+    // Drawn from a wider range, so that the edges get their share.
+    const double drawn =
+        patch_.low[c] - side + (patch_.side(c) + side) * uniform_random(0, std::bit_cast<Index>(time), c);
+    patch_.low[c] = std::clamp(drawn, patch_.low[c], std::max(patch_.low[c], patch_.high[c] - side));
+    if (drawn + side < patch_.high[c]) patch_.high[c] = patch_.low[c] + side;
+  }
+}
+
+bool ContactCounter::is_on_wall(const RodSample& rod) const {
+  return has_wall_ &&
+         !std::ranges::equal(rod.position, clearances_,
+                             [](const Triple& node, double clearance) { return node[2] >= clearance; });
+}
+
+void ContactCounter::watch(Index local, const RodSample& rod) {
+  const Root& root = carpet_.root(local);
+  const auto is_inside = [&](double place, int c) {
+    return place >= patch_.low[c] && place <= patch_.high[c];
+  };
+  if (!searches_all_ && !(is_inside(root.x, 0) && is_inside(root.y, 1))) return;
+  search_.add(rod.position);
+  watched_.push_back(carpet_.numbers()[local]);
+}
+
+ContactCounter::Tally ContactCounter::count_crossing() {
+  const std::vector<bool> crossing = search_.finish();
+  Tally tally;
+  for (std::size_t i = 0; i < watched_.size(); ++i) {
+    if (crossing[i]) tally.add(watched_[i]);
+  }
+  watched_.clear();
+  return tally;
+}
+
+/// Collective. Empty if no rank has any.
+std::string ContactCounter::name_rods(const Tally& tally) const {
+  const double count = carpet_.ranks().sum(tally.count);
+  if (count == 0) return "";
+  const std::string first = fmt::format("rod {:.0f}", carpet_.ranks().min(tally.first));
+  return count == 1 ? first : fmt::format("{} and {:.0f} more", first, count - 1);
+}
+
+void ContactCounter::warn_of_wall(const std::string& rods, double time) {
+  if (rods.empty()) return;
+  warned_of_wall_ = true;
+  warn_(fmt::format(
+      "at t = {:.6g}, {} reached the wall. Nothing keeps a rod from passing under it, so the motion "
+      "is not physical there. Check the loads, the beat and rod.rest_curvature. series.csv counts "
+      "such rods at each frame.",
+      time, rods));
+}
+
+void ContactCounter::warn_of_crossing(const std::string& rods, double time) {
+  if (rods.empty()) return;
+  warned_of_crossing_ = true;
+  const std::string where =
+      searches_all_ ? "" : fmt::format(", in a patch of about {:.0f} rods", rods_in_patch(carpet_));
+  warn_(fmt::format(
+      "at t = {:.6g}, {} ran into another rod. Nothing keeps rods from crossing, so the motion is "
+      "not physical there. Set the roots further apart, or make neighbours beat more alike. "
+      "series.csv counts such rods at each frame{}.",
+      time, rods, where));
 }
 
 }  // namespace metachron

@@ -1,27 +1,64 @@
 #pragma once
 
+#include "carpet/extent.hpp"
+#include "measure/crossings.hpp"
 #include "output/recorder.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
 
-/// The distance between two segments, each given by its midpoint and half its extent.
-double segment_distance(const Triple& a, const Triple& half_a, const Triple& b, const Triple& half_b);
-
-/// Nothing keeps rods apart or above the wall. This counts those that touch it, or another rod.
+/// Nothing keeps rods apart or above the wall. This counts those that touch it, or another rod, and warns
+/// the first time that it sees either.
+///
+/// Where rods do not feel each other, searching a large carpet for crossings would cost as much as many
+/// steps. There it searches a patch, and another one at each frame.
 class ContactCounter : public Instrument {
  public:
-  ContactCounter(const Problem& problem, const Carpet& carpet);
+  using Warn = std::function<void(const std::string&)>;
+
+  ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn);
+
+  bool has_wall() const { return has_wall_; }
 
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
+  void note(Index local, const RodSample& rod) override;
   void conclude(SeriesRow& row, double time) override;
 
+  /// Collective. Looks between the frames, where they are far apart, for the sake of the warnings alone.
+  /// If `carpet` is not the run's but holds its stand-ins, only the wall matters.
+  void look(const Carpet& carpet, const RodSource& rods, double time);
+
  private:
+  /// This rank's rods that touch something.
+  struct Tally {
+    double count = 0;
+    double first = Rectangle::far;  ///< the lowest of their numbers
+
+    void add(Index number);
+  };
+
+  void choose_patch(double time);
+  bool is_on_wall(const RodSample& rod) const;
+  void watch(Index local, const RodSample& rod);
+  Tally count_crossing();
+  std::string name_rods(const Tally& tally) const;
+  void warn_of_wall(const std::string& rods, double time);
+  void warn_of_crossing(const std::string& rods, double time);
+
   const Carpet& carpet_;
-  double segment_length_;
-  std::vector<double> radii_;
-  std::optional<Pair> period_;
-  double on_wall_ = 0, crossing_ = 0;
+  Warn warn_;
+  CarpetExtent extent_;
+  bool has_wall_;
+  bool searches_all_;
+  std::vector<double> clearances_;  ///< the height below which each node touches the wall
+  double look_interval_;
+  CrossingSearch search_;
+
+  Rectangle patch_;
+  std::vector<Index> watched_;  ///< the numbers of the rods in the search
+  Tally on_wall_;
+  double last_look_ = 0;
+  bool warned_of_wall_ = false, warned_of_crossing_ = false;
 };
 
 }  // namespace metachron

@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::string_view checkpoint_folder = "checkpoint/";
 constexpr std::string_view part_prefix = "state_of_";
+constexpr const char* table_prefix = "rods_of_";
 
 void require_read(bool succeeded, const std::filesystem::path& path) {
   if (succeeded) return;
@@ -80,17 +81,26 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
   return numbers;
 }
 
-void Checkpoints::write(const RodSource& rods, const RunState& state, bool durable) {
+void Checkpoints::write(const RodSource& rods, const RunState& state, const RodTables& tables, bool durable) {
   const std::string name = name_of(current_ + 1);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
+  std::vector<RodDataset> datasets{{"rods", {rods.record_size()}}};
+  for (const auto& [table_name, table] : tables)
+    datasets.push_back({table_prefix + table_name, {table.width}});
+
   RodFile file(carpet_, directory_, name, checkpoint_format);
   file.set_attribute("time", state.time);
   file.add("settings", settings);
   for (const auto& [part, values] : state.parts) {
     if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);
   }
-  file.write({{"rods", {rods.record_size()}}}, [&](Index local, auto rows) { rods.save(local, rows[0]); });
+  file.write(datasets, [&](Index local, auto rows) {
+    auto row = rows.begin();
+    rods.save(local, *row);
+    for (const auto& [table_name, table] : tables)
+      std::ranges::copy(table.values.subspan(local * table.width, table.width), (++row)->begin());
+  });
 
   const Ranks& ranks = carpet_.ranks();
   seal(directory_.draft(name), ranks);
@@ -139,35 +149,48 @@ Checkpoints::Search Checkpoints::find() {
   return search;
 }
 
+void Checkpoints::read_rows(hid_t dataset, Index width,
+                            const std::function<void(Index local, std::span<const double>)>& take) const {
+  require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * width,
+               path());
+  // Few rods at a time, since selecting scattered rows takes quadratic time.
+  const Index batch =
+      std::clamp<Index>(RodFile::batch_bytes / (width * static_cast<Index>(sizeof(double))), 1, 512);
+  std::vector<double> values(std::min(batch, carpet_.local_rods()) * width);
+  for (Index first = 0; first < carpet_.local_rods(); first += batch) {
+    const Index count = std::min(batch, carpet_.local_rods() - first);
+    const RowSelection rows(dataset, carpet_.numbers().subspan(first, count));
+    require_read(
+        H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, values.data()) >= 0,
+        path());
+    for (Index i = 0; i < count; ++i) take(first + i, std::span(values).subspan(i * width, width));
+  }
+}
+
 void Checkpoints::load(RodSource& rods) const {
   const Handle file = open();
   carpet_.ranks().together([&] {
     const Handle dataset = H5Dopen2(file, "rods", H5P_DEFAULT);
     const auto version = static_cast<int>(read_number(file, "format_version", path()));
-    const bool is_earlier = version < checkpoint_format;
-    const Index size = is_earlier ? rods.earlier_record_size(version) : rods.record_size();
-    require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * size,
-                 path());
-    // Few rods at a time, since selecting scattered rows takes quadratic time.
-    const Index batch =
-        std::clamp<Index>(RodFile::batch_bytes / (size * static_cast<Index>(sizeof(double))), 1, 512);
-    std::vector<double> records(std::min(batch, carpet_.local_rods()) * size);
-    for (Index first = 0; first < carpet_.local_rods(); first += batch) {
-      const Index count = std::min(batch, carpet_.local_rods() - first);
-      const RowSelection rows(dataset, carpet_.numbers().subspan(first, count));
-      require_read(
-          H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, records.data()) >= 0,
-          path());
-      for (Index i = 0; i < count; ++i) {
-        const std::span record = std::span(records).subspan(i * size, size);
-        if (is_earlier) {
-          rods.load_earlier(first + i, version, record);
-        } else {
-          rods.load(first + i, record);
-        }
-      }
+    if (version < checkpoint_format) {
+      read_rows(dataset, rods.earlier_record_size(version),
+                [&](Index local, auto record) { rods.load_earlier(local, version, record); });
+    } else {
+      read_rows(dataset, rods.record_size(), [&](Index local, auto record) { rods.load(local, record); });
     }
   });
+}
+
+bool Checkpoints::load(const std::string& table, Index width, std::span<double> values) const {
+  if (current_ < 0) return false;
+  const std::string name = table_prefix + table;
+  const Handle file = open();
+  if (carpet_.ranks().min(H5Lexists(file, name.c_str(), H5P_DEFAULT)) <= 0) return false;
+  carpet_.ranks().together([&] {
+    read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), width,
+              [&](Index local, auto row) { std::ranges::copy(row, values.begin() + local * width); });
+  });
+  return true;
 }
 
 }  // namespace metachron

@@ -16,13 +16,20 @@ struct RunState {
   std::map<std::string, std::vector<double>> parts;  ///< the time loop's and the observers' own, by name
 };
 
+/// Numbers that something other than the stepper keeps for each of this rank's rods.
+struct RodTable {
+  Index width = 0;  ///< numbers per rod
+  std::span<const double> values;
+};
+using RodTables = std::map<std::string, RodTable>;
+
 /// The numbered files in checkpoint/. The last two are kept. All members are collective.
 class Checkpoints {
  public:
   Checkpoints(const Carpet& carpet, OutputDirectory& directory) : carpet_(carpet), directory_(directory) {}
 
   /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
-  void write(const RodSource& rods, const RunState& state, bool durable);
+  void write(const RodSource& rods, const RunState& state, const RodTables& tables, bool durable);
 
   struct Search {
     std::optional<RunState> found;
@@ -35,6 +42,9 @@ class Checkpoints {
   /// Gives the rods their state from the checkpoint that was found.
   void load(RodSource& rods) const;
 
+  /// Reads this rank's rows of one of its tables. Returns false if there is no checkpoint, or no such table.
+  bool load(const std::string& table, Index width, std::span<double> values) const;
+
   /// The checkpoint last found or written.
   std::filesystem::path path() const { return directory_.path(name_of(current_)); }
 
@@ -42,6 +52,8 @@ class Checkpoints {
   static std::string name_of(Index number);
   std::vector<Index> numbers_on_disk() const;
   Handle open() const;
+  void read_rows(hid_t dataset, Index width,
+                 const std::function<void(Index local, std::span<const double>)>& take) const;
   void sync_output();
 
   const Carpet& carpet_;

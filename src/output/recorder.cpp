@@ -1,7 +1,6 @@
 #include "output/recorder.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "output/xdmf.hpp"
 
@@ -80,9 +79,10 @@ void Recorder::observe(const RodSource& rods, double time) {
   file.publish();
   for (Instrument* instrument : instruments_) instrument->conclude(row, time);
   row.gather(carpet_.ranks());
+  row[SeriesRow::mean_flow_x] = pi * row[SeriesRow::flow_rate_x] / settings_.scales.area;
+  row[SeriesRow::mean_flow_y] = pi * row[SeriesRow::flow_rate_y] / settings_.scales.area;
   rows_.push_back(row);
   times_.push_back(time);
-  complete_row();
 
   carpet_.ranks().on_first([&] {
     File(directory_.path("series.csv"), File::Mode::keep).append(latest().text(time));
@@ -94,27 +94,6 @@ double Recorder::largest(SeriesRow::Column column) const {
   double most = 0;
   for (const SeriesRow& row : rows_) most = std::max(most, row[column]);
   return most;
-}
-
-/// The efficiency is μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and
-/// of the power P, both averaged over the frames of the last beat.
-void Recorder::complete_row() {
-  const auto [viscosity, length, area, period] = settings_.scales;
-  SeriesRow& row = rows_.back();
-  row[SeriesRow::mean_flow_x] = pi * row[SeriesRow::flow_rate_x] / area;
-  row[SeriesRow::mean_flow_y] = pi * row[SeriesRow::flow_rate_y] / area;
-
-  double flow_x = 0, flow_y = 0, power = 0, count = 0;
-  for (Index frame = frames() - 1; frame >= 0 && times_.back() - times_[frame] < period * (1 - 1e-6);
-       --frame, ++count) {
-    flow_x += rows_[frame][SeriesRow::flow_rate_x];
-    flow_y += rows_[frame][SeriesRow::flow_rate_y];
-    power += rows_[frame][SeriesRow::power];
-  }
-  if (power <= 0) return;
-  row[SeriesRow::efficiency] =
-      viscosity * (flow_x * flow_x + flow_y * flow_y) /
-      (power * count * static_cast<double>(carpet_.total_rods()) * std::pow(length, 3));
 }
 
 /// The index is rewritten whole, so a long run of quick frames lets it lag rather than spend its time here.

@@ -71,7 +71,6 @@ class Recorder : public Observer {
   double largest(SeriesRow::Column column) const;
 
  private:
-  void complete_row();
   void write_index();
 
   const Carpet& carpet_;

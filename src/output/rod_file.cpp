@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <memory>
 #include <numeric>
 
 #include "support/error.hpp"
@@ -168,7 +169,11 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
   const Index batch = std::clamp<Index>(std::min(batch_bytes / row_bytes, batch_of_runs), 1, most_rods);
   const Handle transfer = H5Pcreate(H5P_DATASET_XFER);
   if (ranks.size() > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
-  std::vector<std::vector<double>> buffers(datasets.size());
+  // Filling it with zeros would take a twentieth of a frame's time.
+  std::unique_ptr<double[]> memory;
+  ranks.together(
+      [&] { memory = std::make_unique_for_overwrite<double[]>(batch * row_bytes / sizeof(double)); });
+  std::vector<std::span<double>> buffers(datasets.size());
   std::vector<std::span<double>> rows(datasets.size());
   std::vector<Converter> converters(datasets.size());
   std::vector<const void*> values(datasets.size());
@@ -177,10 +182,14 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
     const Index first = std::min(start, carpet_.local_rods());
     const Index count = std::min(batch, carpet_.local_rods() - first);
     ranks.together([&] {
-      for (std::size_t d = 0; d < datasets.size(); ++d) buffers[d].resize(count * datasets[d].row_size());
+      double* unused = memory.get();
+      for (std::size_t d = 0; d < datasets.size(); ++d) {
+        buffers[d] = std::span(unused, count * datasets[d].row_size());
+        unused += buffers[d].size();
+      }
       for (Index i = 0; i < count; ++i) {
         for (std::size_t d = 0; d < datasets.size(); ++d) {
-          rows[d] = std::span(buffers[d]).subspan(i * datasets[d].row_size(), datasets[d].row_size());
+          rows[d] = buffers[d].subspan(i * datasets[d].row_size(), datasets[d].row_size());
         }
         fill(first + i, rows);
       }

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "carpet/ranks.hpp"
+#include "support/rectangle.hpp"
+
+namespace metachron {
+
+/// The distance between two segments, each given by its midpoint and half its extent.
+double segment_distance(const Triple& a, const Triple& half_a, const Triple& b, const Triple& half_b);
+
+/// Finds the rods that touch another, on any rank or in any periodic image. A sort of the rods' bounding
+/// boxes gives the pairs that might, and a binary tree of boxes along each rod gives the segments.
+class CrossingSearch {
+ public:
+  /// `radii` are those of a rod's segments.
+  CrossingSearch(const Ranks& ranks, std::vector<double> radii, const std::optional<Pair>& period);
+
+  /// Adds one of this rank's rods.
+  void add(std::span<const Triple> nodes);
+
+  /// Collective. Whether each rod that was added touches another. The search is then empty again.
+  std::vector<bool> finish();
+
+ private:
+  struct Box {
+    Triple low{Rectangle::far, Rectangle::far, Rectangle::far};
+    Triple high{-Rectangle::far, -Rectangle::far, -Rectangle::far};
+
+    void include(const Triple& least, const Triple& most);
+    bool overlaps(const Box& other) const;
+  };
+
+  Index rods() const { return std::ssize(nodes_) / (segments_ + 1); }
+  std::span<const Triple> nodes_of(Index rod) const;
+  /// Box 1 holds the whole rod, and box k its boxes 2k and 2k + 1.
+  const Box& box(Index rod, int number) const { return boxes_[rod * 2 * leaves_ + number]; }
+  Rectangle shadow_of(Index rod) const;
+
+  void add_neighbours();
+  void append_copies(const Rectangle& wanted, bool images_only, std::vector<Triple>& copies) const;
+  std::vector<bool> search(Index own_rods) const;
+  bool branches_touch(Index rod, int branch, Index other, int other_branch) const;
+  bool leaves_touch(Index rod, int leaf, Index other, int other_leaf) const;
+
+  Ranks ranks_;
+  std::vector<double> radii_;
+  std::optional<Pair> period_;
+  int segments_;
+  int leaves_;  ///< a power of two; the last may be empty
+  std::vector<Triple> nodes_;
+  std::vector<Box> boxes_;
+};
+
+}  // namespace metachron
