@@ -44,11 +44,11 @@ def test_one_frame_a_beat_gives_the_right_means_and_a_warning(tmp_path):
 
 @pytest.mark.parametrize("interval, step", [(0.77, None), (9, 0.0031)])
 def test_a_stiff_rod_that_circles_has_the_power_of_resistive_force_theory(tmp_path, interval, step):
-    """A small curvature κ that turns at the rate ω moves the point s at ω κ s² / 2, and takes ζ ω² κ² L⁵ / 20."""
+    """A small curvature κ that turns at the rate ω moves the point s at ω κ s² / 2: P = ζ ω² κ² L⁵ / 20."""
     output = run(tmp_path, base={}, rod={"length": 2, "bending_stiffness": 1e6, "segments": 64},
-                 fluid={"drag": [1, 3, 0]}, time={"end": 4.321, "step": step, "tolerance": None if step else 1e-6},
+                 time={"end": 4.321, "step": step, "tolerance": None if step else 1e-6},
                  beat={"type": "wave", "amplitude": [0.01, 0.01], "wavelength": 1e9, "frequency": 1.3},
-                 output={"interval": interval})
+                 fluid={"drag": [1, 3, 0]}, output={"interval": interval})
     expected = 3 * (2 * math.pi * 1.3 * 0.01) ** 2 * 2**5 / 20
     assert output.summary()["mean_power"] == pytest.approx(expected, rel=1.5e-3)
 
@@ -62,8 +62,8 @@ def test_a_stiff_rod_that_circles_has_the_power_of_resistive_force_theory(tmp_pa
 ], ids=["first beat", "planar, in metres", "implicit", "stokes", "phase under load"])
 def test_two_frames_give_the_means_of_many(tmp_path, ranks, end, changes):
     def run_with(frames):
-        return run(tmp_path, "--set", f"time.end={end}", "--set", f"output.interval={end / frames}", base=AIRWAY,
-                   into=str(frames), ranks=ranks if frames == 1 else 1, **changes)
+        return run(tmp_path, "--set", f"time.end={end}", "--set", f"output.interval={end / frames}",
+                   base=AIRWAY, into=str(frames), ranks=ranks if frames == 1 else 1, **changes)
 
     dense = run_with(400)
     cycles = np.unwrap(dense["phase"][:, 0]) / (2 * math.pi)
@@ -75,8 +75,8 @@ def test_each_rod_is_averaged_over_its_own_beat(tmp_path):
     roots = [(0, 0, 0, 0.3, 20), (20, 0, 90, 0, 7.3), (40, 0, 200, 0.6, 13.1)]
     expected = np.zeros(3)
     for _, _, direction, _, frequency in roots:
-        alone = run(tmp_path, "--overwrite", base=AIRWAY, beat={"frequency": frequency, "direction": direction},
-                    time={"end": 2 / frequency})
+        alone = run(tmp_path, "--overwrite", base=AIRWAY, time={"end": 2 / frequency},
+                    beat={"frequency": frequency, "direction": direction})
         expected += means_of_frames(alone, alone.times()[20])
     np.savetxt(tmp_path / "roots.csv", roots, header="x y direction phase frequency")
     output = run(tmp_path, into="all", base=AIRWAY, ranks=2, carpet={"file": "roots.csv"}, time={"end": 1},
@@ -92,8 +92,8 @@ def test_a_large_carpet_has_the_means_of_its_rods(tmp_path):
     roots = np.column_stack([20 * np.arange(1200), np.zeros(1200), random.uniform(10, 40, 1200),
                              random.uniform(0, 0.4, 1200), random.uniform(15, 22, 1200)])
     np.savetxt(tmp_path / "roots.csv", roots, header="x y direction phase frequency")
-    changes = {"base": AIRWAY, "rod": {"segments": 4, "bending_stiffness": 100}, "carpet": {"file": "roots.csv"},
-               "fluid": {"shear_rate": [0, 1]}, "time": {"end": 0.15, "step": 0.0005}}
+    changes = {"base": AIRWAY, "rod": {"segments": 4, "bending_stiffness": 100}, "fluid": {"shear_rate": [0, 1]},
+               "carpet": {"file": "roots.csv"}, "time": {"end": 0.15, "step": 0.0005}}
     dense = run(tmp_path, into="dense", output={"interval": 0.001}, **changes)
     position, force = dense["position"], dense["force"][..., :2]
     flow = ((position[:, :, 1:, 2:] + position[:, :, :-1, 2:]) / 2 * force).sum(axis=2) / (math.pi * 1e-3)
@@ -101,15 +101,16 @@ def test_a_large_carpet_has_the_means_of_its_rods(tmp_path):
     for rod, frequency in enumerate(roots[:, 4]):
         times = np.linspace(0.15 - 1 / frequency, 0.15, 400)
         expected += [np.trapz(np.interp(times, frame_times, q), times) * frequency for q in flow[:, rod].T]
-    one, three = (means(run(tmp_path, into=str(n), ranks=n, output={"interval": 1}, **changes)) for n in (1, 3))
+    one, three = (means(run(tmp_path, into=str(n), ranks=n, output={"interval": 1}, **changes))
+                  for n in (1, 3))
     assert np.linalg.norm(one[:2] - expected) < 8e-4 * np.linalg.norm(expected)
     assert three == pytest.approx(one, rel=1e-12)
 
 
 @pytest.mark.parametrize("count", [[2, 1], [20, 16]], ids=["sampled", "with stand-ins"])
 def test_the_averages_go_on_through_restarts_and_new_loads(tmp_path, count):
-    changes = {"base": AIRWAY, "carpet": {"count": count}, "rod": {"segments": 8}, "output": {"interval": 0.03},
-               "beat": {"frequency_spread": 0.1}}
+    changes = {"base": AIRWAY, "carpet": {"count": count}, "rod": {"segments": 8},
+               "output": {"interval": 0.03}, "beat": {"frequency_spread": 0.1}}
     for ranks, end in ((2, 0.03), (3, 0.09), (1, 0.12)):
         resumed = run(tmp_path, "--restart", time={"end": end}, ranks=ranks, **changes)
     unbroken = run(tmp_path, into="unbroken", time={"end": 0.12}, **changes)

@@ -14,7 +14,8 @@ TANGLE = {"rod": {"length": 6, "bending_stiffness": 600, "segments": 11, "taper"
 
 
 def warnings_of(tmp_path, base, ranks=1, **changes):
-    log = metachron("run", write_deck(tmp_path, base, **changes), "--output", tmp_path / "out", ranks=ranks).stderr
+    deck = write_deck(tmp_path, base, **changes)
+    log = metachron("run", deck, "--output", tmp_path / "out", ranks=ranks).stderr
     return [line for line in log.splitlines() if "warning" in line and "too sparse" not in line]
 
 
@@ -38,8 +39,8 @@ def test_a_rod_that_stays_above_the_wall_or_has_none_draws_no_warning(tmp_path):
     assert in_vacuum["position"][..., 2].min() < 0 and not in_vacuum.summary()["warnings"]
 
 
-@pytest.mark.parametrize("count, spacing, bend, words", [([1, 1], 20, 0.4, "the wall"), ([16, 16], 20, 0.4, "the wall"),
-                                                         ([2, 1], 3, 0, "another rod")])
+@pytest.mark.parametrize("count, spacing, bend, words", [
+    ([1, 1], 20, 0.4, "the wall"), ([16, 16], 20, 0.4, "the wall"), ([2, 1], 3, 0, "another rod")])
 def test_what_happens_between_frames_is_seen(tmp_path, count, spacing, bend, words):
     """The rods swing to and fro, and each frame finds them in the middle."""
     [warning] = warnings_of(tmp_path, TANGLE, 2, carpet={"count": count, "spacing": spacing},
@@ -53,7 +54,8 @@ def test_what_happens_between_frames_is_seen(tmp_path, count, spacing, bend, wor
 def least_gaps(position, shifts):
     """Between each rod's surface and any other's, by brute force over 16 points of each segment."""
     share = np.linspace(0, 1, 16)[:, None]
-    points = (position[:, :-1, None] * (1 - share) + position[:, 1:, None] * share).reshape(len(position), -1, 3)
+    points = position[:, :-1, None] * (1 - share) + position[:, 1:, None] * share
+    points = points.reshape(len(position), -1, 3)
     radii = np.repeat(0.1 * (1 - 0.4 * (np.arange(11) + 0.5) / 11), 16)
     gaps = np.full(len(points), np.inf)
     for i, j, k in np.ndindex(len(points), len(points), len(shifts)):
@@ -66,8 +68,8 @@ def least_gaps(position, shifts):
 
 @pytest.mark.parametrize("ranks, periodic", [(1, False), (3, False), (2, True)])
 def test_the_count_of_crossing_rods_is_that_of_brute_force(tmp_path, ranks, periodic):
-    [warning] = warnings_of(tmp_path, TANGLE, ranks, carpet={"count": [4, 3], "spacing": 1.5, "periodic": periodic},
-                            fluid={"model": "stokes" if periodic else "local"})
+    [warning] = warnings_of(tmp_path, TANGLE, ranks, fluid={"model": "stokes" if periodic else "local"},
+                            carpet={"count": [4, 3], "spacing": 1.5, "periodic": periodic})
     output = Output(tmp_path / "out")
     shifts = [(6 * m, 4.5 * n, 0) for m in range(-2, 3) for n in range(-2, 3) if periodic or m == n == 0]
     gaps = np.array([least_gaps(position, shifts) for position in output["position"]])

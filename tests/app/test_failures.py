@@ -84,9 +84,9 @@ def test_a_state_that_is_not_finite_exits_3(tmp_path, time):
 
 @pytest.mark.parametrize("megabytes", [150, 250])
 def test_one_rank_that_runs_out_of_memory_in_a_frame_ends_the_job(tmp_path, megabytes):
-    """The grid's points take 96 MB. The first limit leaves no room for them, the second none for their flow."""
-    deck = write_deck(tmp_path, carpet={"count": [2, 1]}, rod={"segments": 4}, fluid={"grid": [200, 200, 100]},
-                      output={"interval": 0.1})
+    """The grid's points take 96 MB, and so does each copy that summing their flow needs."""
+    deck = write_deck(tmp_path, carpet={"count": [2, 1]}, rod={"segments": 4}, output={"interval": 0.1},
+                      fluid={"grid": [200, 200, 100]})
     program = command("run", deck)
     limited = ["prlimit", f"--data={megabytes * 10**6}", *program]
     result = subprocess.run(["mpirun", "--timeout", "100", "-n", "1", *program, ":", "-n", "1", *limited],

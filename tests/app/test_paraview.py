@@ -26,11 +26,12 @@ def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
 
 @pytest.mark.parametrize("reader, ranks", [([], 3), (["XDMFReader"], 1)])
 def test_paraview_draws_each_tracer(tmp_path, reader, ranks):
-    output = run(tmp_path, ranks=ranks, fluid={"tracers": [[0, 0, 20], [30, 0, 20], [0, 30, 20], [20, 20, 30]]})
-    picture = tmp_path / "tracers.png"
-    subprocess.run([ROOT / "tools" / "with_display", "pvpython", Path(__file__).with_name("paraview_tracers.py"),
-                    output.path / "tracers.xmf", picture, *reader],
-                   check=True, timeout=200, env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
+    tracers = [[0, 0, 20], [30, 0, 20], [0, 30, 20], [20, 20, 30]]
+    output = run(tmp_path, ranks=ranks, fluid={"tracers": tracers})
+    script, picture = Path(__file__).with_name("paraview_tracers.py"), tmp_path / "tracers.png"
+    subprocess.run([ROOT / "tools" / "with_display", "pvpython", script, output.path / "tracers.xmf", picture,
+                    *reader], check=True, timeout=200,
+                   env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
     lit = np.asarray(Image.open(picture).convert("L")) > 50
     top_left_corners = lit[1:, 1:] & ~lit[:-1, 1:] & ~lit[1:, :-1]
     assert top_left_corners.sum() == 4
