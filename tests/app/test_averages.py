@@ -92,8 +92,9 @@ def test_a_large_carpet_has_the_means_of_its_rods(tmp_path):
     roots = np.column_stack([20 * np.arange(1200), np.zeros(1200), random.uniform(10, 40, 1200),
                              random.uniform(0, 0.4, 1200), random.uniform(15, 22, 1200)])
     np.savetxt(tmp_path / "roots.csv", roots, header="x y direction phase frequency")
-    changes = {"base": AIRWAY, "rod": {"segments": 4, "bending_stiffness": 100}, "fluid": {"shear_rate": [0, 1]},
-               "carpet": {"file": "roots.csv"}, "time": {"end": 0.15, "step": 0.0005}}
+    changes = {"base": AIRWAY, "rod": {"segments": 4, "bending_stiffness": 100},
+               "fluid": {"shear_rate": [0, 1]}, "carpet": {"file": "roots.csv"},
+               "time": {"end": 0.15, "step": 0.0005}}
     dense = run(tmp_path, into="dense", output={"interval": 0.001}, **changes)
     position, force = dense["position"], dense["force"][..., :2]
     flow = ((position[:, :, 1:, 2:] + position[:, :, :-1, 2:]) / 2 * force).sum(axis=2) / (math.pi * 1e-3)
