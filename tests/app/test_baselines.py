@@ -44,17 +44,17 @@ def converged(tmp_path_factory):
     return run(tmp_path_factory.mktemp("converged"), base=PAIR, time={"step": 5e-4})["position"]
 
 
-@pytest.mark.parametrize("options, ranks, shown", [
-    ("-ts_bdf_order 3 -ts_monitor", 1, "1 TS dt"),
-    ("-ts_type beuler -ts_dt 2e-4", 1, "PETSc beuler"),
-    ("-ts_type arkimex -ts_view", 1, "ARK IMEX"),
-    ("-snes_rtol 1e-10 -snes_converged_reason -pc_type lu", 1, "CONVERGED_FNORM_RELATIVE"),
-    ("-snes_mf_operator -ksp_type gmres -pc_type bjacobi -ts_view", 3, "type: mffd"),
+@pytest.mark.parametrize("options, ranks, shown, bound", [
+    ("-ts_bdf_order 3 -ts_monitor", 1, "1 TS dt", 7.5e-5),
+    ("-ts_type beuler -ts_dt 2e-4", 1, "PETSc beuler", 2e-3),
+    ("-ts_type arkimex -ts_view", 1, "ARK IMEX", 3.7e-4),
+    ("-snes_rtol 1e-10 -snes_converged_reason -pc_type lu", 1, "CONVERGED_FNORM_RELATIVE", 5.5e-4),
+    ("-snes_mf_operator -ksp_type gmres -pc_type bjacobi -ts_view", 3, "type: mffd", 5.5e-4),
 ])
-def test_petsc_options_steer_the_implicit_stepper(tmp_path, converged, options, ranks, shown):
+def test_petsc_options_steer_the_implicit_stepper(tmp_path, converged, options, ranks, shown, bound):
     deck = write_deck(tmp_path, PAIR)
     assert shown in metachron("run", deck, "--", *options.split(), ranks=ranks).stdout
-    assert np.abs(Output(tmp_path / "out")["position"] - converged).max() < 2e-3
+    assert np.abs(Output(tmp_path / "out")["position"] - converged).max() < bound
 
 
 @pytest.mark.parametrize("changes, options, code, complaint", [

@@ -22,7 +22,7 @@ def test_an_eight_by_eight_carpet_agrees_and_the_difference_falls_at_second_orde
     orders = -np.diff(np.log2(differences))
     print(differences, orders)
     assert differences[-1] < 1e-3
-    assert orders[-1] == pytest.approx(2, abs=0.25)
+    assert orders[-1] == pytest.approx(2, abs=0.04)
     assert report["semi_analytic"]["steps"] == report["implicit"]["steps"] == 400
 
 
@@ -39,9 +39,10 @@ def test_the_field_is_the_distance_between_two_separate_runs_and_survives_a_rest
     assert report["position_difference"] == pytest.approx(distance.max(axis=(1, 2)), abs=1e-9)
 
 
-@pytest.mark.parametrize("tempo, system", [(0.5, "tempo equation"), (1, "coupled central differences")])
-def test_the_reduced_model_is_compared_on_a_system_with_the_same_solution(tmp_path, tempo, system):
+@pytest.mark.parametrize("tempo, system, bound", [(0.5, "tempo equation", 1.2e-7),
+                                                  (1, "coupled central differences", 3e-3)])
+def test_the_reduced_model_is_compared_on_a_system_with_the_same_solution(tmp_path, tempo, system, bound):
     report = compare(ROOT / "input" / "reduced.toml", tmp_path, "carpet.count=[2,1]", "time.end=0.2",
                      f"reduced.initial_tempo={tempo}")
     assert system in report["implicit"]["kernel"]
-    assert 0 < report["max_position_difference"] < 3e-3 * report["rod_length"]
+    assert 0 < report["max_position_difference"] < bound * report["rod_length"]

@@ -15,7 +15,7 @@ def test_three_keys_give_a_whirl_that_closes_after_a_beat(tmp_path):
     position = output["position"][:, 0]
     assert position[-1] == pytest.approx(position[0], abs=1e-8)
     # Every point travels half the rod's length in a beat.
-    assert np.linalg.norm(np.diff(position, axis=0), axis=2).sum(axis=0) == pytest.approx(3, rel=1e-3)
+    assert np.linalg.norm(np.diff(position, axis=0), axis=2).sum(axis=0) == pytest.approx(3, rel=5e-4)
 
 
 def test_the_example_settles_into_a_wave(tmp_path):
@@ -24,7 +24,7 @@ def test_the_example_settles_into_a_wave(tmp_path):
     position = Output(tmp_path)["position"]
     shapes = position - np.arange(5)[None, :, None, None] * [8, 0, 0]
     # Rod 4 lags by a quarter of a beat, which is five frames.
-    assert shapes[-1, 4] == pytest.approx(shapes[-6, 0], abs=2e-2)
+    assert shapes[-1, 4] == pytest.approx(shapes[-6, 0], abs=1e-11)
     assert np.abs(shapes[-1, 4] - shapes[-1, 0]).max() > 1
     subprocess.run([ROOT / "tools" / "plot", tmp_path, "--no-animation"], check=True, capture_output=True)
 

@@ -41,11 +41,13 @@ def test_fulford_blake(tmp_path, model):
         return np.transpose([x, 0 * x, z])
 
     output = run(tmp_path, base=STIFF, rod={"model": model}, beat={"type": "fulford_blake"})
-    assert largest_gap(output, shape_at) < 0.01
+    assert largest_gap(output, shape_at) < 1.2e-3
 
 
-@pytest.mark.parametrize("table", [ROOT / "input" / "whirl.csv", os.environ.get("METACHRON_MEASURED_BEAT")])
-def test_table(tmp_path, table):
+# The gap of whirl.csv is that of its chords: it has few points to a shape.
+@pytest.mark.parametrize("table, bound", [(ROOT / "input" / "whirl.csv", 6e-3),
+                                          (os.environ.get("METACHRON_MEASURED_BEAT"), 1.5e-3)])
+def test_table(tmp_path, table, bound):
     if table is None:
         pytest.skip("METACHRON_MEASURED_BEAT names no file")
     lines = [line for line in Path(table).read_text().splitlines() if not line.startswith("#")]
@@ -54,4 +56,4 @@ def test_table(tmp_path, table):
     phases = np.unique(rows[:, 0])
     output = run(tmp_path, "--set", f"output.interval={1 / len(phases)}", base=STIFF,
                  beat={"type": "table", "file": str(table)})
-    assert largest_gap(output, lambda phase: rows[np.isclose(rows[:, 0], phase, atol=1e-4), 1:]) < 0.01
+    assert largest_gap(output, lambda phase: rows[np.isclose(rows[:, 0], phase, atol=1e-4), 1:]) < bound

@@ -203,7 +203,7 @@ def test_finds_no_wave_in_equal_or_random_phases() -> None:
 @pytest.mark.parametrize("whirl", [0, 0.5])
 def test_finds_the_plane_of_the_beat(tmp_path: Path, whirl: float) -> None:
     beat = panels.stroboscope(read(make_run(tmp_path, heading=0.7, whirl=whirl)))
-    assert beat.direction == pytest.approx([np.cos(0.7), np.sin(0.7)], abs=0.05)
+    assert beat.direction == pytest.approx([np.cos(0.7), np.sin(0.7)], abs=0.04)
     assert beat.is_spatial == bool(whirl)
 
 
