@@ -7,6 +7,10 @@
 #include "app/log.hpp"
 #include "app/plan.hpp"
 #include "app/summary.hpp"
+#include "measure/beat_meter.hpp"
+#include "measure/contact_counter.hpp"
+#include "measure/flow_meter.hpp"
+#include "measure/wave_meter.hpp"
 #include "output/checkpoint.hpp"
 #include "steppers/stepper.hpp"
 #include "support/error.hpp"
@@ -19,7 +23,7 @@ class Simulation {
   using StepperMaker = std::function<std::unique_ptr<Stepper>(const Problem&, const Carpet&)>;
 
   /// Builds the carpet and the deck's observers, and writes nothing.
-  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, const StepperMaker& make);
+  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, StepperMaker make);
 
   void add_observer(std::unique_ptr<Observer> observer);
 
@@ -37,7 +41,13 @@ class Simulation {
     Activity activity;
   };
 
+  void assemble();
+  ExitCode run_and_report();
+  void start(RunState& state);
+  void change_loads(const Problem& before);
+
   std::string time_loop();
+  void step_toward(double stop);
   void warn_of_cut_steps(const Progress& start, Index stops);
   double next_stop() const;
   void observe(double time);
@@ -51,19 +61,24 @@ class Simulation {
 
   const Request& request_;
   const Plan& plan_;
+  StepperMaker make_;
   Ranks ranks_;
   Log log_;
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
   Activity checkpointing_{"checkpoints", "Output"};
+  Activity averaging_{"averages", "Output"};
   Carpet carpet_;
   std::unique_ptr<Stepper> stepper_;
   OutputDirectory directory_;
   Checkpoints checkpoints_{carpet_, directory_};
   Deadline deadline_;
   std::deque<Watcher> watchers_;
-  std::vector<std::unique_ptr<Instrument>> instruments_;
+  std::unique_ptr<ContactCounter> contacts_;
+  std::unique_ptr<BeatMeter> beats_;
+  std::unique_ptr<WaveMeter> waves_;
   const Recorder* recorder_ = nullptr;
+  FlowMeter* flow_ = nullptr;
 
   Progress progress_;
   double observed_ = -1;  ///< the last time at which the observers had their turn
