@@ -4,6 +4,7 @@
 #include "app/commands.hpp"
 #include "app/derived.hpp"
 #include "app/log.hpp"
+#include "app/run_log.hpp"
 
 namespace metachron {
 
@@ -13,6 +14,7 @@ ExitCode check_command(const Request& request, const Ranks& ranks) {
   Log log(ranks);
   log.print(plan.deck.resolved);
   for (const std::string& line : derived_values(plan, ranks.size())) log.print("# " + line);
+  for (const std::string& warning : warnings_about_reports(plan.deck)) log.warn(warning);
   for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
 
   // The deck may be meant for a larger machine, so not fitting this one is no error.

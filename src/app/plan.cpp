@@ -5,6 +5,7 @@
 #include "carpet/extent.hpp"
 #include "carpet/partition.hpp"
 #include "insitu/installation.hpp"
+#include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
 #include "steppers/paired.hpp"
 #include "support/error.hpp"
@@ -37,8 +38,7 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     const Deck& deck = plan.deck;
     plan.recording = {.cadence = Cadence(deck.output.interval, deck.time.end),
                       .segments = deck.rod.segments,
-                      .scales = {deck.fluid.viscosity, deck.rod.length,
-                                 CarpetExtent(deck.carpet, deck.rod.length).area(), 1 / deck.beat.frequency},
+                      .scales = {deck.fluid.viscosity, CarpetExtent(deck.carpet, deck.rod.length).area()},
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
     const bool paired = request.command == Command::compare;
     if (paired && deck.beat.motor_friction) {
@@ -55,7 +55,10 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     }
 
     const auto rods = static_cast<double>(deck.carpet.rods());
-    const Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
+    Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
+    // Other carpets are small, or leave their averages to a few stand-ins.
+    if (deck.fluid.model == FluidModel::stokes && BeatMeter::applies_to(deck))
+      footprint = {footprint.memory + sizeof(BeatTrack), footprint.record + sizeof(BeatTrack)};
     plan.bytes_per_rank = bytes_of_program +
                           std::ceil(rods / ranks.size()) *
                               (footprint.memory + Carpet::bytes_per_rod * (deck.carpet.file.empty() ? 1 : 2));

@@ -36,12 +36,10 @@ class Instrument {
 /// Writes the frames, and with them their index and the series, so that each rod is sampled once.
 class Recorder : public Observer {
  public:
-  /// What turns the sums over the rods into mean flow and efficiency.
+  /// What turns the sums over the rods into flow rates and mean flow.
   struct Scales {
     double viscosity;
-    double rod_length;
     double area;
-    double period;  ///< of the beat
   };
   struct Settings {
     Cadence cadence;

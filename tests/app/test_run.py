@@ -139,6 +139,16 @@ def test_example_decks_start_without_warnings(tmp_path, deck):
     assert "warning" not in metachron("check", deck, cwd=tmp_path).stderr
 
 
+def test_check_warns_of_sparse_frames(tmp_path):
+    assert "too sparse" in metachron("check", write_deck(tmp_path, output={"interval": 0.03})).stderr
+
+
+@pytest.mark.parametrize("name", ["compare", "flutter", "insitu", "pair", "reduced", "whirl"])
+def test_examples_whose_rods_stay_apart_run_without_warnings(tmp_path, name):
+    deck = ROOT / "input" / f"{name}.toml"
+    assert metachron("run", deck, "--set", "catalyst.script=", cwd=tmp_path).stderr == ""
+
+
 def test_the_default_deck_runs_on_the_vector_path(tmp_path):
     metachron("run", ROOT / "input" / "carpet.toml", ranks=2, cwd=tmp_path)
     output = Output(tmp_path / "output" / "carpet")
