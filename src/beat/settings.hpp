@@ -14,6 +14,8 @@ enum class BeatType { none, wave, fulford_blake, table };
 struct Centreline {
   double phase = 0;  ///< cycles, in [0, 1)
   std::vector<Triple> points;
+
+  bool operator==(const Centreline&) const = default;
 };
 
 /// The deck's [beat].
@@ -33,6 +35,8 @@ struct BeatSettings {
   /// What `file` holds: at least three distinct phases, ascending, each with at least two points
   /// and no point repeated in a row.
   std::vector<Centreline> table;
+
+  bool operator==(const BeatSettings&) const = default;
 };
 
 }  // namespace metachron
