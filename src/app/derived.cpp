@@ -8,7 +8,9 @@
 #include "app/capacity.hpp"
 #include "app/reduced_notes.hpp"
 #include "beat/beat.hpp"
+#include "deck/limits.hpp"
 #include "fluid/drag.hpp"
+#include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
 #include "steppers/semi_analytic.hpp"
 
@@ -42,6 +44,24 @@ double sharpest_preferred_bend(const Deck& deck) {
       largest = std::max(largest, std::hypot(c[0], c[1], c[2]));
   }
   return largest * deck.rod.length / deck.rod.segments;
+}
+
+/// Empty if the joints follow the stiffness well enough.
+std::string stiffness_warning(const Deck& deck) {
+  constexpr double most_error = 0.01;
+  RodSettings rod = deck.rod;
+  const double error = compliance_error(rod, deck.load);
+  if (error <= most_error) return {};
+  std::string cure = "Make rod.taper or rod.stiffness_profile gentler";
+  for (rod.segments *= 2; rod.segments <= deck::max_segments; rod.segments *= 2) {
+    if (compliance_error(rod, deck.load) > most_error) continue;
+    cure = fmt::format("Set rod.segments to {} or more", rod.segments);
+    break;
+  }
+  return fmt::format(
+      "{} segments are too few for the stiffness, which rod.taper or rod.stiffness_profile changes so quickly "
+      "that deflections may be {:.1f}% off. {}.",
+      deck.rod.segments, 100 * error, cure);
 }
 
 }  // namespace
@@ -105,6 +125,7 @@ std::vector<std::string> warnings_about(const Deck& deck) {
     const double sperm = sperm_number(deck);
     require(3 * sperm, fmt::format("the sperm number {:.3g}", sperm));
   }
+  if (std::string warning = stiffness_warning(deck); !warning.empty()) warnings.push_back(std::move(warning));
   if (deck.time.step) {
     // Error control never goes beyond this step, lest it miss the motion altogether.
     const double longest =

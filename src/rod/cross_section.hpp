@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "rod/settings.hpp"
 
 namespace metachron {
@@ -16,10 +18,19 @@ struct CrossSection {
 
 CrossSection section_at(const RodSettings& rod, double arclength);
 
-/// The section in the middle of the stretch of rod that a joint stands for.
+/// Whether the section is the same all along the rod.
+bool is_uniform(const RodSettings& rod);
+
+/// The section of a uniform rod that gives way to a moment as much as the stretch that a joint stands for.
+/// Its stiffnesses and viscosity are harmonic means over the stretch; the rest is that of its middle.
 CrossSection joint_section(const RodSettings& rod, int joint);
 
 /// The section in the middle of a segment.
 CrossSection segment_section(const RodSettings& rod, int segment);
+
+/// Calls `add(s, weight)` for the points of a quadrature rule from one arclength to another, which follows
+/// 1 / EI(s) to about eight digits however quickly that changes.
+void for_quadrature_points(const RodSettings& rod, double from, double to,
+                           const std::function<void(double, double)>& add);
 
 }  // namespace metachron
