@@ -54,6 +54,8 @@ class Dae {
   virtual void prepare(double /*time*/, std::span<const double> /*x*/, std::span<const double> /*rate*/) {}
 
   virtual void start(const Root& root, std::span<double> x) const = 0;
+  /// Bends the rod with this number, which has just been started, by `rod.flaw`.
+  virtual void add_flaw(Index /*number*/, std::span<double> /*x*/) const {}
   /// Works out the unknowns that a record leaves out.
   virtual void complete(std::span<double> /*x*/) const {}
   virtual void residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,

@@ -44,7 +44,9 @@ EulerStepper::EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSetting
                      state_.address()));
   const LocalArray<double> x(state_);
   for (Index local = 0; local < carpet.local_rods(); ++local) {
-    scheme_->start(carpet.root(local), std::span(&x[local * size_], size_));
+    const std::span rod(&x[local * size_], size_);
+    scheme_->start(carpet.root(local), rod);
+    scheme_->add_flaw(carpet.numbers()[local], rod);
   }
 }
 

@@ -103,6 +103,14 @@ class ExplicitRod : public Recurrence {
     }
   }
 
+  void add_flaw(Index number, std::span<double> x) const override {
+    if (!grid_.has_flaw()) return;
+    std::vector<SegmentState> rod(work_.size());
+    for (int j = 0; j < grid_.segments(); ++j) rod[j] = Geometry::in_space(frame(x.data(), j), {}, {});
+    grid_.add_flaw(number, rod);
+    for (int j = 0; j < grid_.segments(); ++j) Geometry::store(rod[j].frame, &x[j * Geometry::frame_size]);
+  }
+
   std::optional<Index> advance(std::span<const Root> roots, std::span<double> states, double time,
                                double step, Index steps) const override {
     for (Index rod = 0; rod < std::ssize(roots); ++rod) {

@@ -3,6 +3,7 @@
 #include "beat/beat.hpp"
 #include "fluid/drag.hpp"
 #include "rod/cross_section.hpp"
+#include "rod/flaw.hpp"
 
 namespace metachron::baseline {
 namespace {
@@ -17,12 +18,24 @@ double time_scale(const Problem& problem, const Surroundings& fluid) {
          rod.internal_viscosity / rod.bending_stiffness;
 }
 
+/// From the clamp, by the joints' rotations.
+void set_frames(std::span<const Vec3> rotations, std::span<SegmentState> rod) {
+  Quaternion frame;
+  for (std::size_t j = 0; j < rod.size(); ++j) {
+    const Quaternion half_turn{1, 0.25 * rotations[j]};
+    frame = frame * half_turn * half_turn;
+    const double scale = 1 / std::sqrt(frame.square());
+    rod[j].frame = frame = {scale * frame.w, scale * frame.u};
+  }
+}
+
 }  // namespace
 
 Grid::Grid(const Problem& problem)
     : length_(problem.rod.length),
       force_unit_(problem.rod.bending_stiffness / length_ / length_),
-      start_(problem.rod.start),
+      rod_(problem.rod),
+      seed_(problem.beat.seed),
       load_(problem.load),
       shear_rate_(problem.fluid.shear_rate) {
   const RodSettings& rod = problem.rod;
@@ -99,17 +112,22 @@ void Grid::preferred(const Root& root, double time, std::vector<Vec3>& rotations
 
 std::vector<SegmentState> Grid::start(const Root& root) const {
   std::vector<SegmentState> rod(cells_.size());
-  if (start_ == RodStart::straight) return rod;
+  if (rod_.start == RodStart::straight) return rod;
   std::vector<Vec3> rotations;
   preferred(root, 0, rotations);
-  Quaternion frame;
-  for (int j = 0; j < segments(); ++j) {
-    const Quaternion half_turn{1, 0.25 * rotations[j]};
-    frame = frame * half_turn * half_turn;
-    const double scale = 1 / std::sqrt(frame.square());
-    rod[j].frame = frame = {scale * frame.w, scale * frame.u};
-  }
+  set_frames(rotations, rod);
   return rod;
+}
+
+void Grid::add_flaw(Index number, std::span<SegmentState> rod) const {
+  std::vector<Vec3> rotations;
+  Quaternion before;
+  for (const Triple& flaw : flaw_rotations(rod_, seed_, number)) {
+    const Quaternion& frame = rod[rotations.size()].frame;
+    rotations.push_back(4 * quarter_rotation(before, frame) + Vec3::of(flaw));
+    before = frame;
+  }
+  set_frames(rotations, rod);
 }
 
 bool Grid::is_sound(std::span<const SegmentState> rod) {

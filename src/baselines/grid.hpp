@@ -70,6 +70,10 @@ class Grid {
   /// The rod at rest at time zero.
   std::vector<SegmentState> start(const Root& root) const;
 
+  bool has_flaw() const { return rod_.flaw > 0; }
+  /// Bends the rod with this number by `rod.flaw`.
+  void add_flaw(Index number, std::span<SegmentState> rod) const;
+
   /// Whether everything is finite, and no joint has turned by more than 169°.
   static bool is_sound(std::span<const SegmentState> rod);
 
@@ -87,7 +91,8 @@ class Grid {
   double length_;
   double force_unit_;
   double time_unit_;
-  RodStart start_;
+  RodSettings rod_;
+  Index seed_;
   LoadSettings load_;
   Pair shear_rate_;
   std::vector<Cell> cells_;

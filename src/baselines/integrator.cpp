@@ -91,7 +91,9 @@ Integrator::Integrator(Dae& dae, const Carpet& carpet, double error_per_step)
   {
     const LocalArray<double> x(state_);
     for (Index local = 0; local < carpet.local_rods(); ++local) {
-      dae.start(carpet.root(local), {&x[local * shape_.size()], weights_.size()});
+      const std::span<double> rod(&x[local * shape_.size()], weights_.size());
+      dae.start(carpet.root(local), rod);
+      dae.add_flaw(carpet.numbers()[local], rod);
     }
   }
   configure(error_per_step);

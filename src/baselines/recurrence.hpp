@@ -28,6 +28,8 @@ class Recurrence {
   virtual std::string cure() const = 0;
 
   virtual void start(const Root& root, std::span<double> x) const = 0;
+  /// Bends the rod with this number, which has just been started, by `rod.flaw`.
+  virtual void add_flaw(Index /*number*/, std::span<double> /*x*/) const {}
   /// `states` holds those of the rods in turn. Returns the place of a rod that has gone unstable, if any.
   virtual std::optional<Index> advance(std::span<const Root> roots, std::span<double> states, double time,
                                        double step, Index steps) const = 0;

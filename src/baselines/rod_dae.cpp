@@ -144,8 +144,19 @@ void RodDae::write3(double* block, int first, const Vec3& value) const {
 
 void RodDae::start(const Root& root, std::span<double> x) const {
   std::ranges::fill(x, 0);
+  write_frames(grid_.start(root), x);
+}
+
+void RodDae::add_flaw(Index number, std::span<double> x) const {
+  if (!grid_.has_flaw()) return;
+  unpack(x);
+  grid_.add_flaw(number, states_);
+  write_frames(states_, x);
+}
+
+void RodDae::write_frames(std::span<const SegmentState> states, std::span<double> x) const {
   double* block = x.data();
-  for (const SegmentState& state : grid_.start(root)) {
+  for (const SegmentState& state : states) {
     write(block, frame, state.frame.w);
     write3(block, frame + 1, state.frame.u);
     block += block_size_;

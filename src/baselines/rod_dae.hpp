@@ -36,6 +36,7 @@ class RodDae : public Dae {
   double weight(int unknown) const override;
 
   void start(const Root& root, std::span<double> x) const override;
+  void add_flaw(Index number, std::span<double> x) const override;
   void complete(std::span<double> x) const override;
   void residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                 std::span<double> f) const override;
@@ -68,6 +69,7 @@ class RodDae : public Dae {
   }
   void write3(double* block, int first, const Vec3& value) const;
 
+  void write_frames(std::span<const SegmentState> states, std::span<double> x) const;
   /// Fills `states_` and `tangents_`.
   void unpack(std::span<const double> x) const;
   std::span<const Triple> ambient_of(Index local) const;

@@ -10,6 +10,9 @@
 namespace metachron::deck {
 namespace {
 
+/// Beyond this a flaw is no small bend, and its size loses its meaning.
+constexpr double largest_flaw = 0.25;
+
 void check_without_fluid(Reader& reader, FluidSettings& fluid, const RodSettings& rod) {
   if (reader.superseded("fluid.shear_rate", "fluid.model")) {
     fluid.shear_rate = {};
@@ -67,6 +70,9 @@ RodSettings read_rod(Reader& reader) {
   rod.rest_curvature = keys.triple("rest_curvature", {});
   rod.start =
       keys.choice<RodStart>("start", {{"preferred", RodStart::preferred}, {"straight", RodStart::straight}});
+  rod.flaw = keys.only_if(rod.model != RodModel::reduced, "rod.model",
+                          "does not apply to rod.model = \"reduced\"; remove it, or choose another model")
+                 .real("flaw", 0, {0, largest_flaw});
   return rod;
 }
 

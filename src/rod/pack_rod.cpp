@@ -27,6 +27,14 @@ void start_rod(const Root& root, Column<double> column) {
   column[PackLayout::phase_offset] = root.phase;
 }
 
+void bend_rod(const Chain& chain, std::span<const Triple> rotations, Column<double> column) {
+  const PackLayout layout(chain);
+  for (int j = 0; j < chain.segments(); ++j) {
+    const Index row = layout.rotation(j);
+    write_spin(layout, column, row, read_spin(layout, column, row) + rotations[j]);
+  }
+}
+
 void convert_cayley_vectors(const Chain& chain, Column<double> column) {
   const PackLayout layout(chain);
   const auto root_of = [](const Triple& p) { return std::sqrt(1 + dot(p, p) / 4); };

@@ -25,6 +25,7 @@ struct RodSettings {
   std::vector<double> stiffness_profile{1.0};
   Triple rest_curvature{};  ///< κ1, κ2, twist, 1/L
   RodStart start = RodStart::preferred;
+  double flaw = 0;  ///< the size of a random bend in the starting shape, in rod lengths
 };
 
 /// The deck's [load].

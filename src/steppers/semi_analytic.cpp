@@ -7,6 +7,7 @@
 
 #include "beat/beat.hpp"
 #include "fluid/drag.hpp"
+#include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
 #include "support/error.hpp"
 
@@ -73,6 +74,10 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
   if (problem.rod.start == RodStart::preferred) {
     for (Index pack = 0; pack < state_.packs(); ++pack)
       kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
+  }
+  for (Index local = 0; problem.rod.flaw > 0 && local < rods; ++local) {
+    bend_rod(chain_, flaw_rotations(problem.rod, problem.beat.seed, carpet.numbers()[local]),
+             column_of(array, local));
   }
   for (Index lane = rods; lane < state_.lanes(); ++lane)
     state_.column(array, lane)[PackLayout::time] = std::numeric_limits<double>::max();

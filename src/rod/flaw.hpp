@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "rod/settings.hpp"
+
+namespace metachron {
+
+/// What `rod.flaw` adds to each joint's rotation in the starting shape of the rod with this number. The bend
+/// is smooth and random, and moves a straight rod's nodes by at most `rod.flaw` rod lengths.
+std::vector<Triple> flaw_rotations(const RodSettings& rod, Index seed, Index number);
+
+}  // namespace metachron
