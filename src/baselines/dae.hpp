@@ -33,6 +33,9 @@ class Dae {
   struct Pace {
     double longest_step;    ///< beyond which the error estimate may miss the motion altogether
     double error_per_step;  ///< in the weighted unknowns
+    /// A small motion is allowed less, as in StepRule. This is the share of the error that is always allowed.
+    double least_share = 1;
+    double foresight = 0;  ///< a motion is taken to be at least what its rates would give in this time
   };
 
   virtual ~Dae() = default;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "baselines/lockstep.hpp"
+#include "rod/step_rule.hpp"
 #include "support/error.hpp"
 
 namespace metachron::baseline {
@@ -38,6 +39,8 @@ ImplicitStepper::ImplicitStepper(std::shared_ptr<Dae> dae, const TimeSettings& s
     check(VecDuplicate(integrator_.state(), earlier.address()));
     check(VecCopy(integrator_.state(), earlier));
   }
+  check(VecDuplicate(integrator_.state(), start_.address()));
+  check(VecCopy(integrator_.state(), start_));
 }
 
 // The matrix and its factors, and about two dozen vectors.
@@ -93,12 +96,26 @@ void ImplicitStepper::resume() {
                      static_cast<Index>(clock_[steps]));
 }
 
+void ImplicitStepper::follow_motion() {
+  const double last_step = clock_[time] - clock_[time - 1];
+  // Nothing is known before the first step, which is short instead.
+  if (last_step == 0) return integrator_.allow_share(1);
+  const double motion = std::max(integrator_.distance_from(start_),
+                                 integrator_.distance_from(history_[1]) * pace_.foresight / last_step);
+  integrator_.allow_share(std::clamp(motion / StepRule::full_motion, pace_.least_share, 1.0));
+}
+
 void ImplicitStepper::step_toward(double target) {
   const bool controlled = integrator_.controls_error();
   const double start = clock_[time], remaining = target - start, shortest = 1e-12 * target;
   double allowed = std::min(clock_[next_step], pace_.longest_step);
   if (allowed == 0) allowed = integrator_.requested_step();
   if (allowed == 0) allowed = std::min(remaining, pace_.longest_step) * (controlled ? 1e-3 : 1);
+  if (controlled && pace_.least_share < 1) {
+    follow_motion();
+    if (clock_[next_step] == 0 && integrator_.requested_step() == 0)
+      allowed = std::min(allowed, std::max(1e-3 * pace_.foresight, 1e3 * shortest));
+  }
   // Equal steps to the target, so that the last is no sliver.
   const double length = remaining / std::max(std::ceil(remaining / allowed - 1e-6), 1.0);
 

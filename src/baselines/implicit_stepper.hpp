@@ -36,6 +36,8 @@ class ImplicitStepper : public Stepper {
   /// Collective. Ranks without rods have loaded no record.
   Clock shared_clock() const;
   void resume();
+  /// Collective. Ties the error allowed to the size of the motion.
+  void follow_motion();
   void step_toward(double target);
   Vec state(int slot) const { return slot == depth ? integrator_.state() : Vec(history_[slot]); }
 
@@ -45,6 +47,7 @@ class ImplicitStepper : public Stepper {
   Dae::Pace pace_;
   Integrator integrator_;
   std::array<Vector, depth> history_;
+  Vector start_;  ///< the state at time zero
   Clock clock_{};
   bool loaded_ = false;
 };

@@ -217,6 +217,8 @@ void Integrator::configure(double error_per_step) {
     }
   }
   check(TSSetTolerances(ts_, absolute, tolerances, relative, nullptr));
+  check(VecDuplicate(state_, tolerances_.address()));
+  check(VecCopy(tolerances, tolerances_));
   check_options(TSSetUp(ts_));
   check(TSRestartStep(ts_));
 }
@@ -324,6 +326,22 @@ Integrator::Step Integrator::step(double time, double length, double shortest) {
   check(TSGetTimeStep(ts_, &result.proposal));
   result.succeeded = reason >= 0 && result.end > time;
   return result;
+}
+
+double Integrator::distance_from(Vec other) const {
+  const LocalArray<const double> here(state_), there(other);
+  double largest = 0;
+  for (Index i = 0; i < carpet_.local_rods() * shape_.size(); ++i)
+    largest = std::max(largest, weights_[i % shape_.size()] * std::abs(here[i] - there[i]));
+  return carpet_.ranks().max(largest);
+}
+
+void Integrator::allow_share(double share) {
+  if (has_option("-ts_atol")) return;
+  Vec tolerances = nullptr;
+  check(TSGetTolerances(ts_, nullptr, &tolerances, nullptr, nullptr));
+  check(VecCopy(tolerances_, tolerances));
+  check(VecScale(tolerances, share));
 }
 
 // TS offers no way to set a multistep method's history. So it steps through the saved times with a residual

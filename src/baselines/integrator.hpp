@@ -38,6 +38,11 @@ class Integrator {
   /// Errors are accepted in a step that is only `shortest` long, so that a jolt at the start can pass.
   Step step(double time, double length, double shortest);
 
+  /// The largest weighted difference between the state and another.
+  double distance_from(Vec other) const;
+  /// From now on, allows this share of the error, unless -ts_atol has set it.
+  void allow_share(double share);
+
   /// Makes these the last states, oldest first, as if the integrator had stepped through them.
   void resume(std::span<const Vec> states, std::span<const double> times, Index steps);
 
@@ -54,6 +59,7 @@ class Integrator {
   std::vector<double> weights_;
   std::vector<double> band_;
   Vector state_, residual_;
+  Vector tolerances_;  ///< of each unknown, for the whole share
   PetscHandle<Mat, MatDestroy> matrix_;
   PetscHandle<TS, TSDestroy> ts_;
   bool controls_error_ = false;

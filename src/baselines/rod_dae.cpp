@@ -127,8 +127,12 @@ Dae::Pace RodDae::pace(double tolerance, double frequency) const {
   const RodSettings& rod = problem_.rod;
   const Chain chain(rod, problem_.load, surroundings(problem_.fluid, rod),
                     preferred_curvature(problem_.beat, rod));
-  return {StepRule::controlled(chain, tolerance, frequency).longest,
-          (rod.mass_per_length > 0 ? 0.3 : 1.5) * std::pow(tolerance, 1.5)};
+  const StepRule rule = StepRule::controlled(chain, tolerance, frequency);
+  const double error = (chain.has_mass || chain.has_rotary_inertia ? 0.3 : 1.5) * std::pow(tolerance, 1.5);
+  // No error can be told from the rounding of the frames, and from what Newton's method leaves.
+  constexpr double least_error = 1e-12;
+  return {rule.longest, error, std::min(std::max(rule.least_motion, least_error / error), 1.0),
+          rule.bending_foresight};
 }
 
 double RodDae::weight(int unknown) const {

@@ -28,6 +28,10 @@ class PackLayout {
     steps,
     lead,  ///< cycles by which a phase that feels the load is ahead of its frequency
     lead_change,
+    // With chosen steps: the rod's lean when it started afresh, in three rows, and how far it has been from
+    // it.
+    first_lean,
+    squared_reach = first_lean + 3,
     header_rows
   };
   static constexpr int first_state_row = time;
@@ -79,7 +83,7 @@ struct SampleLayout {
 /// What a step would do to a rod, or to the worst of all rods.
 template <class Real>
 struct Outcome {
-  Real squared_error;   ///< the largest local error of a node's position; with fixed steps, the tip's turn
+  Real squared_error;   ///< the local error, magnified if the motion is small; or else the tip's turn
   Real squared_change;  ///< of all the joints' c together; not finite if anything went wrong
   Real sharpest_joint;  ///< the largest c², before the step
 };
@@ -92,6 +96,12 @@ struct Column {
 
   Number& operator[](Index row) const { return top[row * width]; }
   Triple triple(Index row) const { return {(*this)[row], (*this)[row + 1], (*this)[row + 2]}; }
+
+  /// A rotation or its like, which in the plane has only the row of y.
+  Triple spin(Index row, int rows) const { return rows == 1 ? Triple{0, (*this)[row], 0} : triple(row); }
+  void set_spin(Index row, int rows, const Triple& value) const {
+    for (int i = 0; i < rows; ++i) (*this)[row + i] = value[rows == 1 ? 1 : i];
+  }
 };
 
 }  // namespace metachron

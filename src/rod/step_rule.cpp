@@ -3,22 +3,33 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
+
+#include "rod/scales.hpp"
 
 namespace metachron {
 namespace {
 
 constexpr double unlimited = std::numeric_limits<double>::max();
 
+double norm(const Triple& v) {
+  return std::hypot(v[0], v[1], v[2]);
+}
+
 /// Flutter grows from disturbances too small for the error estimate to see, and long BDF2 steps would
 /// damp them away. So steps must resolve it from the start. A compression P bends the rod over the length
 /// √(EI/P); the factors are those of the two classical thresholds (ω = 191 at P = 37.7 with drag,
-/// ω = 11 at P = 20 with mass).
+/// ω = 11 at P = 20 with mass). Far below them no step is too long.
 double flutter_step(const Chain& chain) {
   const double length = chain.segments();
   const double compression = chain.loads.follower_force + 0.5 * chain.loads.follower_density * length;
+  // Other loads can lower a threshold, and so can internal viscosity if there is mass.
+  const double all = compression + norm(chain.loads.tip_force) + 0.5 * norm(chain.loads.body_force) * length;
+  const bool inert = chain.has_mass || chain.has_rotary_inertia;
   double fastest = 0;
   for (const Link& link : chain.links) {
-    if (compression * length * length < 5 * link.bending) continue;
+    const double unit = link.bending / (length * length);
+    if (compression < 5 * unit || (!inert && all < 25 * unit)) continue;
     const double viscous = link.drag.normal * link.bending / (0.135 * compression * compression);
     const double inertial = std::sqrt(link.mass * link.bending) / (0.55 * compression);
     const double internal = link.viscosity / link.bending;
@@ -26,10 +37,6 @@ double flutter_step(const Chain& chain) {
     fastest = std::max(fastest, 1 / (slowest > 0 ? slowest : internal));
   }
   return fastest > 0 ? 0.1 / fastest : unlimited;
-}
-
-double norm(const Triple& v) {
-  return std::hypot(v[0], v[1], v[2]);
 }
 
 double beat_frequency(const Chain& chain, double frequency) {
@@ -80,6 +87,73 @@ bool has_strong_tension(const Chain& chain) {
          0.4;
 }
 
+/// Whether anything twists the rod, or all that acts on it bends a straight rod in one plane.
+bool leaves_a_plane(const Chain& chain) {
+  if (chain.model == RodModel::planar) return false;
+  for (int row = 0; row < 3 * chain.beat.terms(); ++row) {
+    const std::span preferred(chain.beat.row(row % 3, row / 3), chain.segments());
+    if (std::ranges::any_of(preferred, [](double c) { return c != 0; })) return true;
+  }
+  const Triple &body = chain.loads.body_force, &tip = chain.loads.tip_force;
+  return chain.has_shear || chain.loads.tip_moment != Triple{} ||
+         std::abs(body[0] * tip[1] - body[1] * tip[0]) > 1e-9 * norm(body) * norm(tip);
+}
+
+/// Whether fixed forces press on the rod hard enough that it may buckle.
+bool may_buckle(const Chain& chain, const Scales& scales) {
+  return scales.fixed_force > 1 && std::min(chain.loads.tip_force[2], chain.loads.body_force[2]) < 0;
+}
+
+/// The step beyond which the sweep cannot follow a load, in the units of Scales. It bends the length L /
+/// √load, whose time is shorter than the rod's by load² with drag.
+double step_for_load(const Scales& scales, double load) {
+  constexpr double harmless_load = 0.75, load_times = 1.5;
+  return load > harmless_load ? load_times * scales.bending.time(std::max(load * load, 1.0)) : unlimited;
+}
+
+/// The step up to which the sweep is stable by itself. In a plane, fixed forces only add tension, which the
+/// sweep has. The factors are about half of those at which it never comes to rest.
+double newton_step_for(const Chain& chain, const Scales& scales) {
+  constexpr double harmless_shear = 0.25, shear_strain = 2, twisting_share = 1.0 / 6;
+  double load = 0;
+  if (leaves_a_plane(chain)) {
+    const Link& link = chain.links.front();
+    load += scales.tip_moment * scales.tip_moment +
+            twisting_share * scales.fixed_force * std::max(link.bending / link.twisting, 1.0);
+  }
+  // A column that has buckled in space is free to turn about its axis, and the sweep alone sets it spinning.
+  if (chain.model == RodModel::spatial && may_buckle(chain, scales)) load += scales.fixed_force;
+
+  double step = step_for_load(scales, load + scales.follower_force);
+  // A step that resolves flutter is short enough for the forces that cause it.
+  if (const double resolving = flutter_step(chain); resolving < unlimited)
+    step = std::clamp(2 * resolving, step, step_for_load(scales, load));
+  if (scales.shear > harmless_shear) step = std::min(step, shear_strain / norm(chain.shear()));
+  return step;
+}
+
+void watch_twist(const Chain& chain, const Scales& scales, StepRule& rule) {
+  // Twist that is this much faster than bending just follows it. With nothing to resist it, it would jump.
+  constexpr double instant = 1e-6;
+  if (chain.model != RodModel::spatial || scales.twisting.time() <= instant * scales.bending.time()) return;
+  // Damped twist follows a full beat, whose error shows in the positions. So it needs only a loose bound.
+  constexpr double loose = 0.1;
+  const bool follows =
+      scales.stroke >= StepRule::full_motion && scales.twisting.swinging < scales.twisting.relaxing;
+  rule.twist_lever = (follows ? loose : 1) * chain.segments();
+  rule.twist_decay_rate = 1 / scales.twisting.memory();
+}
+
+void watch_small_motions(const Scales& scales, StepRule& rule) {
+  // The share of a first mode's time over which its rate is sure to last.
+  constexpr double lasting = 0.25;
+  // Keeps the error of a rod that does not move at all from being 0 / 0.
+  constexpr double no_motion = 1e-100;
+  rule.least_motion = std::clamp(scales.stroke / StepRule::full_motion, no_motion, 1.0);
+  rule.bending_foresight = lasting * scales.bending.time(1 + scales.all_loads());
+  rule.twisting_foresight = rule.twist_lever > 0 ? lasting * scales.twisting.time() : 0;
+}
+
 }  // namespace
 
 StepRule StepRule::fixed(const Chain& chain, double step, double frequency) {
@@ -87,28 +161,45 @@ StepRule StepRule::fixed(const Chain& chain, double step, double frequency) {
   // extrapolated geometry is too poor, and the rod coils up.
   const double beat = beat_frequency(chain, frequency);
   const bool coarse = SlowestRod(chain).bending_by(beat) > 150 && step * beat > 1 / 39.5;
-  // The linear answer to a strong, sudden load would throw the rod into a loop, in which it would stay.
-  const bool strong = has_strong_tension(chain);
-  return {.longest = step,
-          .implicit_tension = strong,
-          .most_turn = strong ? 1.0 : 0.0,
-          .corrections = coarse ? 2 : 0};
+  const Scales scales(chain);
+  StepRule rule{
+      .longest = step, .newton_step = newton_step_for(chain, scales), .corrections = coarse ? 2 : 0};
+  rule.implicit_tension = has_strong_tension(chain) || step > rule.newton_step;
+  if (!rule.implicit_tension) return rule;
+
+  // The linear answer to a strong, sudden load would throw the rod into a loop, in which it would stay. The
+  // tip's turn costs nothing to know, but only the error shows where Newton's method or buckling overshoots.
+  constexpr double gross_error = 0.01;  // rod lengths
+  rule.shortest = std::min(1e-6 * step, 1e-3 * scales.bending.time(1 + scales.all_loads()));
+  if (step > rule.newton_step ||
+      (may_buckle(chain, scales) && step > step_for_load(scales, scales.fixed_force))) {
+    rule.most_error = gross_error * chain.segments();
+  } else {
+    rule.most_turn = 1;
+  }
+  return rule;
 }
 
 StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequency) {
   const SlowestRod rod(chain);
   const double beat = beat_frequency(chain, frequency);
+  const Scales scales(chain);
   // The beat must not slip between two steps.
   StepRule rule{.longest = std::min(beat > 0 ? 0.125 / beat : unlimited, flutter_step(chain)),
-                .implicit_tension = has_strong_tension(chain)};
+                .newton_step = newton_step_for(chain, scales)};
+  const bool strong = has_strong_tension(chain);
+  rule.implicit_tension = strong || rule.longest > rule.newton_step;
+  watch_twist(chain, scales, rule);
+  watch_small_motions(scales, rule);
 
   // A step errs by Δt³ and the whole run by Δt², so the power 3/2 keeps the run's error in proportion.
   // Errors last longer in a rod that swings. The factors are calibrated on the reference problems.
-  rule.error_per_step = (chain.has_mass ? 0.1 : 0.3) * std::pow(tolerance, 1.5) * rod.length;
+  rule.error_per_step =
+      (chain.has_mass || chain.has_rotary_inertia ? 0.1 : 0.3) * std::pow(tolerance, 1.5) * rod.length;
 
   // A rod far from any instability forgets its errors, and only those made within its memory add up.
   // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance.
-  if (!rule.implicit_tension && beat > 0 && chain.motor_friction == 0)
+  if (!strong && beat > 0 && chain.motor_friction == 0)
     rule.error_per_time = tolerance * rod.length / (rod.memory() + 1 / (60 * beat));
   return rule;
 }

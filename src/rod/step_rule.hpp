@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "rod/chain.hpp"
 
 namespace metachron {
@@ -8,19 +10,35 @@ namespace metachron {
 struct StepRule {
   static StepRule fixed(const Chain& chain, double step, double frequency);
 
-  /// Aims at a position error of `tolerance` rod lengths over a few periods of the motion.
+  /// Aims at an error of `tolerance` over a few periods of the motion: in rod lengths for the positions, and
+  /// in radians for the twist. A motion of less than `full_motion` is allowed less, in proportion.
   static StepRule controlled(const Chain& chain, double tolerance, double frequency);
 
   bool controls_error() const { return error_per_step > 0; }
+  bool estimates_error() const { return controls_error() || most_error > 0; }
+
+  static constexpr double full_motion = 0.5;
 
   double longest = 0;
   /// A step of length Δt may misplace a node by error_per_step + error_per_time · Δt segments.
   double error_per_step = 0;
   double error_per_time = 0;
+  /// A radian of twist counts as this many segments, over 1 + twist_decay_rate · Δt.
+  double twist_lever = 0;
+  double twist_decay_rate = 0;
+  /// The share of `full_motion` that is known beforehand.
+  double least_motion = 1;
+  /// A motion is taken to be at least what its rates would give in these times.
+  double bending_foresight = 0, twisting_foresight = 0;
   /// Whether loads or shear pull hard enough to limit the step otherwise.
   bool implicit_tension = false;
-  /// A fixed step that would turn the tip by more radians than this is taken in parts. Zero for no limit.
-  double most_turn = 0;
+  /// A fixed step is taken in parts if it would turn the tip by more radians than the first, or misplace a
+  /// node by more segments than the second. At most one of them is not zero, which stands for no limit.
+  double most_turn = 0, most_error = 0;
+  /// The shortest of those parts.
+  double shortest = 0;
+  /// Longer steps take Newton's correction.
+  double newton_step = std::numeric_limits<double>::max();
   /// How often a step is solved again, with the geometry of its last solution.
   int corrections = 0;
 };

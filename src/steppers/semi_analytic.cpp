@@ -9,12 +9,16 @@
 #include "fluid/drag.hpp"
 #include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
+#include "rod/scales.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
 namespace {
 
 constexpr double never = std::numeric_limits<double>::infinity();
+
+/// What the records of formats 1 and 2 lack.
+constexpr int motion_rows = PackLayout::header_rows - PackLayout::first_lean;
 
 /// Nodes of a cluster may differ, so an instruction set may be missing on only some ranks.
 Kernel kernel_on_all_ranks(const Problem& problem, const Ranks& ranks) {
@@ -27,6 +31,14 @@ Kernel kernel_on_all_ranks(const Problem& problem, const Ranks& ranks) {
 Index attempts_per_call(const Carpet& carpet, int segments) {
   const Index rods = std::max<Index>(carpet.total_rods() / carpet.ranks().size(), 16);
   return std::max<Index>(10'000'000 / (rods * segments), 16);
+}
+
+/// A solved flow errs by its tolerance, and so does the bend that a shear gives a rod at rest. Error control
+/// must not take that for an error of the step, however small the motion is.
+void allow_for_flow_error(const Problem& problem, const Chain& chain, StepRule& rule) {
+  if (problem.fluid.model != FluidModel::stokes || !rule.controls_error()) return;
+  const double error = std::min(problem.fluid.tolerance, problem.time.tolerance) * Scales(chain).shear;
+  rule.least_motion = std::clamp(error * chain.segments() / rule.error_per_step, rule.least_motion, 1.0);
 }
 
 std::string explain(Failure failure, bool controls_error) {
@@ -65,6 +77,7 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
              rule_.controls_error() && problem.beat.type != BeatType::none &&
                  problem.fluid.model != FluidModel::stokes),
       sampler_(chain_, kernel_, state_, order_.window()) {
+  allow_for_flow_error(problem, chain_, rule_);
   const LocalArray<double> array(state_);
   const Index rods = carpet.local_rods();
   for (Index local = 0; local < rods; ++local) start_rod(carpet.root(local), column_of(array, local));
@@ -173,11 +186,13 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
 }
 
 Index SemiAnalyticStepper::earlier_record_size(int /*format_version*/) const {
-  return SemiAnalyticStepper::record_size();
+  return SemiAnalyticStepper::record_size() - motion_rows;
 }
 
 void SemiAnalyticStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
-  SemiAnalyticStepper::load(local, record);
+  std::vector<double> longer(record.begin(), record.end());
+  longer.insert(longer.begin() + (PackLayout::first_lean - PackLayout::first_state_row), motion_rows, 0.0);
+  SemiAnalyticStepper::load(local, longer);
   const LocalArray<double> array(state_);
   if (format_version == 1) convert_cayley_vectors(chain_, column_of(array, local));
 }

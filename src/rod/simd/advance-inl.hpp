@@ -35,6 +35,7 @@ class Step {
         new_time(select(pieces_ > 1, time_ + bdf.step, target)) {}
 
   HWY_INLINE bool is_needed() const { return active_.any(); }
+  HWY_INLINE const Mask& active() const { return active_; }
 
   struct Verdict {
     Mask good;
@@ -48,17 +49,21 @@ class Step {
     const Mask sound = (outcome.squared_change < wild_square) & (outcome.sharpest_joint < folded_square);
     const Real failure = select(finite, code(Failure::folded), code(Failure::not_finite));
     if (!rule_.controls_error()) {
-      if (rule_.most_turn == 0) return {sound, most_growth, !sound, failure};
-      const Mask good = sound & (outcome.squared_error < rule_.most_turn * rule_.most_turn);
+      const double limit = std::max(rule_.most_turn, rule_.most_error);
+      if (limit == 0) return {sound, most_growth, !sound, failure};
+      const Mask good = sound & (outcome.squared_error < limit * limit);
+      const Real shortest = max(std::min(rule_.shortest, 1e-6 * target_), clock_resolution());
       return {good, select(good, most_growth, 0.25),
-              !(sound & (bdf.step > 1e-6 * min(rule_.longest, Real(target_)))), failure};
+              !((outcome.sharpest_joint < folded_square) & (bdf.step > shortest)), failure};
     }
 
     // The error's fourth root in place of its third damps the controller, and is cheap.
     const Real allowed = rule_.error_per_step + rule_.error_per_time * bdf.step;
-    const Real excess = outcome.squared_error / (allowed * allowed);
+    // A sudden load late in a run may ask for a first step that the clock cannot tell from none.
+    const Mask forced = (!(bdf.ratio > 0)) & (bdf.step < 100 * clock_resolution());
+    const Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
     const Real growth = min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth);
-    return {sound & (excess < 1), select(sound, growth, 0.1), bdf.step < time_ * 1e-13 + target_ * 1e-40,
+    return {sound & (excess < 1), select(sound, growth, 0.1), bdf.step < clock_resolution(),
             select(sound, code(Failure::step_too_small), failure)};
   }
 
@@ -77,6 +82,8 @@ class Step {
 
  private:
   static HWY_INLINE Real code(Failure failure) { return static_cast<double>(failure); }
+
+  HWY_INLINE Real clock_resolution() const { return time_ * 1e-13 + target_ * 1e-40; }
 
   HWY_INLINE void replace(int row, const Mask& where, const Real& value) const {
     rows_.set(row, select(where, value, rows_.get(row)));
@@ -108,7 +115,7 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
   for (Index attempt = 0; attempt < attempts; ++attempt) {
     const Step<typename Model::Real> step({pack}, rule, target);
     if (!step.is_needed()) break;
-    const auto verdict = step.judge(sweep.attempt(step.bdf, step.new_time));
+    const auto verdict = step.judge(sweep.attempt(step.bdf, step.new_time, step.active()));
     sweep.commit(step.bdf, step.conclude(verdict, verdict));
   }
 }
@@ -119,8 +126,7 @@ void couple_pack(const Chain& chain, const StepRule& rule, double target, const 
   using Real = typename Model::Real;
   Sweep<Model> sweep(chain, rule, pack, coupling, workspace);
   const Step<Real> step({pack}, rule, target);
-  const Outcome<Real> outcome = sweep.attempt(step.bdf, step.new_time);
-  sweep.report_motion();
+  const Outcome<Real> outcome = sweep.attempt(step.bdf, step.new_time, step.active());
   const Rows<Real> report{coupling.exchange};
   report.set(ExchangeLayout::step, step.bdf.step);
   report.set(ExchangeLayout::last_step, Rows<Real>{pack}.get(PackLayout::last_step));

@@ -7,6 +7,7 @@
 #define METACHRON_HISTORY_INL
 #endif
 
+#include "rod/newton.hpp"
 #include "rod/pack.hpp"
 #include "rod/simd/vectors-inl.hpp"
 
@@ -108,16 +109,19 @@ struct Work {
 template <class Model>
 struct Workspace {
   using Spin = typename Model::Spin;
-  static constexpr std::size_t bytes_per_joint = sizeof(Work<Model>) + 2 * sizeof(Spin);
+  static constexpr std::size_t bytes_per_joint =
+      sizeof(Work<Model>) + (2 + NewtonLayout::entries) * sizeof(Spin);
 
   Spin* preferred;
   Work<Model>* work;
   Spin* slopes;  ///< of the preferred rotations by the phase
+  double* newton_table;
 
   HWY_INLINE Workspace(const Chain& chain, void* memory)
       : preferred(static_cast<Spin*>(memory)),
         work(static_cast<Work<Model>*>(static_cast<void*>(preferred + chain.beat.joints()))),
-        slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))) {}
+        slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))),
+        newton_table(static_cast<double*>(static_cast<void*>(slopes + chain.beat.joints()))) {}
 };
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -15,6 +15,7 @@
 #include "rod/simd/beat-inl.hpp"
 #include "rod/simd/factors-inl.hpp"
 #include "rod/simd/loads-inl.hpp"
+#include "rod/simd/newton-inl.hpp"
 #include "rod/simd/placer-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -39,12 +40,13 @@ class Sweep {
         space_(chain, workspace),
         loads_(chain, rule, {pack}, exchange_),
         along_(loads_.along_rod()),
-        beat_(chain) {
+        beat_(chain),
+        motion_(chain, rule, {pack}) {
     beat_.write_constants(space_.preferred);
   }
 
-  /// Solves for the step that ends at `time`, and leaves the pack as it is.
-  HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& time) {
+  /// Solves for the step that ends at `time`, and leaves the pack as it is. Only the `active` lanes count.
+  HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& time, const Mask& active) {
     const Rows<Real> rows = pack_;
     lead_change_ = rows.get(PackLayout::lead_change) * bdf.ratio;
     const Real phase = rows.get(PackLayout::frequency) * time + rows.get(PackLayout::phase_offset) +
@@ -55,8 +57,39 @@ class Sweep {
     Outcome<Real> outcome;
     // Coupled rods are corrected all together, by further attempts.
     const int corrections = exchange_.pack == nullptr ? rule_.corrections : 0;
-    for (int pass = 0; pass <= corrections; ++pass) solve(bdf, pass > 0 || corrects_, outcome);
+    const Mask long_step = active & (bdf.step > rule_.newton_step);
+    const bool needs_newton = long_step.any();
+    for (int pass = 0; pass <= corrections; ++pass) {
+      const bool from_last_solve = pass > 0 || corrects_;
+      if (needs_newton) note_guess(bdf, from_last_solve);
+      solve(bdf, from_last_solve, outcome);
+      // Other rods meet the motion of the symmetric system, whose factors they have.
+      if (exchange_.pack != nullptr) report_motion();
+      if (needs_newton) newton().correct(bdf, long_step, outcome);
+    }
+    if (motion_.is_needed())
+      outcome.squared_error =
+          outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint);
     return outcome;
+  }
+
+  /// Makes the last attempt the state of the accepted lanes.
+  HWY_INLINE void commit(const Bdf2<Real>& bdf, const Mask& accepted) const {
+    if (motion_.is_needed()) motion_.commit(accepted);
+    if ((!accepted).any()) {
+      commit_where(bdf, accepted);
+    } else {
+      commit_where(bdf, AllLanes{});
+    }
+  }
+
+ private:
+  HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
+
+  HWY_NOINLINE void note_guess(const Bdf2<Real>& bdf, bool from_last_solve) const {
+    for (Index j = 0; corrects_ && j < chain_.segments(); ++j)
+      space_.work[j].result.rate = exchange_.template get<Spin>(ExchangeLayout::rate(j));
+    newton().note_guess(bdf, from_last_solve);
   }
 
   HWY_NOINLINE void report_motion() const {
@@ -74,16 +107,6 @@ class Sweep {
     if (factors_.are_wanted()) factors_.write_heading(heading.cosine, heading.sine);
   }
 
-  /// Makes the last attempt the state of the accepted lanes.
-  HWY_INLINE void commit(const Bdf2<Real>& bdf, const Mask& accepted) const {
-    if ((!accepted).any()) {
-      commit_where(bdf, accepted);
-    } else {
-      commit_where(bdf, AllLanes{});
-    }
-  }
-
- private:
   /// From the tip, where the attempt ended, to the base, where the next will start.
   template <class Where>
   HWY_NOINLINE void commit_where(const Bdf2<Real>& bdf, const Where accepted) const {
@@ -121,7 +144,7 @@ class Sweep {
         fold_toward_base<Along::anything>(bdf);
       }
     }
-    if (rule_.controls_error()) {
+    if (rule_.estimates_error()) {
       solve_toward_tip<true>(bdf, outcome);
     } else {
       solve_toward_tip<false>(bdf, outcome);
@@ -221,16 +244,12 @@ class Sweep {
     return placer.sharpest();
   }
 
-  /// The local error is a known share of the gap between the step and the parabola through the last two
-  /// states and the last rate. It is measured where users see it, in the nodes' positions.
   template <bool estimate_error>
   HWY_NOINLINE void solve_toward_tip(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
-    const History<Model> history(chain_, pack_);
-    const Real change_weight = (bdf.memory + bdf.ratio * bdf.ratio) * bdf.over_beta;
-    const Real rate_weight = 1 + 2 * bdf.ratio;
-    Vector velocity = no_vector(), position_gap = no_vector();
-    Spin spin = no_spin(), angle_gap = no_spin();
-    Real squared_rate = 0, squared_gap = 0;
+    ErrorGauge<Model> error(chain_, rule_, pack_, bdf);
+    Vector velocity = no_vector();
+    Spin spin = no_spin();
+    Real squared_rate = 0;
     const int segments = chain_.segments();
     const bool keep_velocity = chain_.has_mass || exchange_.pack != nullptr;
     const bool has_rotary_inertia = chain_.has_rotary_inertia;
@@ -241,19 +260,12 @@ class Sweep {
       const Spin rate = work->joint.rate(spin - parent_spin);
       velocity = add_cross(velocity, spin, work->tangent);
       squared_rate = add_dot(squared_rate, rate, rate);
-      if constexpr (estimate_error) {
-        angle_gap = work->joint.add_in_world(angle_gap, rate + history.rotation_change(j) * change_weight -
-                                                            history.rotation_rate(j) * rate_weight);
-        position_gap = add_cross(position_gap, angle_gap, work->tangent);
-        squared_gap = max(squared_gap, dot(position_gap, position_gap));
-      }
+      if constexpr (estimate_error) error.add(j, *work, rate);
       work->result.rate = rate;
       if (keep_velocity) work->result.velocity = velocity;
       if (has_rotary_inertia) work->result.momentum = spin + Model::axial_part(spin, work->tangent);
     }
-    const Real share = bdf.beta * (1 + bdf.ratio) / (2 + 3 * bdf.ratio);
-    outcome.squared_error =
-        estimate_error ? squared_gap * share * share : dot(spin, spin) * bdf.step * bdf.step;
+    outcome.squared_error = estimate_error ? error.squared_error() : dot(spin, spin) * bdf.step * bdf.step;
     outcome.squared_change = squared_rate * bdf.beta * bdf.beta;
   }
 
@@ -266,6 +278,7 @@ class Sweep {
   const Loads<Model> loads_;
   const Along along_;
   Beat<Model> beat_;
+  MotionGauge<Model> motion_;
   Real lead_change_, tip_height_;
   Vector tip_force_;
 };

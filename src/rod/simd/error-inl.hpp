@@ -1,0 +1,122 @@
+// How much a step errs, and how much the rod moves.
+
+#if defined(METACHRON_ERROR_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_ERROR_INL
+#undef METACHRON_ERROR_INL
+#else
+#define METACHRON_ERROR_INL
+#endif
+
+#include "rod/simd/history-inl.hpp"
+#include "rod/step_rule.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+/// The local error is a known share of the gap between the step and the parabola through the last two states
+/// and the last rate. It is measured in the nodes' positions and the segments' twist, from base to tip.
+template <class Model>
+class ErrorGauge {
+ public:
+  using Real = typename Model::Real;
+  using Spin = typename Model::Spin;
+
+  HWY_INLINE ErrorGauge(const Chain& chain, const StepRule& rule, Rows<Real> pack, const Bdf2<Real>& bdf)
+      : history_(chain, pack),
+        bdf_(bdf),
+        change_weight_((bdf.memory + bdf.ratio * bdf.ratio) * bdf.over_beta),
+        rate_weight_(1 + 2 * bdf.ratio),
+        twist_lever_(rule.twist_lever),
+        twist_decay_rate_(rule.twist_decay_rate) {}
+
+  HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) {
+    angle_gap_ = work.joint.add_in_world(angle_gap_, rate + history_.rotation_change(j) * change_weight_ -
+                                                         history_.rotation_rate(j) * rate_weight_);
+    position_gap_ = add_cross(position_gap_, angle_gap_, work.tangent);
+    squared_gap_ = max(squared_gap_, dot(position_gap_, position_gap_));
+    if constexpr (Model::model == RodModel::spatial) {
+      const Real twist_gap = dot(angle_gap_, work.tangent);
+      squared_twist_gap_ = max(squared_twist_gap_, twist_gap * twist_gap);
+    }
+  }
+
+  /// Twist that settles within the step leaves no error behind.
+  HWY_INLINE Real squared_error() const {
+    const Real share = bdf_.beta * (1 + bdf_.ratio) / (2 + 3 * bdf_.ratio);
+    const Real lever = twist_lever_ / (1 + twist_decay_rate_ * bdf_.step);
+    return max(squared_gap_, squared_twist_gap_ * lever * lever) * share * share;
+  }
+
+ private:
+  const History<Model> history_;
+  const Bdf2<Real>& bdf_;
+  const Real change_weight_, rate_weight_;
+  const double twist_lever_, twist_decay_rate_;
+  typename Model::Vector position_gap_ = Model::vector({0, 0, 0});
+  Spin angle_gap_ = Model::spin({0, 0, 0});
+  Real squared_gap_ = 0, squared_twist_gap_ = 0;
+};
+
+/// Follows the size of a rod's motion by its lean, which is the mean over the segments of the joints' summed
+/// rotations. For a rod that is nearly straight, that is the tip's deflection over L, and the mean twist.
+template <class Model>
+class MotionGauge {
+ public:
+  using Real = typename Model::Real;
+  using Spin = typename Model::Spin;
+
+  HWY_INLINE MotionGauge(const Chain& chain, const StepRule& rule, Rows<Real> pack)
+      : chain_(chain), rule_(rule), pack_(pack) {}
+
+  HWY_INLINE bool is_needed() const { return rule_.least_motion < 1; }
+
+  /// The square of the share of the rule's error that the step in `work` is allowed.
+  HWY_NOINLINE Real squared_share(const Work<Model>* work, const Real& sharpest_joint) {
+    const History<Model> history(chain_, pack_);
+    const double segments = chain_.segments();
+    const auto squared_size = [&](const Vector3<Real>& v, double bending, double twisting) METACHRON_LAMBDA {
+      return (v.x * v.x + v.y * v.y) * (bending * bending) + v.z * v.z * (twisting * twisting);
+    };
+    Spin angle = Model::spin({0, 0, 0}), lean = angle, angle_rate = angle, lean_rate = angle;
+    Real squared_ahead = 0;
+    for (Index j = 0; j < chain_.segments(); ++j) {
+      angle = angle + history.rotation(j);
+      lean = lean + angle;
+      angle_rate = angle_rate + work[j].result.rate;
+      lean_rate = lean_rate + angle_rate;
+      squared_ahead = max(squared_ahead, squared_size(Model::in_space(lean_rate), rule_.bending_foresight,
+                                                      rule_.twisting_foresight));
+    }
+    const auto under_way = pack_.get(PackLayout::last_step) > 0;
+    const Vector3<Real> now = Model::in_space(lean) * (1 / segments);
+    origin_ = select(under_way, pack_.template get<Vector3<Real>>(PackLayout::first_lean), now);
+    squared_reach_ = max(select(under_way, pack_.get(PackLayout::squared_reach), 0),
+                         squared_size(now - origin_, 1, rule_.twist_lever > 0 ? 1 : 0));
+
+    const Real squared_motion = max(squared_reach_, squared_ahead * (1 / (segments * segments)));
+    // No error can be told from the rounding of the shape, whose largest turn is under N |c|.
+    const double rounding = relative_rounding * segments * segments / rule_.error_per_step;
+    const Real least = max(sharpest_joint * (rounding * rounding), rule_.least_motion * rule_.least_motion);
+    return min(max(squared_motion * (1 / (StepRule::full_motion * StepRule::full_motion)), least), 1);
+  }
+
+  HWY_INLINE void commit(const typename Real::Mask& accepted) const {
+    const History<Model> history(chain_, pack_);
+    history.replace(accepted, PackLayout::first_lean, origin_);
+    history.replace(accepted, PackLayout::squared_reach, squared_reach_);
+  }
+
+ private:
+  static constexpr double relative_rounding = 1e-13;
+
+  const Chain& chain_;
+  const StepRule& rule_;
+  const Rows<Real> pack_;
+  Vector3<Real> origin_;
+  Real squared_reach_;
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
