@@ -4,6 +4,7 @@
 #include "app/commands.hpp"
 #include "app/derived.hpp"
 #include "app/log.hpp"
+#include "app/rest_watch.hpp"
 
 namespace metachron {
 
@@ -14,6 +15,9 @@ ExitCode check_command(const Request& request, const Ranks& ranks) {
   log.print(plan.deck.resolved);
   for (const std::string& line : derived_values(plan, ranks.size())) log.print("# " + line);
   for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
+  std::string unstable;
+  ranks.on_first([&] { unstable = warning_of_unstable_start(plan.deck); });
+  if (!unstable.empty()) log.warn(unstable);
 
   // The deck may be meant for a larger machine, so not fitting this one is no error.
   const auto warn_if_refused = [&](const std::function<void()>& requirement) {

@@ -59,7 +59,8 @@ std::string stiffness_warning(const Deck& deck) {
     break;
   }
   return fmt::format(
-      "{} segments are too few for the stiffness, which rod.taper or rod.stiffness_profile changes so quickly "
+      "{} segments are too few for the stiffness, which rod.taper or rod.stiffness_profile changes so "
+      "quickly "
       "that deflections may be {:.1f}% off. {}.",
       deck.rod.segments, 100 * error, cure);
 }
