@@ -84,13 +84,16 @@ Instability find_growth(const SmallMotions& system, double share, double time_un
   return found;
 }
 
+bool has_potential(const Scales& scales) {
+  return scales.follower_force + scales.tip_moment + scales.shear == 0;
+}
+
 Instability instability_of(const Chain& chain, const Scales& scales, const LinearRod& rod, double share,
                            double flutter_share) {
   const SmallMotions system = project_on_shapes(chain, rod);
   const Instability found = find_growth(system, share, scales.bending.time());
   // Loads that have a potential cannot drive an oscillation, and buckle the rod whatever its drag.
-  if (scales.follower_force + scales.tip_moment + scales.shear == 0)
-    return found == Instability::buckling ? found : Instability::none;
+  if (has_potential(scales)) return found == Instability::buckling ? found : Instability::none;
   if (found == Instability::none || flutter_share == 1) return found;
   return find_growth(system, share * flutter_share, scales.bending.time());
 }
@@ -124,7 +127,8 @@ Rest examine_rest(const Chain& chain, const Pair& heading, std::span<const Tripl
   if (!(rest.is_balanced || only_twists) || scales.all_loads() == 0) return rest;
 
   // The margin covers the error of the grid, and a buckled column's freedom to turn about its axis.
-  const double share = 1 / (1.005 + sharpest * sharpest + 2.0 / (chain.segments() * chain.segments()));
+  const double grid_error = (has_potential(scales) ? 2.0 : 8.0) / (chain.segments() * chain.segments());
+  const double share = 1 / (1.005 + sharpest * sharpest + grid_error);
   if (rest.is_balanced) {
     rest.instability = instability_of(chain, scales, rod, share, flutter_share);
     return rest;

@@ -83,7 +83,7 @@ class Step {
  private:
   static HWY_INLINE Real code(Failure failure) { return static_cast<double>(failure); }
 
-  HWY_INLINE Real clock_resolution() const { return time_ * 1e-13 + target_ * 1e-40; }
+  HWY_INLINE Real clock_resolution() const { return time_ * 1e-15 + target_ * 1e-40; }
 
   HWY_INLINE void replace(int row, const Mask& where, const Real& value) const {
     rows_.set(row, select(where, value, rows_.get(row)));
