@@ -10,21 +10,19 @@ namespace {
 
 double error_with_step(ReferenceCase reference, double step) {
   reference.problem.time.step = step;
-  const double error = reference.error();
-  std::printf("error %.2e\n", error);
-  return error;
+  return reported(reference.error());
 }
 
 TEST(PhysicsDynamics, FallingRodMatchesElastica) {
-  for (const RodModel model : models) EXPECT_LT(error_with_step(falling_rod(model, 128), 1e-4), 1.5e-3);
+  for (const RodModel model : models) EXPECT_LT(error_with_step(falling_rod(model, 128), 1e-4), 3.5e-4);
 }
 
 TEST(PhysicsDynamics, PlanarBeatMatchesTheSpectralSolver) {
-  for (const RodModel model : models) EXPECT_LT(error_with_step(planar_beat(model, 128), 1e-3), 2e-4);
+  for (const RodModel model : models) EXPECT_LT(error_with_step(planar_beat(model, 128), 1e-3), 5e-5);
 }
 
 TEST(PhysicsDynamics, SpatialBeatMatchesTheSpectralSolver) {
-  EXPECT_LT(error_with_step(spatial_beat(256), 1e-3), 2e-4);
+  EXPECT_LT(error_with_step(spatial_beat(256), 1e-3), 1e-4);
 }
 
 /// With nothing else to resist, each joint creeps to its preferred curvature as 1 − exp(−EI t / η).
@@ -35,9 +33,8 @@ TEST(PhysicsDynamics, InternalViscosityGivesExponentialCreep) {
     problem.rod.internal_viscosity = 0.5;
     problem.rod.rest_curvature = {0, 1, 0};
     problem.time.step = 1e-3;
-    for (const Triple& curvature : Trial(problem).advance_to(1).rod().curvature) {
-      EXPECT_NEAR(curvature[1], 1 - std::exp(-2), 2e-6);
-    }
+    const std::vector<Triple> expected(8, {0, 1 - std::exp(-2), 0});
+    EXPECT_LT(reported(distance(Trial(problem).advance_to(1).rod().curvature, expected)), 1.3e-7);
   }
 }
 
@@ -52,7 +49,7 @@ TEST(PhysicsDynamics, AFreeRodInSpaceKeepsItsEnergy) {
   const double energy = trial.rod().elastic_energy;
   const RodSample later = trial.advance_to(0.5).rod();
   EXPECT_GT(later.kinetic_energy, 0.2 * energy);
-  EXPECT_NEAR(later.elastic_energy + later.kinetic_energy, energy, 1e-4 * energy);
+  EXPECT_LT(reported((later.elastic_energy + later.kinetic_energy) / energy - 1), 1.5e-6);
 }
 
 TEST(PhysicsDynamics, PowerIsTheEnergyThatARelaxingRodLoses) {
@@ -64,7 +61,7 @@ TEST(PhysicsDynamics, PowerIsTheEnergyThatARelaxingRodLoses) {
   const double before = trial.advance_to(0.199).rod().elastic_energy;
   const double power = trial.advance_to(0.2).rod().power;
   const double after = trial.advance_to(0.201).rod().elastic_energy;
-  EXPECT_NEAR((before - after) / 0.002, power, 1e-4 * power);
+  EXPECT_LT(reported((before - after) / 0.002 / power - 1), 3e-5);
 }
 
 TEST(PhysicsDynamics, AHundredCoarseBeatsStayBounded) {

@@ -26,7 +26,7 @@ TEST(PhysicsStatics, TipForceGivesMattiassonsElastica) {
       problem.load.tip_force = {force, 0, 0};
       const double error = distance(settled_tip(problem), {deflection, 0, 1 - shortening});
       std::printf("P = %g: error %.2e\n", force, error);
-      EXPECT_LT(error, 2e-4) << force;
+      EXPECT_LT(error, 2.8e-5) << force;
     }
   }
 }
@@ -35,7 +35,7 @@ TEST(PhysicsStatics, ASpatialRodBendsAlikeInEveryDirection) {
   Problem problem = unit_rod(RodModel::spatial, 128);
   problem.load.tip_force = {-3, 4, 0};
   problem.beat.direction = 17;
-  EXPECT_LT(distance(settled_tip(problem), {-0.6 * 0.71379, 0.8 * 0.71379, 1 - 0.38763}), 2e-4);
+  EXPECT_LT(reported(distance(settled_tip(problem), {-0.6 * 0.71379, 0.8 * 0.71379, 1 - 0.38763})), 4.5e-5);
 }
 
 TEST(PhysicsStatics, TensionDoesNotLimitTheStep) {
@@ -44,7 +44,8 @@ TEST(PhysicsStatics, TensionDoesNotLimitTheStep) {
     problem.load.tip_force = {10, 0, 0};
     for (const double step : {0.2, 10.0}) {
       problem.time.step = step;
-      EXPECT_LT(distance(Trial(problem).advance_to(100 * step).tip(), {0.81061, 0, 1 - 0.55500}), 2e-4)
+      EXPECT_LT(reported(distance(Trial(problem).advance_to(100 * step).tip(), {0.81061, 0, 1 - 0.55500})),
+                5e-5)
           << step;
     }
   }
@@ -56,7 +57,8 @@ TEST(PhysicsStatics, ASuddenPullLeavesNoLoop) {
     Problem problem = unit_rod(model, 128);
     problem.load.tip_force = {100, 0, 0};
     problem.time.step = 0.2;
-    EXPECT_LT(distance(settled_tip(problem), {1 - (2 - std::sqrt(2)) / 10, 0, std::sqrt(2) / 10}), 5e-4);
+    EXPECT_LT(reported(distance(settled_tip(problem), {1 - (2 - std::sqrt(2)) / 10, 0, std::sqrt(2) / 10})),
+              1.9e-4);
   }
 }
 
@@ -64,7 +66,7 @@ TEST(PhysicsStatics, TipMomentBendsTheRodIntoAnArc) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
     problem.load.tip_moment = {0, 2, 0};
-    EXPECT_LT(distance(settled_tip(problem), {(1 - std::cos(2)) / 2, 0, std::sin(2) / 2}), 2e-4);
+    EXPECT_LT(reported(distance(settled_tip(problem), {(1 - std::cos(2)) / 2, 0, std::sin(2) / 2})), 6e-5);
   }
 }
 
@@ -75,7 +77,7 @@ TEST(PhysicsStatics, ObliqueTipMomentGivesAHelix) {
   const double across = 0.8, along = 0.6;
   const Triple tip{across * (1 - std::cos(1)), across * along * (1 - std::sin(1)),
                    along * along + across * across * std::sin(1)};
-  EXPECT_LT(distance(settled_tip(problem), tip), 2e-4);
+  EXPECT_LT(reported(distance(settled_tip(problem), tip)), 1e-5);
 }
 
 /// With EI = (1 − s/2)⁴ a small tip force P deflects the tip by P ∫ (1 − s)² / EI ds = 2P/3.
@@ -84,7 +86,7 @@ TEST(PhysicsStatics, TaperSoftensTheTip) {
     Problem problem = unit_rod(model, 128);
     problem.rod.taper = 0.5;
     problem.load.tip_force = {1e-3, 0, 0};
-    EXPECT_NEAR(settled_tip(problem)[0], 2e-3 / 3, 1e-7);
+    EXPECT_LT(reported(settled_tip(problem)[0] - 2e-3 / 3), 8e-8);
   }
 }
 
@@ -93,7 +95,7 @@ TEST(PhysicsStatics, StiffnessProfileIsLinearBetweenItsValues) {
   Problem problem = unit_rod(RodModel::planar, 128);
   problem.rod.stiffness_profile = {2, 1.5, 1};
   problem.load.tip_force = {1e-3, 0, 0};
-  EXPECT_NEAR(settled_tip(problem)[0], 1e-3 * (std::log(2) - 0.5), 3e-8);
+  EXPECT_LT(reported(settled_tip(problem)[0] - 1e-3 * (std::log(2) - 0.5)), 1.8e-8);
 }
 
 /// A weak shear loads the rod with ζ γ s, which deflects the tip by 11 ζ γ / 120.
@@ -103,10 +105,10 @@ TEST(PhysicsStatics, ShearBendsTheRodDownstream) {
     problem.beat.direction = 90;
     problem.fluid.shear_rate = {0, 1e-2};
     Trial trial(problem);
-    EXPECT_NEAR(trial.advance_to(20).tip()[1], 11e-2 / 120, 1e-7);
+    EXPECT_LT(reported(trial.advance_to(20).tip()[1] - 11e-2 / 120), 1e-7);
     double force = 0;
     for (const Triple& f : trial.rod().force) force += f[1];
-    EXPECT_NEAR(force, -0.5e-2, 1e-7) << "the rod holds the fluid back";
+    EXPECT_LT(reported(force + 0.5e-2), 1.4e-8) << "the rod holds the fluid back";
   }
 }
 

@@ -4,7 +4,8 @@
 #include <random>
 
 #include "carpet/partition.hpp"
-#include "rod/kernel.hpp"
+#include "rod/pack_rod.hpp"
+#include "steppers/semi_analytic.hpp"
 #include "support/error.hpp"
 #include "support/trial.hpp"
 
@@ -26,6 +27,7 @@ Problem random_problem(unsigned seed) {
   problem.rod.rotary_inertia = sometimes(uniform(0.001, 0.01));
   problem.rod.taper = uniform(0.7, 1.2);
   if (seed % 2 == 0) problem.time.step = 0.01;
+  problem.rod.flaw = sometimes(0.01);
   if (seed % 3 == 0) {
     problem.rod.model = RodModel::planar;
     problem.rod.rest_curvature = {0, 1, 0};
@@ -52,12 +54,23 @@ TEST_P(RandomCarpet, IsTheSameOnAnyNumberOfRanks) {
   EXPECT_EQ(split.stepper().progress().rod_steps, whole.stepper().progress().rod_steps);
 }
 
+/// Samples have their tangents normalised, so this looks at those with which the sweep itself works.
 TEST_P(RandomCarpet, KeepsEverySegmentsLength) {
   Trial trial(problem);
-  const RodSample rod = trial.advance_to(1).rod(problem.carpet.rods() - 1);
-  for (int j = 0; j < problem.rod.segments; ++j) {
-    EXPECT_NEAR(distance(rod.position[j], rod.position[j + 1]) * problem.rod.segments, 1, 1e-12);
-  }
+  std::vector<double> record(trial.advance_to(1).stepper().record_size());
+  trial.stepper().save(problem.carpet.rods() - 1, record);
+
+  const Chain chain = chain_of(problem);
+  const Kernel kernel = select_kernel(problem.rod.model, InstructionSet::best);
+  AlignedBuffer pack(PackLayout(chain).rows() * kernel.width), workspace(kernel.workspace_size(chain));
+  AlignedBuffer exchange(ExchangeLayout::rows(chain.segments()) * kernel.width);
+  const Column<double> rod{pack.data(), kernel.width}, motion{exchange.data(), kernel.width};
+  start_rod(trial.carpet().root(0), rod);
+  for (int i = 0; i < std::ssize(record); ++i) rod[PackLayout::first_state_row + i] = record[i];
+  kernel.couple(chain, step_rule_of(problem.time, chain, 1), 2, nullptr, pack.data(), {exchange.data()},
+                workspace.data());
+  for (int j = 0; j < chain.segments(); ++j)
+    EXPECT_NEAR(distance(motion.triple(ExchangeLayout::tangent(j)), {}), 1, 3e-15) << j;
 }
 
 TEST_P(RandomCarpet, IsTheSameWithEveryInstructionSet) {
@@ -69,7 +82,7 @@ TEST_P(RandomCarpet, IsTheSameWithEveryInstructionSet) {
     Trial other(problem);
     other.advance_to(0.4);
     for (Index rod = 0; rod < problem.carpet.rods(); ++rod) {
-      EXPECT_LT(distance(best.rod(rod).position, other.rod(rod).position), 1e-11) << other.stepper().kernel();
+      EXPECT_LT(distance(best.rod(rod).position, other.rod(rod).position), 5e-15) << other.stepper().kernel();
     }
   }
 }
@@ -106,8 +119,8 @@ TEST_P(RandomCarpet, IsTheSameInOtherUnits) {
   const RodSample expected = Trial(problem).advance_to(1).rod();
   for (Triple& point : rod.position) scale(point, 1 / length);
   for (Triple& load : rod.force) scale(load, 1 / force);
-  EXPECT_LT(distance(rod.position, expected.position), 1e-9);
-  EXPECT_LT(distance(rod.force, expected.force), 1e-8);
+  EXPECT_LT(distance(rod.position, expected.position), 6e-15);
+  EXPECT_LT(distance(rod.force, expected.force), 3e-14);
 }
 
 TEST_P(RandomCarpet, GoesOnFromItsRecordsAsIfUnbroken) {
@@ -131,9 +144,10 @@ TEST(SemiAnalytic, PlanarAndSpatialRodsAgreeInAPlane) {
   Problem problem = random_problem(6);
   problem.rod.mass_per_length = 1;
   problem.rod.rotary_inertia = 0.01;
+  problem.rod.flaw = 0;
   const RodSample planar = Trial(problem).advance_to(1).rod();
   problem.rod.model = RodModel::spatial;
-  EXPECT_LT(distance(planar.position, Trial(problem).advance_to(1).rod().position), 1e-12);
+  EXPECT_LT(distance(planar.position, Trial(problem).advance_to(1).rod().position), 3e-15);
 }
 
 /// Enough rods for several windows, in which their phases put them out of order.
@@ -154,13 +168,31 @@ TEST(SemiAnalytic, ARodMovesInACarpetAsItDoesAlone) {
   }
 }
 
+/// Rods that face different ways take long steps, and so Newton's correction, at different times.
+TEST(SemiAnalytic, ARodSettlesInACarpetAsItDoesAlone) {
+  Problem problem = unit_rod(RodModel::spatial, 8);
+  problem.rod.mass_per_length = 0.001;
+  problem.rod.rest_curvature = {0, 1, 0};
+  problem.load.tip_moment = {0, 2, 1};
+  problem.carpet.file = "roots.csv";
+  std::vector<Root> roots(5);
+  for (int i = 0; i < 5; ++i) roots[i] = {.x = 1.0 * i, .direction = 70.0 * i};
+  problem.carpet.table = RootTable(roots);
+  Trial carpet(problem);
+  carpet.advance_to(2);
+  for (int i = 0; i < 5; ++i) {
+    problem.carpet.table = RootTable({roots[i]});
+    EXPECT_EQ(carpet.rod(i).position, Trial(problem).advance_to(2).rod().position) << i;
+  }
+}
+
 /// Without loads the sweep works in the frame of the tip, and with the least load in that of the clamp.
 TEST(SemiAnalytic, AVanishingLoadChangesNothing) {
   for (Problem problem : {planar_beat(RodModel::planar, 13).problem, spatial_beat(13).problem}) {
     problem.time.step = 0.01;
     const RodSample free = Trial(problem).advance_to(1).rod();
     problem.load.tip_force = {1e-200, 0, 0};
-    EXPECT_LT(distance(free.position, Trial(problem).advance_to(1).rod().position), 1e-12);
+    EXPECT_LT(distance(free.position, Trial(problem).advance_to(1).rod().position), 3e-15);
   }
 }
 
@@ -175,7 +207,7 @@ TEST(SemiAnalytic, CoupledRodsCutAStepTogether) {
   const Progress progress = trial.advance_to(40).stepper().progress();
   EXPECT_GT(progress.steps, 40);
   EXPECT_EQ(progress.rod_steps, 3.0 * static_cast<double>(progress.steps));
-  EXPECT_NEAR(trial.tip()[1], 0.81061, 2e-3);
+  EXPECT_LT(reported(trial.tip()[1] - 0.81061), 2e-3);
 }
 
 TEST(SemiAnalytic, AJointThatFoldsBackStopsTheRun) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 
 namespace metachron {
 namespace {
@@ -48,6 +49,11 @@ double distance(const std::vector<Triple>& a, const std::vector<Triple>& b) {
   double largest = 0;
   for (std::size_t i = 0; i < a.size(); ++i) largest = worse(largest, distance(a[i], b.at(i)));
   return largest;
+}
+
+double reported(double error) {
+  std::printf("error %.2e\n", std::abs(error));
+  return std::abs(error);
 }
 
 Problem unit_rod(RodModel model, int segments) {

@@ -31,6 +31,9 @@ double distance(const Triple& a, const Triple& b);
 /// The largest distance between corresponding points.
 double distance(const std::vector<Triple>& a, const std::vector<Triple>& b);
 
+/// Prints an error, so that its bound and the docs can be held against it, and returns its size.
+double reported(double error);
+
 /// One straight rod with L = EI = 1 in a fluid with a normal drag of 1.
 Problem unit_rod(RodModel model, int segments);
 
