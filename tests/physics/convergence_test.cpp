@@ -52,6 +52,27 @@ TEST(PhysicsConvergence, IsSecondOrderWithUnevenSteps) {
   EXPECT_NEAR(order, 2, 0.1);
 }
 
+TEST(PhysicsConvergence, IsSecondOrderAfterASuddenLoadIfTheHistoryIsForgotten) {
+  for (const StepperKind stepper : {StepperKind::semi_analytic, StepperKind::implicit_baseline}) {
+    const double order = observed_order([&](int refinement) {
+      Problem problem = unit_rod(RodModel::planar, 8);
+      problem.rod.internal_viscosity = 0.05;
+      problem.load.body_force = {-1, 0, 0};
+      problem.time = {.stepper = stepper, .end = 1, .step = 1e-3 / refinement};
+      Trial before(problem);
+      std::vector<double> record(before.advance_to(0.05).stepper().record_size());
+      before.stepper().save(0, record);
+      problem.load.body_force = {3, 0, 0};
+      Trial after(problem);
+      after.stepper().load(0, record);
+      after.stepper().forget_history();
+      return after.advance_to(0.1).tip();
+    });
+    std::printf("order %.3f\n", order);
+    EXPECT_NEAR(order, 2, 0.1);
+  }
+}
+
 TEST(PhysicsErrorControl, KeepsTheTimeErrorNearTheTolerance) {
   for (ReferenceCase reference : {falling_rod(RodModel::spatial, 32), falling_rod(RodModel::planar, 32),
                                   planar_beat(RodModel::planar, 32), spatial_beat(32)}) {
