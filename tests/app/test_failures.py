@@ -1,6 +1,7 @@
 """Bad input, earlier output, and runs that fail."""
 
 import os
+import re
 import subprocess
 
 import numpy as np
@@ -69,7 +70,7 @@ def test_a_rod_that_blows_up_is_named_and_earlier_frames_stay(tmp_path, ranks):
     before = output["position"]
     deck = write_deck(tmp_path, time={"step": 0.01, "end": 10}, load={"follower_force": 1e5})
     message = metachron("run", deck, "--restart", ranks=ranks, code=3).stderr
-    assert "rod 0 " in message and "t = 0.1" in message and "folds back" in message
+    assert re.search(r"rod \d+ failed in the step from t = 0\.1(0000\d*)?: it folds back", message), message
     assert "time.step is too long" in message
     assert np.array_equal(output["position"], before)
     assert output.summary()["status"] == "failed"

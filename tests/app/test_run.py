@@ -138,9 +138,9 @@ def test_the_default_deck_runs_on_the_vector_path(tmp_path):
 
 
 def test_a_step_that_has_to_be_cut_all_along_is_reported(tmp_path):
-    base = {"rod": {"length": 1, "bending_stiffness": 1}, "fluid": {"viscosity": 1, "shear_rate": 100},
-            "output": {"interval": 40}}
-    for step, warned in ((0.004, False), (0.2, True)):
-        deck = write_deck(tmp_path, base, time={"end": 40, "step": step})
+    base = {"rod": {"length": 1, "bending_stiffness": 1}, "fluid": {"drag": [0.5, 1, 0.001]},
+            "load": {"tip_moment": [0, 6, 4]}, "output": {"interval": 1}}  # so strong that the rod flutters
+    for step, warned in ((2e-5, False), (0.2, True)):
+        deck = write_deck(tmp_path, base, time={"end": 1, "step": step})
         result = metachron("run", deck, "--output", tmp_path / str(step))
         assert ("time.step is too long" in result.stderr) == warned
