@@ -84,12 +84,14 @@ def pressed(force):
 THRESHOLDS = {
     "Euler": ({}, {}, "tip_force", pressed, np.pi**2 / 4, "buckle"),
     "Euler in µm": ({"length": 6, "bending_stiffness": 600, "model": "planar", "segments": 100},
-                    {"model": "stokes", "drag": None}, "tip_force", pressed, np.pi**2 / 4 * 600 / 36, "buckle"),
+                    {"model": "stokes", "drag": None}, "tip_force", pressed, np.pi**2 / 4 * 600 / 36,
+                    "buckle"),
     "Greenhill": ({"mass_per_length": 2}, VACUUM, "body_force", pressed, 7.8373, "buckle"),
     # With EI = (1 − s/2)⁴ the load is (k/2)² for tan k = −k.
     "tapered": ({"taper": 0.5}, {}, "tip_force", pressed, 2.028758**2 / 4, "buckle"),
     "Beck": ({"mass_per_length": 1}, VACUUM, "follower_force", float, 20.051, "flutter"),
-    "Leipholz": ({"mass_per_length": 1, "model": "planar"}, VACUUM, "follower_density", float, 40.05, "flutter"),
+    "Leipholz": ({"mass_per_length": 1, "model": "planar"}, VACUUM, "follower_density", float, 40.05,
+                 "flutter"),
     "Ziegler": ({"mass_per_length": 1, "internal_viscosity": 1e-3}, VACUUM, "follower_force", float, 10.94,
                 "flutter"),
     "in a fluid": ({}, {}, "follower_force", float, 37.695, "flutter"),
@@ -100,8 +102,9 @@ THRESHOLDS = {
 @pytest.mark.parametrize("name", THRESHOLDS)
 def test_a_straight_rod_is_warned_of_above_its_threshold_and_not_below(tmp_path, name):
     rod, fluid, key, load, threshold, word = THRESHOLDS[name]
-    below, above, far_above = (warnings_of_check(tmp_path, rod=rod, fluid=fluid, load={key: load(k * threshold)})
-                               for k in (0.999, 1.02, 30))
+    below, above, far_above = (
+        warnings_of_check(tmp_path, rod=rod, fluid=fluid, load={key: load(factor * threshold)})
+        for factor in (0.999, 1.02, 30))
     assert below == ""
     coarse = warnings_of_check(tmp_path, rod={**rod, "segments": 8}, fluid=fluid,
                                load={key: load(0.999 * threshold)})
@@ -133,7 +136,7 @@ def test_a_flaw_lets_the_rod_flutter(tmp_path):
 
 def test_a_flaw_has_its_size_and_depends_only_on_seed_and_rod(tmp_path):
     def bends(into, ranks=1, **changes):
-        deck = {**ROD, "carpet": {"count": [3, 2]}, "rod": {"length": 5, "bending_stiffness": 1, "flaw": 1e-3},
+        deck = {**ROD, "carpet": {"count": [3, 2]}, "rod": {**ROD["rod"], "length": 5, "flaw": 1e-3},
                 "time": {"end": 1e-6}, "output": {"interval": 1e-6}}
         position = run(tmp_path, base=deck, into=into, ranks=ranks, **changes)["position"][0]
         return (position - position[:, :1])[..., :2]
