@@ -24,8 +24,9 @@ EVERY_TERM = {
 }
 
 
-@pytest.mark.parametrize("changes", [{}, EVERY_TERM], ids=["in a vacuum", "with every term"])
-def test_tips_converge_to_the_spectral_solution(tmp_path, changes):
+@pytest.mark.parametrize("changes, bound", [({}, 2e-4), (EVERY_TERM, 1e-4)],
+                         ids=["in a vacuum", "with every term"])
+def test_tips_converge_to_the_spectral_solution(tmp_path, changes, bound):
     coarse, fine = (run(tmp_path, "--set", f"rod.segments={n}", base=WHIRLING, into=f"n{n}", **changes)
                     for n in (32, 128))
     expected = galerkin.tips(tomllib.loads((fine.path / "deck.toml").read_text()), fine.times())
@@ -33,4 +34,4 @@ def test_tips_converge_to_the_spectral_solution(tmp_path, changes):
     coarse_error, fine_error = (np.linalg.norm(output["position"][:, 0, -1] - expected, axis=1).max()
                                 for output in (coarse, fine))
     print(f"errors {coarse_error:.2e} and {fine_error:.2e}")
-    assert fine_error < 2e-4 and coarse_error > 10 * fine_error
+    assert fine_error < bound and coarse_error > 10 * fine_error

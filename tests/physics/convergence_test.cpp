@@ -25,7 +25,7 @@ TEST(PhysicsConvergence, IsSecondOrderInSpace) {
       return Trial(problem).advance_to(1).tip();
     });
     std::printf("order %.3f\n", order);
-    EXPECT_NEAR(order, 2, 0.1);
+    EXPECT_NEAR(order, 2, 0.06);
   }
 }
 
@@ -36,7 +36,7 @@ TEST(PhysicsConvergence, IsSecondOrderInTime) {
       return Trial(problem).advance_to(1).tip();
     });
     std::printf("order %.3f\n", order);
-    EXPECT_NEAR(order, 2, 0.1);
+    EXPECT_NEAR(order, 2, 0.02);
   }
 }
 
@@ -49,7 +49,7 @@ TEST(PhysicsConvergence, IsSecondOrderWithUnevenSteps) {
     for (int i = 0; i < pairs; ++i) trial.advance_to((i + 0.35) / pairs).advance_to((i + 1.0) / pairs);
     return trial.tip();
   });
-  EXPECT_NEAR(order, 2, 0.1);
+  EXPECT_LT(reported(order - 2), 0.005);
 }
 
 TEST(PhysicsConvergence, IsSecondOrderAfterASuddenLoadIfTheHistoryIsForgotten) {
@@ -69,13 +69,17 @@ TEST(PhysicsConvergence, IsSecondOrderAfterASuddenLoadIfTheHistoryIsForgotten) {
       return after.advance_to(0.1).tip();
     });
     std::printf("order %.3f\n", order);
-    EXPECT_NEAR(order, 2, 0.1);
+    EXPECT_NEAR(order, 2, 0.03);
   }
 }
 
 TEST(PhysicsErrorControl, KeepsTheTimeErrorNearTheTolerance) {
-  for (ReferenceCase reference : {falling_rod(RodModel::spatial, 32), falling_rod(RodModel::planar, 32),
-                                  planar_beat(RodModel::planar, 32), spatial_beat(32)}) {
+  // With each, the most error that it may have, in tolerances.
+  std::pair<ReferenceCase, double> cases[]{{falling_rod(RodModel::spatial, 32), 3},
+                                           {falling_rod(RodModel::planar, 32), 3},
+                                           {planar_beat(RodModel::planar, 32), 0.2},
+                                           {spatial_beat(32), 2}};
+  for (auto& [reference, bound] : cases) {
     Problem& problem = reference.problem;
     problem.time.step = 2e-5;
     Trial converged(problem);
@@ -95,7 +99,7 @@ TEST(PhysicsErrorControl, KeepsTheTimeErrorNearTheTolerance) {
       }
       std::printf("tolerance %g: error %.2f of it in %ld steps\n", tolerance, error / tolerance,
                   trial.stepper().progress().steps);
-      EXPECT_LT(error, 3 * tolerance);
+      EXPECT_LT(error, bound * tolerance);
       EXPECT_GT(error, tolerance / 30) << "steps are wasted";
     }
   }
