@@ -33,6 +33,9 @@ class Dae {
   struct Pace {
     double longest_step;    ///< beyond which the error estimate may miss the motion altogether
     double error_per_step;  ///< in the weighted unknowns
+    /// A small motion is allowed less, as in StepRule. This is the share of the error that is always allowed.
+    double least_share = 1;
+    double foresight = 0;  ///< a motion is taken to be at least what its rates would give in this time
   };
 
   virtual ~Dae() = default;
@@ -54,6 +57,8 @@ class Dae {
   virtual void prepare(double /*time*/, std::span<const double> /*x*/, std::span<const double> /*rate*/) {}
 
   virtual void start(const Root& root, std::span<double> x) const = 0;
+  /// Bends the rod with this number, which has just been started, by `rod.flaw`.
+  virtual void add_flaw(Index /*number*/, std::span<double> /*x*/) const {}
   /// Works out the unknowns that a record leaves out.
   virtual void complete(std::span<double> /*x*/) const {}
   virtual void residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,

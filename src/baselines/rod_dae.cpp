@@ -127,8 +127,12 @@ Dae::Pace RodDae::pace(double tolerance, double frequency) const {
   const RodSettings& rod = problem_.rod;
   const Chain chain(rod, problem_.load, surroundings(problem_.fluid, rod),
                     preferred_curvature(problem_.beat, rod));
-  return {StepRule::controlled(chain, tolerance, frequency).longest,
-          (rod.mass_per_length > 0 ? 0.3 : 1.5) * std::pow(tolerance, 1.5)};
+  const StepRule rule = StepRule::controlled(chain, tolerance, frequency);
+  const double error = (chain.has_mass || chain.has_rotary_inertia ? 0.3 : 1.5) * std::pow(tolerance, 1.5);
+  // No error can be told from the rounding of the frames, and from what Newton's method leaves.
+  constexpr double least_error = 1e-12;
+  return {rule.longest, error, std::min(std::max(rule.least_motion, least_error / error), 1.0),
+          rule.bending_foresight};
 }
 
 double RodDae::weight(int unknown) const {
@@ -144,8 +148,19 @@ void RodDae::write3(double* block, int first, const Vec3& value) const {
 
 void RodDae::start(const Root& root, std::span<double> x) const {
   std::ranges::fill(x, 0);
+  write_frames(grid_.start(root), x);
+}
+
+void RodDae::add_flaw(Index number, std::span<double> x) const {
+  if (!grid_.has_flaw()) return;
+  unpack(x);
+  grid_.add_flaw(number, states_);
+  write_frames(states_, x);
+}
+
+void RodDae::write_frames(std::span<const SegmentState> states, std::span<double> x) const {
   double* block = x.data();
-  for (const SegmentState& state : grid_.start(root)) {
+  for (const SegmentState& state : states) {
     write(block, frame, state.frame.w);
     write3(block, frame + 1, state.frame.u);
     block += block_size_;
