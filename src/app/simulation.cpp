@@ -6,6 +6,7 @@
 
 #include "app/capacity.hpp"
 #include "app/in_situ.hpp"
+#include "app/rest_watch.hpp"
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
 #include "steppers/catch_up.hpp"
@@ -131,6 +132,8 @@ std::string Simulation::time_loop() {
   const Progress start = progress_;
   Index stops = 0;
   std::string reason;
+  const CarpetRest first = look_for_rest(plan_.deck, carpet_, *stepper_, RunStage::start);
+  if (!first.warning.empty()) log_.warn(first.warning);
   while (observed_ < end) {
     const double stop = next_stop();
     const double next_checkpoint = checkpoint_times.at_or_after(std::nextafter(progress_.earliest, end));
@@ -145,7 +148,10 @@ std::string Simulation::time_loop() {
     if (!reason.empty() || progress_.earliest >= next_checkpoint) write_checkpoint();
     if (!reason.empty()) break;
   }
-  warn_of_cut_steps(start, stops);
+  const CarpetRest last = look_for_rest(plan_.deck, carpet_, *stepper_, RunStage::end);
+  if (first.warning.empty() && !last.warning.empty()) log_.warn(last.warning);
+  // Steps that were cut on the way to a rest have left no error in it.
+  if (!last.is_at_rest) warn_of_cut_steps(start, stops);
   return reason;
 }
 
