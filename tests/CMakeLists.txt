@@ -47,3 +47,5 @@ foreach(script IN LISTS scripts)
   add_mpi_test(${name} ${CMAKE_COMMAND} -E env METACHRON_PROGRAM=$<TARGET_FILE:program>
                ${METACHRON_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
 endforeach()
+# Ranks that meet a hundred times a step crawl when they share their cores with another test.
+set_tests_properties(dense PROPERTIES RUN_SERIAL ON)

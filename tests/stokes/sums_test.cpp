@@ -75,12 +75,49 @@ TEST(Sums, TheFastSumMeetsItsTolerance) {
   for (const Thicket& thicket : {Thicket(16, 18, 36, 0), Thicket(16, 18, 36, 3), Thicket(16, 2.4, 36, 0),
                                  Thicket(16, 2.4, 36, 3), Thicket(9, 150, 24, 1), Thicket(2, 10, 200, 1)}) {
     const std::vector<Triple> exact = thicket.flow(SumMethod::direct, 0.1);
-    for (const double tolerance : {1e-2, 1e-3, 1e-6, 1e-9}) {
+    for (const double tolerance : {1e-2, 1e-3, 1e-6, 1e-10}) {
       const double error = relative_error(thicket.flow(SumMethod::fast, tolerance), exact);
       std::printf("%.2f ", error / tolerance);
       EXPECT_LT(error, tolerance);
     }
     std::printf("of the tolerances\n");
+  }
+}
+
+/// Clouds of any shape and density, with blobs that overlap or sink, placed again and again as they spread.
+TEST(Sums, RandomCloudsMeetTheToleranceAtEachSum) {
+  const Ranks ranks(MPI_COMM_WORLD);
+  std::mt19937 random(11);
+  std::uniform_real_distribution<double> unit(0, 1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const Triple box{4 * std::pow(30, unit(random)), 4 * std::pow(30, unit(random)), 4 + 30 * unit(random)};
+    const double tolerance = std::pow(10, -2 - trial % 4), count = 30 + std::floor(600 * unit(random));
+    Thicket cloud(1, 1, 1, 0);
+    cloud.domain = {std::nullopt, {{-7, 1e3}, {box[0], 1e3 + box[1]}}, box[2], count, box[0] * box[1], box[2],
+                    count};
+    cloud.domain.sums_again = true;
+    Mobility mobility(ranks, {1, 1, tolerance, SumMethod::fast, cloud.domain});
+    cloud.points.resize(static_cast<std::size_t>(count));
+    cloud.forces.resize(cloud.points.size());
+    for (const double spread : {0.5, 1.0}) {
+      for (Triple& point : cloud.points)
+        point = {spread * box[0] * unit(random) - 7, 1e3 + spread * box[1] * unit(random),
+                 box[2] * unit(random)};
+      cloud.points[1] = cloud.points[0];
+      mobility.place(Thicket::share(std::span(cloud.points), ranks));
+      for (int sum = 0; sum < 2; ++sum) {
+        for (Triple& force : cloud.forces)
+          force = {unit(random) - 0.5, unit(random) - 0.5, unit(random) - 0.5};
+        std::vector<Triple> flow(cloud.points.size());
+        mobility.at_blobs(Thicket::share(std::span(cloud.forces), ranks),
+                          Thicket::share(std::span(flow), ranks));
+        ranks.reduce(flattened(std::span(flow)), MPI_SUM);
+        const double error = relative_error(flow, cloud.flow(SumMethod::direct, 0.1));
+        std::printf("%.2f ", error / tolerance);
+        EXPECT_LT(error, tolerance) << "trial " << trial << ", " << mobility.method() << ", height "
+                                    << box[2];
+      }
+    }
   }
 }
 
