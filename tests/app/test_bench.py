@@ -8,12 +8,14 @@ from harness import metachron
 def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
-    assert all(column in printed for table in ("machine", "kernels", "sizes", "stokes", "output")
+    assert all(column in printed for table in ("machine", "coupled", "kernels", "sizes", "stokes", "output")
                for column in results[table][0])
     operations = {(row["model"], row["case"]): row["operations"] for row in results["kernels"]}
     # Eliminating a joint alone takes 21 entries of three multiply-adds in space, and 6 of one in the plane.
     assert 126 < operations["spatial", "plain"] < operations["spatial", "with mass"] < 1000
     assert 12 < operations["planar", "plain"] < operations["spatial", "plain"] / 4
+    assert [row["coarse_iterations"] > row["iterations"] > 1 for row in results["coupled"]] == [True, True, False]
+    assert all(0 < row["rest_share"] < 1 for row in results["coupled"])
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]
     assert "--overwrite" in metachron("bench", "--quick", "--output", tmp_path, code=2).stderr
