@@ -152,6 +152,7 @@ std::string Simulation::time_loop() {
   if (first.warning.empty() && !last.warning.empty()) log_.warn(last.warning);
   // Steps that were cut on the way to a rest have left no error in it.
   if (!last.is_at_rest) warn_of_cut_steps(start, stops);
+  warn_of_failed_solves();
   return reason;
 }
 
@@ -180,6 +181,16 @@ void Simulation::warn_of_cut_steps(const Progress& start, Index stops) {
         "and the result may be far off. Shorten time.step or leave it out.",
         extra));
   }
+}
+
+void Simulation::warn_of_failed_solves() {
+  const double failures = stepper_->figures()["failed_flow_solves"];
+  if (failures == 0) return;
+  log_.warn(fmt::format(
+      "the flow did not converge in {:.0f} tries at a step, which were repeated with a shorter one. The "
+      "result "
+      "holds, but took longer. Raise fluid.tolerance, or allow more iterations with -- -flow_ksp_max_it.",
+      failures));
 }
 
 double Simulation::next_stop() const {

@@ -49,6 +49,7 @@ class Simulation {
   std::string time_loop();
   void step_toward(double stop);
   void warn_of_cut_steps(const Progress& start, Index stops);
+  void warn_of_failed_solves();
   double next_stop() const;
   void observe(double time);
 
