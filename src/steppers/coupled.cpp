@@ -28,7 +28,7 @@ CoupledStepper::CoupledStepper(const Problem& problem, const Carpet& carpet)
       history_(carpet.ranks(), carpet.local_rods(), chain_.segments()),
       exchange_(ExchangeLayout::rows(chain_.segments()) * kernel_.width),
       factors_(FactorLayout::rows(chain_.segments()) * kernel_.width) {
-  for (auto* field : {&ambient_, &velocities_, &forces_, &midpoints_, &tangents_})
+  for (auto* field : {&ambient_, &velocities_, &forces_})
     field->resize(carpet.local_rods() * chain_.segments());
   if (rule_.corrections > 0) rates_.resize(ambient_.size());
   // In a carpet's own flow, rods forget their errors more slowly than alone.
@@ -41,7 +41,7 @@ Footprint CoupledStepper::footprint(const Problem& problem) {
   const Footprint rods = SemiAnalyticStepper::footprint(problem);
   const auto field = static_cast<double>(problem.rod.segments * sizeof(Triple));
   const auto history = static_cast<double>(FlowHistory::record_size(problem.rod.segments) * sizeof(double));
-  return {rods.memory + 6 * field + history + RodFlow::bytes_per_rod(problem, flow_tolerance(problem)),
+  return {rods.memory + 3 * field + history + RodFlow::bytes_per_rod(problem, flow_tolerance(problem)),
           rods.record + field + history};
 }
 
@@ -127,7 +127,7 @@ Krylov::Result CoupledStepper::solve_flow(double target, bool corrects) {
       sweep(target, {.guesses = true, .places = true, .factors = !restates, .corrects = corrects});
   // No mesh can hold points that are not finite.
   if (!std::isfinite(carpet_.ranks().max(guessed.squared_change))) return {false, 0};
-  flow_.place(midpoints_, tangents_);
+  flow_.place();
   if (restates) {
     flow_.restate(drag.guessing, drag.solving, velocities_, ambient_);
     sweep(target, {.factors = true, .corrects = corrects});
@@ -184,8 +184,8 @@ void CoupledStepper::empty_exchange(Index first, Index last, const Pass& pass, O
       velocities_[i] = column.triple(ExchangeLayout::velocity(j));
       if (pass.keeps_rates) rates_[i] = column.triple(ExchangeLayout::rate(j));
       if (!pass.places) continue;
-      const Triple tangent = tangents_[i] = column.triple(ExchangeLayout::tangent(j));
-      midpoints_[i] = node + (chain_.length_unit / 2) * tangent;
+      const Triple tangent = flow_.tangents()[i] = column.triple(ExchangeLayout::tangent(j));
+      flow_.midpoints()[i] = node + (chain_.length_unit / 2) * tangent;
       node = node + chain_.length_unit * tangent;
     }
   }

@@ -48,7 +48,7 @@ class CoupledStepper : public SemiAnalyticStepper {
   RodFlow flow_;
   FlowHistory history_;
   AlignedBuffer exchange_, factors_;  ///< of one pack
-  std::vector<Triple> ambient_, velocities_, forces_, midpoints_, tangents_, rates_;
+  std::vector<Triple> ambient_, velocities_, forces_, rates_;
   Progress progress_;
   double attempts_ = 0, failed_solves_ = 0;
   int failures_in_a_row_ = 0;

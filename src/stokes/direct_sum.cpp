@@ -6,7 +6,7 @@ namespace metachron {
 namespace {
 
 std::vector<Blob> blobs_of(std::span<const Triple> positions, std::span<const Triple> forces,
-                           const Scales& scales) {
+                           const SumScales& scales) {
   using namespace triples;
   std::vector<Blob> blobs(positions.size());
   for (std::size_t i = 0; i < blobs.size(); ++i)
@@ -35,7 +35,7 @@ void DirectSum::place(std::span<const Triple> sources) {
   MPI_Allgather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, ranks_.comm());
 }
 
-void DirectSum::add_at_sources(std::span<const Triple> forces, const Scales& scales,
+void DirectSum::add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                                std::span<Triple> velocities) {
   const int size = ranks_.size(), rank = ranks_.rank();
   std::vector<Blob> here = blobs_of(positions_, forces, scales), arriving;
@@ -56,7 +56,7 @@ void DirectSum::add_at_sources(std::span<const Triple> forces, const Scales& sca
 }
 
 void DirectSum::add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
-                               const Scales& scales, std::span<const Triple> targets,
+                               const SumScales& scales, std::span<const Triple> targets,
                                std::span<Triple> velocities) {
   TargetBlocks blocks;
   blocks.assign(targets);

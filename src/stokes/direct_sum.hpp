@@ -14,10 +14,11 @@ class DirectSum : public FlowSum {
   explicit DirectSum(const Ranks& ranks) : ranks_(ranks) {}
 
   void place(std::span<const Triple> sources) override;
-  void add_at_sources(std::span<const Triple> forces, const Scales& scales,
+  void add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                       std::span<Triple> velocities) override;
-  void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces, const Scales& scales,
-                      std::span<const Triple> targets, std::span<Triple> velocities) override;
+  void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                      const SumScales& scales, std::span<const Triple> targets,
+                      std::span<Triple> velocities) override;
 
  private:
   Ranks ranks_;

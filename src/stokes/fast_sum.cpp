@@ -40,7 +40,7 @@ void FastSum<Number>::place(std::span<const Triple> sources) {
 }
 
 template <class Number>
-void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const Scales& scales,
+void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                                      std::span<Triple> velocities) {
   halo_->begin(forces);
   sources_.spread(splines_, forces, scales.force);
@@ -51,7 +51,7 @@ void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const Scale
 
 template <class Number>
 void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
-                                     const Scales& scales, std::span<const Triple> targets,
+                                     const SumScales& scales, std::span<const Triple> targets,
                                      std::span<Triple> velocities) {
   // Targets may have drifted over many periods, and each would need its own copies of the sources.
   std::vector<Triple> wrapped(targets.begin(), targets.end());
@@ -71,7 +71,7 @@ void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<
 /// Each rank takes the targets over its slab.
 template <class Number>
 void FastSum<Number>::add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
-                                      const Scales& scales, std::span<const Triple> targets,
+                                      const SumScales& scales, std::span<const Triple> targets,
                                       std::span<Triple> velocities) {
   const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
   Rectangle whole = patch.whole();

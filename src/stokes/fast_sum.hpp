@@ -17,10 +17,11 @@ class FastSum : public FlowSum {
   FastSum(const Ranks& ranks, const MeshPlan& plan, const Domain& domain);
 
   void place(std::span<const Triple> sources) override;
-  void add_at_sources(std::span<const Triple> forces, const Scales& scales,
+  void add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                       std::span<Triple> velocities) override;
-  void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces, const Scales& scales,
-                      std::span<const Triple> targets, std::span<Triple> velocities) override;
+  void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                      const SumScales& scales, std::span<const Triple> targets,
+                      std::span<Triple> velocities) override;
 
  private:
   /// Points on the mesh, and the values of their patch.
@@ -36,8 +37,9 @@ class FastSum : public FlowSum {
     AlignedVector<Number> values;
   };
 
-  void add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces, const Scales& scales,
-                       std::span<const Triple> targets, std::span<Triple> velocities);
+  void add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
+                       const SumScales& scales, std::span<const Triple> targets,
+                       std::span<Triple> velocities);
 
   Ranks ranks_;
   double cutoff_;

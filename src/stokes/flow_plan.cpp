@@ -5,7 +5,7 @@
 namespace metachron {
 namespace {
 
-constexpr double rough_tolerance = 1e-2;
+constexpr double rough_tolerance = 2e-2;
 
 /// None if it would not pay.
 std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding) {
@@ -45,10 +45,20 @@ FlowPlan::FlowPlan(const CarpetSettings& layout, const RodSettings& rod, const F
   sum.domain.sums_again = true;
   Mobility::Settings rough = sum;
   rough.tolerance = rough_tolerance;
+  // Rods that sweep past each other magnify an error of the flow, in their forces and their paths.
+  constexpr double tightest = 4e-11;
+  if (crowding.is_dense()) sum.tolerance = std::max(sum.tolerance / 3, tightest);
   // No residual can fall below the noise of its sum.
   sum.domain.noise = tolerance / 3;
   if (Mobility::cost(rough) < 0.8 * Mobility::cost(sum)) rough_sum = rough;
   coarse_mesh = plan_coarse_mesh(sum, crowding);
+}
+
+/// Two levels seldom take a dozen iterations in a round, and lose little by an earlier restart.
+int FlowPlan::krylov_restart() const {
+  constexpr double many_blobs = 5e5;
+  if (sum.domain.sources > many_blobs) return coarse_mesh ? 6 : 15;
+  return coarse_mesh ? 14 : 30;
 }
 
 double FlowPlan::bytes() const {

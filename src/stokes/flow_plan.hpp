@@ -15,7 +15,7 @@ struct FlowPlan {
   /// On all ranks together.
   double bytes() const;
   /// The most directions that the Krylov method is to keep.
-  int krylov_restart() const { return coarse_mesh ? 13 : 30; }
+  int krylov_restart() const;
 
   SlenderBody body;
   Mobility::Settings sum;

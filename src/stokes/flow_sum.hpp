@@ -8,7 +8,7 @@ namespace metachron {
 
 /// Factors on the forces before a sum, and on the velocities after it. They keep what lies between near one,
 /// since single precision has no room for every choice of units.
-struct Scales {
+struct SumScales {
   double force, velocity;
 };
 
@@ -20,12 +20,12 @@ class FlowSum {
 
   /// The sources become the targets too.
   virtual void place(std::span<const Triple> sources) = 0;
-  virtual void add_at_sources(std::span<const Triple> forces, const Scales& scales,
+  virtual void add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                               std::span<Triple> velocities) = 0;
 
   /// At targets that all ranks know. Each rank adds a part of their velocities, to be summed over the ranks.
   virtual void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
-                              const Scales& scales, std::span<const Triple> targets,
+                              const SumScales& scales, std::span<const Triple> targets,
                               std::span<Triple> velocities) = 0;
 };
 

@@ -6,6 +6,8 @@ namespace metachron {
 namespace {
 
 constexpr int most_levels = 96;
+/// Memory that nobody would miss.
+constexpr double modest_bytes = 5e8;
 
 /// Single precision must resolve the sum, and also the distances between points far from the middle.
 bool single_precision_serves(const Domain& domain, double tolerance) {
@@ -15,14 +17,14 @@ bool single_precision_serves(const Domain& domain, double tolerance) {
 
 /// Each error falls like a Gaussian in its parameter. The factors are fitted to the direct sum.
 MeshPlan plan_with_cutoff(const Domain& domain, double tolerance, double cutoff) {
-  const double depth = std::sqrt(-std::log(tolerance)), digits = -std::log10(tolerance);
+  // Within the cutoff of the wall, the flow is a small difference of the sources' and their images'.
+  const double aim = tolerance / (1.9 + 4 * std::clamp(cutoff / domain.source_height - 0.5, 0.0, 1.0));
+  const double depth = std::sqrt(-std::log(aim)), digits = -std::log10(aim);
   MeshPlan plan{};
   plan.tolerance = tolerance;
   plan.cutoff = cutoff;
   plan.sharpness = std::sqrt(depth * depth + std::clamp(0.3 * digits - 0.4, 0.0, 1.5)) / cutoff;
   plan.in_single_precision = single_precision_serves(domain, tolerance);
-  // Half precision has neither the digits for a tighter tolerance, nor the range for a longer cutoff.
-  plan.keeps_pairs = domain.sums_again && plan.in_single_precision && tolerance >= 5e-3 && cutoff < 16;
 
   MeshShape& mesh = plan.mesh;
   const double spacing = std::min(1.25 + 1 / digits, 1.9) / (plan.sharpness * depth);
@@ -32,10 +34,10 @@ MeshPlan plan_with_cutoff(const Domain& domain, double tolerance, double cutoff)
   } else {
     // Twice the carpet, so that it does not feel its images, and room for the kernel to fade out.
     mesh.padding = 2;
-    mesh.margin = 2 * (0.6 + 0.17 * digits) * cutoff;
+    mesh.margin = 2 * (1.1 + 0.17 * digits) * cutoff;
   }
 
-  const int order = 1 + static_cast<int>(std::ceil(1.33 * digits));
+  const int order = 1 + static_cast<int>(std::ceil(-1.33 * std::log10(tolerance)));
   const double height = std::max(domain.ceiling - 1, 1.0);
   const double intervals = std::min(std::ceil(height / spacing), 1.0 * most_levels);
   mesh.levels = {order, static_cast<int>(intervals), 1, 1 + height};
@@ -57,6 +59,11 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
   const double neighbours = above * depth / height * (1 - 0.3 * depth / height);
   const double mirrored = above * std::min(1.0, 0.3 * std::pow((r + 4) / height, 2));
   const double pairs = (neighbours + 2.5 * mirrored) * domain.targets;
+  // Half precision has neither the digits for a tighter tolerance, nor the range for a longer cutoff.
+  // Stored pairs would take a third of the memory of a large run, to save a tenth of its time.
+  constexpr double bytes_per_kept_pair = 2.2;
+  plan.keeps_pairs = domain.sums_again && plan.in_single_precision && plan.tolerance >= 5e-3 && r < 16 &&
+                     bytes_per_kept_pair * pairs < modest_bytes;
   const double near = precision * (plan.keeps_pairs ? 0.3 : 0.4 + 0.06 * digits) * pairs;
 
   // The mesh follows a finite carpet, whose rods lean out less than they could.
@@ -71,7 +78,7 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
                         20 * entries / domain.uses + 1e4;
   plan.cost = (near + smooth) / direct_pair;
   plan.bytes = 4 * precision * (0.5 * entries + values * (domain.period ? 4 : 2) + 14 * points) +
-               (plan.keeps_pairs ? 2.2 : 0.15) * pairs;
+               (plan.keeps_pairs ? bytes_per_kept_pair : 0.15) * pairs;
 }
 
 }  // namespace
@@ -79,13 +86,17 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
 MeshPlan plan_mesh(const Domain& domain, double tolerance) {
   const double size = domain.period ? std::max((*domain.period)[0], (*domain.period)[1])
                                     : std::max(domain.extent.side(0), domain.extent.side(1));
+  // A large sum gives up some speed for less memory.
+  const auto burden = [&](const MeshPlan& plan) {
+    return plan.cost * (1 + std::pow(plan.bytes / (modest_bytes + 100 * domain.sources), 2));
+  };
   std::optional<MeshPlan> best;
   // The near sum must hold all pairs that overlap.
   for (double cutoff = 3; !best || cutoff < size + domain.ceiling; cutoff *= 1.04) {
     MeshPlan plan = plan_with_cutoff(domain, tolerance, cutoff);
     if (plan.mesh.levels.count() > most_levels) continue;
     estimate_cost(domain, plan);
-    if (!best || plan.cost < best->cost) best = plan;
+    if (!best || burden(plan) < burden(*best)) best = plan;
   }
   return *best;
 }

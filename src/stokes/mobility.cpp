@@ -89,7 +89,7 @@ double Mobility::largest(std::span<const Triple> forces) const {
   return ranks_.max(std::ranges::max(sizes));
 }
 
-Scales Mobility::scales_for(double typical_force) const {
+SumScales Mobility::scales_for(double typical_force) const {
   const double scale = std::isnormal(typical_force) ? std::ldexp(1.0, std::ilogb(typical_force)) : 1;
   return {1 / scale, scale * unit_};
 }

@@ -61,7 +61,7 @@ class Mobility {
   std::vector<Triple> lift(std::span<const Triple> points, std::vector<Sunken>& sunken) const;
   static void weigh(const std::vector<Sunken>& sunken, std::span<Triple> values);
   double largest(std::span<const Triple> forces) const;
-  Scales scales_for(double typical_force) const;
+  SumScales scales_for(double typical_force) const;
 
   Ranks ranks_;
   double radius_;

@@ -170,7 +170,7 @@ void NearSum<Number>::list_pairs(const Cells& of_targets, const Cells& of_others
 
 template <class Number>
 void NearSum<Number>::add(std::span<const Triple> target_forces, std::span<const Triple> other_forces,
-                          const Scales& scales, std::span<Triple> velocities) {
+                          const SumScales& scales, std::span<Triple> velocities) {
   if (targets_ == 0) return;
   const NearKernels<Number>& kernels = near_kernels<Number>();
   for (int i = target_forces.empty() ? targets_ : 0; i < std::ssize(runs_); ++i) {

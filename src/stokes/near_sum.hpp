@@ -21,8 +21,8 @@ class NearSum {
   void place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual);
 
   /// The targets' own forces count only if they are mutual.
-  void add(std::span<const Triple> target_forces, std::span<const Triple> other_forces, const Scales& scales,
-           std::span<Triple> velocities);
+  void add(std::span<const Triple> target_forces, std::span<const Triple> other_forces,
+           const SumScales& scales, std::span<Triple> velocities);
 
  private:
   /// A cluster's points.

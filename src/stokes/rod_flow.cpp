@@ -28,8 +28,9 @@ RodFlow::RodFlow(const Carpet& carpet, const Problem& problem, double tolerance)
       mobility_(ranks_, plan_.sum),
       response_(carpet.local_rods(), drag_.solving, problem.beat.motor_friction.has_value()),
       krylov_(ranks_, carpet.local_rods() * problem.rod.segments, plan_.krylov_restart(), "flow_"),
-      forces_(carpet.local_rods() * problem.rod.segments),
-      residual_(forces_.size()),
+      tangents_(carpet.local_rods() * problem.rod.segments),
+      forces_(tangents_.size()),
+      residual_(tangents_.size()),
       field_(response_.field_size()) {
   if (plan_.rough_sum) rough_mobility_.emplace(ranks_, *plan_.rough_sum);
   if (plan_.coarse_mesh)
@@ -56,12 +57,12 @@ RodFlow::Effort RodFlow::effort() const {
   return effort;
 }
 
-void RodFlow::place(std::span<const Triple> midpoints, std::span<const Triple> tangents) {
+void RodFlow::place() {
+  const std::span<const Triple> midpoints = this->midpoints();
   const Stopwatch watch{effort_.placing_seconds};
   mobility_.place(midpoints);
   if (rough_mobility_) rough_mobility_->place(midpoints);
   if (coarse_) coarse_->place(midpoints);
-  tangents_.assign(tangents.begin(), tangents.end());
   heights_.resize(midpoints.size());
   for (std::size_t i = 0; i < midpoints.size(); ++i) heights_[i] = midpoints[i][2];
 }
@@ -163,8 +164,8 @@ Pair RodFlow::find_residual(std::span<const Triple> ambient, std::span<const Tri
 Krylov::Result RodFlow::solve(const std::function<void()>& move, std::span<Triple> ambient,
                               std::span<const Triple> velocities) {
   constexpr int most_rounds = 20;
-  // A rough sum errs by about a third of its tolerance.
-  const double trusted = plan_.rough_sum ? 0.3 * plan_.rough_sum->tolerance : 1e-4;
+  // A rough sum errs in a correction by a tenth of its tolerance, or a little more.
+  const double trusted = plan_.rough_sum ? 0.15 * plan_.rough_sum->tolerance : 1e-4;
   int iterations = 0;
   for (int round = 0; round < most_rounds; ++round) {
     if (round > 0) move();

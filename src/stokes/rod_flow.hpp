@@ -28,8 +28,11 @@ class RodFlow {
   /// The stepper keeps it up to date with the geometry.
   RodResponse& response() { return response_; }
 
+  /// For the stepper to fill in before it places the rods. The midpoints last only until then.
+  std::span<Triple> midpoints() { return residual_; }
+  std::span<Triple> tangents() { return tangents_; }
   /// Collective.
-  void place(std::span<const Triple> midpoints, std::span<const Triple> tangents);
+  void place();
 
   /// Z (v − background − u), for the midpoints' velocities.
   void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
