@@ -25,9 +25,11 @@ def stokes(folder, *arguments, **options):
     return run(folder, *arguments, base=CILIA, **options)
 
 
-@pytest.mark.parametrize("carpet, fluid, step", [({}, {"sum": "direct"}, None), ({}, {"sum": "fast"}, 0.002),
-                                                 ({"periodic": True, "count": [2, 1]}, {}, 0.002)])
-def test_ranks_and_restarts_change_nothing(tmp_path, carpet, fluid, step):
+@pytest.mark.parametrize("carpet, fluid, step, gap", [
+    ({}, {"sum": "direct"}, None, 2e-5), ({}, {"sum": "fast"}, 0.002, 3e-7),
+    ({"periodic": True, "count": [2, 1]}, {}, 0.002, 3e-7), ({}, {"sum": "fast", "tolerance": 1e-10}, 0.002, 1e-12)])
+def test_ranks_and_restarts_change_nothing(tmp_path, carpet, fluid, step, gap):
+    """Ranks round differently. With chosen steps, that can tip the choice of one."""
     changes = {"carpet": carpet, "fluid": {**fluid, **MEASURED}, "beat": FREE, "time": {"step": step}}
     one = stokes(tmp_path, **changes)
     for ranks, end in ((2, 0.04), (3, 0.1)):
@@ -35,23 +37,23 @@ def test_ranks_and_restarts_change_nothing(tmp_path, carpet, fluid, step):
     for end in (0.06, 0.1):
         resumed = stokes(tmp_path, "--restart", "--set", f"time.end={end}", into="resumed", **changes)
     print(f"ranks differ by {np.abs(one['position'] - many['position']).max() / 6:.1e} L")
-    assert np.abs(one["position"] - many["position"]).max() < 1e-12 * 6
+    assert np.abs(one["position"] - many["position"]).max() < gap * 6
     for dataset in DATASETS:
-        assert np.abs(one[dataset] - many[dataset]).max() < 1e-10 * np.abs(one[dataset]).max()
+        assert np.abs(one[dataset] - many[dataset]).max() < 100 * gap * np.abs(one[dataset]).max()
         assert np.array_equal(one[dataset], resumed[dataset])
     assert not one["probe_velocity"][:, 1].any(), "the flow vanishes on the wall"
 
 
 def test_units_and_direction_change_nothing(tmp_path):
-    lone = {"count": [1, 1]}
-    expected = stokes(tmp_path, carpet=lone)["position"]
-    turned = stokes(tmp_path, into="si", carpet=lone, rod={"length": 6e-6, "bending_stiffness": 6e-23},
+    lone = {"carpet": {"count": [1, 1]}, "fluid": {"tolerance": 1e-9}}
+    expected = stokes(tmp_path, **lone)["position"]
+    turned = stokes(tmp_path, into="si", **lone, rod={"length": 6e-6, "bending_stiffness": 6e-23},
                     beat={"amplitude": [1.5e5, 3e5], "direction": 90})["position"]
     assert np.abs(turned[..., [1, 0, 2]] * [1e6, -1e6, 1e6] - expected).max() < 1e-9 * 6
 
 
 def test_planar_rods_in_a_row_move_like_spatial_ones(tmp_path):
-    changes = {"carpet": {"count": [3, 1]}, "beat": {"amplitude": [0, 0.3]}}
+    changes = {"carpet": {"count": [3, 1]}, "beat": {"amplitude": [0, 0.3]}, "fluid": {"tolerance": 1e-9}}
     planar = stokes(tmp_path, "--set", "rod.model=planar", **changes)["position"]
     assert np.abs(planar - stokes(tmp_path, into="spatial", **changes)["position"]).max() < 1e-9
     local = stokes(tmp_path, "--set", "fluid.model=local", into="local", **changes)["position"]

@@ -123,13 +123,15 @@ TEST(Sums, RandomCloudsMeetTheToleranceAtEachSum) {
 
 TEST(Sums, DoNotDependOnTheRanks) {
   Thicket thicket(7, 9, 30, 1);
-  for (const SumMethod method : {SumMethod::direct, SumMethod::fast}) {
-    EXPECT_LT(relative_error(thicket.flow(method, 1e-3), thicket.flow(method, 1e-3, MPI_COMM_SELF)), 1e-13);
+  const auto gap = [&](SumMethod method, double tolerance) {
+    return relative_error(thicket.flow(method, tolerance), thicket.flow(method, tolerance, MPI_COMM_SELF));
+  };
+  EXPECT_LT(gap(SumMethod::direct, 1e-3), 1e-13);
+  for (const std::optional<Pair>& period : {std::optional<Pair>(), std::optional(Pair{63, 63})}) {
+    thicket.domain.period = period;
+    EXPECT_LT(gap(SumMethod::fast, 1e-6), 1e-13);
+    EXPECT_LT(gap(SumMethod::fast, 1e-3), 5e-7) << "in single precision";
   }
-  thicket.domain.period = {63, 63};
-  EXPECT_LT(
-      relative_error(thicket.flow(SumMethod::fast, 1e-3), thicket.flow(SumMethod::fast, 1e-3, MPI_COMM_SELF)),
-      1e-13);
 }
 
 TEST(Sums, OtherTargetsGetTheSameAccuracy) {
