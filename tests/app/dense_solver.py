@@ -31,7 +31,8 @@ def wall_correction():
     potential = h * image * w**3 - stokeslet[:, 2]
     blake = [-stokeslet[i, j] + (-1 if j == 2 else 1) * 2 * h * diff(potential[i], (x, y, z)[j])
              for i in range(3) for j in range(3)]
-    function = sympy.lambdify((x, y, z, h, w), [sympy.collect(faxen(faxen(sympy.expand(entry), z), h), w) for entry in blake], cse=True)
+    blobs = [sympy.collect(faxen(faxen(sympy.expand(entry), z), h), w) for entry in blake]
+    function = sympy.lambdify((x, y, z, h, w), blobs, cse=True)
     return lambda dx, dy, at, source: function(dx, dy, at, source, (dx**2 + dy**2 + (at + source)**2)**-0.5)
 
 
@@ -48,7 +49,8 @@ def cross_matrices(vectors):
 
 class DenseCarpet:
     def __init__(self, roots, length, radius, segments, bending, twisting, viscosity):
-        self.roots, self.n, self.h, self.viscosity = np.asarray(roots, float), segments, length / segments, viscosity
+        self.roots, self.viscosity = np.asarray(roots, float), viscosity
+        self.n, self.h = segments, length / segments
         self.span = self.h * np.where(np.arange(segments) == 0, 0.5, 1)
         self.stiffness = np.outer(1 / self.span, [bending, bending, twisting]).ravel()
         self.wall = wall_correction()
@@ -60,7 +62,8 @@ class DenseCarpet:
         isotropic, dyadic = rotne_prager(pitch * np.abs(np.arange(-count, count + 1)))
         logarithm = np.log((count + 0.5) * self.h / (2 * line_blob))
         self.local = np.array([4 + 4 * logarithm - pitch * (isotropic + dyadic).sum(),
-                               4 + 2 * logarithm - pitch * isotropic.sum()]) / (8 * np.pi * viscosity * self.h)
+                               4 + 2 * logarithm - pitch * isotropic.sum()])
+        self.local /= 8 * np.pi * viscosity * self.h
         # The blobs see only the midpoints, and turning about those meets local drag.
         self.turning = 4 * np.pi * viscosity / (np.log(length / radius) + 0.5) * self.h**3 / 12
         self.spinning = 4 * np.pi * viscosity * radius**2 * self.h
@@ -70,8 +73,8 @@ class DenseCarpet:
         frame, tangents, spins = Rotation.identity(len(c)), [], []
         for j in range(self.n):
             turn = Rotation.from_mrp(c[:, j] / 4)
-            slopes = [(Rotation.from_mrp((c[:, j] + step) / 4) * Rotation.from_mrp((c[:, j] - step) / 4).inv())
-                      .as_rotvec() / 2e-5 for step in 1e-5 * np.eye(3)]
+            sides = [[Rotation.from_mrp((c[:, j] + step) / 4) for step in (d, -d)] for d in 1e-5 * np.eye(3)]
+            slopes = [(after * before.inv()).as_rotvec() / 2e-5 for after, before in sides]
             spins.append(frame.as_matrix() @ np.stack(slopes, axis=-1))
             frame = frame * turn
             tangents.append(frame.apply([0, 0, 1]))
@@ -90,7 +93,8 @@ class DenseCarpet:
         blobs = np.empty((len(points), 3, len(points), 3))
         for i, j in np.ndindex(3, 3):
             blobs[:, i, :, j] = isotropic * (i == j) + dyadic * unit[..., i] * unit[..., j] + wall[3 * i + j]
-        blobs = blobs.reshape(len(weights), -1) * np.outer(weights, weights) / (8 * np.pi * self.viscosity * self.blob)
+        blobs = blobs.reshape(len(weights), -1) * np.outer(weights, weights)
+        blobs /= 8 * np.pi * self.viscosity * self.blob
         along, across = self.local
         return blobs + block_diag(*(across * np.eye(3) + (along - across) * np.outer(t, t) for t in tangents))
 

@@ -14,7 +14,8 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     # Eliminating a joint alone takes 21 entries of three multiply-adds in space, and 6 of one in the plane.
     assert 126 < operations["spatial", "plain"] < operations["spatial", "with mass"] < 1000
     assert 12 < operations["planar", "plain"] < operations["spatial", "plain"] / 4
-    assert [row["coarse_iterations"] > row["iterations"] > 1 for row in results["coupled"]] == [True, True, False]
+    two_levels = [row["coarse_iterations"] > row["iterations"] > 1 for row in results["coupled"]]
+    assert two_levels == [True, True, False]
     assert all(0 < row["rest_share"] < 1 for row in results["coupled"])
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]

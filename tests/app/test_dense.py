@@ -32,7 +32,8 @@ def tuft(request):
     angle = 2 * np.pi * (15 * STEP * np.arange(13)[:, None, None] - (0.04 * columns + 0.02 * rows)[:, None]
                          - np.arange(12) / 2 / 9)
     curvatures = np.stack([0.15 * np.cos(angle), 0.3 * np.sin(angle), 0 * angle], axis=-1)
-    carpet = DenseCarpet(0.4 * np.stack([columns, rows, 0 * rows], axis=1), 6, 0.1, 12, request.param, 100, 1e-3)
+    roots = 0.4 * np.stack([columns, rows, 0 * rows], axis=1)
+    carpet = DenseCarpet(roots, 6, 0.1, 12, request.param, 100, 1e-3)
     changes = {"carpet": {"count": [4, 4], "periodic": False}, "beat": WHIRL,
                "rod": {"segments": 12, "bending_stiffness": request.param, "twist_stiffness": 100}}
     return changes, *carpet.run(curvatures, STEP)
@@ -78,19 +79,22 @@ def test_the_default_tolerance_holds_in_few_iterations(tmp_path, name):
     changes = describe(tmp_path)
     found = lawn(tmp_path, ranks=2, **changes)
     exact = lawn(tmp_path, "--set", "fluid.tolerance=1e-6", into="exact", **changes)
-    errors = [np.abs(found["position"] - exact["position"]).max() / 6, relative(found["force"], exact["force"]),
-              *(relative(found.series()[column], exact.series()[column]) for column in ("flow_rate_x", "power"))]
+    errors = [np.abs(found["position"] - exact["position"]).max() / 6,
+              relative(found["force"], exact["force"]),
+              *(relative(found.series()[key], exact.series()[key]) for key in ("flow_rate_x", "power"))]
     iterations = found.summary()["iterations_per_step"]
     print(f"{name}: {iterations:.1f} iterations, errors", *(f"{error:.1e}" for error in errors))
     assert np.all(np.array(errors) < [5e-4, 1e-2, 2e-3, 2e-3]) and iterations < most_iterations
 
 
-@pytest.mark.parametrize("changes", [{}, {"carpet": {"periodic": False}, "time": {"step": None, "tolerance": 0.1}}],
-                         ids=["periodic", "finite"])
+@pytest.mark.parametrize("changes", [
+    {}, {"carpet": {"periodic": False}, "time": {"step": None, "tolerance": 0.1}},
+], ids=["periodic", "finite"])
 def test_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, changes):
     runs = [lawn(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2, 3)]
     for end in (6 * STEP, 12 * STEP):
-        resumed = lawn(tmp_path, "--restart", "--set", f"time.end={end!r}", into="resumed", ranks=2, **changes)
+        resumed = lawn(tmp_path, "--restart", "--set", f"time.end={end!r}", into="resumed", ranks=2,
+                       **changes)
     gap = max(np.abs(other["position"] - runs[0]["position"]).max() for other in runs[1:]) / 6
     print(f"ranks differ by {gap:.1e} L")
     assert gap < 4e-5
@@ -100,7 +104,8 @@ def test_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, changes):
 def test_a_rank_may_have_no_rods_and_units_may_be_extreme(tmp_path):
     pair = {"count": [2, 1]}
     expected = lawn(tmp_path, carpet=pair)["position"]
-    scaled = lawn(tmp_path, into="scaled", ranks=3, carpet={**pair, "spacing": 4e-10}, fluid={"viscosity": 1e-24},
+    scaled = lawn(tmp_path, into="scaled", ranks=3, carpet={**pair, "spacing": 4e-10},
+                  fluid={"viscosity": 1e-24},
                   rod={"length": 6e-9, "radius": 1e-10, "bending_stiffness": 6e-55})["position"]
     print(f"off by {np.abs(1e9 * scaled - expected).max() / 6:.1e} L")
     assert np.abs(1e9 * scaled - expected).max() < 3e-5 * 6
@@ -116,5 +121,5 @@ def test_the_implicit_baseline_agrees_in_a_dense_periodic_carpet(tmp_path):
                "time": {"end": 4 * STEP, "step": STEP / 2}}
     ours = lawn(tmp_path, **changes)["position"]
     baseline = lawn(tmp_path, "--set", "time.stepper=implicit", into="implicit", **changes)["position"]
-    print(f"apart by {np.abs(ours - baseline).max() / 6:.1e} L, after moving {np.abs(ours[-1] - ours[0]).max() / 6:.1e}")
+    print(f"apart by {np.abs(ours - baseline).max() / 6:.1e} L")
     assert np.abs(ours - baseline).max() < 6e-4 * 6

@@ -27,7 +27,8 @@ def stokes(folder, *arguments, **options):
 
 @pytest.mark.parametrize("carpet, fluid, step, gap", [
     ({}, {"sum": "direct"}, None, 2e-5), ({}, {"sum": "fast"}, 0.002, 3e-7),
-    ({"periodic": True, "count": [2, 1]}, {}, 0.002, 3e-7), ({}, {"sum": "fast", "tolerance": 1e-10}, 0.002, 1e-12)])
+    ({"periodic": True, "count": [2, 1]}, {}, 0.002, 3e-7),
+    ({}, {"sum": "fast", "tolerance": 1e-10}, 0.002, 1e-12)])
 def test_ranks_and_restarts_change_nothing(tmp_path, carpet, fluid, step, gap):
     """Ranks round differently. With chosen steps, that can tip the choice of one."""
     changes = {"carpet": carpet, "fluid": {**fluid, **MEASURED}, "beat": FREE, "time": {"step": step}}
@@ -143,6 +144,28 @@ def test_a_solve_that_does_not_converge_is_never_accepted(tmp_path, step):
     assert "did not converge" in result.stderr and Output(tmp_path / "out").summary()["steps"] == 0
 
 
+def test_solves_that_were_repeated_are_reported(tmp_path):
+    deck = write_deck(tmp_path, CILIA, time={"step": None, "tolerance": 0.01}, fluid={"tolerance": 1e-4})
+    result = metachron("run", deck, "--output", tmp_path / "out", "--", "-flow_ksp_max_it", "5")
+    failures = Output(tmp_path / "out").summary()["failed_flow_solves"]
+    assert failures > 0 and f"did not converge in {failures:.0f} tries" in result.stderr
+    assert "converge" not in metachron("run", deck, "--output", tmp_path / "free").stderr
+
+
+@pytest.mark.parametrize("viscosity", [160, 650], ids=["Sp 7", "Sp 10"])
+def test_coarse_steps_do_not_coil_a_floppy_rod(tmp_path, viscosity):
+    """Without their corrections, such steps bend it by 16% and 30% too much."""
+    def sharpest_bend(step):
+        output = stokes(tmp_path, "--overwrite", carpet={"count": [1, 1]}, fluid={"viscosity": viscosity},
+                        rod={"length": 1, "bending_stiffness": 1, "segments": 32, "radius": 0.01,
+                             "start": "straight"},
+                        beat={"amplitude": [3, 4], "frequency": 1, "wavelength": 1},
+                        time={"end": 60, "step": step}, output={"interval": 1})
+        return np.linalg.norm(output["curvature"], axis=-1).max()
+
+    assert sharpest_bend(0.05) == pytest.approx(sharpest_bend(0.0125), rel=0.1)
+
+
 def test_two_cilia_lock_only_through_the_fluid(tmp_path):
     def lags(model):
         metachron("run", ROOT / "input" / "pair.toml", "--output", tmp_path / model, "--set",
@@ -151,8 +174,11 @@ def test_two_cilia_lock_only_through_the_fluid(tmp_path):
         return np.abs(np.angle(np.exp(1j * (phase[:, 0] - phase[:, 1])))) / (2 * math.pi)
 
     coupled, alone = lags("stokes"), lags("local")
-    print(f"final lag {coupled.max():.4f} cycles with the flow, {alone.mean():.3f} without")
-    assert coupled.max() < 0.02 and alone.mean() > 0.1
+    # A motor slows down in its power stroke, so a lag swings within each beat. Twenty frames span three.
+    beat_means = np.convolve(alone, np.ones(20) / 20, "valid")
+    print(f"final lag {coupled.max():.4f} cycles with the flow; without, {beat_means.min():.3f} on average",
+          f"and {alone.min():.3f} at any time")
+    assert coupled.max() < 0.02 and beat_means.min() > 0.1 and alone.min() > 3 * coupled.max()
 
 
 def test_an_endless_strip_of_stiff_cilia_finds_its_wave_and_is_drawn(tmp_path):
