@@ -82,8 +82,9 @@ void CoupledStepper::attempt(double target) {
     solve = solve_flow(target, true);
   }
 
-  const Outcome<double> ours = sweep(target, {.corrects = corrections > 0});
-  Triple largest{ours.squared_error, ours.squared_change, ours.sharpest_joint};
+  // A guess that needed no correction has been swept already.
+  if (solve.iterations > 0) sweep(target, {.corrects = corrections > 0});
+  Triple largest{outcome_.squared_error, outcome_.squared_change, outcome_.sharpest_joint};
   carpet_.ranks().reduce(largest, MPI_MAX);
   const Outcome<double> worst{
       largest[0], solve.converged ? largest[1] : std::numeric_limits<double>::infinity(), largest[2]};
@@ -123,10 +124,9 @@ double CoupledStepper::coming_step(double target) {
 Krylov::Result CoupledStepper::solve_flow(double target, bool corrects) {
   const OwnDrag& drag = flow_.drag();
   const bool restates = flow_.has_two_levels();
-  const Outcome<double> guessed =
-      sweep(target, {.guesses = true, .places = true, .factors = !restates, .corrects = corrects});
+  sweep(target, {.guesses = true, .places = true, .factors = !restates, .corrects = corrects});
   // No mesh can hold points that are not finite.
-  if (!std::isfinite(carpet_.ranks().max(guessed.squared_change))) return {false, 0};
+  if (!std::isfinite(carpet_.ranks().max(outcome_.squared_change))) return {false, 0};
   flow_.place();
   if (restates) {
     flow_.restate(drag.guessing, drag.solving, velocities_, ambient_);
@@ -135,8 +135,7 @@ Krylov::Result CoupledStepper::solve_flow(double target, bool corrects) {
   return flow_.solve([&] { sweep(target, {.corrects = corrects}); }, ambient_, velocities_);
 }
 
-/// Returns the worst outcome of this rank's rods.
-Outcome<double> CoupledStepper::sweep(double target, const Pass& pass) {
+void CoupledStepper::sweep(double target, const Pass& pass) {
   const std::vector<Drag>& drag = pass.guesses ? flow_.drag().guessing : flow_.drag().solving;
   for (int j = 0; j < chain_.segments(); ++j) {
     double* rows = exchange_.data() + ExchangeLayout::drag(j) * kernel_.width;
@@ -145,15 +144,14 @@ Outcome<double> CoupledStepper::sweep(double target, const Pass& pass) {
   }
   const LocalArray<double> state(state_);
   const Coupling coupling{exchange_.data(), pass.factors ? factors_.data() : nullptr, pass.corrects};
-  Outcome<double> worst{0, 0, 0};
+  outcome_ = {0, 0, 0};
   for (Index pack = 0; pack < state_.packs(); ++pack) {
     const Index first = pack * kernel_.width, last = std::min(first + kernel_.width, carpet_.local_rods());
     fill_exchange(first, last, pass);
     kernel_.couple(chain_, rule_, target, pass.worst, state_.pack(state, pack), coupling, workspace_.data());
-    if (pass.worst == nullptr) empty_exchange(first, last, pass, worst);
+    if (pass.worst == nullptr) empty_exchange(first, last, pass);
     if (pass.factors) flow_.response().keep(first, factors_.data(), kernel_.width);
   }
-  return worst;
 }
 
 /// Spare lanes keep what an earlier pack left, which is sound.
@@ -168,7 +166,7 @@ void CoupledStepper::fill_exchange(Index first, Index last, const Pass& pass) {
   }
 }
 
-void CoupledStepper::empty_exchange(Index first, Index last, const Pass& pass, Outcome<double>& worst) {
+void CoupledStepper::empty_exchange(Index first, Index last, const Pass& pass) {
   const int segments = chain_.segments();
   for (Index local = first; local < last; ++local) {
     const Column<const double> column{exchange_.data() + (local - first), kernel_.width};
@@ -176,9 +174,9 @@ void CoupledStepper::empty_exchange(Index first, Index last, const Pass& pass, O
       largest =
           std::isnan(column[row]) ? std::numeric_limits<double>::infinity() : std::max(largest, column[row]);
     };
-    include(worst.squared_error, ExchangeLayout::squared_error);
-    include(worst.squared_change, ExchangeLayout::squared_change);
-    include(worst.sharpest_joint, ExchangeLayout::sharpest_joint);
+    include(outcome_.squared_error, ExchangeLayout::squared_error);
+    include(outcome_.squared_change, ExchangeLayout::squared_change);
+    include(outcome_.sharpest_joint, ExchangeLayout::sharpest_joint);
     Triple node{carpet_.root(local).x, carpet_.root(local).y, 0};
     for (Index j = 0, i = local * segments; j < segments; ++j, ++i) {
       velocities_[i] = column.triple(ExchangeLayout::velocity(j));

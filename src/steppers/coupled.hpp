@@ -40,15 +40,16 @@ class CoupledStepper : public SemiAnalyticStepper {
 
   void attempt(double target);
   Krylov::Result solve_flow(double target, bool corrects);
-  Outcome<double> sweep(double target, const Pass& pass);
+  void sweep(double target, const Pass& pass);
   void fill_exchange(Index first, Index last, const Pass& pass);
-  void empty_exchange(Index first, Index last, const Pass& pass, Outcome<double>& worst);
+  void empty_exchange(Index first, Index last, const Pass& pass);
   double coming_step(double target);
 
   RodFlow flow_;
   FlowHistory history_;
   AlignedBuffer exchange_, factors_;  ///< of one pack
   std::vector<Triple> ambient_, velocities_, forces_, rates_;
+  Outcome<double> outcome_{};  ///< the worst of this rank's rods in the last sweep
   Progress progress_;
   double attempts_ = 0, failed_solves_ = 0;
   int failures_in_a_row_ = 0;
