@@ -145,11 +145,14 @@ def test_a_solve_that_does_not_converge_is_never_accepted(tmp_path, step):
 
 
 def test_solves_that_were_repeated_are_reported(tmp_path):
-    deck = write_deck(tmp_path, CILIA, time={"step": None, "tolerance": 0.01}, fluid={"tolerance": 1e-4})
-    result = metachron("run", deck, "--output", tmp_path / "out", "--", "-flow_ksp_max_it", "5")
+    """A shorter step has a better guess, but the first of a run has none."""
+    deck = write_deck(tmp_path, CILIA, time={"step": None, "tolerance": 0.01})
+    command = ("run", deck, "--output", tmp_path / "out", "--restart")
+    assert "converge" not in metachron(*command, "--set", "time.end=0.04").stderr
+    result = metachron(*command, "--", "-flow_ksp_max_it", "2")
     failures = Output(tmp_path / "out").summary()["failed_flow_solves"]
+    print(f"{failures} failures")
     assert failures > 0 and f"did not converge in {failures:.0f} tries" in result.stderr
-    assert "converge" not in metachron("run", deck, "--output", tmp_path / "free").stderr
 
 
 @pytest.mark.parametrize("viscosity", [160, 650], ids=["Sp 7", "Sp 10"])
@@ -178,7 +181,7 @@ def test_two_cilia_lock_only_through_the_fluid(tmp_path):
     beat_means = np.convolve(alone, np.ones(20) / 20, "valid")
     print(f"final lag {coupled.max():.4f} cycles with the flow; without, {beat_means.min():.3f} on average",
           f"and {alone.min():.3f} at any time")
-    assert coupled.max() < 0.02 and beat_means.min() > 0.1 and alone.min() > 3 * coupled.max()
+    assert coupled.max() < 0.02 and beat_means.min() > 0.18 and alone.min() > 0.09
 
 
 def test_an_endless_strip_of_stiff_cilia_finds_its_wave_and_is_drawn(tmp_path):
