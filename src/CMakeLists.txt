@@ -1,7 +1,7 @@
 # Every source file in a module's folder belongs to the library.
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp physics/*/*.cpp steppers/baselines/*.cpp)
 # Highway includes each of these once per instruction set, so they are compiled alone.
-file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp */*/simd/*.cpp)
 
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
 add_custom_target(version BYPRODUCTS ${version_source}

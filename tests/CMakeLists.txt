@@ -12,7 +12,7 @@ function(add_test_program name)
 endfunction()
 
 # Unit tests need no MPI.
-add_test_program(unit_tests rod/*.cpp beat/*.cpp deck/*.cpp paper/*.cpp fluid/*.cpp)
+add_test_program(unit_tests rod/*.cpp physics/beat/*.cpp physics/fluid/*.cpp deck/*.cpp paper/*.cpp)
 target_link_libraries(unit_tests PRIVATE GTest::gtest_main)
 add_test(NAME unit COMMAND unit_tests)
 
@@ -28,8 +28,8 @@ function(add_mpi_test name)
 endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
-add_test_program(mpi_tests support/*.cpp physics/*.cpp carpet/*.cpp steppers/*.cpp output/*.cpp
-                 baselines/*.cpp stokes/*.cpp)
+add_test_program(mpi_tests support/*.cpp carpet/*.cpp physics/*.cpp physics/stokes/*.cpp steppers/*.cpp
+                 steppers/baselines/*.cpp simulation/*.cpp measure/*.cpp)
 add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)
   add_mpi_test(ranks_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>

@@ -2,11 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "app/bench/benchmarks.hpp"
 #include "app/capacity.hpp"
 #include "app/commands.hpp"
 #include "app/log.hpp"
 #include "app/version.hpp"
-#include "bench/benchmarks.hpp"
 
 namespace metachron {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/command_line.hpp"
-#include "carpet/ranks.hpp"
+#include "parallel/ranks.hpp"
 #include "support/error.hpp"
 
 namespace metachron {

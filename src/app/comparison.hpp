@@ -2,7 +2,7 @@
 
 #include "app/log.hpp"
 #include "app/plan.hpp"
-#include "steppers/paired.hpp"
+#include "simulation/paired.hpp"
 
 namespace metachron {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "app/stop_signals.hpp"
-#include "carpet/profile.hpp"
+#include "parallel/profile.hpp"
 
 namespace metachron {
 namespace {

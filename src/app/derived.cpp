@@ -7,9 +7,9 @@
 
 #include "app/capacity.hpp"
 #include "app/reduced_notes.hpp"
-#include "beat/beat.hpp"
 #include "deck/limits.hpp"
-#include "fluid/drag.hpp"
+#include "physics/beat/beat.hpp"
+#include "physics/fluid/drag.hpp"
 #include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
 #include "steppers/semi_analytic.hpp"

@@ -5,7 +5,7 @@
 #include "app/log.hpp"
 #include "deck/deck.hpp"
 #include "output/directory.hpp"
-#include "output/observer.hpp"
+#include "simulation/observer.hpp"
 
 namespace metachron {
 

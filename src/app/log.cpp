@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "carpet/profile.hpp"
+#include "parallel/profile.hpp"
 
 namespace metachron {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "carpet/ranks.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "app/commands.hpp"
+#include "app/experiment/report.hpp"
 #include "app/log.hpp"
 #include "app/version.hpp"
-#include "carpet/profile.hpp"
-#include "experiment/report.hpp"
 #include "output/directory.hpp"
+#include "parallel/profile.hpp"
 
 namespace metachron {
 

@@ -4,11 +4,12 @@
 
 #include "carpet/extent.hpp"
 #include "carpet/partition.hpp"
-#include "insitu/installation.hpp"
 #include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
-#include "steppers/paired.hpp"
+#include "simulation/make_stepper.hpp"
+#include "simulation/paired.hpp"
 #include "support/error.hpp"
+#include "support/installation.hpp"
 
 namespace metachron {
 namespace {

@@ -6,7 +6,7 @@
 #include "app/command_line.hpp"
 #include "app/commands.hpp"
 #include "app/stop_signals.hpp"
-#include "carpet/petsc.hpp"
+#include "parallel/petsc.hpp"
 #include "support/error.hpp"
 
 namespace metachron {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "paper/carpet_steppers.hpp"
 #include "paper/whirl.hpp"
-#include "steppers/reduced.hpp"
 
 namespace metachron {
 namespace {

@@ -3,6 +3,7 @@
 #include "app/commands.hpp"
 #include "app/comparison.hpp"
 #include "app/simulation.hpp"
+#include "simulation/make_stepper.hpp"
 
 namespace metachron {
 

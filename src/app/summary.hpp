@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "carpet/profile.hpp"
-#include "carpet/ranks.hpp"
+#include "parallel/profile.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 

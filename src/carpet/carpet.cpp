@@ -8,7 +8,7 @@
 namespace metachron {
 namespace {
 
-Root lattice_root(const CarpetSettings& carpet, const BeatSettings& beat, Index number) {
+Root lattice_root(const CarpetSettings& carpet, const BeatPattern& beat, Index number) {
   const Index row = number / carpet.count[0];
   const bool shifted = carpet.lattice == Lattice::hexagonal && row % 2 == 1;
   const double i = static_cast<double>(number % carpet.count[0]) + (shifted ? 0.5 : 0.0);
@@ -22,7 +22,7 @@ Root lattice_root(const CarpetSettings& carpet, const BeatSettings& beat, Index 
 
 }  // namespace
 
-Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSettings& beat)
+Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatPattern& beat)
     : ranks_(ranks), total_rods_(carpet.rods()) {
   ranks.together([&] {
     numbers_ = carpet.file.empty() ? lattice_block(carpet, ranks.rank(), ranks.size()) : carpet.table.numbers;

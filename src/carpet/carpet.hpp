@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "beat/settings.hpp"
-#include "carpet/ranks.hpp"
+#include "carpet/beat_pattern.hpp"
 #include "carpet/settings.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 
@@ -13,7 +13,7 @@ namespace metachron {
 class Carpet {
  public:
   /// Collective. A table of roots must have been shared out over these ranks.
-  Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatSettings& beat);
+  Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatPattern& beat);
 
   const Ranks& ranks() const { return ranks_; }
   Index total_rods() const { return total_rods_; }

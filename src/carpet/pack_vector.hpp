@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "carpet/carpet.hpp"
-#include "carpet/petsc.hpp"
+#include "parallel/petsc.hpp"
 #include "rod/pack.hpp"
 #include "support/aligned_buffer.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "carpet/ranks.hpp"
 #include "carpet/settings.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 

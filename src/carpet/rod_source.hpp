@@ -1,10 +1,21 @@
 #pragma once
 
+#include <functional>
 #include <span>
+#include <string>
 
 #include "rod/sample.hpp"
 
 namespace metachron {
+
+/// Numbers that a term keeps for each rod. A checkpoint stores them under this name, so a term can be added
+/// without a new format. If a checkpoint lacks them, they stay as at the start of a run.
+struct TermState {
+  std::string name;
+  Index width;
+  std::function<void(Index local, std::span<double>)> save;
+  std::function<void(Index local, std::span<const double>)> load;
+};
 
 /// What observers see of a stepper: this rank's rods, one at a time, by local index. Nothing here
 /// communicates.
@@ -18,6 +29,8 @@ class RodSource {
   virtual Index record_size() const = 0;
   virtual void save(Index local, std::span<double> record) const = 0;
   virtual void load(Index local, std::span<const double> record) = 0;
+
+  virtual std::vector<TermState> term_states() const { return {}; }
 
   /// The same for a record from a checkpoint of an earlier format, which is migrated as it is read.
   virtual Index earlier_record_size(int /*format_version*/) const { return record_size(); }

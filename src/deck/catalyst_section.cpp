@@ -3,7 +3,7 @@
 #include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
-#include "insitu/installation.hpp"
+#include "support/installation.hpp"
 
 namespace metachron::deck {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "insitu/settings.hpp"
-#include "output/settings.hpp"
+#include "deck/catalyst_settings.hpp"
+#include "deck/output_settings.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {

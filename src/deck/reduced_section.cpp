@@ -3,9 +3,10 @@
 
 #include <algorithm>
 
-#include "baselines/explicit_rod.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
+#include "paper/check_settings.hpp"
+#include "steppers/baselines/explicit_rod.hpp"
 #include "support/error.hpp"
 
 namespace metachron::deck {

@@ -4,9 +4,9 @@
 #include <string_view>
 #include <vector>
 
-#include "beat/settings.hpp"
 #include "carpet/settings.hpp"
 #include "deck/problems.hpp"
+#include "physics/beat/settings.hpp"
 
 namespace metachron::deck {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "carpet/ranks.hpp"
 #include "insitu/channel_source.hpp"
 #include "insitu/extracts.hpp"
 #include "insitu/pipeline.hpp"
-#include "output/observer.hpp"
+#include "parallel/ranks.hpp"
+#include "simulation/observer.hpp"
 
 namespace metachron {
 

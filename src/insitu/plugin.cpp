@@ -3,8 +3,8 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include "insitu/installation.hpp"
 #include "support/error.hpp"
+#include "support/installation.hpp"
 
 namespace metachron {
 

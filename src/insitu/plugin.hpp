@@ -1,7 +1,7 @@
 #pragma once
 
-#include "carpet/ranks.hpp"
 #include "insitu/pipeline.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "carpet/ranks.hpp"
+#include "parallel/ranks.hpp"
 #include "support/rectangle.hpp"
 
 namespace metachron {

@@ -1,6 +1,6 @@
 #include "measure/flow_sampler.hpp"
 
-#include "stokes/slender_body.hpp"
+#include "physics/stokes/slender_body.hpp"
 
 namespace metachron {
 

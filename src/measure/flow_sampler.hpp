@@ -1,8 +1,8 @@
 #pragma once
 
 #include "measure/segments.hpp"
+#include "physics/stokes/mobility.hpp"
 #include "steppers/problem.hpp"
-#include "stokes/mobility.hpp"
 
 namespace metachron {
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "carpet/partition.hpp"
+#include "simulation/make_stepper.hpp"
 #include "steppers/catch_up.hpp"
 
 namespace metachron {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "deck/output_settings.hpp"
 #include "output/rod_file.hpp"
-#include "output/settings.hpp"
 #include "rod/sample.hpp"
 
 namespace metachron {

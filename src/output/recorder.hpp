@@ -3,8 +3,8 @@
 #include <chrono>
 
 #include "output/frame_fields.hpp"
-#include "output/observer.hpp"
 #include "output/series.hpp"
+#include "simulation/observer.hpp"
 
 namespace metachron {
 

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "carpet/ranks.hpp"
+#include "parallel/ranks.hpp"
 
 namespace metachron {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "carpet/ranks.hpp"
+#include "parallel/ranks.hpp"
 #include "rod/sample.hpp"
 
 namespace metachron {

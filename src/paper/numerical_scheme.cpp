@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "steppers/baselines/euler_limit.hpp"
 #include "support/error.hpp"
 
 namespace metachron::paper {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "paper/check_settings.hpp"
 #include "support/error.hpp"
 
 namespace metachron::paper {
@@ -40,16 +41,6 @@ Tempo initial_tempo(const ReducedProblem& problem, double phase) {
   Tempo tempo = target_motion(problem, problem.clock(0, phase)).tempo;
   if (problem.settings.drive != ReducedDrive::manufactured) tempo.w *= problem.settings.initial_tempo;
   return tempo;
-}
-
-// |1 + λ Δt| ≤ 1 for Δt ≤ −2 Re λ / |λ|².
-double euler_step_limit(double mass, double damping, double stiffness) {
-  constexpr double unlimited = std::numeric_limits<double>::infinity();
-  if (mass == 0) return stiffness > 0 ? 2 * damping / stiffness : unlimited;
-  const double discriminant = damping * damping - 4 * mass * stiffness;
-  if (discriminant < 0) return damping / stiffness;
-  const double fastest = (damping + std::sqrt(discriminant)) / (2 * mass);
-  return fastest > 0 ? 2 / fastest : unlimited;
 }
 
 }  // namespace metachron::paper

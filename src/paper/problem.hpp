@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "paper/settings.hpp"
+#include "steppers/reduced_settings.hpp"
 #include "support/types.hpp"
 
 namespace metachron::paper {
@@ -74,8 +74,5 @@ struct RodSample {
     for (auto* field : {&position, &curvature, &velocity, &drag}) field->resize(nodes);
   }
 };
-
-/// The largest step at which forward Euler is stable on mass ẍ + damping ẋ + stiffness x = 0.
-double euler_step_limit(double mass, double damping, double stiffness);
 
 }  // namespace metachron::paper

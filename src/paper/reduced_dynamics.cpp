@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "paper/loads.hpp"
+#include "steppers/baselines/euler_limit.hpp"
 #include "support/error.hpp"
 
 namespace metachron::paper {

@@ -4,7 +4,7 @@
 
 #include <limits>
 
-#include "carpet/profile.hpp"
+#include "parallel/profile.hpp"
 #include "support/error.hpp"
 #include "support/triples.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "steppers/flow_history.hpp"
+#include "physics/stokes/flow_history.hpp"
+#include "physics/stokes/rod_flow.hpp"
 #include "steppers/semi_analytic.hpp"
-#include "stokes/rod_flow.hpp"
 
 namespace metachron {
 

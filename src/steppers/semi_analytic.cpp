@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "beat/beat.hpp"
-#include "fluid/drag.hpp"
+#include "physics/beat/beat.hpp"
+#include "physics/fluid/drag.hpp"
 #include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
 #include "rod/scales.hpp"

@@ -39,15 +39,10 @@ class Stepper : public RodSource {
   virtual std::map<std::string, double> figures() const { return {}; }
 };
 
-/// Collective. The stepper that the problem asks for, with its rods at time zero. `carpet` must outlive it.
-std::unique_ptr<Stepper> make_stepper(const Problem& problem, const Carpet& carpet);
-
 /// The bytes that a stepper needs for each rod.
 struct Footprint {
   double memory;
   double record;  ///< in a checkpoint
 };
-
-Footprint stepper_footprint(const Problem& problem);
 
 }  // namespace metachron

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "carpet/carpet.hpp"
+#include "physics/beat/settings.hpp"
 #include "support/error.hpp"
 
 namespace metachron {

@@ -64,7 +64,8 @@ TEST_F(DeckTest, EveryKeyReachesItsSetting) {
     tip_moment = [33, 0, 0]
     follower_force = 34
     follower_density = -35)");
-  const auto& [c, r, f, b, l, t, reduced] = static_cast<const Problem&>(deck);
+  const auto [c, r, f, b, l, t, reduced] =
+      std::tie(deck.carpet, deck.rod, deck.fluid, deck.beat, deck.load, deck.time, deck.reduced);
   const OutputSettings& o = deck.output;
   using std::tuple;
   EXPECT_TRUE(tuple(c.lattice, c.count[0], c.count[1], c.spacing, c.periodic) ==
@@ -148,7 +149,8 @@ TEST_F(DeckTest, RootsTakeMissingColumnsFromTheBeat) {
 }
 
 auto settings_of(const Deck& deck) {
-  const auto& [c, r, f, b, l, t, reduced] = static_cast<const Problem&>(deck);
+  const auto [c, r, f, b, l, t, reduced] =
+      std::tie(deck.carpet, deck.rod, deck.fluid, deck.beat, deck.load, deck.time, deck.reduced);
   const OutputSettings& o = deck.output;
   using std::tuple;
   return tuple(

@@ -1,5 +1,6 @@
 #include "paper/whirl.hpp"
 
+#include "paper/check_settings.hpp"
 #include "paper/fixtures.hpp"
 #include "paper/loads.hpp"
 #include "paper/search.hpp"

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "carpet/petsc.hpp"
-#include "carpet/ranks.hpp"
+#include "parallel/petsc.hpp"
+#include "parallel/ranks.hpp"
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstdio>
 
+#include "simulation/make_stepper.hpp"
+
 namespace metachron {
 namespace {
 

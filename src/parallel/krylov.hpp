@@ -1,0 +1,46 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include <exception>
+#include <functional>
+
+#include "parallel/petsc.hpp"
+#include "parallel/ranks.hpp"
+
+namespace metachron {
+
+/// PETSc's KSP, by default flexible GMRES, for a system of vectors that is given by its action. All members
+/// are collective.
+class Krylov {
+ public:
+  using Map = std::function<void(std::span<const Triple> in, std::span<Triple> out)>;
+  struct Result {
+    bool converged;
+    int iterations;
+  };
+
+  /// PETSc's options for this solver begin with `prefix`.
+  Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix);
+  Krylov(const Krylov&) = delete;
+  Krylov& operator=(const Krylov&) = delete;
+
+  /// Replaces the right-hand side by the solution, to a residual whose norm is at most `tolerance`.
+  Result solve(const Map& matrix, const Map& preconditioner, double tolerance, std::span<Triple> values);
+
+  /// Whether its method allows a preconditioner that is not quite linear.
+  bool is_flexible() const;
+
+ private:
+  PetscErrorCode call(const Map& map, Vec in, Vec out) noexcept;
+
+  Index size_;
+  const Map* matrix_action_ = nullptr;
+  const Map* preconditioner_action_ = nullptr;
+  std::exception_ptr failure_;
+  PetscHandle<Mat, MatDestroy> matrix_;
+  PetscHandle<KSP, KSPDestroy> solver_;
+  Vector right_side_, solution_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,69 @@
+#include "parallel/ranks.hpp"
+
+#include <cstdio>
+#include <string>
+
+namespace metachron {
+
+Ranks::Ranks(MPI_Comm comm) : comm_(comm) {
+  MPI_Comm_rank(comm, &rank_);
+  MPI_Comm_size(comm, &size_);
+}
+
+void Ranks::reduce(std::span<double> values, MPI_Op operation) const {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, operation, comm_);
+}
+
+double Ranks::reduce(double value, MPI_Op operation) const {
+  reduce(std::span(&value, 1), operation);
+  return value;
+}
+
+void Ranks::together(const std::function<void()>& work) const {
+  int culprit = size_;
+  std::string message;
+  std::array<int, 2> code_and_length{};
+  try {
+    work();
+  } catch (const std::exception&) {
+    const Error error = current_error();
+    culprit = rank_;
+    message = error.what();
+    code_and_length = {static_cast<int>(error.code()), static_cast<int>(message.size())};
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, comm_);
+  if (culprit == size_) return;
+
+  MPI_Bcast(code_and_length.data(), 2, MPI_INT, culprit, comm_);
+  message.resize(code_and_length[1]);
+  MPI_Bcast(message.data(), code_and_length[1], MPI_CHAR, culprit, comm_);
+  throw SharedError(static_cast<ExitCode>(code_and_length[0]), message);
+}
+
+void Ranks::on_first(const std::function<void()>& work) const {
+  together([&] {
+    if (is_first()) work();
+  });
+}
+
+void Ranks::collectively(const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const SharedError&) {
+    throw;
+  } catch (const std::exception&) {
+    const Error error = current_error();
+    if (size_ > 1) {
+      print_error(error);
+      MPI_Abort(comm_, static_cast<int>(error.code()));
+    }
+    throw SharedError(error.code(), error.what());
+  }
+}
+
+void print_error(const Error& error) {
+  std::fflush(stdout);
+  std::fprintf(stderr, "metachron: error: %s\n", error.what());
+}
+
+}  // namespace metachron

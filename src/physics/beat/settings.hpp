@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "carpet/beat_pattern.hpp"
+
+namespace metachron {
+
+enum class BeatType { none, wave, fulford_blake, table };
+
+/// One measured shape, from base to tip, in any unit of length.
+struct Centreline {
+  double phase = 0;  ///< cycles, in [0, 1)
+  std::vector<Triple> points;
+
+  bool operator==(const Centreline&) const = default;
+};
+
+/// The deck's [beat].
+struct BeatSettings : BeatPattern {
+  BeatType type = BeatType::none;
+  /// γ, F L T: the phase obeys γ (φ̇ − 2π f) = −∂E/∂φ. If empty, it ignores the load.
+  std::optional<double> motor_friction;
+  Pair amplitude{};            ///< "wave": 1/L
+  double wavelength = 0;       ///< "wave": L
+  std::filesystem::path file;  ///< "table"
+  /// What `file` holds: at least three distinct phases, ascending, each with at least two points
+  /// and no point repeated in a row.
+  std::vector<Centreline> table;
+
+  bool operator==(const BeatSettings&) const = default;
+};
+
+}  // namespace metachron

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "physics/fluid/settings.hpp"
+#include "rod/settings.hpp"
+#include "rod/surroundings.hpp"
+
+namespace metachron {
+
+/// Each segment's local drag, and the background flow.
+Surroundings surroundings(const FluidSettings& fluid, const RodSettings& rod);
+
+}  // namespace metachron

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "carpet/settings.hpp"
+#include "physics/beat/settings.hpp"
+#include "physics/fluid/settings.hpp"
+#include "physics/user_force.hpp"
+#include "rod/settings.hpp"
+
+namespace metachron {
+
+/// The rods, and all that acts on them.
+struct Physics {
+  CarpetSettings carpet;
+  RodSettings rod;
+  FluidSettings fluid;
+  BeatSettings beat;
+  LoadSettings load;
+  std::vector<UserForce> forces;
+};
+
+}  // namespace metachron

@@ -1,0 +1,123 @@
+#include "physics/stokes/fast_sum.hpp"
+
+#include <cmath>
+
+#include "physics/stokes/smooth_mobility.hpp"
+#include "physics/stokes/tubes.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+/// Calls `add(points, velocities)` for the chosen points, and adds what it gives to their velocities.
+void add_at(std::span<const Index> chosen, std::span<const Triple> points, std::span<Triple> velocities,
+            const std::function<void(std::span<const Triple>, std::span<Triple>)>& add) {
+  using namespace triples;
+  std::vector<Triple> some(chosen.size()), flow(chosen.size());
+  for (std::size_t i = 0; i < chosen.size(); ++i) some[i] = points[chosen[i]];
+  add(some, flow);
+  for (std::size_t i = 0; i < chosen.size(); ++i) velocities[chosen[i]] = velocities[chosen[i]] + flow[i];
+}
+
+}  // namespace
+
+template <class Number>
+FastSum<Number>::FastSum(const Ranks& ranks, const MeshPlan& plan, const Domain& domain)
+    : ranks_(ranks),
+      cutoff_(plan.cutoff),
+      period_(domain.period),
+      splines_(plan.mesh),
+      mesh_(ranks, plan.mesh, SmoothMobility(plan, {domain.extent.side(0), domain.extent.side(1)})),
+      near_(Splitting(plan.sharpness, plan.cutoff, plan.tolerance), plan.keeps_pairs) {}
+
+template <class Number>
+void FastSum<Number>::place(std::span<const Triple> sources) {
+  const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
+  mesh_.cover(patch.whole());
+  sources_.place(ranks_, mesh_, patch, sources);
+  halo_.emplace(ranks_, sources, cutoff_, period_, Halo::Originals::left_out);
+  near_.place(sources, halo_->positions(), true);
+}
+
+template <class Number>
+void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const SumScales& scales,
+                                     std::span<Triple> velocities) {
+  halo_->begin(forces);
+  sources_.spread(splines_, forces, scales.force);
+  mesh_.convolve(*sources_.traffic, sources_.values.data(), *sources_.traffic, sources_.values.data());
+  sources_.add_gathered(splines_, scales.velocity, velocities);
+  near_.add(forces, halo_->end(), scales, velocities);
+}
+
+template <class Number>
+void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
+                                     const SumScales& scales, std::span<const Triple> targets,
+                                     std::span<Triple> velocities) {
+  // Targets may have drifted over many periods, and each would need its own copies of the sources.
+  std::vector<Triple> wrapped(targets.begin(), targets.end());
+  for (Triple& target : wrapped) {
+    for (int c = 0; c < 2 && period_; ++c) target[c] -= (*period_)[c] * std::floor(target[c] / (*period_)[c]);
+  }
+  add_smooth_part(sources, forces, scales, wrapped, velocities);
+
+  Halo halo(sources, rectangle_around(wrapped), cutoff_, period_);
+  halo.begin(forces);
+  add_at(Tubes(wrapped, cutoff_ / 2).order(), wrapped, velocities, [&](auto points, auto flow) {
+    near_.place(points, halo.positions(), false);
+    near_.add({}, halo.end(), scales, flow);
+  });
+}
+
+/// Each rank takes the targets over its slab.
+template <class Number>
+void FastSum<Number>::add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
+                                      const SumScales& scales, std::span<const Triple> targets,
+                                      std::span<Triple> velocities) {
+  const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
+  Rectangle whole = patch.whole();
+  for (const Triple& target : targets) whole.include(target[0], target[1]);
+  mesh_.cover(whole);
+  sources_.place(ranks_, mesh_, patch, sources);
+  sources_.spread(splines_, forces, scales.force);
+
+  std::vector<Index> ours;
+  for (Index i = 0; i < std::ssize(targets); ++i) {
+    const Index row = Patch::node_below(targets[i][1] * (1 / mesh_.shape().spacing[1]));
+    if (mesh_.slabs().owner(row) == ranks_.rank()) ours.push_back(i);
+  }
+  add_at(ours, targets, velocities, [&](auto points, auto flow) {
+    Stencils stencils;
+    stencils.place(ranks_, mesh_, Patch(ranks_, mesh_.shape(), rectangle_around(points)), points);
+    mesh_.convolve(*sources_.traffic, sources_.values.data(), *stencils.traffic, stencils.values.data());
+    stencils.add_gathered(splines_, scales.velocity, flow);
+  });
+}
+
+template <class Number>
+void FastSum<Number>::Stencils::place(const Ranks& ranks, const Mesh<Number>& mesh, const Patch& patch,
+                                      std::span<const Triple> points) {
+  traffic.emplace(ranks, patch, mesh.slabs(), mesh.shape().channels());
+  row_size = patch.row_size();
+  resize_scratch(values, patch.size());
+  spots.resize(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) spots[i] = patch.spot<Number>(points[i]);
+}
+
+template <class Number>
+void FastSum<Number>::Stencils::spread(const SplineTables<Number>& splines, std::span<const Triple> forces,
+                                       double factor) {
+  std::fill(values.begin(), values.end(), Number{0});
+  mesh_kernels<Number>().spread(splines.stencil(row_size), spots, forces.data(), factor, values.data());
+}
+
+template <class Number>
+void FastSum<Number>::Stencils::add_gathered(const SplineTables<Number>& splines, double factor,
+                                             std::span<Triple> velocities) const {
+  mesh_kernels<Number>().add_gathered(splines.stencil(row_size), spots, values.data(), factor,
+                                      velocities.data());
+}
+
+template class FastSum<float>;
+template class FastSum<double>;
+
+}  // namespace metachron

@@ -1,0 +1,121 @@
+#include "physics/stokes/halo.hpp"
+
+#include <cmath>
+
+namespace metachron {
+namespace {
+
+/// The first and last multiple of the period that moves [low, high] onto a part of `wanted`.
+std::array<Index, 2> shifts_onto(const Rectangle& wanted, int axis, double low, double high,
+                                 const std::optional<Pair>& period) {
+  if (!period) return {0, low <= wanted.high[axis] && high >= wanted.low[axis] ? 0 : -1};
+  return {static_cast<Index>(std::ceil((wanted.low[axis] - high) / (*period)[axis])),
+          static_cast<Index>(std::floor((wanted.high[axis] - low) / (*period)[axis]))};
+}
+
+bool reaches(const Rectangle& from, const Rectangle& wanted, const std::optional<Pair>& period) {
+  if (from.is_empty() || wanted.is_empty()) return false;
+  const auto along_x = shifts_onto(wanted, 0, from.low[0], from.high[0], period);
+  const auto along_y = shifts_onto(wanted, 1, from.low[1], from.high[1], period);
+  return along_x[0] <= along_x[1] && along_y[0] <= along_y[1];
+}
+
+}  // namespace
+
+Rectangle rectangle_around(std::span<const Triple> points) {
+  Rectangle rectangle;
+  for (const Triple& point : points) rectangle.include(point[0], point[1]);
+  return rectangle;
+}
+
+/// `outgoing` gets the copies' positions. They come image by image, each in the points' own order.
+Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
+                                 const std::optional<Pair>& period, Originals originals) {
+  Neighbour neighbour{rank, {}, {}};
+  const Rectangle box = rectangle_around(points);
+  if (!reaches(box, wanted, period)) return neighbour;
+  const Pair step = period.value_or(Pair{});
+  const auto along_x = shifts_onto(wanted, 0, box.low[0], box.high[0], period);
+  const auto along_y = shifts_onto(wanted, 1, box.low[1], box.high[1], period);
+  for (Index n = along_y[0]; n <= along_y[1]; ++n) {
+    for (Index m = along_x[0]; m <= along_x[1]; ++m) {
+      if (m == 0 && n == 0 && originals == Originals::left_out) continue;
+      const Pair shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1]};
+      for (Index i = 0; i < std::ssize(points); ++i) {
+        const double x = points[i][0] + shift[0], y = points[i][1] + shift[1];
+        if (y < wanted.low[1] || y > wanted.high[1] || x < wanted.low[0] || x > wanted.high[0]) continue;
+        neighbour.points.push_back(i);
+        neighbour.outgoing.push_back({x, y, points[i][2]});
+      }
+    }
+  }
+  return neighbour;
+}
+
+Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
+           const std::optional<Pair>& period, Originals originals)
+    : ranks_(ranks) {
+  const Rectangle ours = rectangle_around(points);
+  std::vector<Rectangle> all(ranks.size());
+  MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks.comm());
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    // Both ranks must come to the same verdict, whatever the rounding.
+    const Rectangle wanted = all[rank].widened(reach);
+    if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period)) {
+      neighbours_.push_back(
+          copies_for(rank, points, wanted, period, rank == ranks.rank() ? originals : Originals::included));
+    }
+  }
+
+  std::vector<int> counts(neighbours_.size());
+  for (std::size_t n = 0; n < neighbours_.size(); ++n) {
+    Neighbour& neighbour = neighbours_[n];
+    counts[n] = static_cast<int>(neighbour.points.size());
+    MPI_Irecv(&neighbour.incoming, 1, MPI_INT, neighbour.rank, 1, ranks.comm(), &requests_.emplace_back());
+    MPI_Isend(&counts[n], 1, MPI_INT, neighbour.rank, 1, ranks.comm(), &requests_.emplace_back());
+  }
+  end();
+  post();
+  positions_ = end();
+}
+
+Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
+           const std::optional<Pair>& period)
+    : ranks_(MPI_COMM_SELF),
+      neighbours_{copies_for(0, points, targets.widened(reach), period, Originals::included)} {
+  positions_ = neighbours_[0].outgoing;
+  neighbours_[0].incoming = static_cast<int>(positions_.size());
+}
+
+void Halo::post() {
+  std::size_t total = 0;
+  for (const Neighbour& neighbour : neighbours_) total += neighbour.incoming;
+  values_.resize(total);
+  Triple* place = values_.data();
+  for (const auto& [rank, points, outgoing, incoming] : neighbours_) {
+    if (rank == ranks_.rank()) {
+      std::copy(outgoing.begin(), outgoing.end(), place);
+    } else {
+      MPI_Irecv(place, 3 * incoming, MPI_DOUBLE, rank, 2, ranks_.comm(), &requests_.emplace_back());
+      MPI_Isend(outgoing.data(), 3 * static_cast<int>(outgoing.size()), MPI_DOUBLE, rank, 2, ranks_.comm(),
+                &requests_.emplace_back());
+    }
+    place += incoming;
+  }
+}
+
+void Halo::begin(std::span<const Triple> values) {
+  for (Neighbour& neighbour : neighbours_) {
+    for (std::size_t i = 0; i < neighbour.points.size(); ++i)
+      neighbour.outgoing[i] = values[neighbour.points[i]];
+  }
+  post();
+}
+
+const std::vector<Triple>& Halo::end() {
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  requests_.clear();
+  return values_;
+}
+
+}  // namespace metachron

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "parallel/ranks.hpp"
+#include "physics/stokes/domain.hpp"
+
+namespace metachron {
+
+Rectangle rectangle_around(std::span<const Triple> points);
+
+/// Copies of the points, periodic images included, that lie within reach of this rank's targets.
+/// Values travel only between ranks whose points are that close.
+class Halo {
+ public:
+  /// Whether this rank's own points, unmoved, count among the copies.
+  enum class Originals { included, left_out };
+
+  /// Collective. The targets are each rank's own points.
+  Halo(const Ranks& ranks, std::span<const Triple> points, double reach, const std::optional<Pair>& period,
+       Originals originals = Originals::included);
+
+  /// The copies of this rank's points alone, for any targets. It sends nothing.
+  Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
+       const std::optional<Pair>& period);
+
+  const std::vector<Triple>& positions() const { return positions_; }
+
+  /// Sends one value for each of this rank's points to its copies. Other work may go on between the two.
+  void begin(std::span<const Triple> values);
+  const std::vector<Triple>& end();
+
+ private:
+  struct Neighbour {
+    int rank;
+    std::vector<Index> points;  ///< ours, once for each copy that it needs
+    std::vector<Triple> outgoing;
+    int incoming = 0;
+  };
+
+  static Neighbour copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
+                              const std::optional<Pair>& period, Originals originals);
+  void post();
+
+  Ranks ranks_;
+  std::vector<Neighbour> neighbours_;
+  std::vector<MPI_Request> requests_;
+  std::vector<Triple> positions_, values_;
+};
+
+}  // namespace metachron

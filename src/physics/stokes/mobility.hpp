@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "parallel/ranks.hpp"
+#include "physics/fluid/settings.hpp"
+#include "physics/stokes/domain.hpp"
+#include "physics/stokes/flow_sum.hpp"
+
+namespace metachron {
+
+/// The velocities that forces on equal blobs cause above a no-slip wall, in the deck's units.
+///
+/// A blob lower than its radius counts as one at that height, with its force and its velocity scaled by
+/// z / radius (Balboa Usabiaga et al. 2016). That keeps the mobility symmetric and positive definite for any
+/// positions above the wall, makes the flow vanish on it, and leaves each blob's Σ z F exact.
+/// All members but `method` are collective.
+class Mobility {
+ public:
+  struct Settings {
+    double radius;
+    double viscosity;
+    double tolerance;
+    SumMethod method;
+    Domain domain;
+  };
+
+  Mobility(const Ranks& ranks, const Settings& settings);
+
+  /// The memory that it would take on all ranks together.
+  static double bytes(const Settings& settings);
+
+  /// Of one sum, in pairs of the direct sum.
+  static double cost(const Settings& settings);
+
+  /// "direct" or "fast", with the fast sum's parameters.
+  const std::string& method() const { return method_; }
+
+  /// This rank's blobs.
+  void place(std::span<const Triple> positions);
+  void at_blobs(std::span<const Triple> forces, std::span<Triple> velocities);
+  /// The same with no copies: it adds to the velocities, and spoils the forces. Their size, to within many
+  /// powers of ten, saves a pass if all ranks know it.
+  void add_at_blobs(std::span<Triple> forces, std::optional<double> typical_force,
+                    std::span<Triple> velocities);
+
+  /// At blobs without force that all ranks know, as they then know the result. It forgets what was placed.
+  std::vector<Triple> at_points(std::span<const Triple> positions, std::span<const Triple> forces,
+                                std::span<const Triple> points);
+
+ private:
+  /// A point lower than a radius.
+  struct Sunken {
+    std::size_t index;
+    double weight;
+  };
+
+  /// The points in blob radii, lifted off the wall.
+  std::vector<Triple> lift(std::span<const Triple> points, std::vector<Sunken>& sunken) const;
+  static void weigh(const std::vector<Sunken>& sunken, std::span<Triple> values);
+  double largest(std::span<const Triple> forces) const;
+  SumScales scales_for(double typical_force) const;
+
+  Ranks ranks_;
+  double radius_;
+  double unit_;
+  std::string method_;
+  std::unique_ptr<FlowSum> sum_;
+  std::vector<Sunken> sunken_;
+};
+
+}  // namespace metachron

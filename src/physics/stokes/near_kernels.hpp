@@ -1,0 +1,71 @@
+#pragma once
+
+#include <span>
+
+#include "physics/stokes/splitting.hpp"
+
+namespace metachron {
+
+/// Points that follow each other closely, as the segments of a rod do. The kernels take all the pairs of two
+/// clusters at once. Spare places repeat the last point, with no force.
+template <class Number>
+struct alignas(32) Cluster {
+  static constexpr int size = 4;
+  std::array<std::array<Number, size>, 3> position, force;
+};
+
+/// The clusters' bounding boxes, side by side in six arrays that may be read some way beyond their ends.
+struct Boxes {
+  static constexpr int overrun = 16;
+  std::array<const float*, 3> low, high;
+};
+
+/// What a pair of clusters needs. Some of its points overlap, or else are within the cutoff; and besides,
+/// some may be within the cutoff of the other's image in the wall.
+enum PairKind { apart_pair, overlapping_pair, mirrored_pair, pair_kinds };
+
+/// One cluster's partners. The kernel takes two at a time, so each list has an even length.
+using Partners = std::array<std::span<const int>, pair_kinds>;
+
+/// The pairs' tensors in half precision, which is enough for a rough sum.
+struct KeptTensors {
+  enum Use { none, write, read };
+
+  Use use = none;
+  std::uint16_t* next = nullptr;
+
+  static constexpr std::array<int, pair_kinds> numbers_per_pair{2, 2, 5};
+};
+
+/// A Splitting in the kernels' precision.
+template <class Number>
+struct SharpPart {
+  explicit SharpPart(const Splitting& split);
+
+  Number reach, to_unit;  ///< the cutoff squared, and as in Splitting
+  std::vector<std::array<Number, 2>> free, seeds;
+  std::array<Number, 4> steps;
+};
+
+/// The inner loops of the near sum, built for the best instruction set of this processor.
+template <class Number>
+struct NearKernels {
+  /// A cluster gathers each component of its flow in this many numbers; number i belongs to point i % 4.
+  int flow_width;
+  bool can_keep;
+
+  /// Appends those clusters from `first` up to `last` whose boxes are within the cutoff of that of `cluster`.
+  /// It may write Boxes::overrun numbers more. Returns the new end.
+  int* (*find_boxes)(const Boxes& boxes, int cluster, int first, int last, float reach, int* found);
+  /// Appends each candidate to the lists of its kinds, and moves their ends on.
+  void (*sort_pairs)(const Cluster<Number>* clusters, int cluster, std::span<const int> candidates,
+                     Number reach, std::array<int*, pair_kinds>& ends);
+  /// Adds the flow both ways. What falls to the clusters from `targets` on all goes to that one's place.
+  void (*add_pairs)(const SharpPart<Number>& sharp, const Cluster<Number>* clusters, int cluster,
+                    const Partners& partners, int targets, Number* flows, KeptTensors& kept);
+};
+
+template <class Number>
+const NearKernels<Number>& near_kernels();
+
+}  // namespace metachron

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "physics/stokes/flow_sum.hpp"
+#include "physics/stokes/near_kernels.hpp"
+#include "support/aligned_buffer.hpp"
+#include "support/rectangle.hpp"
+
+namespace metachron {
+
+/// The sharp part of the mobility, summed over the pairs within the cutoff, on one rank. The pairs are listed
+/// when the points are placed, and each is computed once for both of its ends.
+template <class Number>
+class NearSum {
+ public:
+  /// If it `keeps` the tensors, the first sum after placing stores them, to 5e-4, and the rest read them.
+  NearSum(const Splitting& split, bool keeps)
+      : sharp_(split), cutoff_(split.cutoff), keeps_(keeps && near_kernels<Number>().can_keep) {}
+
+  /// The targets feel the `others`, and each other if they are `mutual`. Points should follow their
+  /// neighbours.
+  void place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual);
+
+  /// The targets' own forces count only if they are mutual.
+  void add(std::span<const Triple> target_forces, std::span<const Triple> other_forces,
+           const SumScales& scales, std::span<Triple> velocities);
+
+ private:
+  /// A cluster's points.
+  struct Run {
+    Index first;
+    int count;
+  };
+  /// Square cells of the wall, row by row, with the clusters whose first points stand over them.
+  struct Cells {
+    Rectangle box;
+    double width = 0;
+    std::array<int, 2> counts{};
+    std::vector<int> starts;
+
+    int along(int axis, double coordinate) const {
+      return static_cast<int>(std::clamp((coordinate - box.low[axis]) / width, 0.0, counts[axis] - 1.0));
+    }
+  };
+
+  Cells add_clusters(std::span<const Triple> points, const Pair& origin);
+  void list_pairs(const Cells& of_targets, const Cells& of_others, const Pair& origin, bool mutual);
+
+  SharpPart<Number> sharp_;
+  double cutoff_;
+  bool keeps_, has_kept_ = false;
+  AlignedVector<std::uint16_t> kept_;
+  double overhang_ = 0;  ///< the farthest that a point lies from its cluster's first, along x or y
+  int targets_ = 0;      ///< clusters; then come the others, and one that is far from all
+  std::vector<Run> runs_;
+  AlignedVector<Cluster<Number>> clusters_;
+  /// The partners of a few thousand clusters share an array, so that none is ever copied whole.
+  std::vector<std::vector<int>> partners_;
+  std::vector<std::array<int, pair_kinds>> counts_;
+  AlignedVector<Number> flows_;
+};
+
+}  // namespace metachron

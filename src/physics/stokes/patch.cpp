@@ -1,0 +1,26 @@
+#include "physics/stokes/patch.hpp"
+
+namespace metachron {
+
+Patch::Patch(const Ranks& ranks, const MeshShape& shape, const Rectangle& box)
+    : scale_{1 / shape.spacing[0], 1 / shape.spacing[1], 1 / shape.levels.spacing()},
+      bottom_(shape.levels.bottom),
+      intervals_(shape.levels.intervals),
+      channels_(shape.channels()) {
+  std::vector<Rectangle> boxes(ranks.size());
+  MPI_Allgather(&box, 4, MPI_DOUBLE, boxes.data(), 4, MPI_DOUBLE, ranks.comm());
+  for (const Rectangle& theirs : boxes) {
+    Nodes& nodes = nodes_.emplace_back();
+    if (theirs.is_empty()) continue;
+    const auto [low, high] = theirs;
+    nodes.first_column = node_below(low[0] * scale_[0]);
+    nodes.first_row = node_below(low[1] * scale_[1]);
+    nodes.columns = node_below(high[0] * scale_[0]) - nodes.first_column + shape.order();
+    nodes.rows = node_below(high[1] * scale_[1]) - nodes.first_row + shape.order();
+    whole_.include(low[0], low[1]);
+    whole_.include(high[0], high[1]);
+  }
+  ours_ = nodes_[ranks.rank()];
+}
+
+}  // namespace metachron

@@ -1,0 +1,190 @@
+#include "physics/stokes/rod_flow.hpp"
+
+#include "parallel/profile.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+using namespace triples;
+
+/// Adds its own lifetime to a count of seconds.
+struct Stopwatch {
+  double& seconds;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+
+  ~Stopwatch() { seconds += seconds_since(start); }
+};
+
+}  // namespace
+
+RodFlow::RodFlow(const Carpet& carpet, const Physics& physics, double tolerance)
+    : ranks_(carpet.ranks()),
+      tolerance_(tolerance),
+      plan_(physics.carpet, physics.rod, physics.fluid,
+            Crowding::measured(carpet, physics.carpet, physics.rod.length), tolerance),
+      drag_(physics.rod, physics.fluid, plan_),
+      shear_rate_(physics.fluid.shear_rate),
+      mobility_(ranks_, plan_.sum),
+      response_(carpet.local_rods(), drag_.solving, physics.beat.motor_friction.has_value()),
+      krylov_(ranks_, carpet.local_rods() * physics.rod.segments, plan_.krylov_restart(), "flow_"),
+      tangents_(carpet.local_rods() * physics.rod.segments),
+      forces_(tangents_.size()),
+      residual_(tangents_.size()),
+      field_(response_.field_size()) {
+  if (plan_.rough_sum) rough_mobility_.emplace(ranks_, *plan_.rough_sum);
+  if (plan_.coarse_mesh)
+    coarse_.emplace(ranks_, *plan_.coarse_mesh, physics.rod.length, physics.fluid.viscosity, response_);
+}
+
+double RodFlow::bytes_per_rod(const Physics& physics, double tolerance) {
+  const FlowPlan plan(physics.carpet, physics.rod, physics.fluid,
+                      Crowding::estimated(physics.carpet, physics.rod.length), tolerance);
+  // Flexible GMRES keeps two vectors for each direction.
+  const int fields = 2 * plan.krylov_restart() + 9;
+  return plan.bytes() / static_cast<double>(physics.carpet.rods()) +
+         RodResponse::bytes_per_rod(physics.rod.segments) +
+         static_cast<double>(fields * sizeof(Triple)) * physics.rod.segments;
+}
+
+std::string RodFlow::method() const {
+  return mobility_.method() + (coarse_ ? ", two levels" : "");
+}
+
+RodFlow::Effort RodFlow::effort() const {
+  Effort effort = effort_;
+  if (coarse_) effort.coarse_iterations = coarse_->iterations();
+  return effort;
+}
+
+void RodFlow::place() {
+  const std::span<const Triple> midpoints = this->midpoints();
+  const Stopwatch watch{effort_.placing_seconds};
+  mobility_.place(midpoints);
+  if (rough_mobility_) rough_mobility_->place(midpoints);
+  if (coarse_) coarse_->place(midpoints);
+  heights_.resize(midpoints.size());
+  for (std::size_t i = 0; i < midpoints.size(); ++i) heights_[i] = midpoints[i][2];
+}
+
+void RodFlow::drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
+                          std::span<Triple> forces) const {
+  const Triple shear{shear_rate_[0], shear_rate_[1], 0};
+  for (std::size_t i = 0; i < forces.size();) {
+    for (const Drag& drag : drag_.solving) {
+      forces[i] = scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], drag.tangential,
+                              drag.normal);
+      ++i;
+    }
+  }
+}
+
+void RodFlow::restate(std::span<const Drag> from, std::span<const Drag> to,
+                      std::span<const Triple> velocities, std::span<Triple> ambient) const {
+  const Triple shear{shear_rate_[0], shear_rate_[1], 0};
+  std::vector<Pair> ratios;
+  for (std::size_t j = 0; j < from.size(); ++j)
+    ratios.push_back({1 - from[j].tangential / to[j].tangential, 1 - from[j].normal / to[j].normal});
+  for (std::size_t i = 0; i < ambient.size();) {
+    for (const auto& [along, across] : ratios) {
+      ambient[i] = ambient[i] +
+                   scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], along, across);
+      ++i;
+    }
+  }
+}
+
+/// result = factor · flow + (D − Z⁻¹) forces, with D the local term.
+void RodFlow::start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const {
+  std::vector<SlenderBody::Local> rest = plan_.body.local;
+  for (std::size_t j = 0; j < rest.size(); ++j)
+    rest[j] = {rest[j].along - 1 / drag_.solving[j].tangential, rest[j].across - 1 / drag_.solving[j].normal};
+  for (std::size_t i = 0; i < result.size();) {
+    for (const auto& [along, across] : rest) {
+      result[i] = factor * flow[i] + scale_parts(forces_[i], tangents_[i], along, across);
+      ++i;
+    }
+  }
+}
+
+/// A correction δ of the ambient flow lowers the residual by δ + (N − Z⁻¹) B⁻¹ δ.
+void RodFlow::multiply(std::span<const Triple> correction, std::span<Triple> result) {
+  for (Index pack = 0; pack < response_.packs(); ++pack) {
+    response_.read(pack, correction, 1, field_.data());
+    response_.respond(pack, field_.data());
+    response_.write(pack, field_.data(), response_.drag_unit(), forces_);
+  }
+  start_ambient(1, correction, result);
+  const Stopwatch watch{effort_.summing_seconds};
+  // The Krylov method's vectors have about unit length.
+  (rough_mobility_ ? *rough_mobility_ : mobility_).add_at_blobs(forces_, response_.drag_unit(), result);
+}
+
+void RodFlow::precondition(std::span<const Triple> residual, std::span<Triple> result) {
+  const Stopwatch watch{effort_.preconditioning_seconds};
+  // A closer solve of the coarse model would hardly save an iteration, since the model is no closer.
+  constexpr double coarse_tolerance = 0.27;
+  if (!drag_.filter_along.empty()) {
+    const std::span<Triple> filtered = coarse_ ? forces_ : result;
+    for (Index pack = 0; pack < response_.packs(); ++pack) {
+      response_.read(pack, residual, 1, field_.data());
+      response_.filter(pack, drag_.filter_along.data(), drag_.filter_across.data(), field_.data());
+      response_.write(pack, field_.data(), 1, filtered);
+    }
+    residual = filtered;
+  }
+  if (coarse_) coarse_->solve(residual, coarse_tolerance, result);
+}
+
+/// Returns the norms of the residual and of the motion.
+Pair RodFlow::find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities) {
+  drag_forces(velocities, ambient, forces_);
+  // A rod at rest in a flow has no velocity to measure the error by, but it has a force.
+  Pair squares{};
+  for (std::size_t i = 0; i < forces_.size();) {
+    for (const Drag& drag : drag_.lone) {
+      squares[1] += std::max(dot(velocities[i], velocities[i]),
+                             dot(forces_[i], forces_[i]) / (drag.normal * drag.normal));
+      ++i;
+    }
+  }
+  start_ambient(-1, ambient, residual_);
+  {
+    const Stopwatch watch{effort_.summing_seconds};
+    mobility_.add_at_blobs(forces_, std::nullopt, residual_);
+    effort_.full_sums += 1;
+  }
+  for (const Triple& value : residual_) squares[0] += dot(value, value);
+  ranks_.reduce(squares, MPI_SUM);
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+}
+
+/// Iterative refinement: each round finds the true residual, and corrects it as far as the rough sum and
+/// single precision can be trusted.
+Krylov::Result RodFlow::solve(const std::function<void()>& move, std::span<Triple> ambient,
+                              std::span<const Triple> velocities) {
+  constexpr int most_rounds = 20;
+  // A rough sum errs in a correction by a tenth of its tolerance, or a little more.
+  const double trusted = plan_.rough_sum ? 0.15 * plan_.rough_sum->tolerance : 1e-4;
+  int iterations = 0;
+  for (int round = 0; round < most_rounds; ++round) {
+    if (round > 0) move();
+    const auto [error, scale] = find_residual(ambient, velocities);
+    const double goal = tolerance_ * (scale > 0 ? scale : error);
+    if (!std::isfinite(error + goal)) break;
+    if (error <= goal) return {true, iterations};
+
+    for (Triple& value : residual_) value = (1 / error) * value;
+    const Krylov::Result result = krylov_.solve([&](auto in, auto out) { multiply(in, out); },
+                                                [&](auto in, auto out) { precondition(in, out); },
+                                                std::max(goal / error, trusted), residual_);
+    iterations += result.iterations;
+    effort_.iterations += result.iterations;
+    if (!result.converged) break;
+    for (std::size_t i = 0; i < ambient.size(); ++i) ambient[i] = ambient[i] + error * residual_[i];
+    if (goal / error >= trusted && (!coarse_ || krylov_.is_flexible())) return {true, iterations};
+  }
+  return {false, iterations};
+}
+
+}  // namespace metachron

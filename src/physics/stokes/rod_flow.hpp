@@ -1,0 +1,80 @@
+// The fluid as the steppers see it. The segments' velocities, relative to the background flow, are
+// v = N F for their forces F on the fluid, where N is the blobs' mobility and the local term. A stepper knows
+// only a local drag, F = Z (v − u). The two agree when the ambient velocity u is (N − Z⁻¹) F. So Z affects
+// how fast the iteration for u converges, not its limit.
+#pragma once
+
+#include <functional>
+
+#include "parallel/krylov.hpp"
+#include "physics/physics.hpp"
+#include "physics/stokes/coarse_flow.hpp"
+#include "physics/stokes/own_drag.hpp"
+
+namespace metachron {
+
+/// Arrays hold this rank's segments, rod by rod, in the carpet's frame and the deck's units.
+class RodFlow {
+ public:
+  /// Collective. It solves to a velocity error of `tolerance`, relative.
+  RodFlow(const Carpet& carpet, const Physics& physics, double tolerance);
+
+  static double bytes_per_rod(const Physics& physics, double tolerance);
+
+  std::string method() const;
+  const OwnDrag& drag() const { return drag_; }
+  bool has_two_levels() const { return coarse_.has_value(); }
+
+  /// The stepper keeps it up to date with the geometry.
+  RodResponse& response() { return response_; }
+
+  /// For the stepper to fill in before it places the rods. The midpoints last only until then.
+  std::span<Triple> midpoints() { return residual_; }
+  std::span<Triple> tangents() { return tangents_; }
+  /// Collective.
+  void place();
+
+  /// Z (v − background − u), for the midpoints' velocities.
+  void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
+                   std::span<Triple> forces) const;
+
+  /// Turns the ambient flow for one local drag into that which gives the same forces with another.
+  void restate(std::span<const Drag> from, std::span<const Drag> to, std::span<const Triple> velocities,
+               std::span<Triple> ambient) const;
+
+  /// Collective. Improves `ambient` until it is the flow that the rods' motion in it causes. `velocities`
+  /// hold that motion for the first guess. `move` must bring them up to date with `ambient`, without
+  /// communicating; it is not called after the last correction.
+  Krylov::Result solve(const std::function<void()>& move, std::span<Triple> ambient,
+                       std::span<const Triple> velocities);
+
+  /// What all solves so far have taken. Each iteration has one sum, a rough one if there is such.
+  struct Effort {
+    double iterations = 0, full_sums = 0, coarse_iterations = 0;
+    double placing_seconds = 0, summing_seconds = 0, preconditioning_seconds = 0;
+  };
+  Effort effort() const;
+
+ private:
+  void start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
+  Pair find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities);
+  void multiply(std::span<const Triple> correction, std::span<Triple> result);
+  void precondition(std::span<const Triple> residual, std::span<Triple> result);
+
+  Ranks ranks_;
+  double tolerance_;
+  FlowPlan plan_;
+  OwnDrag drag_;
+  Pair shear_rate_;
+  Mobility mobility_;
+  std::optional<Mobility> rough_mobility_;
+  RodResponse response_;
+  std::optional<CoarseFlow> coarse_;
+  Krylov krylov_;
+  std::vector<Triple> tangents_, forces_, residual_;
+  std::vector<double> heights_;
+  AlignedVector<float> field_;
+  Effort effort_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,82 @@
+#include "simulation/make_stepper.hpp"
+
+#include "paper/carpet_steppers.hpp"
+#include "steppers/baselines/euler_stepper.hpp"
+#include "steppers/baselines/explicit_rod.hpp"
+#include "steppers/baselines/implicit_stepper.hpp"
+#include "steppers/baselines/rod_dae.hpp"
+#include "steppers/baselines/stokes_dae.hpp"
+#include "steppers/coupled.hpp"
+#include "steppers/semi_analytic.hpp"
+
+namespace metachron {
+namespace {
+
+struct Maker {
+  std::unique_ptr<Stepper> (*make)(const Problem&, const Carpet&);
+  Footprint (*footprint)(const Problem&);
+};
+
+template <class Kind>
+Maker maker() {
+  return {[](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
+            return std::make_unique<Kind>(problem, carpet);
+          },
+          &Kind::footprint};
+}
+
+/// `system` gives the equations that the stepper `Kind` integrates.
+template <class Kind, auto system>
+Maker maker() {
+  return {[](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
+            decltype(system(problem)) equations;
+            carpet.ranks().together([&] { equations = system(problem); });
+            return std::make_unique<Kind>(std::move(equations), problem.time, carpet);
+          },
+          [](const Problem& problem) { return Kind::footprint(*system(problem), problem.time); }};
+}
+
+template <class System>
+std::unique_ptr<System> make_system(const Problem& problem) {
+  return std::make_unique<System>(problem);
+}
+
+constexpr Maker implicit_with_stokes{
+    [](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
+      return std::make_unique<baseline::ImplicitStepper>(std::make_unique<StokesDae>(problem, carpet),
+                                                         problem.time, carpet);
+    },
+    [](const Problem& problem) {
+      Footprint footprint = baseline::ImplicitStepper::footprint(baseline::RodDae(problem), problem.time);
+      // The second Krylov method, around the flow's own, takes as much again.
+      footprint.memory = 2 * footprint.memory + RodFlow::bytes_per_rod(problem, StokesDae::flow_tolerance);
+      return footprint;
+    }};
+
+Maker maker_for(const Problem& problem) {
+  using namespace baseline;
+  if (problem.fluid.model == FluidModel::stokes) {
+    return problem.time.stepper == StepperKind::semi_analytic ? maker<CoupledStepper>()
+                                                              : implicit_with_stokes;
+  }
+  const StepperKind kind = problem.time.stepper;
+  if (problem.rod.model == RodModel::reduced) {
+    return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()
+                                                  : maker<EulerStepper, make_reduced_recurrence>();
+  }
+  if (kind == StepperKind::implicit_baseline) return maker<ImplicitStepper, make_system<RodDae>>();
+  if (kind == StepperKind::explicit_baseline) return maker<EulerStepper, make_explicit_rod>();
+  return maker<SemiAnalyticStepper>();
+}
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_stepper(const Problem& problem, const Carpet& carpet) {
+  return maker_for(problem).make(problem, carpet);
+}
+
+Footprint stepper_footprint(const Problem& problem) {
+  return maker_for(problem).footprint(problem);
+}
+
+}  // namespace metachron

@@ -1,0 +1,40 @@
+#include "steppers/baselines/stokes_dae.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace metachron {
+
+StokesDae::StokesDae(const Problem& problem, const Carpet& carpet)
+    : RodDae(problem),
+      carpet_(carpet),
+      flow_(carpet, problem, flow_tolerance),
+      solved_(carpet.local_rods() * problem.rod.segments) {}
+
+void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<const double> /*rate*/) {
+  const int segments = shape().blocks, size = shape().size();
+  std::vector<baseline::SegmentMotion> rod(segments);
+  std::vector<Triple> velocities;
+  bool sound = true;
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    sound = sound && is_sound(x.subspan(local * size, size));
+    motion(carpet_.root(local), x.subspan(local * size, size), rod);
+    for (const baseline::SegmentMotion& segment : rod) {
+      flow_.midpoints()[velocities.size()] = segment.midpoint;
+      flow_.tangents()[velocities.size()] = segment.tangent;
+      velocities.push_back(segment.velocity);
+    }
+  }
+
+  // A residual that is not finite makes Newton's method give up, and the step is cut.
+  ambient().assign(solved_.size(), {NAN, NAN, NAN});
+  if (carpet_.ranks().min(sound ? 1 : 0) == 0) return;
+  flow_.place();
+  flow_.response().hold(flow_.tangents());
+  if (!flow_.solve([] {}, solved_, velocities).converged) return;
+
+  ambient() = solved_;
+  flow_.restate(flow_.drag().solving, flow_.drag().lone, velocities, ambient());
+}
+
+}  // namespace metachron
