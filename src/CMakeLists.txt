@@ -20,6 +20,8 @@ target_include_directories(metachron
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(metachron PRIVATE metachron_dependencies)
 
+add_subdirectory(physics/loads)
+
 compile_by_module(metachron ${sources})
 # By default GCC copies a struct of many vectors through memory, rather than keep it in registers.
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS

@@ -28,7 +28,7 @@ function(add_mpi_test name)
 endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
-add_test_program(mpi_tests support/*.cpp carpet/*.cpp physics/*.cpp physics/stokes/*.cpp steppers/*.cpp
+add_test_program(mpi_tests support/*.cpp carpet/*.cpp physics/*.cpp physics/loads/*.cpp physics/stokes/*.cpp steppers/*.cpp
                  steppers/baselines/*.cpp simulation/*.cpp measure/*.cpp)
 add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)

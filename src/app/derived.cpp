@@ -50,11 +50,12 @@ double sharpest_preferred_bend(const Deck& deck) {
 std::string stiffness_warning(const Deck& deck) {
   constexpr double most_error = 0.01;
   RodSettings rod = deck.rod;
-  const double error = compliance_error(rod, deck.load);
+  const LoadScale load = loads_of(deck).scale;
+  const double error = compliance_error(rod, load);
   if (error <= most_error) return {};
   std::string cure = "Make rod.taper or rod.stiffness_profile gentler";
   for (rod.segments *= 2; rod.segments <= deck::max_segments; rod.segments *= 2) {
-    if (compliance_error(rod, deck.load) > most_error) continue;
+    if (compliance_error(rod, load) > most_error) continue;
     cure = fmt::format("Set rod.segments to {} or more", rod.segments);
     break;
   }

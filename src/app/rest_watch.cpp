@@ -21,6 +21,7 @@ double slack_at(RunStage stage) {
 
 bool can_rest(const Problem& problem) {
   return problem.rod.model != RodModel::reduced && problem.beat.type == BeatType::none &&
+         problem.forces.empty() && loads_of(problem).are_simple &&
          (problem.fluid.model != FluidModel::stokes || problem.fluid.shear_rate == Pair{});
 }
 

@@ -6,6 +6,7 @@
 #include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
+#include "physics/loads/loads.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -103,11 +104,10 @@ FluidSettings read_fluid(Reader& reader, const RodSettings& rod) {
 LoadSettings read_load(Reader& reader) {
   Section keys(reader, "load");
   LoadSettings load;
-  load.body_force = keys.triple("body_force", {});
-  load.tip_force = keys.triple("tip_force", {});
-  load.tip_moment = keys.triple("tip_moment", {});
-  load.follower_force = keys.real("follower_force", 0);
-  load.follower_density = keys.real("follower_density", 0);
+  for (const LoadKey& key : load_keys()) {
+    if (!key.is_in_load_section()) continue;
+    load[key.name] = key.kind == LoadKey::number ? Triple{keys.real(key.name, 0)} : keys.triple(key.name, {});
+  }
   return load;
 }
 

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "deck/sections.hpp"
+#include "physics/loads/loads.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -84,12 +85,13 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   const Pair along = shared_direction(deck);
   const Pair across{-along[1], along[0]};
   const std::string basis = "beat.direction";
-  auto& load = deck.load;
   confine(reader, "fluid.shear_rate", deck.fluid.shear_rate, project(deck.fluid.shear_rate, along, 0), basis);
-  confine(reader, "load.body_force", load.body_force, project(load.body_force, along, load.body_force[2]),
-          basis);
-  confine(reader, "load.tip_force", load.tip_force, project(load.tip_force, along, load.tip_force[2]), basis);
-  confine(reader, "load.tip_moment", load.tip_moment, project(load.tip_moment, across, 0), basis);
+  for (const LoadKey& key : load_keys()) {
+    if (!key.is_in_load_section() || key.kind == LoadKey::number) continue;
+    Triple& value = deck.load[key.name];
+    confine(reader, key.full_name(), value,
+            key.kind == LoadKey::vector ? project(value, along, value[2]) : project(value, across, 0), basis);
+  }
 }
 
 }  // namespace metachron::deck

@@ -6,6 +6,7 @@
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
 #include "paper/check_settings.hpp"
+#include "physics/loads/loads.hpp"
 #include "steppers/baselines/explicit_rod.hpp"
 #include "support/error.hpp"
 
@@ -34,7 +35,7 @@ bool require_neutral(Reader& reader, const std::string& name, Setting& value, co
 }
 
 void strip_to_reduced(Reader& reader, Deck& deck) {
-  const auto require_zero = [&]<class Setting>(const char* name, Setting& value, const char* reason) {
+  const auto require_zero = [&]<class Setting>(const std::string& name, Setting& value, const char* reason) {
     require_neutral(reader, name, value, Setting{}, to_toml(Setting{}), reason);
   };
   const char *shaped = "whose shapes come from reduced.a and reduced.c", *uniform = "whose rod is uniform";
@@ -50,11 +51,14 @@ void strip_to_reduced(Reader& reader, Deck& deck) {
     deck.beat.table.clear();
   }
   require_zero("fluid.shear_rate", deck.fluid.shear_rate, driven);
-  require_zero("load.body_force", deck.load.body_force, driven);
-  require_zero("load.tip_force", deck.load.tip_force, driven);
-  require_zero("load.tip_moment", deck.load.tip_moment, driven);
-  require_zero("load.follower_force", deck.load.follower_force, driven);
-  require_zero("load.follower_density", deck.load.follower_density, driven);
+  for (const LoadKey& key : load_keys()) {
+    if (!key.is_in_load_section()) continue;
+    if (key.kind == LoadKey::number) {
+      require_zero(key.full_name(), deck.load[key.name][0], driven);
+    } else {
+      require_zero(key.full_name(), deck.load[key.name], driven);
+    }
+  }
 }
 
 void check_reduced_needs(Reader& reader, const Deck& deck) {

@@ -5,6 +5,8 @@
 #include "carpet/partition.hpp"
 #include "simulation/make_stepper.hpp"
 #include "steppers/catch_up.hpp"
+#include "steppers/chain_of.hpp"
+#include "steppers/coupling_terms.hpp"
 
 namespace metachron {
 namespace {
@@ -66,7 +68,7 @@ std::vector<double> sum_classes(const Carpet& carpet) {
 }  // namespace
 
 std::unique_ptr<StandIns> StandIns::make(const Problem& problem, const Carpet& carpet) {
-  if (problem.fluid.model == FluidModel::stokes) return nullptr;
+  if (couples_rods(problem) || !loads_of(problem).are_simple) return nullptr;
   const std::vector<double> sums = sum_classes(carpet);
   std::vector<Root> roots;
   std::vector<Weight> weights;

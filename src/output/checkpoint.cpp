@@ -14,6 +14,7 @@ namespace {
 constexpr std::string_view checkpoint_folder = "checkpoint/";
 constexpr std::string_view part_prefix = "state_of_";
 constexpr const char* table_prefix = "rods_of_";
+constexpr const char* term_prefix = "term_";
 
 void require_read(bool succeeded, const std::filesystem::path& path) {
   if (succeeded) return;
@@ -86,6 +87,8 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
   std::vector<RodDataset> datasets{{"rods", {rods.record_size()}}};
+  const std::vector<TermState> terms = rods.term_states();
+  for (const TermState& term : terms) datasets.push_back({term_prefix + term.name, {term.width}});
   for (const auto& [table_name, table] : tables)
     datasets.push_back({table_prefix + table_name, {table.width}});
 
@@ -98,6 +101,7 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
   file.write(datasets, [&](Index local, auto rows) {
     auto row = rows.begin();
     rods.save(local, *row);
+    for (const TermState& term : terms) term.save(local, *++row);
     for (const auto& [table_name, table] : tables)
       std::ranges::copy(table.values.subspan(local * table.width, table.width), (++row)->begin());
   });
@@ -177,6 +181,11 @@ void Checkpoints::load(RodSource& rods) const {
                 [&](Index local, auto record) { rods.load_earlier(local, version, record); });
     } else {
       read_rows(dataset, rods.record_size(), [&](Index local, auto record) { rods.load(local, record); });
+    }
+    for (const TermState& term : rods.term_states()) {
+      const std::string name = term_prefix + term.name;
+      if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)
+        read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), term.width, term.load);
     }
   });
 }

@@ -11,7 +11,7 @@ namespace metachron {
 
 /// Every HDF5 file carries one of these as `format_version`.
 inline constexpr int frame_format = 1;
-inline constexpr int checkpoint_format = 3;
+inline constexpr int checkpoint_format = 4;
 
 enum class Storage { float64, float32, int32, int64 };
 

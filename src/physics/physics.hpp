@@ -4,6 +4,7 @@
 #include "physics/beat/settings.hpp"
 #include "physics/fluid/settings.hpp"
 #include "physics/user_force.hpp"
+#include "rod/loads.hpp"
 #include "rod/settings.hpp"
 
 namespace metachron {

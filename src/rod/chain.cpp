@@ -16,24 +16,23 @@ SegmentImpedance<double> impedance_of(const Drag& drag) {
 
 }  // namespace
 
-Chain::Chain(const RodSettings& rod, const LoadSettings& load, const Surroundings& fluid,
-             CurvatureSeries preferred)
+Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, CurvatureSeries preferred)
     : model(rod.model),
       length_unit(rod.length / rod.segments),
       moment_unit(rod.bending_stiffness / length_unit),
-      shear_rate(fluid.shear_rate),
+      loads(std::move(its_loads)),
+      fluid(std::move(its_fluid)),
       has_mass(rod.mass_per_length > 0),
-      has_rotary_inertia(rod.rotary_inertia > 0),
-      has_fixed_loads(load.body_force != Triple{} || load.tip_force != Triple{} ||
-                      load.tip_moment != Triple{}),
-      has_shear(fluid.shear_rate != Pair{}) {
+      has_rotary_inertia(rod.rotary_inertia > 0) {
   const double h = length_unit;
   const double per_force = h / moment_unit;
-  loads = {.body_force = (h * per_force) * load.body_force,
-           .tip_force = per_force * load.tip_force,
-           .tip_moment = (1 / moment_unit) * load.tip_moment,
-           .follower_force = load.follower_force * per_force,
-           .follower_density = load.follower_density * h * per_force};
+  const LoadScale& load = loads.scale;
+  load_scale = {.body_force = (h * per_force) * load.body_force,
+                .tip_force = per_force * load.tip_force,
+                .tip_moment = (1 / moment_unit) * load.tip_moment,
+                .follower_force = load.follower_force * per_force,
+                .follower_density = load.follower_density * h * per_force,
+                .time = load.time};
 
   const double translation = h * h * h / moment_unit;
   const double rotation = h / moment_unit;

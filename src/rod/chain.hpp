@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "rod/beat_rows.hpp"
+#include "rod/loads.hpp"
 #include "rod/settings.hpp"
 #include "rod/surroundings.hpp"
 
@@ -32,28 +33,29 @@ struct Link {
 /// Lengths are in segments and moments in EI / h. That saves the kernels every multiplication by h,
 /// and makes their arithmetic the same in any units of length and force.
 struct Chain {
-  Chain(const RodSettings& rod, const LoadSettings& load, const Surroundings& fluid,
-        CurvatureSeries preferred);
+  Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, CurvatureSeries preferred);
 
   int segments() const { return static_cast<int>(links.size()); }
   /// The background flow per height, and half its vorticity.
-  Triple shear() const { return {shear_rate[0], shear_rate[1], 0}; }
-  Triple flow_spin() const { return {-shear_rate[1] / 2, shear_rate[0] / 2, 0}; }
+  Triple shear() const { return {fluid.shear_rate[0], fluid.shear_rate[1], 0}; }
+  Triple flow_spin() const { return {-fluid.shear_rate[1] / 2, fluid.shear_rate[0] / 2, 0}; }
+  bool has_shear() const { return fluid.shear_rate != Pair{}; }
+  /// Turns a force per length into that on a segment, in the chain's units; and a segment's drag too.
+  double per_force_density() const { return length_unit * length_unit / moment_unit; }
 
   RodModel model;
   double length_unit;
   double moment_unit;
   std::vector<Link> links;
   BeatRows beat;  ///< the preferred rotations
-  LoadSettings loads;
-  Pair shear_rate;
+  LoadSet loads;
+  LoadScale load_scale;  ///< in the chain's units
+  Surroundings fluid;    ///< in the deck's
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load
 
   // Which terms are there at all.
   bool has_mass;
   bool has_rotary_inertia;
-  bool has_fixed_loads;  ///< a body force, or a force or moment at the tip
-  bool has_shear;
 };
 
 }  // namespace metachron

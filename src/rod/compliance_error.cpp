@@ -30,7 +30,7 @@ double deflection_error(const RodSettings& rod, int power) {
 
 }  // namespace
 
-double compliance_error(const RodSettings& rod, const LoadSettings& load) {
+double compliance_error(const RodSettings& rod, const LoadScale& load) {
   if (is_uniform(rod)) return 0;
   RodSettings uniform = rod;
   uniform.taper = 1;

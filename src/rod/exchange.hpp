@@ -5,21 +5,40 @@
 
 namespace metachron {
 
+/// One try at a step, in which BDF2 has y = y_history + β ẏ.
+struct StepTimes {
+  double end, length, beta;
+  double last_length;  ///< zero if the step starts afresh
+};
+
+/// Which of the table's rows are in use.
+struct ExchangeUse {
+  bool flow = false;       ///< ambient and drag
+  bool forces = false;     ///< force and torque; and normal and guessed_velocity
+  bool impedance = false;  ///< with forces
+};
+
 /// In the carpet's frame and the deck's units. Vectors take three rows.
-///
-/// A segment whose midpoint moves at v pushes on the fluid with the force Z (v − background − ambient).
 struct ExchangeLayout {
-  enum Header { step, last_step, squared_error, squared_change, sharpest_joint, header_rows };
+  enum Header { squared_error, squared_change, sharpest_joint, header_rows };
 
   static Index rows(Index segments) { return ambient(segments); }
-  /// In: the ambient flow at segment j, and Z along and across it.
-  static Index ambient(Index j) { return header_rows + 14 * j; }
+  /// In: the ambient flow at segment j, and its drag Z along and across it. If its midpoint moves at v, it
+  /// pushes on the fluid with the force Z (v − background − ambient).
+  static Index ambient(Index j) { return header_rows + 32 * j; }
   static Index drag(Index j) { return ambient(j) + 3; }
-  /// Out: its tangent, and the velocity of its midpoint.
-  static Index tangent(Index j) { return ambient(j) + 5; }
-  static Index velocity(Index j) { return ambient(j) + 8; }
+  /// In, all per length: it takes the force f − K (v − v_guess) and a torque. K has six rows, xx, xy, xz, yy,
+  /// yz and zz, and no negative eigenvalue.
+  static Index force(Index j) { return ambient(j) + 5; }
+  static Index torque(Index j) { return ambient(j) + 8; }
+  static Index impedance(Index j) { return ambient(j) + 11; }
+  /// Out: its d3 and d1 at the guess, v, and v_guess. The step ends at the guess plus β (v − v_guess).
+  static Index tangent(Index j) { return ambient(j) + 17; }
+  static Index normal(Index j) { return ambient(j) + 20; }
+  static Index velocity(Index j) { return ambient(j) + 23; }
+  static Index guessed_velocity(Index j) { return ambient(j) + 26; }
   /// Out: its joint's ċ. In, for a correction: the ċ that leads to the geometry to use.
-  static Index rate(Index j) { return ambient(j) + 11; }
+  static Index rate(Index j) { return ambient(j) + 29; }
 };
 
 /// What the sweep's elimination leaves, from which the response to further forces takes a few products.
@@ -44,6 +63,7 @@ struct Coupling {
   double* exchange = nullptr;
   double* factors = nullptr;  ///< to fill in, if not null
   bool corrects = false;      ///< whether the geometry comes from the table's rates, or is extrapolated
+  ExchangeUse uses{};
 };
 
 }  // namespace metachron

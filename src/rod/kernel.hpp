@@ -3,7 +3,6 @@
 #include <cstddef>
 
 #include "rod/exchange.hpp"
-#include "rod/instruction_set.hpp"
 #include "rod/pack.hpp"
 #include "rod/step_rule.hpp"
 
@@ -26,7 +25,10 @@ struct Kernel {
   void (*advance)(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace);
 
-  /// Solves for the next step in the exchange table's flow, and fills in the rest of the table. Given the
+  /// The step that the pack's first rod will try next.
+  StepTimes (*foresee)(const StepRule& rule, double target, const double* pack);
+
+  /// Solves for that step under the exchange table's terms, and fills in the rest of the table. Given the
   /// worst outcome of all rods, it also takes or rejects the step, so that all rods keep in step.
   void (*couple)(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
                  double* pack, const Coupling& coupling, void* workspace);
@@ -37,10 +39,5 @@ struct Kernel {
   /// Fills in a table with SampleLayout's rows. The forces are those of local drag.
   void (*sample)(const Chain& chain, const double* pack, double* table, void* workspace);
 };
-
-bool is_available(InstructionSet set);
-
-/// Throws Error if this processor lacks the instruction set.
-Kernel select_kernel(RodModel model, InstructionSet set);
 
 }  // namespace metachron

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "rod/chain.hpp"
+#include "rod/root.hpp"
 
 namespace metachron {
 
@@ -23,10 +24,20 @@ inline Eigen::Matrix3d cross_matrix(const Eigen::Vector3d& a) {
   return matrix;
 }
 
+/// The loads on a segment, or at the tip.
+struct LinearLoad {
+  Eigen::Vector3d fixed = Eigen::Vector3d::Zero(), following = fixed, torque = fixed;
+  Eigen::Matrix3d force_by_shift = Eigen::Matrix3d::Zero(), force_by_turn = force_by_shift,
+                  torque_by_turn = force_by_shift;
+  /// The stiffness that the sweep takes implicitly, against a shift and against a turn of the tangent.
+  Eigen::Matrix3d swept_by_shift = force_by_shift;
+  double swept_by_turn = 0;
+};
+
 /// A segment and the joint at its near end.
 struct LinearSegment {
   Eigen::Matrix3d axes;  ///< G: ċ = Gᵀ ω for the joint's angular velocity ω, and M = G m
-  Eigen::Vector3d tangent;
+  Eigen::Vector3d tangent, normal, midpoint;
   Eigen::Matrix3d across;  ///< I − t tᵀ
 
   Eigen::Matrix3d spring;
@@ -36,14 +47,15 @@ struct LinearSegment {
 
   Eigen::Vector3d moment;       ///< M, from the joint's strain
   Eigen::Vector3d load_moment;  ///< what the loads would ask of the joint at rest
-  Eigen::Matrix3d force_by_shift, force_by_turn, moment_by_turn;
+  LinearLoad load;
+  Eigen::Matrix3d moment_by_turn;
   double tension;
   double fixed_tension;  ///< the part of it that follower forces do not cause
 };
 
 /// One rod at one time.
 struct RodPose {
-  Pair heading;                      ///< the cosine and sine of its direction
+  RodPlace place;
   std::span<const Triple> rotation;  ///< each joint's c
   std::span<const Triple> moment;    ///< and its m, in its own variables
 };
@@ -52,7 +64,8 @@ struct LinearRod {
   void linearise(const Chain& chain, const RodPose& pose);
 
   std::vector<LinearSegment> segments;
-  Eigen::Matrix3d tip_force_by_turn;  ///< resisting, for the last segment's θ
+  Eigen::Vector3d end_tangent, end_normal;
+  LinearLoad tip;  ///< for the last segment's θ
 };
 
 }  // namespace metachron

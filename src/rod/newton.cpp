@@ -81,22 +81,24 @@ class NewtonSweep {
   /// Gives up, and returns false, if with compression some part of the rod would buckle within the step.
   bool fold_toward_base(const Chain& chain, double beta, bool with_compression) {
     Impedance beyond;
-    beyond.b = beta * rod_.tip_force_by_turn;
+    beyond.b = beta * rod_.tip.force_by_turn;
     beyond.force = -beyond.b * joints_.back().spin;
-    Vector3d swept_follower = -chain.loads.follower_force * rod_.segments.back().tangent;
     for (int j = chain.segments() - 1; j >= 0; --j) {
       const LinearSegment& segment = rod_.segments[j];
       Joint& joint = joints_[j];
       const double tension = segment.tension - (with_compression ? 0 : std::min(segment.fixed_tension, 0.0));
       // This much of it is in A already.
-      const double swept = std::max(segment.fixed_tension + swept_follower.dot(segment.tangent), 0.0);
+      const LinearLoad& load = segment.load;
+      const double swept =
+          std::max(segment.fixed_tension + rod_.tip.following.dot(segment.tangent), 0.0) + load.swept_by_turn;
       beyond.move_back(segment.tangent / 2);
-      beyond.a += segment.drag + beta * segment.force_by_shift;
+      beyond.a += segment.drag + beta * load.force_by_shift;
       beyond.a.diagonal().array() += chain.links[j].mass / beta;
-      beyond.b += beta * segment.force_by_turn;
+      beyond.b += beta * load.force_by_turn;
       beyond.d += segment.spin_drag + segment.spin_inertia / beta +
                   beta * (segment.moment_by_turn + tension * segment.across);
-      beyond.force -= beta * (segment.force_by_shift * joint.velocity + segment.force_by_turn * joint.spin);
+      beyond.force -= beta * ((load.force_by_shift - load.swept_by_shift) * joint.velocity +
+                              load.force_by_turn * joint.spin);
       beyond.moment -= beta * (segment.moment_by_turn + (tension - swept) * segment.across) * joint.spin;
       beyond.move_back(segment.tangent / 2);
 
@@ -127,7 +129,7 @@ class NewtonSweep {
 
 }  // namespace
 
-void find_newton_correction(const Chain& chain, const Pair& heading, double beta, Column<double> table) {
+void find_newton_correction(const Chain& chain, const RodPlace& place, double beta, Column<double> table) {
   thread_local NewtonSweep sweep;
   thread_local std::array<std::vector<Triple>, NewtonLayout::entries> values;
   const int spin_rows = PackLayout(chain).spin_rows();
@@ -138,7 +140,7 @@ void find_newton_correction(const Chain& chain, const Pair& heading, double beta
   }
   std::vector<Triple>& rates = values[NewtonLayout::rate];
   if (std::ranges::all_of(rates, [](const Triple& rate) { return rate == Triple{}; })) return;
-  sweep.solve(chain, {heading, values[NewtonLayout::guess], values[NewtonLayout::moment]}, beta, rates);
+  sweep.solve(chain, {place, values[NewtonLayout::guess], values[NewtonLayout::moment]}, beta, rates);
   for (int j = 0; j < chain.segments(); ++j)
     table.set_spin(NewtonLayout::row(j, NewtonLayout::rate, spin_rows), spin_rows, rates[j]);
 }

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "rod/pack.hpp"
+#include "rod/root.hpp"
 
 namespace metachron {
 
@@ -27,6 +28,6 @@ struct NewtonLayout {
 };
 
 /// For one rod's column of that table, and BDF2's β.
-void find_newton_correction(const Chain& chain, const Pair& heading, double beta, Column<double> table);
+void find_newton_correction(const Chain& chain, const RodPlace& place, double beta, Column<double> table);
 
 }  // namespace metachron

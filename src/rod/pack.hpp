@@ -16,6 +16,8 @@ class PackLayout {
  public:
   enum Header {
     // Fixed by the deck.
+    root_x,
+    root_y,
     direction_cosine,
     direction_sine,
     frequency,
@@ -28,8 +30,7 @@ class PackLayout {
     steps,
     lead,  ///< cycles by which a phase that feels the load is ahead of its frequency
     lead_change,
-    // With chosen steps: the rod's lean when it started afresh, in three rows, and how far it has been from
-    // it.
+    // With chosen steps: the rod's lean when it started afresh, in three rows, and its reach from there.
     first_lean,
     squared_reach = first_lean + 3,
     header_rows
@@ -43,9 +44,13 @@ class PackLayout {
         vector_rows_(model == RodModel::planar ? 2 : 3),
         momentum_(3 * spin_rows_ + (chain.has_mass ? 2 * vector_rows_ : 0)),
         stride_(momentum_ + (chain.has_rotary_inertia ? 2 * spin_rows_ : 0)),
-        rows_(header_rows + chain.segments() * stride_) {}
+        segments_(chain.segments()),
+        own_rows_(header_rows + segments_ * stride_),
+        rows_(own_rows_ + 2 * segments_ * chain.loads.state_size) {}
 
   int rows() const { return rows_; }
+  /// The rows before those of the loads.
+  int own_rows() const { return own_rows_; }
   /// Rows per rotation: κ2 alone in the plane.
   int spin_rows() const { return spin_rows_; }
 
@@ -59,12 +64,18 @@ class PackLayout {
   /// With rotary inertia: segment j's angular momentum over ρI, and its change.
   Index momentum(Index j) const { return rotation(j) + momentum_; }
   Index momentum_change(Index j) const { return momentum(j) + spin_rows_; }
+  /// A load's state at segment j: each number, and then its change.
+  Index load_state(const LoadSet::Entry& load, Index j) const {
+    return own_rows_ + 2 * (Index{load.first_state} * segments_ + j * load.state_size);
+  }
 
  private:
   int spin_rows_;
   int vector_rows_;
   int momentum_;
   int stride_;
+  int segments_;
+  int own_rows_;
   int rows_;
 };
 
@@ -96,6 +107,9 @@ struct Column {
 
   Number& operator[](Index row) const { return top[row * width]; }
   Triple triple(Index row) const { return {(*this)[row], (*this)[row + 1], (*this)[row + 2]}; }
+  void set_triple(Index row, const Triple& value) const {
+    for (int i = 0; i < 3; ++i) (*this)[row + i] = value[i];
+  }
 
   /// A rotation or its like, which in the plane has only the row of y.
   Triple spin(Index row, int rows) const { return rows == 1 ? Triple{0, (*this)[row], 0} : triple(row); }

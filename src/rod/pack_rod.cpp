@@ -7,6 +7,8 @@ using namespace triples;
 
 void start_rod(const Root& root, Column<double> column) {
   const Pair heading = root.heading();
+  column[PackLayout::root_x] = root.x;
+  column[PackLayout::root_y] = root.y;
   column[PackLayout::direction_cosine] = heading[0];
   column[PackLayout::direction_sine] = heading[1];
   column[PackLayout::frequency] = root.frequency;

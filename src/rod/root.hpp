@@ -17,6 +17,13 @@ struct Root {
   Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }
 };
 
+/// Where and when a rod is.
+struct RodPlace {
+  Pair heading;  ///< the cosine and sine of its direction
+  Pair root{};
+  double time = 0;
+};
+
 /// A phase in cycles as an angle in [0, 2π).
 inline double phase_angle(double cycles) {
   const double fraction = cycles - std::floor(cycles);

@@ -51,7 +51,7 @@ double Scales::Mode::memory() const {
 Scales::Scales(const Chain& chain) : stroke(stroke_of(chain)) {
   using triples::dot;
   const auto size = [](const Triple& v) { return std::sqrt(dot(v, v)); };
-  const LoadSettings& loads = chain.loads;
+  const LoadScale& loads = chain.load_scale;
   SecondMoment drag, mass;
   double spin_drag = 0, rotary_inertia = 0, bending_creep = 0, twisting_creep = 0, compliance = 0;
   for (int j = chain.segments() - 1; j >= 0; --j) {

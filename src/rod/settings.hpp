@@ -28,13 +28,4 @@ struct RodSettings {
   double flaw = 0;  ///< the size of a random bend in the starting shape, in rod lengths
 };
 
-/// The deck's [load].
-struct LoadSettings {
-  Triple body_force{};          ///< F/L, fixed in space
-  Triple tip_force{};           ///< F, fixed in space
-  Triple tip_moment{};          ///< F L, fixed in space
-  double follower_force = 0;    ///< F, at the tip along −d3
-  double follower_density = 0;  ///< F/L, along −d3
-};
-
 }  // namespace metachron

@@ -52,10 +52,11 @@ SmallMotions project_on_shapes(const Chain& chain, const LinearRod& rod) {
     add(system.mass, middle, chain.links[j].mass * middle);
     add(system.mass, turn, times(segment.spin_inertia, turn));
     add(system.loads, bend, times(-cross_matrix(segment.moment), turn - bend / 2));
-    add(system.loads, middle, times(segment.force_by_shift, middle) + times(segment.force_by_turn, turn));
+    add(system.loads, middle,
+        times(segment.load.force_by_shift, middle) + times(segment.load.force_by_turn, turn));
     add(system.loads, turn, times(segment.moment_by_turn + segment.tension * segment.across, turn));
   }
-  add(system.loads, shift, times(rod.tip_force_by_turn, turn));
+  add(system.loads, shift, times(rod.tip.force_by_turn, turn));
   return system;
 }
 
@@ -111,7 +112,7 @@ Rest examine_rest(const Chain& chain, const Pair& heading, std::span<const Tripl
     sharpest = std::max(sharpest, std::hypot(rotations[j][0], rotations[j][1]));
   }
   LinearRod rod;
-  rod.linearise(chain, {heading, rotations, moments});
+  rod.linearise(chain, {{heading}, rotations, moments});
   double bending_left = 0, twisting_left = 0;
   for (int j = 0; j < chain.segments(); ++j) {
     const LinearSegment& segment = rod.segments[j];

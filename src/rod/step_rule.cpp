@@ -11,6 +11,11 @@ namespace metachron {
 namespace {
 
 constexpr double unlimited = std::numeric_limits<double>::max();
+/// A beat or a pulse must not slip between two steps.
+constexpr double least_steps_per_beat = 8, least_steps_per_pulse = 4;
+constexpr double largest_tip_turn = 1;  // radians in a step
+/// A cantilever's first modes relax at these rates, in EI / (ζ⊥ L⁴) and GJ / (ζ_spin L²): 1.875⁴ and (π/2)².
+constexpr double first_bending_rate = 12.36, first_twisting_rate = 2.467;
 
 double norm(const Triple& v) {
   return std::hypot(v[0], v[1], v[2]);
@@ -18,25 +23,31 @@ double norm(const Triple& v) {
 
 /// Flutter grows from disturbances too small for the error estimate to see, and long BDF2 steps would
 /// damp them away. So steps must resolve it from the start. A compression P bends the rod over the length
-/// √(EI/P); the factors are those of the two classical thresholds (ω = 191 at P = 37.7 with drag,
-/// ω = 11 at P = 20 with mass). Far below them no step is too long.
+/// √(EI/P). Far below the thresholds no step is too long.
 double flutter_step(const Chain& chain) {
+  // At the two classical thresholds, ω = 191 at P = 37.7 with drag, and ω = 11 at P = 20 with mass.
+  constexpr double viscous_rate_per_p2 = 0.135, inertial_rate_per_p = 0.55;
+  constexpr double harmless_compression = 5, harmless_viscous_load = 25;  // EI / L²
+  constexpr double radians_per_step = 0.1;
   const double length = chain.segments();
-  const double compression = chain.loads.follower_force + 0.5 * chain.loads.follower_density * length;
+  const double compression =
+      chain.load_scale.follower_force + 0.5 * chain.load_scale.follower_density * length;
   // Other loads can lower a threshold, and so can internal viscosity if there is mass.
-  const double all = compression + norm(chain.loads.tip_force) + 0.5 * norm(chain.loads.body_force) * length;
+  const double all =
+      compression + norm(chain.load_scale.tip_force) + 0.5 * norm(chain.load_scale.body_force) * length;
   const bool inert = chain.has_mass || chain.has_rotary_inertia;
   double fastest = 0;
   for (const Link& link : chain.links) {
     const double unit = link.bending / (length * length);
-    if (compression < 5 * unit || (!inert && all < 25 * unit)) continue;
-    const double viscous = link.drag.normal * link.bending / (0.135 * compression * compression);
-    const double inertial = std::sqrt(link.mass * link.bending) / (0.55 * compression);
+    if (compression < harmless_compression * unit || (!inert && all < harmless_viscous_load * unit)) continue;
+    const double viscous =
+        link.drag.normal * link.bending / (viscous_rate_per_p2 * compression * compression);
+    const double inertial = std::sqrt(link.mass * link.bending) / (inertial_rate_per_p * compression);
     const double internal = link.viscosity / link.bending;
     const double slowest = std::max(viscous, inertial);
     fastest = std::max(fastest, 1 / (slowest > 0 ? slowest : internal));
   }
-  return fastest > 0 ? 0.1 / fastest : unlimited;
+  return fastest > 0 ? radians_per_step / fastest : unlimited;
 }
 
 double beat_frequency(const Chain& chain, double frequency) {
@@ -60,7 +71,7 @@ struct SlowestRod {
   }
 
   /// The loads in units of EI / L².
-  double load(const LoadSettings& loads) const {
+  double load(const LoadScale& loads) const {
     const double force = norm(loads.tip_force) + std::abs(loads.follower_force) +
                          norm(loads.tip_moment) / length +
                          (norm(loads.body_force) + std::abs(loads.follower_density)) * length / 3;
@@ -73,7 +84,8 @@ struct SlowestRod {
   /// How long the first modes of bending and of twisting take to forget a disturbance.
   double memory() const {
     const double squared = length * length;
-    return (drag * squared / 12.36 + spin_drag / 2.467) * squared / stiffness + creep_time + coasting_time;
+    return (drag * squared / first_bending_rate + spin_drag / first_twisting_rate) * squared / stiffness +
+           creep_time + coasting_time;
   }
 
   double length;
@@ -82,9 +94,10 @@ struct SlowestRod {
 };
 
 bool has_strong_tension(const Chain& chain) {
+  // In EI / L². The first is a sixth of Euler's load.
+  constexpr double strong_load = 0.4, shear_per_load = 40;
   const SlowestRod rod(chain);
-  return rod.load(chain.loads) + rod.bending_by(std::hypot(chain.shear_rate[0], chain.shear_rate[1])) / 40 >
-         0.4;
+  return rod.load(chain.load_scale) + rod.bending_by(norm(chain.shear())) / shear_per_load > strong_load;
 }
 
 /// Whether anything twists the rod, or all that acts on it bends a straight rod in one plane.
@@ -94,14 +107,15 @@ bool leaves_a_plane(const Chain& chain) {
     const std::span preferred(chain.beat.row(row % 3, row / 3), chain.segments());
     if (std::ranges::any_of(preferred, [](double c) { return c != 0; })) return true;
   }
-  const Triple &body = chain.loads.body_force, &tip = chain.loads.tip_force;
-  return chain.has_shear || chain.loads.tip_moment != Triple{} ||
+  const Triple &body = chain.load_scale.body_force, &tip = chain.load_scale.tip_force;
+  return chain.has_shear() || chain.load_scale.tip_moment != Triple{} ||
          std::abs(body[0] * tip[1] - body[1] * tip[0]) > 1e-9 * norm(body) * norm(tip);
 }
 
 /// Whether fixed forces press on the rod hard enough that it may buckle.
 bool may_buckle(const Chain& chain, const Scales& scales) {
-  return scales.fixed_force > 1 && std::min(chain.loads.tip_force[2], chain.loads.body_force[2]) < 0;
+  return scales.fixed_force > 1 &&
+         std::min(chain.load_scale.tip_force[2], chain.load_scale.body_force[2]) < 0;
 }
 
 /// The step beyond which the sweep cannot follow a load, in the units of Scales. It bends the length L /
@@ -157,10 +171,12 @@ void watch_small_motions(const Scales& scales, StepRule& rule) {
 }  // namespace
 
 StepRule StepRule::fixed(const Chain& chain, double step, double frequency) {
-  // A floppy rod (sperm number over 5.5) twists far and fast. With fewer than 40 steps to a beat its
-  // extrapolated geometry is too poor, and the rod coils up.
+  // A floppy rod twists far and fast. With fewer than 40 steps to a beat its extrapolated geometry is too
+  // poor, and the rod coils up. The first limit is Sp⁴ / 2π for a sperm number Sp of 5.5.
+  constexpr double floppy_bending = 150, fewest_steps_per_beat = 39.5;
   const double beat = beat_frequency(chain, frequency);
-  const bool coarse = SlowestRod(chain).bending_by(beat) > 150 && step * beat > 1 / 39.5;
+  const bool coarse =
+      SlowestRod(chain).bending_by(beat) > floppy_bending && step * beat > 1 / fewest_steps_per_beat;
   const Scales scales(chain);
   StepRule rule{
       .longest = step, .newton_step = newton_step_for(chain, scales), .corrections = coarse ? 2 : 0};
@@ -175,7 +191,7 @@ StepRule StepRule::fixed(const Chain& chain, double step, double frequency) {
       (may_buckle(chain, scales) && step > step_for_load(scales, scales.fixed_force))) {
     rule.most_error = gross_error * chain.segments();
   } else {
-    rule.most_turn = 1;
+    rule.most_turn = largest_tip_turn;
   }
   return rule;
 }
@@ -184,8 +200,8 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   const SlowestRod rod(chain);
   const double beat = beat_frequency(chain, frequency);
   const Scales scales(chain);
-  // The beat must not slip between two steps.
-  StepRule rule{.longest = std::min(beat > 0 ? 0.125 / beat : unlimited, flutter_step(chain)),
+  StepRule rule{.longest = std::min({beat > 0 ? 1 / (least_steps_per_beat * beat) : unlimited,
+                                     flutter_step(chain), chain.load_scale.time / least_steps_per_pulse}),
                 .newton_step = newton_step_for(chain, scales)};
   const bool strong = has_strong_tension(chain);
   rule.implicit_tension = strong || rule.longest > rule.newton_step;
@@ -202,6 +218,13 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   if (!strong && beat > 0 && chain.motor_friction == 0)
     rule.error_per_time = tolerance * rod.length / (rod.memory() + 1 / (60 * beat));
   return rule;
+}
+
+void StepRule::allow_for_unknown_load(double time_scale) {
+  implicit_tension = true;
+  error_per_time = 0;
+  if (controls_error()) longest = std::min(longest, time_scale / least_steps_per_pulse);
+  if (!estimates_error()) most_turn = largest_tip_turn;
 }
 
 }  // namespace metachron

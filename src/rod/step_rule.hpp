@@ -14,6 +14,9 @@ struct StepRule {
   /// in radians for the twist. A motion of less than `full_motion` is allowed less, in proportion.
   static StepRule controlled(const Chain& chain, double tolerance, double frequency);
 
+  /// For a further load of which nothing is known but the time in which it may come and go.
+  void allow_for_unknown_load(double time_scale);
+
   bool controls_error() const { return error_per_step > 0; }
   bool estimates_error() const { return controls_error() || most_error > 0; }
 

@@ -6,7 +6,8 @@
 #include "steppers/baselines/implicit_stepper.hpp"
 #include "steppers/baselines/rod_dae.hpp"
 #include "steppers/baselines/stokes_dae.hpp"
-#include "steppers/coupled.hpp"
+#include "steppers/coupling_terms.hpp"
+#include "steppers/lockstep.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {
@@ -55,11 +56,17 @@ constexpr Maker implicit_with_stokes{
 
 Maker maker_for(const Problem& problem) {
   using namespace baseline;
-  if (problem.fluid.model == FluidModel::stokes) {
-    return problem.time.stepper == StepperKind::semi_analytic ? maker<CoupledStepper>()
-                                                              : implicit_with_stokes;
-  }
   const StepperKind kind = problem.time.stepper;
+  if (!problem.forces.empty() &&
+      (kind != StepperKind::semi_analytic || problem.rod.model == RodModel::reduced)) {
+    throw SharedError(
+        ExitCode::bad_input,
+        kind != StepperKind::semi_analytic
+            ? "the baselines take no added force. Remove time.stepper."
+            : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
+  }
+  if (couples_rods(problem))
+    return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;
   if (problem.rod.model == RodModel::reduced) {
     return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()
                                                   : maker<EulerStepper, make_reduced_recurrence>();

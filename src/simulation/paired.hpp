@@ -29,6 +29,7 @@ class PairedStepper : public Stepper {
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
+  std::vector<TermState> term_states() const override { return members_[0].stepper->term_states(); }
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 

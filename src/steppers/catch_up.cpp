@@ -13,6 +13,15 @@ void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to) {
       from.save(local, record);
       to.load(local, record);
     }
+    for (const TermState& source : from.term_states()) {
+      record.resize(source.width);
+      for (const TermState& target : to.term_states()) {
+        for (Index local = 0; target.name == source.name && local < carpet.local_rods(); ++local) {
+          source.save(local, record);
+          target.load(local, record);
+        }
+      }
+    }
   });
 }
 

@@ -8,7 +8,7 @@ namespace metachron {
 /// Collective. No rod may be beyond `time`.
 void catch_up(Stepper& stepper, double time);
 
-/// Collective. Gives one stepper's rods to another of the same kind, which may have other loads.
+/// Collective. Gives one stepper's rods to another of the same kind, which may have other terms.
 void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to);
 
 }  // namespace metachron

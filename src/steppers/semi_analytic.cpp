@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "physics/beat/beat.hpp"
 #include "physics/fluid/drag.hpp"
 #include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
@@ -19,13 +18,6 @@ constexpr double never = std::numeric_limits<double>::infinity();
 
 /// What the records of formats 1 and 2 lack.
 constexpr int motion_rows = PackLayout::header_rows - PackLayout::first_lean;
-
-/// Nodes of a cluster may differ, so an instruction set may be missing on only some ranks.
-Kernel kernel_on_all_ranks(const Problem& problem, const Ranks& ranks) {
-  Kernel kernel{};
-  ranks.together([&] { kernel = select_kernel(problem.rod.model, problem.time.simd); });
-  return kernel;
-}
 
 /// About a fifth of a second of work, but enough steps to pay for bringing a pack into cache.
 Index attempts_per_call(const Carpet& carpet, int segments) {
@@ -53,11 +45,11 @@ std::string explain(Failure failure, bool controls_error) {
 
 }  // namespace
 
-Chain chain_of(const Problem& problem) {
-  Chain chain(problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
-              preferred_curvature(problem.beat, problem.rod));
-  chain.motor_friction = problem.beat.motor_friction.value_or(0) / chain.moment_unit;
-  return chain;
+/// Nodes of a cluster may differ, so an instruction set may be missing on only some ranks.
+Kernel kernel_of(const Problem& problem, const Ranks& ranks) {
+  Kernel kernel{};
+  ranks.together([&] { kernel = select_kernel(problem.rod.model, problem.time.simd); });
+  return kernel;
 }
 
 StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequency) {
@@ -66,16 +58,20 @@ StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequ
 }
 
 SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& carpet)
+    : SemiAnalyticStepper(problem, carpet, chain_of(problem), kernel_of(problem, carpet.ranks()),
+                          Clocks::own) {}
+
+SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& carpet, Chain chain,
+                                         const Kernel& kernel, Clocks clocks)
     : carpet_(carpet),
-      chain_(chain_of(problem)),
+      chain_(std::move(chain)),
       rule_(step_rule_of(problem.time, chain_, carpet.highest_frequency())),
-      kernel_(kernel_on_all_ranks(problem, carpet.ranks())),
+      kernel_(kernel),
       state_(carpet, PackLayout(chain_).rows(), kernel_.width),
       workspace_(kernel_.workspace_size(chain_)),
       attempts_per_call_(attempts_per_call(carpet, chain_.segments())),
       order_(carpet, kernel_.width, chain_.segments(),
-             rule_.controls_error() && problem.beat.type != BeatType::none &&
-                 problem.fluid.model != FluidModel::stokes),
+             rule_.controls_error() && problem.beat.type != BeatType::none && clocks == Clocks::own),
       sampler_(chain_, kernel_, state_, order_.window()) {
   allow_for_flow_error(problem, chain_, rule_);
   const LocalArray<double> array(state_);
@@ -97,7 +93,7 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
 }
 
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
-  const Chain still(problem.rod, problem.load, surroundings(problem.fluid, problem.rod),
+  const Chain still(problem.rod, loads_of(problem), surroundings(problem.fluid, problem.rod),
                     CurvatureSeries(problem.rod.segments, 0));
   const double rows = PackLayout(still).rows();
   return {rows * sizeof(double), (rows - PackLayout::first_state_row) * sizeof(double)};
@@ -169,7 +165,7 @@ void SemiAnalyticStepper::sample(Index local, RodSample& sample) const {
 }
 
 Index SemiAnalyticStepper::record_size() const {
-  return PackLayout(chain_).rows() - PackLayout::first_state_row;
+  return PackLayout(chain_).own_rows() - PackLayout::first_state_row;
 }
 
 void SemiAnalyticStepper::save(Index local, std::span<double> record) const {
@@ -185,14 +181,33 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
   for (int i = 0; i < std::ssize(record); ++i) column[PackLayout::first_state_row + i] = record[i];
 }
 
-Index SemiAnalyticStepper::earlier_record_size(int /*format_version*/) const {
-  return SemiAnalyticStepper::record_size() - motion_rows;
+std::vector<TermState> SemiAnalyticStepper::term_states() const {
+  std::vector<TermState> states;
+  for (const LoadSet::Entry& entry : chain_.loads.entries) {
+    if (entry.state_size == 0) continue;
+    const Index first = PackLayout(chain_).load_state(entry, 0);
+    const auto save_rod = [this, first](Index local, std::span<double> row) {
+      const LocalArray<const double> array(state_);
+      for (Index i = 0; i < std::ssize(row); ++i) row[i] = column_of(array, local)[first + i];
+    };
+    const auto load_rod = [this, first](Index local, std::span<const double> row) {
+      const LocalArray<double> array(state_);
+      for (Index i = 0; i < std::ssize(row); ++i) column_of(array, local)[first + i] = row[i];
+    };
+    states.push_back({entry.name, Index{2} * entry.state_size * chain_.segments(), save_rod, load_rod});
+  }
+  return states;
+}
+
+Index SemiAnalyticStepper::earlier_record_size(int format_version) const {
+  return record_size() - (format_version < 3 ? motion_rows : 0);
 }
 
 void SemiAnalyticStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
+  if (format_version >= 3) return load(local, record);
   std::vector<double> longer(record.begin(), record.end());
   longer.insert(longer.begin() + (PackLayout::first_lean - PackLayout::first_state_row), motion_rows, 0.0);
-  SemiAnalyticStepper::load(local, longer);
+  load(local, longer);
   const LocalArray<double> array(state_);
   if (format_version == 1) convert_cayley_vectors(chain_, column_of(array, local));
 }

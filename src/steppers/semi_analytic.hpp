@@ -1,12 +1,15 @@
 #pragma once
 
+#include "steppers/chain_of.hpp"
+#include "steppers/kernels.hpp"
 #include "steppers/lane_order.hpp"
 #include "steppers/pack_sampler.hpp"
 #include "steppers/stepper.hpp"
 
 namespace metachron {
 
-Chain chain_of(const Problem& problem);
+/// Collective.
+Kernel kernel_of(const Problem& problem, const Ranks& ranks);
 /// `frequency` is that of the fastest beat.
 StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequency);
 
@@ -14,7 +17,12 @@ StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequ
 /// sits in cache, in place in the PETSc vector, and the ranks meet only to compare their progress.
 class SemiAnalyticStepper : public Stepper {
  public:
+  enum class Clocks { own, shared };
+
   SemiAnalyticStepper(const Problem& problem, const Carpet& carpet);
+  /// The chain's loads and the kernel must come from one list.
+  SemiAnalyticStepper(const Problem& problem, const Carpet& carpet, Chain chain, const Kernel& kernel,
+                      Clocks clocks);
 
   static Footprint footprint(const Problem& problem);
 
@@ -27,6 +35,7 @@ class SemiAnalyticStepper : public Stepper {
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
+  std::vector<TermState> term_states() const override;
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 

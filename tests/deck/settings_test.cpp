@@ -81,8 +81,8 @@ TEST_F(DeckTest, EveryKeyReachesItsSetting) {
               tuple(std::vector{19.0, 20.0}, Triple{21, 22, 23}, RodStart::straight));
   EXPECT_TRUE(tuple(b.type, b.frequency, b.phase_lag, b.direction, b.amplitude, b.wavelength) ==
               tuple(BeatType::wave, 24, Pair{25, 26}, 27, Pair{28, 29}, 30));
-  EXPECT_TRUE(tuple(l.body_force[0], l.tip_force[0], l.tip_moment[0], l.follower_force, l.follower_density) ==
-              tuple(31, 32, 33, 34, -35));
+  EXPECT_TRUE(tuple(l.get("body_force")[0], l.get("tip_force")[0], l.get("tip_moment")[0],
+                    l.get("follower_force")[0], l.get("follower_density")[0]) == tuple(31, 32, 33, 34, -35));
 }
 
 TEST_F(DeckTest, ALoneNumberStandsForAPair) {
@@ -160,8 +160,7 @@ auto settings_of(const Deck& deck) {
       tuple(r.rotary_inertia, r.internal_viscosity, r.taper, r.stiffness_profile, r.rest_curvature, r.start),
       tuple(f.model, f.viscosity, f.drag, f.shear_rate),
       tuple(b.type, b.frequency, b.phase_lag, b.direction, b.amplitude, b.wavelength, b.file, b.table.size()),
-      tuple(l.body_force, l.tip_force, l.tip_moment, l.follower_force, l.follower_density),
-      tuple(t.stepper, t.end, t.step, t.tolerance, t.simd, o.directory, o.interval, o.precision));
+      l.values, tuple(t.stepper, t.end, t.step, t.tolerance, t.simd, o.directory, o.interval, o.precision));
 }
 
 TEST_F(DeckTest, TheResolvedDeckReadsBackFromAnywhere) {

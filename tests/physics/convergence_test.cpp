@@ -13,7 +13,7 @@ std::vector<Problem> smooth_problems() {
   Problem heavy = planar;
   heavy.rod.mass_per_length = 10;
   heavy.rod.rotary_inertia = 0.01;
-  heavy.load.follower_force = 2;
+  heavy.load["follower_force"] = {2};
   return {planar, spatial, heavy, everything(16)};
 }
 
@@ -57,12 +57,12 @@ TEST(PhysicsConvergence, IsSecondOrderAfterASuddenLoadIfTheHistoryIsForgotten) {
     const double order = observed_order([&](int refinement) {
       Problem problem = unit_rod(RodModel::planar, 8);
       problem.rod.internal_viscosity = 0.05;
-      problem.load.body_force = {-1, 0, 0};
+      problem.load["body_force"] = {-1, 0, 0};
       problem.time = {.stepper = stepper, .end = 1, .step = 1e-3 / refinement};
       Trial before(problem);
       std::vector<double> record(before.advance_to(0.05).stepper().record_size());
       before.stepper().save(0, record);
-      problem.load.body_force = {3, 0, 0};
+      problem.load["body_force"] = {3, 0, 0};
       Trial after(problem);
       after.stepper().load(0, record);
       after.stepper().forget_history();

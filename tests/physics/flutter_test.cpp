@@ -16,28 +16,28 @@ TEST_P(PhysicsFlutter, BecksColumn) {
   problem.rod.mass_per_length = 1;
   problem.time.step = 2.5e-4;
   // Undamped, a stable rod keeps its amplitude.
-  expect_flutter(problem, &LoadSettings::follower_force, 20.05095, 11.01556, 18, 1.05);
+  expect_flutter(problem, "follower_force", 20.05095, 11.01556, 18, 1.05);
 }
 
 TEST_P(PhysicsFlutter, FollowerForceAtTheTipInAFluid) {
   Problem problem = unit_rod(GetParam(), 96);
   problem.time.step = 2e-5;
-  expect_flutter(problem, &LoadSettings::follower_force, 37.695, 191.26, 0.9, 1);
+  expect_flutter(problem, "follower_force", 37.695, 191.26, 0.9, 1);
 }
 
 TEST_P(PhysicsFlutter, DistributedFollowerForceInAFluid) {
   Problem problem = unit_rod(GetParam(), 96);
   problem.time.step = 2e-5;
-  expect_flutter(problem, &LoadSettings::follower_density, 76.10, 196.6, 0.9, 1);
+  expect_flutter(problem, "follower_density", 76.10, 196.6, 0.9, 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(Models, PhysicsFlutter, testing::Values(RodModel::planar, RodModel::spatial));
 
 TEST(PhysicsFlutterInSpace, SetsInAsAWhirlWithoutAGivenStep) {
   Problem problem = unit_rod(RodModel::spatial, 32);
-  problem.load.follower_force = 42;
+  problem.load["follower_force"] = {42};
   problem.rod.rest_curvature = {1e-3, 0, 0};
-  problem.load.tip_force = {1e-3, 0, 0};
+  problem.load["tip_force"] = {1e-3, 0, 0};
   Trial trial(problem);
   double least = 1, most = 0;
   for (int i = 0; i < 40; ++i) {

@@ -34,7 +34,7 @@ TEST(PhysicsLongSteps, AnObliqueMomentRestsOnItsHelix) {
   const std::pair<Triple, double> cases[]{{{0, 2, 1}, 1e-3}, {{0, 5, 3}, 6e-3}, {{-2.5, 1, -2}, 2.5e-3}};
   for (const auto& [moment, bound] : cases) {
     Problem problem = unit_rod(RodModel::spatial, 32);
-    problem.load.tip_moment = moment;
+    problem.load["tip_moment"] = moment;
     for (const double step : {0.0, 1.0, 1e3})
       EXPECT_LT(reported(distance(tip_at_rest(problem, step, step > 0 ? 200 : 2000), helix_tip(moment))),
                 bound);
@@ -43,7 +43,7 @@ TEST(PhysicsLongSteps, AnObliqueMomentRestsOnItsHelix) {
 
 TEST(PhysicsLongSteps, AlsoWithMassOrAmongOtherRods) {
   Problem heavy = unit_rod(RodModel::spatial, 32);
-  heavy.load.tip_moment = {0, 2, 1};
+  heavy.load["tip_moment"] = {0, 2, 1};
   Problem coupled = heavy;
   heavy.rod.mass_per_length = 0.02;
   heavy.rod.rotary_inertia = 1e-5;
@@ -64,13 +64,15 @@ TEST(PhysicsLongSteps, VeryStrongShearAndMixedLoadsRestWhereTheBaselineDoes) {
   problems[0].fluid.shear_rate = {1e6, 0};
   problems[1].fluid.shear_rate = {6e3, -8e3};
   problems[1].rod.taper = 0.6;
-  problems[2].load = {.body_force = {20, 0, 0}, .tip_moment = {1, 0, 1}, .follower_force = -30};
-  problems[3].load = {.tip_force = {4, 0, -2}, .tip_moment = {1, 1, -2}, .follower_density = 10};
+  problems[2].load.values = {
+      {"body_force", {20, 0, 0}}, {"tip_moment", {1, 0, 1}}, {"follower_force", {-30}}};
+  problems[3].load.values = {
+      {"tip_force", {4, 0, -2}}, {"tip_moment", {1, 1, -2}}, {"follower_density", {10}}};
   for (const Problem& problem : problems) {
     Problem baseline = problem;
     baseline.time.stepper = StepperKind::implicit_baseline;
     // The two differ at second order in where a follower force at a bent tip points.
-    const double bound = problem.load.follower_force != 0 ? 1.5e-3 : 2e-11;
+    const double bound = problem.load.get("follower_force")[0] != 0 ? 1.5e-3 : 2e-11;
     const Triple expected = Trial(baseline).advance_to(20).tip();
     for (const double step : {0.0, 0.5, 1e3})
       EXPECT_LT(reported(distance(tip_at_rest(problem, step, step > 0 ? 200 : 1500), expected)), bound);
@@ -81,7 +83,7 @@ TEST(PhysicsLongSteps, VeryStrongShearAndMixedLoadsRestWhereTheBaselineDoes) {
 TEST(PhysicsLongSteps, AColumnStillBuckles) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 32);
-    problem.load.tip_force = {0, 0, -5};
+    problem.load["tip_force"] = {0, 0, -5};
     problem.rod.flaw = 1e-3;
     for (const double step : {0.0, 1.0, 1e3}) {
       problem.time.step = step > 0 ? std::optional(step) : std::nullopt;
@@ -98,7 +100,7 @@ TEST(PhysicsLongSteps, AColumnStillBuckles) {
 TEST(PhysicsLongSteps, AColumnFallsToTheSideOfASlightPush) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 64);
-    problem.load.tip_force = {0.01, 0, -100};
+    problem.load["tip_force"] = {0.01, 0, -100};
     EXPECT_LT(reported(tip_at_rest(problem, 1, 400)[0] - 0.2), 1e-3);
   }
 }

@@ -33,7 +33,7 @@ double twist_of_chain(const Problem& problem, double time) {
     const double half = (n + 0.5) * pi / segments / 2, wavenumber = 2 * segments * std::sin(half);
     angle += 2 * std::pow(std::cos(half) / wavenumber, 2) * (1 - std::cos(speed * wavenumber * time));
   }
-  return angle * problem.load.tip_moment[2] / problem.rod.twist_stiffness;
+  return angle * problem.load.get("tip_moment")[2] / problem.rod.twist_stiffness;
 }
 
 TEST(PhysicsSmallMotions, TwistWavesKeepToTheTolerance) {
@@ -41,7 +41,7 @@ TEST(PhysicsSmallMotions, TwistWavesKeepToTheTolerance) {
     Problem problem = mass > 0 ? in_a_vacuum(RodModel::spatial, 8) : unit_rod(RodModel::spatial, 8);
     problem.fluid.drag = {0.5, 1, 0};
     problem.rod.rotary_inertia = mass > 0 ? 0.5 : 0.2;
-    problem.load.tip_moment = {0, 0, torque};
+    problem.load["tip_moment"] = {0, 0, torque};
     for (const double tolerance : {1e-3, 1e-4}) {
       problem.time.tolerance = tolerance;
       Trial trial(problem);
@@ -58,7 +58,7 @@ TEST(PhysicsSmallMotions, TwistWavesKeepToTheTolerance) {
 TEST(PhysicsSmallMotions, CreepingTwistKeepsToTheTolerance) {
   Problem problem = unit_rod(RodModel::spatial, 16);
   problem.fluid.drag = {0.5, 1, 2};
-  problem.load.tip_moment = {0, 0, 0.7};
+  problem.load["tip_moment"] = {0, 0, 0.7};
   const double twist = twist_of_tip(Trial(problem).advance_to(1).rod());
   problem.time.step = 1e-4;
   EXPECT_LT(reported(twist - twist_of_tip(Trial(problem).advance_to(1).rod())), 5e-5);
@@ -83,16 +83,16 @@ double relative_error(Problem problem, StepperKind stepper, double end) {
 TEST(PhysicsSmallMotions, AreFollowedAsCloselyAsLargeOnes) {
   for (const double size : {1e-3, 1e-7}) {
     Problem swinging = in_a_vacuum(RodModel::planar, 8), curved = in_a_vacuum(RodModel::spatial, 8);
-    swinging.load.body_force = {size, 0, 0};
+    swinging.load["body_force"] = {size, 0, 0};
     Problem hanging = swinging;
-    hanging.load.body_force[2] = 50;
+    hanging.load["body_force"][2] = 50;
     hanging.rod.taper = 0.5;
     curved.rod.rest_curvature = {0, 2, 0};
     curved.rod.start = RodStart::preferred;
-    curved.load.body_force = {size, size, 0};
+    curved.load["body_force"] = {size, size, 0};
     Problem creeping = unit_rod(RodModel::spatial, 8), beating = planar_beat(RodModel::planar, 8).problem;
     creeping.fluid.drag = {15, 30, 0.01};
-    creeping.load.tip_force = {0, size, 0};
+    creeping.load["tip_force"] = {0, size, 0};
     beating.rod.start = RodStart::preferred;
     beating.beat.amplitude = {0, size};
     const std::pair<Problem, double> cases[]{
@@ -109,7 +109,7 @@ TEST(PhysicsSmallMotions, AreFollowedAsCloselyAsLargeOnes) {
 TEST(PhysicsSmallMotions, AreMeasuredFromWhereTheHistoryWasForgotten) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 8);
-    problem.load.tip_force = {1, 0, 0};
+    problem.load["tip_force"] = {1, 0, 0};
     Trial loaded(problem);
     std::vector<double> record(loaded.advance_to(10).stepper().record_size());
     loaded.stepper().save(0, record);
@@ -119,7 +119,7 @@ TEST(PhysicsSmallMotions, AreMeasuredFromWhereTheHistoryWasForgotten) {
       trial.stepper().forget_history();
       return trial.advance_to(10.1).tip();
     };
-    problem.load.tip_force[0] += 1e-5;
+    problem.load["tip_force"][0] += 1e-5;
     const Triple tip = resumed_tip();
     problem.time.step = 1e-5;
     const Triple expected = resumed_tip();
@@ -133,7 +133,7 @@ TEST(PhysicsSmallMotions, ASuddenTorqueLateInARunIsFollowed) {
   Trial idle(problem);
   std::vector<double> record(idle.advance_to(1e4).stepper().record_size());
   idle.stepper().save(0, record);
-  problem.load.tip_moment = {0, 0, 0.7};
+  problem.load["tip_moment"] = {0, 0, 0.7};
   problem.time.tolerance = 1e-6;
   Trial trial(problem);
   trial.stepper().load(0, record);

@@ -23,7 +23,7 @@ TEST(PhysicsStatics, TipForceGivesMattiassonsElastica) {
   for (const RodModel model : models) {
     for (const auto& [force, deflection, shortening] : mattiasson) {
       Problem problem = unit_rod(model, 128);
-      problem.load.tip_force = {force, 0, 0};
+      problem.load["tip_force"] = {force, 0, 0};
       const double error = distance(settled_tip(problem), {deflection, 0, 1 - shortening});
       std::printf("P = %g: error %.2e\n", force, error);
       EXPECT_LT(error, 2.8e-5) << force;
@@ -33,7 +33,7 @@ TEST(PhysicsStatics, TipForceGivesMattiassonsElastica) {
 
 TEST(PhysicsStatics, ASpatialRodBendsAlikeInEveryDirection) {
   Problem problem = unit_rod(RodModel::spatial, 128);
-  problem.load.tip_force = {-3, 4, 0};
+  problem.load["tip_force"] = {-3, 4, 0};
   problem.beat.direction = 17;
   EXPECT_LT(reported(distance(settled_tip(problem), {-0.6 * 0.71379, 0.8 * 0.71379, 1 - 0.38763})), 4.5e-5);
 }
@@ -41,7 +41,7 @@ TEST(PhysicsStatics, ASpatialRodBendsAlikeInEveryDirection) {
 TEST(PhysicsStatics, TensionDoesNotLimitTheStep) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
-    problem.load.tip_force = {10, 0, 0};
+    problem.load["tip_force"] = {10, 0, 0};
     for (const double step : {0.2, 10.0}) {
       problem.time.step = step;
       EXPECT_LT(reported(distance(Trial(problem).advance_to(100 * step).tip(), {0.81061, 0, 1 - 0.55500})),
@@ -55,7 +55,7 @@ TEST(PhysicsStatics, TensionDoesNotLimitTheStep) {
 TEST(PhysicsStatics, ASuddenPullLeavesNoLoop) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
-    problem.load.tip_force = {100, 0, 0};
+    problem.load["tip_force"] = {100, 0, 0};
     problem.time.step = 0.2;
     EXPECT_LT(reported(distance(settled_tip(problem), {1 - (2 - std::sqrt(2)) / 10, 0, std::sqrt(2) / 10})),
               1.9e-4);
@@ -65,7 +65,7 @@ TEST(PhysicsStatics, ASuddenPullLeavesNoLoop) {
 TEST(PhysicsStatics, TipMomentBendsTheRodIntoAnArc) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
-    problem.load.tip_moment = {0, 2, 0};
+    problem.load["tip_moment"] = {0, 2, 0};
     EXPECT_LT(reported(distance(settled_tip(problem), {(1 - std::cos(2)) / 2, 0, std::sin(2) / 2})), 6e-5);
   }
 }
@@ -73,7 +73,7 @@ TEST(PhysicsStatics, TipMomentBendsTheRodIntoAnArc) {
 /// Under a constant moment M the tangent turns about M at the rate |M| / EI, whatever the twist stiffness.
 TEST(PhysicsStatics, ObliqueTipMomentGivesAHelix) {
   Problem problem = unit_rod(RodModel::spatial, 128);
-  problem.load.tip_moment = {0, 0.8, 0.6};
+  problem.load["tip_moment"] = {0, 0.8, 0.6};
   const double across = 0.8, along = 0.6;
   const Triple tip{across * (1 - std::cos(1)), across * along * (1 - std::sin(1)),
                    along * along + across * across * std::sin(1)};
@@ -85,7 +85,7 @@ TEST(PhysicsStatics, TaperSoftensTheTip) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 128);
     problem.rod.taper = 0.5;
-    problem.load.tip_force = {1e-3, 0, 0};
+    problem.load["tip_force"] = {1e-3, 0, 0};
     EXPECT_LT(reported(settled_tip(problem)[0] - 2e-3 / 3), 8e-8);
   }
 }
@@ -94,7 +94,7 @@ TEST(PhysicsStatics, TaperSoftensTheTip) {
 TEST(PhysicsStatics, StiffnessProfileIsLinearBetweenItsValues) {
   Problem problem = unit_rod(RodModel::planar, 128);
   problem.rod.stiffness_profile = {2, 1.5, 1};
-  problem.load.tip_force = {1e-3, 0, 0};
+  problem.load["tip_force"] = {1e-3, 0, 0};
   EXPECT_LT(reported(settled_tip(problem)[0] - 1e-3 * (std::log(2) - 0.5)), 1.8e-8);
 }
 

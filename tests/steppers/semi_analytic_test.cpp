@@ -33,8 +33,8 @@ Problem random_problem(unsigned seed) {
     problem.rod.rest_curvature = {0, 1, 0};
     problem.beat.amplitude[0] = 0;
     problem.beat.direction = 0;
-    problem.fluid.shear_rate[1] = problem.load.body_force[1] = problem.load.tip_force[1] = 0;
-    problem.load.tip_moment = {0, 0.1, 0};
+    problem.fluid.shear_rate[1] = problem.load["body_force"][1] = problem.load["tip_force"][1] = 0;
+    problem.load["tip_moment"] = {0, 0.1, 0};
   }
   return problem;
 }
@@ -108,11 +108,11 @@ TEST_P(RandomCarpet, IsTheSameInOtherUnits) {
   small.beat.frequency /= time;
   scale(small.beat.amplitude, 1 / length);
   small.beat.wavelength *= length;
-  scale(small.load.body_force, force / length);
-  scale(small.load.tip_force, force);
-  scale(small.load.tip_moment, force * length);
-  small.load.follower_force *= force;
-  small.load.follower_density *= force / length;
+  scale(small.load["body_force"], force / length);
+  scale(small.load["tip_force"], force);
+  scale(small.load["tip_moment"], force * length);
+  small.load["follower_force"][0] *= force;
+  small.load["follower_density"][0] *= force / length;
   if (small.time.step) *small.time.step *= time;
 
   RodSample rod = Trial(small).advance_to(time).rod();
@@ -173,7 +173,7 @@ TEST(SemiAnalytic, ARodSettlesInACarpetAsItDoesAlone) {
   Problem problem = unit_rod(RodModel::spatial, 8);
   problem.rod.mass_per_length = 0.001;
   problem.rod.rest_curvature = {0, 1, 0};
-  problem.load.tip_moment = {0, 2, 1};
+  problem.load["tip_moment"] = {0, 2, 1};
   problem.carpet.file = "roots.csv";
   std::vector<Root> roots(5);
   for (int i = 0; i < 5; ++i) roots[i] = {.x = 1.0 * i, .direction = 70.0 * i};
@@ -191,7 +191,7 @@ TEST(SemiAnalytic, AVanishingLoadChangesNothing) {
   for (Problem problem : {planar_beat(RodModel::planar, 13).problem, spatial_beat(13).problem}) {
     problem.time.step = 0.01;
     const RodSample free = Trial(problem).advance_to(1).rod();
-    problem.load.tip_force = {1e-200, 0, 0};
+    problem.load["tip_force"] = {1e-200, 0, 0};
     EXPECT_LT(distance(free.position, Trial(problem).advance_to(1).rod().position), 3e-15);
   }
 }
@@ -201,7 +201,7 @@ TEST(SemiAnalytic, CoupledRodsCutAStepTogether) {
   problem.carpet.count = {3, 1};
   problem.fluid.model = FluidModel::stokes;
   problem.fluid.drag.reset();
-  problem.load.tip_force = {0, 10, 0};
+  problem.load["tip_force"] = {0, 10, 0};
   problem.time.step = 1;
   Trial trial(problem, MPI_COMM_WORLD);
   const Progress progress = trial.advance_to(40).stepper().progress();
@@ -213,7 +213,7 @@ TEST(SemiAnalytic, CoupledRodsCutAStepTogether) {
 TEST(SemiAnalytic, AJointThatFoldsBackStopsTheRun) {
   for (const RodModel model : models) {
     Problem problem = unit_rod(model, 4);
-    problem.load.tip_moment = {0, 100, 0};
+    problem.load["tip_moment"] = {0, 100, 0};
     EXPECT_THAT([&] { Trial(problem).advance_to(20); },
                 testing::ThrowsMessage<SharedError>(testing::HasSubstr("folds back")));
   }

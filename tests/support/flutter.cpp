@@ -14,7 +14,7 @@ struct Oscillation {
 
 /// Follows the tip after a slight push, and ignores the first third of the time.
 Oscillation observe(Problem problem, double duration) {
-  problem.load.tip_force = {1e-9, 0, 0};
+  problem.load["tip_force"] = {1e-9, 0, 0};
   Trial trial(problem);
   const int samples = static_cast<int>(std::min(1500.0, std::round(duration / problem.time.step.value())));
   std::array<double, 3> peak{};
@@ -37,10 +37,10 @@ Oscillation observe(Problem problem, double duration) {
 
 }  // namespace
 
-void expect_flutter(Problem problem, double LoadSettings::*load, double threshold, double angular_frequency,
+void expect_flutter(Problem problem, const char* load, double threshold, double angular_frequency,
                     double duration, double calm_growth) {
   const auto at = [&](double factor) {
-    problem.load.*load = factor * threshold;
+    problem.load[load] = {factor * threshold};
     return observe(problem, duration);
   };
   const Oscillation below = at(0.995), on = at(1.001), above = at(1.005);

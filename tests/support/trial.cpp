@@ -85,7 +85,7 @@ ReferenceCase falling_rod(RodModel model, int segments) {
   problem.fluid = {};
   problem.fluid.model = FluidModel::none;
   problem.rod.mass_per_length = 1;
-  problem.load.body_force = {10, 0, 0};
+  problem.load["body_force"] = {10, 0, 0};
   return {problem,
           {{0.5, {0.87180, 0, 0.20354}},
            {1, {0.54563, 0, 0.81587}},
@@ -116,11 +116,11 @@ Problem everything(int segments) {
   problem.fluid.drag = {3, 6, 0.05};
   problem.fluid.shear_rate = {0.8, -0.5};
   problem.beat.direction = 30;
-  problem.load = {.body_force = {0.5, 1, -0.5},
-                  .tip_force = {0.2, -0.3, 0.6},
-                  .tip_moment = {0.1, -0.1, 0.15},
-                  .follower_force = 0.5,
-                  .follower_density = 1};
+  problem.load.values = {{"body_force", {0.5, 1, -0.5}},
+                         {"tip_force", {0.2, -0.3, 0.6}},
+                         {"tip_moment", {0.1, -0.1, 0.15}},
+                         {"follower_force", {0.5}},
+                         {"follower_density", {1}}};
   return problem;
 }
 

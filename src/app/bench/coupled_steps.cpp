@@ -1,6 +1,8 @@
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
-#include "steppers/coupled.hpp"
+#include "physics/stokes/stokes_term.hpp"
+#include "steppers/coupling_terms.hpp"
+#include "steppers/lockstep.hpp"
 
 namespace metachron {
 namespace {
@@ -26,7 +28,9 @@ std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case)
   problem.fluid.model = FluidModel::stokes;
 
   const Carpet carpet(Ranks(MPI_COMM_SELF), problem.carpet, problem.beat);
-  CoupledStepper stepper(problem, carpet);
+  CouplingTerms terms = make_coupling_terms(problem, carpet);
+  const auto& flow = dynamic_cast<const StokesTerm&>(*terms.front());
+  LockstepStepper stepper(problem, carpet, std::move(terms));
   const double target = carpet_case.steps * problem.time.step.value();
   const double seconds = best_seconds(1, [&] {
     while (stepper.advance(target).earliest < target) {
@@ -34,7 +38,7 @@ std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case)
   });
   const Progress progress = stepper.progress();
   const auto steps = static_cast<double>(progress.steps);
-  const RodFlow::Effort effort = stepper.effort();
+  const RodFlow::Effort effort = flow.effort();
   const double in_flow = effort.placing_seconds + effort.summing_seconds + effort.preconditioning_seconds;
   return {carpet_case.name,
           static_cast<double>(carpet.total_rods()),

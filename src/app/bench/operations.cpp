@@ -15,9 +15,9 @@ namespace {
 template <class Model>
 double count_for(const Chain& chain, const StepRule& rule) {
   std::vector<double> pack(PackLayout(chain).rows());
-  std::vector<HWY_NAMESPACE::Work<Model>> workspace(2 * chain.beat.joints());
+  std::vector<HWY_NAMESPACE::Work<Model>> workspace(3 * chain.beat.joints());
   start_rod({.frequency = 1}, {pack.data(), 1});
-  HWY_NAMESPACE::advance_pack<Model>(chain, rule, 1, 1, pack.data(), workspace.data());
+  HWY_NAMESPACE::advance_pack<Model, LoadList<>>(chain, rule, 1, 1, pack.data(), workspace.data());
   return Tally::take_count();
 }
 

@@ -2,8 +2,8 @@
 
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
-#include "rod/kernel.hpp"
 #include "simulation/make_stepper.hpp"
+#include "steppers/kernels.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {

@@ -7,7 +7,7 @@
 
 #include "app/experiment/runs.hpp"
 #include "parallel/petsc.hpp"
-#include "rod/kernel.hpp"
+#include "steppers/kernels.hpp"
 #include "support/error.hpp"
 
 namespace metachron::experiment {

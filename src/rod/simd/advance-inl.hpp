@@ -13,9 +13,14 @@ HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
 /// No sound step changes the joints' c by more than this, in the sum of squares.
-inline constexpr double wild_square = 400;
+inline constexpr double largest_squared_change = 400;
 /// BDF2 is stable while a step is less than 1 + √2 times the last.
 inline constexpr double most_growth = 2;
+
+/// A step is cut to no less than the first share for its error, and a fixed one to the second for its turn.
+inline constexpr double least_growth = 0.1, fixed_step_cut = 0.25;
+/// The next step aims this much below the allowed error's, so that few are rejected.
+inline constexpr double safety_factor = 0.85;
 
 /// One try at a step, by the clocks in a pack's header.
 template <class Real>
@@ -40,20 +45,21 @@ class Step {
   struct Verdict {
     Mask good;
     Real growth;
-    Mask hopeless;  ///< if it is not good, whether a shorter step is not to be tried
+    Mask is_fatal;  ///< if it is not good, whether a shorter step is not to be tried
     Real failure;   ///< to report then
   };
 
   HWY_INLINE Verdict judge(const Outcome<Real>& outcome) const {
     const Mask finite = outcome.squared_change < std::numeric_limits<double>::max();
-    const Mask sound = (outcome.squared_change < wild_square) & (outcome.sharpest_joint < folded_square);
+    const Mask sound =
+        (outcome.squared_change < largest_squared_change) & (outcome.sharpest_joint < folded_square);
     const Real failure = select(finite, code(Failure::folded), code(Failure::not_finite));
     if (!rule_.controls_error()) {
       const double limit = std::max(rule_.most_turn, rule_.most_error);
       if (limit == 0) return {sound, most_growth, !sound, failure};
       const Mask good = sound & (outcome.squared_error < limit * limit);
       const Real shortest = max(std::min(rule_.shortest, 1e-6 * target_), clock_resolution());
-      return {good, select(good, most_growth, 0.25),
+      return {good, select(good, most_growth, fixed_step_cut),
               !((outcome.sharpest_joint < folded_square) & (bdf.step > shortest)), failure};
     }
 
@@ -62,16 +68,16 @@ class Step {
     // A sudden load late in a run may ask for a first step that the clock cannot tell from none.
     const Mask forced = (!(bdf.ratio > 0)) & (bdf.step < 100 * clock_resolution());
     const Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
-    const Real growth = min(max(0.85 / sqrt(sqrt(sqrt(excess))), 0.1), most_growth);
-    return {sound & (excess < 1), select(sound, growth, 0.1), bdf.step < clock_resolution(),
+    const Real growth = min(max(safety_factor / sqrt(sqrt(sqrt(excess))), least_growth), most_growth);
+    return {sound & (excess < 1), select(sound, growth, least_growth), bdf.step < clock_resolution(),
             select(sound, code(Failure::step_too_small), failure)};
   }
 
-  /// Moves the clocks by the `shared` verdict, and stops the lanes whose `own` leaves no hope.
+  /// Moves the clocks by the `shared` verdict, and stops the lanes whose `own` is fatal.
   /// Returns the lanes that take the step.
   HWY_INLINE Mask conclude(const Verdict& own, const Verdict& shared) const {
     const Mask accepted = active_ & shared.good;
-    const Mask failed = active_ & !own.good & own.hopeless;
+    const Mask failed = active_ & !own.good & own.is_fatal;
     replace(PackLayout::time, accepted, new_time);
     replace(PackLayout::last_step, accepted, bdf.step);
     replace(PackLayout::steps, accepted, rows_.get(PackLayout::steps) + 1);
@@ -108,10 +114,10 @@ class Step {
   const Real new_time;
 };
 
-template <class Model>
+template <class Model, class LoadKinds>
 void advance_pack(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace) {
-  Sweep<Model> sweep(chain, rule, pack, {}, workspace);
+  Sweep<Model, LoadKinds> sweep(chain, rule, pack, {}, workspace);
   for (Index attempt = 0; attempt < attempts; ++attempt) {
     const Step<typename Model::Real> step({pack}, rule, target);
     if (!step.is_needed()) break;
@@ -120,16 +126,25 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
   }
 }
 
-template <class Model>
+template <class Real>
+StepTimes foresee_step(const StepRule& rule, double target, const double* pack) {
+  const Rows<Real> rows{const_cast<double*>(pack)};
+  const Step<Real> step(rows, rule, target);
+  alignas(64) double lanes[3][Real::width];
+  step.new_time.store(lanes[0]);
+  step.bdf.step.store(lanes[1]);
+  step.bdf.beta.store(lanes[2]);
+  return {lanes[0][0], lanes[1][0], lanes[2][0], pack[PackLayout::last_step * Real::width]};
+}
+
+template <class Model, class LoadKinds>
 void couple_pack(const Chain& chain, const StepRule& rule, double target, const Outcome<double>* worst,
                  double* pack, const Coupling& coupling, void* workspace) {
   using Real = typename Model::Real;
-  Sweep<Model> sweep(chain, rule, pack, coupling, workspace);
+  Sweep<Model, LoadKinds> sweep(chain, rule, pack, coupling, workspace);
   const Step<Real> step({pack}, rule, target);
   const Outcome<Real> outcome = sweep.attempt(step.bdf, step.new_time, step.active());
   const Rows<Real> report{coupling.exchange};
-  report.set(ExchangeLayout::step, step.bdf.step);
-  report.set(ExchangeLayout::last_step, Rows<Real>{pack}.get(PackLayout::last_step));
   report.set(ExchangeLayout::squared_error, outcome.squared_error);
   report.set(ExchangeLayout::squared_change, outcome.squared_change);
   report.set(ExchangeLayout::sharpest_joint, outcome.sharpest_joint);

@@ -21,15 +21,13 @@ class FactorWriter {
   using Vector = typename Model::Vector;
 
   HWY_INLINE FactorWriter(const Chain& chain, double* table)
-      : table_{table},
-        segments_(chain.segments()),
-        unit_(chain.length_unit * chain.length_unit / chain.moment_unit) {}
+      : table_{table}, segments_(chain.segments()), unit_(chain.per_force_density()) {}
 
   HWY_INLINE bool are_wanted() const { return table_.pack != nullptr; }
 
-  HWY_INLINE void write_heading(const Real& cosine, const Real& sine) const {
-    table_.set(FactorLayout::direction_cosine, cosine);
-    table_.set(FactorLayout::direction_sine, sine);
+  HWY_INLINE void write_heading(Rows<Real> pack) const {
+    table_.set(FactorLayout::direction_cosine, pack.get(PackLayout::direction_cosine));
+    table_.set(FactorLayout::direction_sine, pack.get(PackLayout::direction_sine));
   }
 
   /// Right after the joint's elimination, with the inverse of its pivots.

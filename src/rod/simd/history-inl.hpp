@@ -105,23 +105,53 @@ struct Work {
   };
 };
 
+/// A segment's midpoint, relative to the root, and its motion. Only terms that are not simple need it.
+template <class Model>
+struct Pose {
+  typename Model::Vector position, normal, velocity;
+  typename Model::Spin spin;
+};
+
+/// Finds the poses from the base toward the tip.
+template <class Model>
+struct PoseWalk {
+  using Vector = typename Model::Vector;
+
+  Vector node = Model::vector({0, 0, 0}), node_velocity = node;
+  typename Model::Spin spin = Model::spin({0, 0, 0});
+
+  HWY_INLINE PoseWalk() {}  // NOLINT(modernize-use-equals-default): it needs the kernel's instruction set
+
+  /// `frame` has just crossed the joint, which turns at `own_spin`.
+  HWY_INLINE Pose<Model> next(const typename Model::Frame& frame, const typename Model::Joint& joint,
+                              const typename Model::Spin& own_spin) {
+    const Vector near = node, near_velocity = node_velocity;
+    spin = joint.add_in_world(spin, own_spin);
+    node = node + frame.tangent();
+    node_velocity = add_cross(node_velocity, spin, frame.tangent());
+    return {(near + node) * 0.5, frame.normal(), (near_velocity + node_velocity) * 0.5, spin};
+  }
+};
+
 /// The scratch memory of one step.
 template <class Model>
 struct Workspace {
   using Spin = typename Model::Spin;
   static constexpr std::size_t bytes_per_joint =
-      sizeof(Work<Model>) + (2 + NewtonLayout::entries) * sizeof(Spin);
+      sizeof(Work<Model>) + sizeof(Pose<Model>) + (2 + NewtonLayout::entries) * sizeof(Spin);
 
   Spin* preferred;
   Work<Model>* work;
-  Spin* slopes;  ///< of the preferred rotations by the phase
+  Spin* slopes;        ///< of the preferred rotations by the phase
+  Pose<Model>* poses;  ///< at the guess
   double* newton_table;
 
   HWY_INLINE Workspace(const Chain& chain, void* memory)
       : preferred(static_cast<Spin*>(memory)),
         work(static_cast<Work<Model>*>(static_cast<void*>(preferred + chain.beat.joints()))),
         slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))),
-        newton_table(static_cast<double*>(static_cast<void*>(slopes + chain.beat.joints()))) {}
+        poses(static_cast<Pose<Model>*>(static_cast<void*>(slopes + chain.beat.joints()))),
+        newton_table(static_cast<double*>(static_cast<void*>(poses + chain.segments()))) {}
 };
 
 }  // namespace metachron::HWY_NAMESPACE

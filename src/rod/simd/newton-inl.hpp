@@ -35,7 +35,8 @@ class NewtonCorrector {
   }
 
   /// After that solve. The other lanes keep their results to the last bit.
-  HWY_NOINLINE void correct(const Bdf2<Real>& bdf, const Mask& lanes, Outcome<Real>& outcome) const {
+  HWY_NOINLINE void correct(const Bdf2<Real>& bdf, const Real& time, const Mask& lanes,
+                            Outcome<Real>& outcome) const {
     for (Index j = 0; j < chain_.segments(); ++j) {
       const Link& link = chain_.links[j];
       const Spin rate = space_.work[j].result.rate;
@@ -43,13 +44,16 @@ class NewtonCorrector {
       table_.set(row(j, NewtonLayout::moment), Model::elastic_moment(link, strain) + rate * link.viscosity);
       table_.set(row(j, NewtonLayout::rate), rate - entry(j, NewtonLayout::rate));
     }
-    alignas(64) double betas[Real::width];
+    alignas(64) double betas[Real::width], times[Real::width];
+    time.store(times);
     select(lanes, bdf.beta, 0).store(betas);
     for (int lane = 0; lane < Real::width; ++lane) {
       if (!(betas[lane] > 0)) continue;
       const Column<double> rod{history_.rows.pack + lane, Real::width};
-      find_newton_correction(chain_, {rod[PackLayout::direction_cosine], rod[PackLayout::direction_sine]},
-                             betas[lane], {table_.pack + lane, Real::width});
+      const RodPlace place{{rod[PackLayout::direction_cosine], rod[PackLayout::direction_sine]},
+                           {rod[PackLayout::root_x], rod[PackLayout::root_y]},
+                           times[lane]};
+      find_newton_correction(chain_, place, betas[lane], {table_.pack + lane, Real::width});
     }
     take_back(bdf, lanes, outcome);
   }

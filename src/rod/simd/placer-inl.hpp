@@ -44,6 +44,9 @@ class Placer {
     return turn;
   }
 
+  /// Of the segment that was placed last.
+  HWY_INLINE const typename Model::Frame& frame() const { return frame_; }
+
   /// The largest c² so far, before the step.
   HWY_INLINE const Real& sharpest() const { return sharpest_; }
 

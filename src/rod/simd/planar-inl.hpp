@@ -51,6 +51,7 @@ struct Planar {
 
     HWY_INLINE Frame() : direction{0, 1} {}
     HWY_INLINE const Vector& tangent() const { return direction; }
+    HWY_INLINE Vector normal() const { return {direction.z, 0 - direction.x}; }
 
     HWY_INLINE Joint cross(const Turn<Real, Spin>& turn) {
       const Real s = turn.quarter * turn.over_gain;  // sin(θ/2) / 2
@@ -77,15 +78,24 @@ struct Planar {
     }
   };
 
-  struct Outboard {
+  struct ArticulatedBody {
     Vector force;
     Spin moment;
     Real a_xx, a_xz, a_zz;
     Vector b;
     Real d;
 
-    HWY_INLINE Outboard(const Vector& tip_force, const Spin& tip_moment)
+    HWY_INLINE ArticulatedBody(const Vector& tip_force, const Spin& tip_moment)
         : force(tip_force), moment(tip_moment), a_xx(0), a_xz(0), a_zz(0), b{0, 0}, d(0) {}
+
+    HWY_INLINE void add_at(const Vector& arm, const Symmetric3<Real>& z) {
+      const Vector lever{z.xx * arm.z - z.xz * arm.x, z.xz * arm.z - z.zz * arm.x};
+      a_xx = a_xx + z.xx;
+      a_xz = a_xz + z.xz;
+      a_zz = a_zz + z.zz;
+      b = b + lever;
+      d = add_cross(d, arm, lever);
+    }
 
     HWY_INLINE void add_segment(const Vector& t, const SegmentImpedance<Real>& own) {
       a_xx = a_xx + own.half_normal;
@@ -100,10 +110,10 @@ struct Planar {
     }
 
     template <class Work, class Task>
-    HWY_INLINE Spin add_joint(Work& work, Task meanwhile) {
+    HWY_INLINE Spin add_joint(Work& work, Task overlapped) {
       const Spring spring = work.terms.spring;
       const Real inverse = reciprocal(d + spring.impedance);
-      meanwhile();
+      overlapped();
       const Real drive = moment - spring.moment;
       const Vector from_velocity = b * inverse;
       const Real from_spin = spring.impedance * inverse;

@@ -8,7 +8,8 @@
 #endif
 
 #include "rod/simd/beat-inl.hpp"
-#include "rod/simd/loads-inl.hpp"
+#include "rod/simd/segment-inl.hpp"
+#include "rod/simd/terms-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {

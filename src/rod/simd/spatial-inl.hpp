@@ -73,6 +73,9 @@ struct Spatial {
     HWY_INLINE Vector tangent() const {
       return {u.x * u.z + w * u.y, u.y * u.z - w * u.x, 1 - u.x * u.x - u.y * u.y};
     }
+    HWY_INLINE Vector normal() const {
+      return {1 - u.y * u.y - u.z * u.z, u.x * u.y + w * u.z, u.x * u.z - w * u.y};
+    }
 
     /// The quaternion (1, b) turns by half the joint's angle, and its squared length is the gain.
     HWY_INLINE Joint cross(const Turn<Real, Spin>& turn) {
@@ -124,17 +127,25 @@ struct Spatial {
     }
   };
 
-  /// All that lies beyond a point of the rod. To give it the motion (v, ω) there takes the force
-  /// A v + Bᵀ ω − `force` and the moment B v + D ω − `moment`.
-  struct Outboard {
+  /// All that lies beyond a point of the rod, as in Featherstone's algorithm. To give it the motion (v, ω)
+  /// there takes the force A v + Bᵀ ω − `force` and the moment B v + D ω − `moment`.
+  struct ArticulatedBody {
     Vector force;
     Spin moment;
     Symmetric a;
     Matrix b;
     Symmetric d;
 
-    HWY_INLINE Outboard(const Vector& tip_force, const Spin& tip_moment)
+    HWY_INLINE ArticulatedBody(const Vector& tip_force, const Spin& tip_moment)
         : force(tip_force), moment(tip_moment), a{0, 0, 0, 0, 0, 0}, b(a.full()), d(a) {}
+
+    /// Adds an impedance Z to the velocity of the point at `arm`.
+    HWY_INLINE void add_at(const Vector& arm, const Symmetric& z) {
+      const Matrix lever{cross(arm, z.full().x), cross(arm, z.full().y), cross(arm, z.full().z)};
+      a = a + z;
+      b = add_cross(b, arm, z.full());
+      d = Symmetric::of(add_cross(d.full(), arm, lever.transposed()));
+    }
 
     /// Moves the impedance from a segment's far end to its near end, and adds the segment's own:
     /// B' = B + t̂ (A + normal/2), and D' = D + t̂ B'ᵀ − B t̂.
@@ -148,11 +159,11 @@ struct Spatial {
     }
 
     /// Eliminates the segment's spin, which the spring K ties to its parent's. With D + K = L Δ Lᵀ, the
-    /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K). `meanwhile` is other work, to be
+    /// impedance becomes (A, 0; 0, K) − Uᵀ Δ⁻¹ U, where U = L⁻¹ (B, −K). `overlapped` is other work, to be
     /// done during the divisions. The fences keep the compiler from holding more values than there are
     /// registers. Returns Δ⁻¹.
     template <class Work, class Task>
-    HWY_INLINE Spin add_joint(Work& work, Task meanwhile) {
+    HWY_INLINE Spin add_joint(Work& work, Task overlapped) {
       // The spring stays intact until the one part of the response that lies on it is written.
       static_assert(offsetof(Response, from_velocity) >= sizeof(Spring));
       const Symmetric e = d + work.terms.spring.impedance;
@@ -164,7 +175,7 @@ struct Spatial {
       const Real leading = e.xx * minor_yy;
       const Real shared = reciprocal(leading);
       const Real last = leading * reciprocal(minor_yy * minor_zz - minor_yz * minor_yz);
-      meanwhile();
+      overlapped();
       const Real over_minor = e.xx * shared;
       const Vector inverse{minor_yy * shared, e.xx * over_minor, last};
       const Real l21 = work.response.l21 = e.xy * inverse.x;

@@ -1,9 +1,25 @@
 // One step of the semi-analytic scheme for a pack of rods.
 //
-// The kinematics are solved exactly: frames and positions follow from the joints' rotations c.
-// The balance laws are integrated by BDF2 in the form x = x_history + β ẋ, with the geometry taken at the
-// extrapolated c. That leaves one linear system for ċ, symmetric positive definite and chain-shaped,
-// which a sweep from tip to base and back solves in O(N).
+// Segment j has unit length, the tangent t, the spin ω, and the velocities v and v + ω × t at its ends. The
+// joint at its near end has the rotation c, the preferred rotation c°, and the axes G (spatial-inl.hpp):
+//
+//   kinematics   ċ = Gᵀ (ω_j − ω_{j−1}),  and frames and positions follow exactly from the c
+//   joint        m_j = G (B (c − c°) + η ċ)
+//   force        n_j − n_{j+1} = ∫ (f − Z v − ρA v̇) ds
+//   moment       m_j − m_{j+1} = t × n_{j+1} + ∫ s t × (f − Z v − ρA v̇) ds + l − ζ_spin (ω · t) t − d(ρI
+//   ω)/dt
+//
+// Here n_j and m_j are what the rod beyond the joint exerts on the rest, B and η the joint's stiffness and
+// viscosity, Z the local drag, and f and l the terms' force and torque. The clamp has v = ω = 0.
+//
+// BDF2 writes each of c, v and ρI ω as y = y_history + β ẏ. With the geometry taken at a guess, the
+// extrapolated c, that leaves one linear system for ċ, which is symmetric, positive definite and
+// chain-shaped. Featherstone's articulated-body algorithm solves it in O(N). The stages of a step are:
+//
+//   place       base to tip: the frames, and the joints' springs
+//   add terms   tip to base: each segment's balance, then the elimination of its spin
+//   solve       base to tip: the spins, the rates and the error
+//   commit      the histories of the lanes whose step is accepted
 
 #if defined(METACHRON_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_SWEEP_INL
@@ -12,16 +28,16 @@
 #define METACHRON_SWEEP_INL
 #endif
 
+#include "rod/simd/balance-inl.hpp"
 #include "rod/simd/beat-inl.hpp"
 #include "rod/simd/factors-inl.hpp"
-#include "rod/simd/loads-inl.hpp"
 #include "rod/simd/newton-inl.hpp"
 #include "rod/simd/placer-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-template <class Model>
+template <class Model, class LoadKinds>
 class Sweep {
  public:
   using Real = typename Model::Real;
@@ -34,12 +50,12 @@ class Sweep {
       : chain_(chain),
         rule_(rule),
         pack_{pack},
-        exchange_{coupling.exchange},
+        exchange_(chain, {pack}, coupling),
         factors_(chain, coupling.factors),
         corrects_(coupling.corrects),
         space_(chain, workspace),
-        loads_(chain, rule, {pack}, exchange_),
-        along_(loads_.along_rod()),
+        along_(along_rod(chain, exchange_.is_used())),
+        needs_poses_(!chain.loads.are_simple || coupling.uses.forces),
         beat_(chain),
         motion_(chain, rule, {pack}) {
     beat_.write_constants(space_.preferred);
@@ -48,6 +64,7 @@ class Sweep {
   /// Solves for the step that ends at `time`, and leaves the pack as it is. Only the `active` lanes count.
   HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& time, const Mask& active) {
     const Rows<Real> rows = pack_;
+    time_ = time;
     lead_change_ = rows.get(PackLayout::lead_change) * bdf.ratio;
     const Real phase = rows.get(PackLayout::frequency) * time + rows.get(PackLayout::phase_offset) +
                        (rows.get(PackLayout::lead) + lead_change_);
@@ -56,7 +73,7 @@ class Sweep {
     beat_.write_beating(space_.preferred);
     Outcome<Real> outcome;
     // Coupled rods are corrected all together, by further attempts.
-    const int corrections = exchange_.pack == nullptr ? rule_.corrections : 0;
+    const int corrections = exchange_.is_used() ? 0 : rule_.corrections;
     const Mask long_step = active & (bdf.step > rule_.newton_step);
     const bool needs_newton = long_step.any();
     for (int pass = 0; pass <= corrections; ++pass) {
@@ -64,9 +81,10 @@ class Sweep {
       if (needs_newton) note_guess(bdf, from_last_solve);
       solve(bdf, from_last_solve, outcome);
       // Other rods meet the motion of the symmetric system, whose factors they have.
-      if (exchange_.pack != nullptr) report_motion();
-      if (needs_newton) newton().correct(bdf, long_step, outcome);
+      if (exchange_.is_used()) exchange_.report(space_);
+      if (needs_newton) newton().correct(bdf, time, long_step, outcome);
     }
+    if (factors_.are_wanted()) factors_.write_heading(pack_);
     if (motion_.is_needed())
       outcome.squared_error =
           outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint);
@@ -81,30 +99,15 @@ class Sweep {
     } else {
       commit_where(bdf, AllLanes{});
     }
+    if (chain_.loads.state_size > 0) Loads<Model, LoadKinds>(chain_, pack_).commit(bdf, accepted);
   }
 
  private:
   HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
 
   HWY_NOINLINE void note_guess(const Bdf2<Real>& bdf, bool from_last_solve) const {
-    for (Index j = 0; corrects_ && j < chain_.segments(); ++j)
-      space_.work[j].result.rate = exchange_.template get<Spin>(ExchangeLayout::rate(j));
+    for (Index j = 0; corrects_ && j < chain_.segments(); ++j) space_.work[j].result.rate = exchange_.rate(j);
     newton().note_guess(bdf, from_last_solve);
-  }
-
-  HWY_NOINLINE void report_motion() const {
-    const Heading<Real> heading(pack_);
-    const double half = chain_.length_unit / 2;
-    Vector near = no_vector();
-    for (int j = 0; j < chain_.segments(); ++j) {
-      const Work<Model>& work = space_.work[j];
-      const Vector middle = (near + work.result.velocity) * half;
-      exchange_.set(ExchangeLayout::tangent(j), heading.into_carpet(Model::in_space(work.tangent)));
-      exchange_.set(ExchangeLayout::velocity(j), heading.into_carpet(Model::in_space(middle)));
-      exchange_.set(ExchangeLayout::rate(j), work.result.rate);
-      near = work.result.velocity;
-    }
-    if (factors_.are_wanted()) factors_.write_heading(heading.cosine, heading.sine);
   }
 
   /// From the tip, where the attempt ended, to the base, where the next will start.
@@ -135,13 +138,14 @@ class Sweep {
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
     if (along_ == Along::drag && !from_last_solve) {
-      outcome.sharpest_joint = place_and_fold_toward_base(bdf);
+      outcome.sharpest_joint = place_and_add_drag(bdf);
     } else {
-      outcome.sharpest_joint = place_segments(bdf, from_last_solve);
+      outcome.sharpest_joint =
+          needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
       if (along_ == Along::mass) {
-        fold_toward_base<Along::mass>(bdf);
+        add_terms<Along::mass>(bdf);
       } else {
-        fold_toward_base<Along::anything>(bdf);
+        add_terms<Along::anything>(bdf);
       }
     }
     if (rule_.estimates_error()) {
@@ -186,38 +190,51 @@ class Sweep {
   }
 
   /// Places the segments from the clamp, at the extrapolated state or where the last solve led.
-  HWY_NOINLINE Real place_segments(const Bdf2<Real>& bdf, bool from_last_solve) {
+  template <bool with_poses>
+  HWY_NOINLINE Real place(const Bdf2<Real>& bdf, bool from_last_solve) {
     Placer<Model, Toward::tip> placer(chain_, pack_, space_, bdf);
     Work<Model>* work = space_.work;
-    const Index segments = chain_.segments();
+    const Index last = chain_.segments() - 1;
     const bool implicit_tension = rule_.implicit_tension;
+    PoseWalk<Model> walk;
     Real height = 0;
     Spin spin = no_spin(), end_turn = no_spin();
-    for (Index j = 0; j < segments; ++j) {
-      if (corrects_) work[j].result.rate = exchange_.template get<Spin>(ExchangeLayout::rate(j));
+    for (Index j = 0; j <= last; ++j) {
+      if (corrects_) work[j].result.rate = exchange_.rate(j);
       const Spin advance = from_last_solve ? work[j].result.rate * bdf.beta : placer.extrapolated(j);
       const auto turn = placer.place(j, advance);
       height = height + work[j].tangent.z;
+      if (with_poses)
+        space_.poses[j] = walk.next(placer.frame(), work[j].joint, turn.own_spin(advance * bdf.over_beta));
       if (implicit_tension) {
         spin = work[j].joint.add_in_world(spin, turn.own_spin(advance * bdf.over_beta));
         work[j].terms.guessed_spin = spin;
       }
-      if (j + 1 == segments) end_turn = work[j].joint.add_in_world(end_turn, turn.own_spin(turn.quarter * 2));
+      if (j == last) end_turn = work[j].joint.add_in_world(end_turn, turn.own_spin(turn.quarter * 2));
     }
-    tip_height_ = height;
-    tip_force_ = loads_.tip_force(work[segments - 1].tangent, end_turn);
+    tip_ = {height, no_vector(), no_spin()};
+    if (chain_.loads.any) {
+      // The rod's end lies half a joint's turn beyond the last segment.
+      const Vector tangent = add_cross(work[last].tangent, end_turn, work[last].tangent);
+      const Vector normal = placer.frame().normal();
+      const Pose<Model> end{walk.node, add_cross(normal, end_turn, normal), walk.node_velocity, walk.spin};
+      Loads<Model, LoadKinds>(chain_, pack_)
+          .add_at_tip({last, tangent, height, end, bdf, time_}, tip_.force, tip_.moment);
+    }
     return placer.sharpest();
   }
 
   template <Along along>
-  HWY_NOINLINE void fold_toward_base(const Bdf2<Real>& bdf) {
-    typename Model::Outboard outboard(tip_force_, loads_.tip_moment());
-    typename Loads<Model>::template Walk<along> loads(loads_, bdf, tip_force_, tip_height_);
+  HWY_NOINLINE void add_terms(const Bdf2<Real>& bdf) {
+    typename Model::ArticulatedBody body(tip_.force, tip_.moment);
+    Balance<Model, LoadKinds, along> balance(chain_, pack_, exchange_, bdf, time_, rule_.implicit_tension,
+                                             tip_);
     const Link* links = chain_.links.data();
     Work<Model>* work = space_.work;
+    const Pose<Model>* poses = space_.poses;
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
-      loads.add_segment(j, links[j], work[j], outboard);
-      const Spin inverse = outboard.add_joint(work[j], [] {});
+      balance.add_segment(j, links[j], work[j], poses[j], body);
+      const Spin inverse = body.add_joint(work[j], [] {});
       if (along == Along::anything && factors_.are_wanted()) factors_.write_joint(j, work[j], inverse);
     }
   }
@@ -225,21 +242,21 @@ class Sweep {
   /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
   /// serves as well as that of its clamp. Then one pass does both, and places the next segment while it waits
   /// for a division.
-  HWY_NOINLINE Real place_and_fold_toward_base(const Bdf2<Real>& bdf) {
+  HWY_NOINLINE Real place_and_add_drag(const Bdf2<Real>& bdf) {
     Placer<Model, Toward::base> placer(chain_, pack_, space_, bdf);
-    typename Model::Outboard outboard(no_vector(), no_spin());
+    typename Model::ArticulatedBody body(no_vector(), no_spin());
     const Link* links = chain_.links.data();
     Work<Model>* work = space_.work;
     const Index last = chain_.segments() - 1;
-    const auto place = [&](Index j) METACHRON_LAMBDA { placer.place(j, placer.extrapolated(j)); };
-    place(last);
-    const auto fold = [&](Index j, auto meanwhile) METACHRON_LAMBDA {
+    const auto place_one = [&](Index j) METACHRON_LAMBDA { placer.place(j, placer.extrapolated(j)); };
+    place_one(last);
+    const auto fold = [&](Index j, auto overlapped) METACHRON_LAMBDA {
       const Vector tangent = work[j].tangent;
-      outboard.moment = add_cross(outboard.moment, tangent, outboard.force);
-      outboard.add_segment(tangent, Loads<Model>::drag_of(links[j]));
-      outboard.add_joint(work[j], meanwhile);
+      body.moment = add_cross(body.moment, tangent, body.force);
+      body.add_segment(tangent, drag_of<Real>(links[j]));
+      body.add_joint(work[j], overlapped);
     };
-    for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place(j - 1); });
+    for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
     fold(0, [] {});
     return placer.sharpest();
   }
@@ -251,7 +268,7 @@ class Sweep {
     Spin spin = no_spin();
     Real squared_rate = 0;
     const int segments = chain_.segments();
-    const bool keep_velocity = chain_.has_mass || exchange_.pack != nullptr;
+    const bool keep_velocity = chain_.has_mass || exchange_.is_used();
     const bool has_rotary_inertia = chain_.has_rotary_inertia;
     Work<Model>* work = space_.work;
     for (Index j = 0; j < segments; ++j, ++work) {
@@ -271,16 +288,17 @@ class Sweep {
 
   const Chain& chain_;
   const StepRule& rule_;
-  const Rows<Real> pack_, exchange_;
+  const Rows<Real> pack_;
+  const Exchange<Model> exchange_;
   const FactorWriter<Model> factors_;
   const bool corrects_;
   const Workspace<Model> space_;
-  const Loads<Model> loads_;
   const Along along_;
+  const bool needs_poses_;
   Beat<Model> beat_;
   MotionGauge<Model> motion_;
-  Real lead_change_, tip_height_;
-  Vector tip_force_;
+  Real time_, lead_change_;
+  Tip<Model> tip_;
 };
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -56,6 +56,11 @@ HWY_INLINE Vector3<Real> add_cross(const Vector3<Real>& sum, const Vector3<Real>
 }
 
 template <class Real>
+HWY_INLINE Vector3<Real> cross(const Vector3<Real>& a, const Vector3<Real>& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+template <class Real>
 HWY_INLINE Vector3<Real> select(const typename Real::Mask& mask, const Vector3<Real>& yes,
                                 const Vector3<Real>& no) {
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z)};
@@ -101,10 +106,19 @@ struct Symmetric3 {
   HWY_INLINE Symmetric3 operator+(const Symmetric3& b) const {
     return {xx + b.xx, xy + b.xy, xz + b.xz, yy + b.yy, yz + b.yz, zz + b.zz};
   }
+  HWY_INLINE Symmetric3 operator*(const Real& s) const {
+    return {xx * s, xy * s, xz * s, yy * s, yz * s, zz * s};
+  }
   HWY_INLINE Symmetric3 plus_identity(const Real& s) const { return {xx + s, xy, xz, yy + s, yz, zz + s}; }
   /// this + s v vᵀ
   HWY_INLINE Symmetric3 plus_dyad(const Real& s, const Vector3<Real>& v) const { return *this + dyad(s, v); }
 };
+
+/// s I
+template <class Real>
+HWY_INLINE Symmetric3<Real> isotropic(const Real& s) {
+  return {s, 0, 0, s, 0, s};
+}
 
 /// sum + t̂ M
 template <class Real>

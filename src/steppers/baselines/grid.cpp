@@ -4,6 +4,7 @@
 #include "physics/fluid/drag.hpp"
 #include "rod/cross_section.hpp"
 #include "rod/flaw.hpp"
+#include "support/error.hpp"
 
 namespace metachron::baseline {
 namespace {
@@ -29,6 +30,22 @@ void set_frames(std::span<const Vec3> rotations, std::span<SegmentState> rod) {
   }
 }
 
+/// The baselines have their own code for each of these loads, so that they can check the sweep's.
+LoadScale known_loads(LoadSettings load) {
+  const auto take = [&](const char* name) { return std::exchange(load[name], {}); };
+  const LoadScale known{.body_force = take("body_force"),
+                        .tip_force = take("tip_force"),
+                        .tip_moment = take("tip_moment"),
+                        .follower_force = take("follower_force")[0],
+                        .follower_density = take("follower_density")[0]};
+  for (const auto& [name, value] : load.values) {
+    if (value == Triple{}) continue;
+    throw Error(ExitCode::bad_input, "the baselines do not have load." + name +
+                                         ". Remove it, or run with the default time.stepper.");
+  }
+  return known;
+}
+
 }  // namespace
 
 Grid::Grid(const Problem& problem)
@@ -36,7 +53,7 @@ Grid::Grid(const Problem& problem)
       force_unit_(problem.rod.bending_stiffness / length_ / length_),
       rod_(problem.rod),
       seed_(problem.beat.seed),
-      load_(problem.load),
+      load_(known_loads(problem.load)),
       shear_rate_(problem.fluid.shear_rate) {
   const RodSettings& rod = problem.rod;
   const Surroundings fluid = surroundings(problem.fluid, rod);

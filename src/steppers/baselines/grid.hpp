@@ -93,7 +93,7 @@ class Grid {
   double time_unit_;
   RodSettings rod_;
   Index seed_;
-  LoadSettings load_;
+  LoadScale load_;
   Pair shear_rate_;
   std::vector<Cell> cells_;
   int harmonics_ = 0;

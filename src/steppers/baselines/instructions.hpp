@@ -2,7 +2,7 @@
 // so that timings compare methods and not compiler flags.
 #pragma once
 
-#include "rod/kernel.hpp"
+#include "steppers/kernels.hpp"
 
 namespace metachron::baseline {
 

@@ -1,9 +1,8 @@
 #include "steppers/baselines/rod_dae.hpp"
 
-#include "physics/beat/beat.hpp"
-#include "physics/fluid/drag.hpp"
 #include "rod/step_rule.hpp"
 #include "steppers/baselines/instructions.hpp"
+#include "steppers/chain_of.hpp"
 
 namespace metachron::baseline {
 namespace {
@@ -124,9 +123,7 @@ RodDae::RodDae(const Problem& problem)
 // A step errs by Δt³ and the run by Δt², hence the power. The factors are calibrated on the reference
 // problems.
 Dae::Pace RodDae::pace(double tolerance, double frequency) const {
-  const RodSettings& rod = problem_.rod;
-  const Chain chain(rod, problem_.load, surroundings(problem_.fluid, rod),
-                    preferred_curvature(problem_.beat, rod));
+  const Chain chain = chain_of(problem_);
   const StepRule rule = StepRule::controlled(chain, tolerance, frequency);
   const double error = (chain.has_mass || chain.has_rotary_inertia ? 0.3 : 1.5) * std::pow(tolerance, 1.5);
   // No error can be told from the rounding of the frames, and from what Newton's method leaves.

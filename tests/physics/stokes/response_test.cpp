@@ -37,7 +37,8 @@ class BentRod {
       table[ExchangeLayout::drag(j)] = drag[j].tangential;
       table[ExchangeLayout::drag(j) + 1] = drag[j].normal;
     }
-    kernel_.couple(chain_, rule_, 1, nullptr, pack_.data(), {exchange_.data(), factors_.data()},
+    kernel_.couple(chain_, rule_, 1, nullptr, pack_.data(),
+                   {.exchange = exchange_.data(), .factors = factors_.data(), .uses = {.flow = true}},
                    workspace_.data());
     std::vector<Triple> result(flow.size());
     for (int j = 0; j < chain_.segments(); ++j) {

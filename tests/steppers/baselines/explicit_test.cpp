@@ -18,8 +18,8 @@ Problem explicit_rod(RodModel model, int segments, double mass) {
   if (model == RodModel::spatial) return problem;
   problem.rod.rest_curvature = {0, 1, 0};
   problem.beat.amplitude[0] = problem.beat.direction = problem.fluid.shear_rate[1] = 0;
-  problem.load.body_force[1] = problem.load.tip_force[1] = 0;
-  problem.load.tip_moment = {0, -0.1, 0};
+  problem.load["body_force"][1] = problem.load["tip_force"][1] = 0;
+  problem.load["tip_moment"] = {0, -0.1, 0};
   return problem;
 }
 
@@ -62,7 +62,7 @@ TEST(ExplicitPhysics, ItsOwnStepHoldsATiltedClampAndAHardPull) {
   Problem tilted = planar_beat(RodModel::spatial, 16).problem, pulled = unit_rod(RodModel::planar, 8);
   tilted.beat.type = BeatType::fulford_blake;
   tilted.rod.start = RodStart::preferred;
-  pulled.load.tip_force = {30, 0, 3000};
+  pulled.load["tip_force"] = {30, 0, 3000};
   for (Problem problem : {tilted, pulled}) {
     const Triple tip = Trial(problem).advance_to(1).tip();
     problem.time.stepper = StepperKind::explicit_baseline;

@@ -22,8 +22,8 @@ Problem everything_in_a_plane(int segments) {
   problem.rod.model = RodModel::planar;
   problem.rod.rest_curvature = {0, 1, 0};
   problem.beat.amplitude[0] = problem.beat.direction = problem.fluid.shear_rate[1] = 0;
-  problem.load.body_force[1] = problem.load.tip_force[1] = 0;
-  problem.load.tip_moment = {0, -0.1, 0};
+  problem.load["body_force"][1] = problem.load["tip_force"][1] = 0;
+  problem.load["tip_moment"] = {0, -0.1, 0};
   return problem;
 }
 
@@ -258,7 +258,7 @@ TEST(Implicit, ASingularMatrixOnOneRankCutsTheStepOrStopsAll) {
 
 TEST(Implicit, AnAbsurdLoadNamesARodAndATime) {
   Problem problem = pair_of_rods({});
-  problem.load.tip_force = {1e200, 0, 0};
+  problem.load["tip_force"] = {1e200, 0, 0};
   Trial trial(problem, MPI_COMM_WORLD);
   EXPECT_THAT([&] { trial.advance_to(1); },
               testing::ThrowsMessage<SharedError>(testing::HasSubstr("failed in the step from t = 0")));

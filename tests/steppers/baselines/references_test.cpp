@@ -22,7 +22,7 @@ TEST(ImplicitPhysicsReferences, MattiassonsElastica) {
   for (const RodModel model : models) {
     for (const auto& [force, deflection, shortening] : rows) {
       ReferenceCase loaded{unit_rod(model, 128), {{3, {deflection, 0, 1 - shortening}}}};
-      loaded.problem.load.tip_force = {force, 0, 0};
+      loaded.problem.load["tip_force"] = {force, 0, 0};
       EXPECT_LT(implicit_error(loaded, 0.1), 2e-4) << force;
     }
   }
@@ -43,15 +43,15 @@ TEST(ImplicitPhysicsReferences, BecksColumn) {
   problem.rod.mass_per_length = 1;
   problem.time.stepper = StepperKind::implicit_baseline;
   problem.time.step = 3e-3;
-  expect_flutter(problem, &LoadSettings::follower_force, 20.05095, 11.01556, 18, 1.05);
+  expect_flutter(problem, "follower_force", 20.05095, 11.01556, 18, 1.05);
 }
 
 TEST(ImplicitPhysicsReferences, FollowerForcesInAFluid) {
   Problem problem = unit_rod(RodModel::planar, 48);
   problem.time.stepper = StepperKind::implicit_baseline;
   problem.time.step = 3e-4;
-  expect_flutter(problem, &LoadSettings::follower_force, 37.695, 191.26, 0.9, 1);
-  expect_flutter(problem, &LoadSettings::follower_density, 76.10, 196.6, 0.9, 1);
+  expect_flutter(problem, "follower_force", 37.695, 191.26, 0.9, 1);
+  expect_flutter(problem, "follower_density", 76.10, 196.6, 0.9, 1);
 }
 
 }  // namespace

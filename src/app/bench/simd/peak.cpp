@@ -31,7 +31,7 @@ double fma_burst() {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-#include "rod/kernel.hpp"
+#include "steppers/kernels.hpp"
 
 namespace metachron {
 

@@ -1,6 +1,6 @@
 // Compiles the kernels for each instruction set, and picks among them at run time.
 
-#include "rod/kernel.hpp"
+#include "steppers/kernels.hpp"
 
 #include <limits>
 #include <type_traits>
@@ -10,34 +10,21 @@
 #include "support/simd_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "rod/simd/kernel.cpp"
+#define HWY_TARGET_INCLUDE "steppers/simd/kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "rod/simd/advance-inl.hpp"
-#include "rod/simd/planar-inl.hpp"
-#include "rod/simd/sample-inl.hpp"
-#include "rod/simd/spatial-inl.hpp"
+#include "physics/loads/list-inl.hpp"
+#include "rod/simd/kernel-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-template <class Model>
-Kernel kernel_of(const char* name) {
-  return {name,
-          Model::Real::width,
-          Workspace<Model>::bytes_per_joint,
-          &advance_pack<Model>,
-          &couple_pack<Model>,
-          &relax_pack<Model>,
-          &sample_pack<Model>};
-}
-
 /// A planar step is a short chain of dependent operations, so it takes two registers of rods at once.
 template <class Tag = hn::ScalableTag<double>, int planar_registers = 2>
 Kernel kernel_for(RodModel model, const char* name) {
-  return model == RodModel::planar ? kernel_of<Planar<Lanes<Tag, planar_registers>>>(name)
-                                   : kernel_of<Spatial<Lanes<Tag, 1>>>(name);
+  return model == RodModel::planar ? kernel_of<Planar<Lanes<Tag, planar_registers>>, AllLoads>(name)
+                                   : kernel_of<Spatial<Lanes<Tag, 1>>, AllLoads>(name);
 }
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -1,0 +1,130 @@
+#include "physics/coupled_rods.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "support/triples.hpp"
+
+namespace metachron {
+
+using namespace triples;
+
+CoupledRods::CoupledRods(const Carpet& carpet, const Chain& chain, const StepRule& rule, const Kernel& kernel,
+                         const PackVector& state, const CouplingTerms& terms)
+    : carpet_(carpet),
+      chain_(chain),
+      rule_(rule),
+      kernel_(kernel),
+      state_(state),
+      terms_(terms),
+      workspace_(kernel.workspace_size(chain)),
+      exchange_(ExchangeLayout::rows(chain.segments()) * kernel.width),
+      factors_(FactorLayout::rows(chain.segments()) * kernel.width),
+      velocities_(carpet.local_rods() * chain.segments()),
+      rates_(rule.corrections > 0 ? velocities_.size() : 0) {
+  for (const auto& term : terms) {
+    const ExchangeUse own = term->uses();
+    uses_ = {uses_.flow || own.flow, uses_.forces || own.forces, uses_.impedance || own.impedance};
+  }
+}
+
+/// All rods share one clock, so the first pack knows the step. A rank without rods learns it from the others.
+void CoupledRods::begin(double target) {
+  StepTimes own{};
+  if (carpet_.local_rods() > 0) {
+    const LocalArray<const double> state(state_);
+    own = kernel_.foresee(rule_, target, state_.pack(state, 0));
+  }
+  std::array times{own.end, own.length, own.beta, own.last_length};
+  carpet_.ranks().reduce(times, MPI_MAX);
+  step_ = {times[0], times[1], times[2], times[3]};
+  target_ = target;
+  corrects_ = false;
+  note_change();
+}
+
+void CoupledRods::sweep(const Readout& readout) {
+  visit_packs(readout, nullptr, false);
+}
+
+void CoupledRods::update() {
+  if (swept_revision_ != revision_) sweep({});
+}
+
+void CoupledRods::correct() {
+  visit_packs({}, nullptr, true);
+  corrects_ = true;
+  note_change();
+}
+
+bool CoupledRods::are_finite() const {
+  return std::isfinite(carpet_.ranks().max(outcome_.squared_change));
+}
+
+void CoupledRods::conclude(bool solved) {
+  if (solved) update();
+  Triple largest{outcome_.squared_error, outcome_.squared_change, outcome_.sharpest_joint};
+  carpet_.ranks().reduce(largest, MPI_MAX);
+  const Outcome<double> worst{largest[0], solved ? largest[1] : std::numeric_limits<double>::infinity(),
+                              largest[2]};
+  visit_packs({}, &worst, false);
+}
+
+/// Spare lanes keep what an earlier pack left, which is sound.
+void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates) {
+  const LocalArray<double> state(state_);
+  const Coupling coupling{exchange_.data(), readout.response != nullptr ? factors_.data() : nullptr,
+                          corrects_, uses_};
+  const int width = kernel_.width, segments = chain_.segments();
+  outcome_ = {0, 0, 0};
+  for (Index pack = 0; pack < state_.packs(); ++pack) {
+    const Index first = pack * width, lanes = std::min<Index>(width, carpet_.local_rods() - first);
+    for (Index j = 0; uses_.forces && j < segments; ++j) {
+      std::fill(exchange_.data() + ExchangeLayout::force(j) * width,
+                exchange_.data() + ExchangeLayout::tangent(j) * width, 0);
+    }
+    for (Index lane = 0; lane < lanes; ++lane) fill_exchange(first + lane, {exchange_.data() + lane, width});
+    kernel_.couple(chain_, rule_, target_, worst, state_.pack(state, pack), coupling, workspace_.data());
+    for (Index lane = 0; worst == nullptr && lane < lanes; ++lane) {
+      const Column<const double> exchange{exchange_.data() + lane, width};
+      read_exchange(first + lane, exchange, readout);
+      for (Index j = 0; keeps_rates && j < segments; ++j)
+        rates_[(first + lane) * segments + j] = exchange.triple(ExchangeLayout::rate(j));
+    }
+    if (readout.response != nullptr) readout.response->keep(first, factors_.data(), width);
+  }
+  swept_revision_ = revision_;
+}
+
+void CoupledRods::fill_exchange(Index local, Column<double> exchange) const {
+  for (const auto& term : terms_) term->add(local, exchange);
+  for (Index j = 0; corrects_ && j < chain_.segments(); ++j)
+    exchange.set_triple(ExchangeLayout::rate(j), rates_[local * chain_.segments() + j]);
+}
+
+void CoupledRods::read_exchange(Index local, Column<const double> exchange, const Readout& readout) {
+  const auto include = [&](double& largest, Index row) {
+    largest = std::isnan(exchange[row]) ? std::numeric_limits<double>::infinity()
+                                        : std::max(largest, exchange[row]);
+  };
+  include(outcome_.squared_error, ExchangeLayout::squared_error);
+  include(outcome_.squared_change, ExchangeLayout::squared_change);
+  include(outcome_.sharpest_joint, ExchangeLayout::sharpest_joint);
+
+  const Index segments = chain_.segments(), first = local * segments;
+  const auto read = [&](std::span<Triple> values, auto row) {
+    for (Index j = 0; !values.empty() && j < segments; ++j) values[first + j] = exchange.triple(row(j));
+  };
+  read(velocities_, ExchangeLayout::velocity);
+  read(readout.tangents, ExchangeLayout::tangent);
+  read(readout.normals, ExchangeLayout::normal);
+  read(readout.guessed_velocities, ExchangeLayout::guessed_velocity);
+  Triple node{carpet_.root(local).x, carpet_.root(local).y, 0};
+  for (Index j = 0; !readout.midpoints.empty() && j < segments; ++j) {
+    const Triple tangent = exchange.triple(ExchangeLayout::tangent(j));
+    readout.midpoints[first + j] = node + (chain_.length_unit / 2) * tangent;
+    node = node + chain_.length_unit * tangent;
+  }
+}
+
+}  // namespace metachron

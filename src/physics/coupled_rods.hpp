@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+
+#include "carpet/pack_vector.hpp"
+#include "physics/coupling_term.hpp"
+#include "rod/kernel.hpp"
+#include "rod/response.hpp"
+
+namespace metachron {
+
+using CouplingTerms = std::vector<std::unique_ptr<CouplingTerm>>;
+
+/// This rank's rods during a step that all take together. Arrays hold their segments, rod by rod, in the
+/// carpet's frame and the deck's units.
+class CoupledRods {
+ public:
+  /// All of these must outlive it.
+  CoupledRods(const Carpet& carpet, const Chain& chain, const StepRule& rule, const Kernel& kernel,
+              const PackVector& state, const CouplingTerms& terms);
+
+  const StepTimes& step() const { return step_; }
+  /// Whether the geometry is where an earlier solve of this step led, and not extrapolated.
+  bool is_correcting() const { return corrects_; }
+
+  /// Where a sweep is to leave the geometry and its factors. What is empty is left out.
+  struct Readout {
+    std::span<Triple> midpoints{}, tangents{}, normals{}, guessed_velocities{};
+    RodResponse* response = nullptr;
+  };
+  /// Solves for each rod's motion under all terms as they are. It does not communicate.
+  void sweep(const Readout& readout);
+  /// The same, unless nothing has changed since the last.
+  void update();
+
+  /// Of the midpoints, in the last sweep.
+  std::span<const Triple> velocities() const { return velocities_; }
+  /// Collective.
+  bool are_finite() const;
+
+  /// A term calls this when it has changed what it adds.
+  void note_change() { ++revision_; }
+  Index revision() const { return revision_; }
+
+  // For the stepper. All but `correct` are collective.
+
+  /// Starts a try at the next step toward `target`.
+  void begin(double target);
+  /// Moves the geometry to where the last solve led.
+  void correct();
+  /// Takes the step, or rejects it. One that is not `solved` counts as unsound.
+  void conclude(bool solved);
+
+ private:
+  void visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates);
+  void fill_exchange(Index local, Column<double> exchange) const;
+  void read_exchange(Index local, Column<const double> exchange, const Readout& readout);
+
+  const Carpet& carpet_;
+  const Chain& chain_;
+  const StepRule& rule_;
+  const Kernel& kernel_;
+  const PackVector& state_;
+  const CouplingTerms& terms_;
+  ExchangeUse uses_;
+  AlignedBuffer workspace_, exchange_, factors_;  ///< of one pack
+  std::vector<Triple> velocities_, rates_;
+
+  double target_ = 0;
+  StepTimes step_{};
+  bool corrects_ = false;
+  Index revision_ = 0, swept_revision_ = -1;
+  Outcome<double> outcome_{};  ///< the worst of this rank's rods in the last sweep
+};
+
+}  // namespace metachron

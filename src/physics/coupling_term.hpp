@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "carpet/rod_source.hpp"
+#include "rod/exchange.hpp"
+#include "rod/pack.hpp"
+#include "rod/step_rule.hpp"
+
+namespace metachron {
+
+class CoupledRods;
+
+/// A term that needs many rods at once, and so makes them take their steps together. Its members are
+/// collective, apart from `add`, `sample` and those that are given no rods.
+class CouplingTerm {
+ public:
+  virtual ~CouplingTerm() = default;
+
+  /// For the log; may be empty.
+  virtual std::string name() const = 0;
+  virtual ExchangeUse uses() const = 0;
+  /// Tells the step control of its time scale, and of how long errors last under it.
+  virtual void limit_steps(StepRule& rule) const = 0;
+
+  // The stages of a step, each of which all terms go through before the next.
+
+  /// Guesses what it will add.
+  virtual void guess(const StepTimes& /*step*/) {}
+  /// Takes the geometry from a sweep. Returns false if that is not finite.
+  virtual bool place(CoupledRods& rods) = 0;
+  /// Within each sweep: adds its part to one rod's column of the exchange table.
+  virtual void add(Index local, Column<double> exchange) const = 0;
+
+  enum class Solved { already, now, failed };
+  /// Makes what it adds agree with the rods' motion, while the other terms stay as they are.
+  virtual Solved solve(CoupledRods& rods) = 0;
+  /// The step has been taken.
+  virtual void commit(const CoupledRods& /*rods*/) {}
+
+  /// How often in a row a step may be cut because `solve` has failed.
+  virtual int retries(const StepRule& rule) const = 0;
+  /// Why it has failed in the step from `time`, and the cure.
+  virtual std::string explain_failure(double time) const = 0;
+
+  /// Adds its part to what observers see of a rod.
+  virtual void sample(Index /*local*/, RodSample& /*rod*/) const {}
+  /// For the summary; the same on all ranks.
+  virtual std::map<std::string, double> figures() const { return {}; }
+
+  virtual std::vector<TermState> states() { return {}; }
+  /// Before format 4, a checkpoint held its state at the end of each rod's record.
+  virtual Index earlier_record_size(int /*format_version*/) const { return 0; }
+  virtual void load_earlier(Index /*local*/, int /*format_version*/, std::span<const double> /*record*/) {}
+};
+
+}  // namespace metachron

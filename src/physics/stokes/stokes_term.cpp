@@ -1,0 +1,150 @@
+#include "physics/stokes/stokes_term.hpp"
+
+#include <fmt/core.h>
+
+#include "physics/coupled_rods.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+
+StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance)
+    : segments_(physics.rod.segments),
+      rods_per_squared_length_(
+          static_cast<double>(carpet.total_rods()) * std::pow(physics.rod.length, 2) /
+          carpet_mobility(physics.carpet, physics.rod, physics.fluid).domain.source_area),
+      flow_(carpet, physics, tolerance),
+      history_(carpet.ranks(), carpet.local_rods(), segments_),
+      drag_(&flow_.drag().solving),
+      ambient_(carpet.local_rods() * segments_),
+      forces_(ambient_.size()) {}
+
+double StokesTerm::bytes_per_rod(const Physics& physics, double tolerance) {
+  return stored_bytes_per_rod(physics.rod.segments) +
+         static_cast<double>(physics.rod.segments * sizeof(Triple)) +
+         RodFlow::bytes_per_rod(physics, tolerance);
+}
+
+double StokesTerm::stored_bytes_per_rod(int segments) {
+  return static_cast<double>(segments * sizeof(Triple) + FlowHistory::record_size(segments) * sizeof(double));
+}
+
+/// In a carpet's own flow, rods forget their errors more slowly than alone.
+void StokesTerm::limit_steps(StepRule& rule) const {
+  rule.error_per_time /= 1 + rods_per_squared_length_ / 4;
+}
+
+void StokesTerm::guess(const StepTimes& step) {
+  attempts_ += 1;
+  if (step.last_length == 0) history_.forget();
+  history_.extrapolate(step.length, ambient_);
+}
+
+/// Starts from a guess of the ambient flow for the guessing drag.
+bool StokesTerm::place(CoupledRods& rods) {
+  const OwnDrag& drag = flow_.drag();
+  const bool restates = flow_.has_two_levels();
+  if (restates && rods.is_correcting())
+    flow_.restate(drag.solving, drag.guessing, rods.velocities(), ambient_);
+  drag_ = &drag.guessing;
+  rods.sweep({.midpoints = flow_.midpoints(),
+              .tangents = flow_.tangents(),
+              .response = restates ? nullptr : &flow_.response()});
+  drag_ = &drag.solving;
+  factored_revision_ = rods.revision();
+  last_iterations_ = 0;
+  // No mesh can hold points that are not finite.
+  if (!rods.are_finite()) {
+    failed_solves_ += 1;
+    return false;
+  }
+  flow_.place();
+  if (restates) {
+    flow_.restate(drag.guessing, drag.solving, rods.velocities(), ambient_);
+    rods.note_change();
+  }
+  return true;
+}
+
+void StokesTerm::add(Index local, Column<double> exchange) const {
+  for (Index j = 0; j < segments_; ++j) {
+    exchange.set_triple(ExchangeLayout::ambient(j), ambient_[local * segments_ + j]);
+    exchange[ExchangeLayout::drag(j)] = (*drag_)[j].tangential;
+    exchange[ExchangeLayout::drag(j) + 1] = (*drag_)[j].normal;
+  }
+}
+
+CouplingTerm::Solved StokesTerm::solve(CoupledRods& rods) {
+  if (factored_revision_ != rods.revision()) rods.sweep({.response = &flow_.response()});
+  const Krylov::Result result = flow_.solve([&] { rods.sweep({}); }, ambient_, rods.velocities());
+  last_iterations_ = result.iterations;
+  if (result.iterations > 0) rods.note_change();
+  if (result.converged) return result.iterations > 0 ? Solved::now : Solved::already;
+  failed_solves_ += 1;
+  return Solved::failed;
+}
+
+void StokesTerm::commit(const CoupledRods& rods) {
+  flow_.drag_forces(rods.velocities(), ambient_, forces_);
+  if (flow_.has_two_levels())
+    flow_.restate(flow_.drag().solving, flow_.drag().guessing, rods.velocities(), ambient_);
+  history_.record(rods.step().length, ambient_);
+}
+
+std::string StokesTerm::explain_failure(double time) const {
+  return fmt::format(
+      "the flow did not converge in {} iterations in the step from t = {:.9g}. Raise "
+      "fluid.tolerance, or allow more with -- -flow_ksp_max_it.",
+      last_iterations_, time);
+}
+
+/// The force is given as solved: in a dense carpet it is a small difference of large velocities.
+void StokesTerm::sample(Index local, RodSample& rod) const {
+  using namespace triples;
+  const Triple* solved = &forces_[local * segments_];
+  for (int j = 0; j < segments_; ++j) {
+    rod.power += dot(solved[j] - rod.force[j], rod.velocity[j] + rod.velocity[j + 1]) / 2;
+    rod.force[j] = solved[j];
+  }
+}
+
+std::map<std::string, double> StokesTerm::figures() const {
+  const RodFlow::Effort effort = flow_.effort();
+  const double steps = std::max(attempts_, 1.0);
+  return {{"iterations_per_step", effort.iterations / steps},
+          {"full_sums_per_step", effort.full_sums / steps},
+          {"coarse_iterations_per_step", effort.coarse_iterations / steps},
+          {"failed_flow_solves", failed_solves_}};
+}
+
+std::span<double> StokesTerm::forces_of(Index local) {
+  return flattened(std::span(forces_).subspan(local * segments_, segments_));
+}
+
+std::vector<TermState> StokesTerm::states() {
+  return {{"flow_force", Index{3} * segments_,
+           [this](Index local, auto row) { std::ranges::copy(forces_of(local), row.begin()); },
+           [this](Index local, auto row) { std::ranges::copy(row, forces_of(local).begin()); }},
+          {"flow_history", FlowHistory::record_size(segments_),
+           [this](Index local, auto row) { history_.save(local, row); },
+           [this](Index local, auto row) { history_.load(local, row); }}};
+}
+
+/// Formats 1 and 2 hold the ambient flow, its last change, and the force. Format 3 has the force and the
+/// history.
+Index StokesTerm::earlier_record_size(int format_version) const {
+  const Index field = Index{3} * segments_;
+  return format_version < 3 ? 3 * field : field + FlowHistory::record_size(segments_);
+}
+
+void StokesTerm::load_earlier(Index local, int format_version, std::span<const double> record) {
+  const std::span<double> forces = forces_of(local);
+  if (format_version < 3) {
+    std::ranges::copy(record.last(forces.size()), forces.begin());
+    history_.start(local, record.first(forces.size()));
+  } else {
+    std::ranges::copy(record.first(forces.size()), forces.begin());
+    history_.load(local, record.subspan(forces.size()));
+  }
+}
+
+}  // namespace metachron

@@ -1,0 +1,95 @@
+// Loads: terms that act on each rod by itself, and are compiled into the sweep.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+/// A key of the deck. A load acts if any of its keys is not zero.
+struct LoadKey {
+  enum Kind {
+    number,
+    vector,        ///< fixed in space, like a force
+    axial_vector,  ///< the same, but like a moment: normal to a planar rod's plane
+  };
+
+  const char* name;
+  Kind kind;
+  const char* section = "load";  ///< a key of another section is read with that section
+
+  std::string full_name() const { return std::string(section) + "." + name; }
+  bool is_in_load_section() const { return full_name().starts_with("load."); }
+};
+
+/// The loads' keys by name. A number is the first of its three, and what is missing is zero.
+struct LoadSettings {
+  std::map<std::string, Triple> values;
+
+  Triple& operator[](const std::string& name) { return values[name]; }
+  Triple get(const std::string& name) const { return values.contains(name) ? values.at(name) : Triple{}; }
+  bool operator==(const LoadSettings&) const = default;
+};
+
+/// What the step control knows of a load: simple loads that are about as strong, and how fast it changes.
+struct LoadScale {
+  Triple body_force{};                                    ///< F/L, fixed in space
+  Triple tip_force{};                                     ///< F, fixed in space
+  Triple tip_moment{};                                    ///< F L, fixed in space
+  double follower_force = 0;                              ///< F, at the tip along −d3
+  double follower_density = 0;                            ///< F/L, along −d3
+  double time = std::numeric_limits<double>::infinity();  ///< T, in which it may come and go
+
+  void add(const LoadScale& other);
+};
+
+/// The defaults for a load. docs/architecture.md shows how to write one. It has `keys`, a `scale` for their
+/// values, and any of these, in the deck's units:
+///
+///   everywhere(value, terms)         adds a force per length that is the same everywhere and always
+///   along(value, segment, terms)     adds forces, torques, stiffnesses and drags per length
+///   at_tip(value, tip, terms)        adds a force and a torque
+///   commit(value, segment, state)    sets its state at the end of a step
+///
+/// Their arguments are in simd/segment-inl.hpp and simd/terms-inl.hpp. They hold one rod in each lane.
+struct Load {
+  /// Whether it is explicit, and depends only on the tangent and the height. It then sees no more than that.
+  static constexpr bool is_simple = false;
+  /// Whether its force turns with the rod, and so does not pull it into line.
+  static constexpr bool follows_rod = false;
+  /// Numbers per segment, which start as zero. Checkpoints hold them under the name of its first key.
+  static constexpr int state_size = 0;
+};
+
+template <class... Loads>
+struct LoadList {};
+
+struct Chain;
+struct LinearRod;
+struct RodPose;
+
+/// The loads of a LoadList that act on a chain.
+struct LoadSet {
+  struct Entry {
+    bool acts = false;
+    std::vector<Triple> values;  ///< of its keys
+    std::string name;
+    int first_state = 0, state_size = 0;
+  };
+
+  std::vector<Entry> entries;  ///< in the list's order
+  LoadScale scale;
+  int state_size = 0;  ///< of all that act
+  bool any = false;
+  bool any_along = false;
+  bool are_simple = true;
+  /// Fills in the loads' part of a rod whose segments have been placed.
+  void (*linearise)(const Chain&, const RodPose&, LinearRod&) = [](const Chain&, const RodPose&, LinearRod&) {
+  };
+};
+
+}  // namespace metachron

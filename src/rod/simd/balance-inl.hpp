@@ -1,0 +1,142 @@
+// A segment's balance of force and moment: drag, inertia, and all the terms.
+
+#if defined(METACHRON_BALANCE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_BALANCE_INL
+#undef METACHRON_BALANCE_INL
+#else
+#define METACHRON_BALANCE_INL
+#endif
+
+#include "rod/simd/exchange-inl.hpp"
+#include "rod/simd/loads-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+/// What acts along a rod. The common cases are built without the branches of the rest.
+enum class Along {
+  drag,  ///< and nothing at the tip
+  mass,  ///< with drag, a uniform force and tension
+  anything
+};
+
+HWY_INLINE Along along_rod(const Chain& chain, bool is_coupled) {
+  if (chain.has_rotary_inertia || chain.loads.any_along || is_coupled) return Along::anything;
+  if (chain.has_mass) return Along::mass;
+  return chain.loads.any ? Along::anything : Along::drag;
+}
+
+template <class Real>
+HWY_INLINE SegmentImpedance<Real> drag_of(const Link& link) {
+  return {link.impedance.half_normal, link.impedance.excess, link.impedance.turning, link.impedance.spinning};
+}
+
+/// What placing the segments has found at the tip.
+template <class Model>
+struct Tip {
+  typename Model::Real height;
+  typename Model::Vector force;
+  typename Model::Spin moment;
+};
+
+/// Adds the segments to what lies beyond them, one at a time from the tip.
+template <class Model, class List, Along along>
+class Balance {
+ public:
+  using Real = typename Model::Real;
+  using Vector = typename Model::Vector;
+
+  HWY_INLINE Balance(const Chain& chain, Rows<Real> pack, const Exchange<Model>& exchange,
+                     const Bdf2<Real>& bdf, const Real& time, bool implicit_tension, const Tip<Model>& tip)
+      : chain_(chain),
+        loads_(chain, pack),
+        exchange_(exchange),
+        bdf_(bdf),
+        time_(time),
+        history_(chain, pack),
+        has_mass_(along == Along::mass || (general && chain.has_mass)),
+        implicit_tension_(implicit_tension),
+        has_loads_(general && chain.loads.any_along),
+        per_force_(chain.per_force_density()),
+        per_torque_(chain.length_unit / chain.moment_unit),
+        half_uniform_force_(loads_.half_uniform_force()),
+        pull_(tip.force),
+        far_height_(tip.height),
+        far_velocity_(has_mass_ ? history_.velocity(chain.segments() - 1, bdf.memory) : none()) {}
+
+  HWY_INLINE void add_segment(Index j, const Link& link, const Work<Model>& work, const Pose<Model>& guess,
+                              typename Model::ArticulatedBody& body) {
+    const Vector t = work.tangent;
+    SegmentImpedance<Real> own = drag_of<Real>(link);
+    // The forces at the segment's two ends that stand for those along it.
+    Vector far = half_uniform_force_;
+    const SegmentTerms<Model> terms{{far, body.moment, per_force_ / 2, per_torque_},
+                                    t,
+                                    guess,
+                                    bdf_.beta,
+                                    own,
+                                    body,
+                                    per_force_ * chain_.length_unit};
+    const Real height = far_height_ - t.z * 0.5;
+    if (general) far_height_ = far_height_ - t.z;
+    const typename Loads<Model, List>::Site site{j, t, height, guess, bdf_, time_};
+
+    if (general && has_loads_) loads_.template add_along<false>(site, terms);
+    if (general && exchange_.uses().forces) exchange_.add_forces(j, terms);
+    if (implicit_tension_) {
+      // Tension pulls a segment into line. Taken at the guess alone, it would make long steps unstable.
+      pull_ = pull_ + (far + far);
+      terms.resist_turn(bdf_.beta * max(dot(pull_, t), 0), work.terms.guessed_spin);
+    }
+    if (general && has_loads_) loads_.template add_along<true>(site, terms);
+    if (general && exchange_.uses().flow) far = far + exchange_.replace_drag(j, link, t, height, own) * 0.5;
+
+    Vector near = far;
+    if (has_mass_) add_mass(j, link, own, near, far);
+    if (general && chain_.has_rotary_inertia) {
+      const Real inertia = bdf_.over_beta * link.rotary_inertia;
+      own.turning = own.turning + inertia;
+      own.spinning = own.spinning + inertia;
+      body.moment = body.moment + history_.momentum(j, bdf_.memory) * inertia;
+    }
+    body.force = body.force + far;
+    body.moment = add_cross(body.moment, t, body.force);
+    body.force = body.force + near;
+    body.add_segment(t, own);
+  }
+
+ private:
+  static constexpr bool general = along == Along::anything;
+  static HWY_INLINE Vector none() { return Model::vector({0, 0, 0}); }
+
+  /// A uniform bar's mass matrix in its ends' velocities is (2, 1; 1, 2) m / 6.
+  HWY_INLINE void add_mass(Index j, const Link& link, SegmentImpedance<Real>& own, Vector& near,
+                           Vector& far) {
+    const Real sixth = bdf_.over_beta * (1.0 / 6) * link.mass, third = sixth + sixth;
+    const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : none();
+    own.half_normal = own.half_normal + sixth * 3;
+    own.turning = own.turning - sixth;
+    own.spinning = own.spinning + sixth;
+    far = far + far_velocity_ * third + near_velocity * sixth;
+    near = near + far_velocity_ * sixth + near_velocity * third;
+    far_velocity_ = near_velocity;
+  }
+
+  const Chain& chain_;
+  const Loads<Model, List> loads_;
+  const Exchange<Model>& exchange_;
+  const Bdf2<Real>& bdf_;
+  const Real& time_;
+  const History<Model> history_;
+  const bool has_mass_, implicit_tension_, has_loads_;
+  const double per_force_, per_torque_;
+  const Vector half_uniform_force_;
+  Vector pull_;  ///< of the loads beyond, but for those along the rod that follow it
+  Real far_height_;
+  Vector far_velocity_;
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,91 @@
+// The sweep's side of the exchange table, through which the terms that couple rods reach it.
+
+#if defined(METACHRON_EXCHANGE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_EXCHANGE_INL
+#undef METACHRON_EXCHANGE_INL
+#else
+#define METACHRON_EXCHANGE_INL
+#endif
+
+#include "rod/exchange.hpp"
+#include "rod/simd/segment-inl.hpp"
+#include "rod/simd/terms-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+template <class Model>
+class Exchange {
+ public:
+  using Real = typename Model::Real;
+  using Vector = typename Model::Vector;
+  using Spin = typename Model::Spin;
+
+  HWY_INLINE Exchange(const Chain& chain, Rows<Real> pack, const Coupling& coupling)
+      : chain_(chain), table_{coupling.exchange}, uses_(coupling.uses), heading_(pack) {}
+
+  HWY_INLINE bool is_used() const { return table_.pack != nullptr; }
+  HWY_INLINE const ExchangeUse& uses() const { return uses_; }
+  HWY_INLINE Spin rate(Index j) const { return table_.template get<Spin>(ExchangeLayout::rate(j)); }
+
+  HWY_INLINE void add_forces(Index j, const SegmentTerms<Model>& terms) const {
+    terms.add_force(vector_at(ExchangeLayout::force(j)));
+    terms.add_torque(vector_at(ExchangeLayout::torque(j)));
+    if (!uses_.impedance) return;
+    const auto upper = table_.template get<Vector3<Real>>(ExchangeLayout::impedance(j));
+    const auto lower = table_.template get<Vector3<Real>>(ExchangeLayout::impedance(j) + 3);
+    terms.add_impedance(
+        heading_.into_rod(Symmetric3<Real>{upper.x, upper.y, upper.z, lower.x, lower.y, lower.z}));
+  }
+
+  /// Puts the table's drag in the place of the link's, for the midpoint's velocity alone. Returns the force
+  /// that this and the ambient flow add at the midpoint, which lies at `height`.
+  HWY_INLINE Vector replace_drag(Index j, const Link& link, const Vector& t, const Real& height,
+                                 SegmentImpedance<Real>& own) const {
+    const double unit = chain_.per_force_density();
+    const Real tangential = table_.get(ExchangeLayout::drag(j)) * unit;
+    const Real normal = table_.get(ExchangeLayout::drag(j) + 1) * unit;
+    const Real added = (normal - link.drag.normal) * 0.25;
+    own.half_normal = own.half_normal + added * 2;
+    own.excess = tangential - normal;
+    own.turning = own.turning - added;
+    own.spinning = own.spinning + added;
+    const Vector background = Model::vector(heading_.into_rod(chain_.shear())) * height;
+    const Vector flow =
+        Model::vector(vector_at(ExchangeLayout::ambient(j))) * (1 / chain_.length_unit) + background;
+    return flow * normal + t * (own.excess * dot(flow, t)) - drag_on(link, t, background);
+  }
+
+  HWY_NOINLINE void report(const Workspace<Model>& space) const {
+    const double h = chain_.length_unit;
+    Vector near = Model::vector({0, 0, 0});
+    for (int j = 0; j < chain_.segments(); ++j) {
+      const Work<Model>& work = space.work[j];
+      put(ExchangeLayout::tangent(j), work.tangent);
+      put(ExchangeLayout::velocity(j), (near + work.result.velocity) * (h / 2));
+      table_.set(ExchangeLayout::rate(j), work.result.rate);
+      near = work.result.velocity;
+      if (!uses_.forces) continue;
+      put(ExchangeLayout::normal(j), space.poses[j].normal);
+      put(ExchangeLayout::guessed_velocity(j), space.poses[j].velocity * h);
+    }
+  }
+
+ private:
+  HWY_INLINE Vector3<Real> vector_at(Index row) const {
+    return heading_.into_rod(table_.template get<Vector3<Real>>(row));
+  }
+  HWY_INLINE void put(Index row, const Vector& v) const {
+    table_.set(row, heading_.into_carpet(Model::in_space(v)));
+  }
+
+  const Chain& chain_;
+  const Rows<Real> table_;
+  const ExchangeUse uses_;
+  const Heading<Real> heading_;
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,115 @@
+// What a load sees. All is in the deck's units, and in axes that are turned about z so that the rod beats
+// toward +x. The numbers are lanes in the sweep, and dual numbers where a rod is linearised.
+
+#if defined(METACHRON_SEGMENT_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef METACHRON_SEGMENT_INL
+#undef METACHRON_SEGMENT_INL
+#else
+#define METACHRON_SEGMENT_INL
+#endif
+
+#include "rod/pack.hpp"
+#include "rod/simd/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace metachron::HWY_NAMESPACE {
+
+/// The turn about z between the carpet's frame and that of each lane's clamp.
+template <class Real>
+struct Heading {
+  Real cosine, sine;
+
+  HWY_INLINE Heading(const Real& its_cosine, const Real& its_sine) : cosine(its_cosine), sine(its_sine) {}
+  HWY_INLINE explicit Heading(Rows<Real> pack)
+      : Heading(pack.get(PackLayout::direction_cosine), pack.get(PackLayout::direction_sine)) {}
+
+  HWY_INLINE Vector3<Real> into_rod(const Triple& v) const {
+    return {cosine * v[0] + sine * v[1], cosine * v[1] - sine * v[0], v[2]};
+  }
+  HWY_INLINE Vector3<Real> into_rod(const Vector3<Real>& v) const {
+    return {cosine * v.x + sine * v.y, cosine * v.y - sine * v.x, v.z};
+  }
+  HWY_INLINE Symmetric3<Real> into_rod(const Symmetric3<Real>& m) const {
+    const Matrix3<Real> full = m.full();
+    const Matrix3<Real> half =
+        Matrix3<Real>{into_rod(full.x), into_rod(full.y), into_rod(full.z)}.transposed();
+    return Symmetric3<Real>::of({into_rod(half.x), into_rod(half.y), into_rod(half.z)});
+  }
+  HWY_INLINE Vector3<Real> into_carpet(const Vector3<Real>& v) const {
+    return {cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
+  }
+};
+
+/// The values of a load's keys, by their place among them.
+template <class Real>
+struct LoadValues {
+  const Triple* values;
+  const Heading<Real>& heading;
+
+  HWY_INLINE Real number(int key) const { return values[key][0]; }
+  HWY_INLINE Vector3<Real> vector(int key) const { return heading.into_rod(values[key]); }
+};
+
+/// A segment at its midpoint, or the rod's tip, as a simple load sees it.
+template <class Real>
+struct SimpleSegment {
+  Vector3<Real> tangent;  ///< d3
+  Real height;
+  double length;
+  Drag drag;  ///< per length
+};
+
+template <class Real>
+struct Segment : SimpleSegment<Real> {
+  Vector3<Real> normal;    ///< d1, which starts out toward the beat
+  Vector3<Real> position;  ///< from the carpet's origin
+  double arclength;
+  Real time;
+  Real beta;  ///< the step's β, in y = y_history + β ẏ
+
+  /// For each number of the load's state, a row of values and a row of their last changes.
+  Rows<Real> state;
+  Real memory;
+  HWY_INLINE Real history(int number) const {
+    return state.get(2 * number) + state.get(2 * number + 1) * memory;
+  }
+};
+
+/// The same once a step has been solved.
+template <class Real>
+struct MovingSegment : Segment<Real> {
+  Vector3<Real> velocity, spin;
+};
+
+/// Takes a segment's new state, in the lanes whose step is accepted.
+template <class Real>
+struct NewState {
+  Rows<Real> state;
+  typename Real::Mask accepted;
+
+  HWY_INLINE void set(int number, const Real& value) const {
+    const Real last = state.get(2 * number);
+    state.set(2 * number + 1, select(accepted, value - last, state.get(2 * number + 1)));
+    state.set(2 * number, select(accepted, value, last));
+  }
+};
+
+/// Stands for any argument, to ask which functions a load has.
+struct Anything {};
+template <class Kind>
+concept ActsEverywhere = requires(Anything any) {
+  Kind::everywhere(any, any);
+};
+template <class Kind>
+concept ActsAlong = requires(Anything any) {
+  Kind::along(any, any, any);
+};
+template <class Kind>
+concept ActsAtTip = requires(Anything any) {
+  Kind::at_tip(any, any, any);
+};
+
+}  // namespace metachron::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

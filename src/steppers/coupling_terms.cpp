@@ -1,0 +1,40 @@
+#include "steppers/coupling_terms.hpp"
+
+#include "physics/stokes/stokes_term.hpp"
+#include "physics/user_force_term.hpp"
+
+namespace metachron {
+
+bool couples_rods(const Problem& problem) {
+  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty();
+}
+
+/// The flow comes first, since it places the rods with a drag of its own.
+CouplingTerms make_coupling_terms(const Problem& problem, const Carpet& carpet) {
+  CouplingTerms terms;
+  if (problem.fluid.model == FluidModel::stokes)
+    terms.push_back(std::make_unique<StokesTerm>(carpet, problem, flow_tolerance(problem)));
+  if (!problem.forces.empty())
+    terms.push_back(std::make_unique<UserForceTerm>(carpet, problem, problem.time.tolerance));
+  return terms;
+}
+
+Footprint coupling_footprint(const Problem& problem) {
+  const int segments = problem.rod.segments;
+  Footprint sum{static_cast<double>(segments * sizeof(Triple)), 0};
+  if (problem.fluid.model == FluidModel::stokes) {
+    sum.memory += StokesTerm::bytes_per_rod(problem, flow_tolerance(problem));
+    sum.record += StokesTerm::stored_bytes_per_rod(segments);
+  }
+  if (!problem.forces.empty()) sum.memory += UserForceTerm::bytes_per_rod(segments);
+  return sum;
+}
+
+/// What the iteration leaves must not pass for an error of the step.
+double flow_tolerance(const Problem& problem) {
+  constexpr double share = 0.3;
+  return share * (problem.time.step ? problem.fluid.tolerance
+                                    : std::min(problem.fluid.tolerance, problem.time.tolerance));
+}
+
+}  // namespace metachron

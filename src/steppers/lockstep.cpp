@@ -1,0 +1,119 @@
+#include "steppers/lockstep.hpp"
+
+#include "parallel/profile.hpp"
+#include "steppers/coupling_terms.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+
+LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet)
+    : LockstepStepper(problem, carpet, make_coupling_terms(problem, carpet)) {}
+
+LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, CouplingTerms terms)
+    : SemiAnalyticStepper(problem, carpet, chain_of(problem), kernel_of(problem, carpet.ranks()),
+                          Clocks::shared),
+      terms_(std::move(terms)),
+      rods_(carpet, chain_, rule_, kernel_, state_, terms_) {
+  for (const auto& term : terms_) term->limit_steps(rule_);
+}
+
+Footprint LockstepStepper::footprint(const Problem& problem) {
+  const Footprint rods = SemiAnalyticStepper::footprint(problem), terms = coupling_footprint(problem);
+  return {rods.memory + terms.memory, rods.record + terms.record};
+}
+
+Progress LockstepStepper::advance(double target) {
+  constexpr double seconds_per_call = 0.2;
+  sampler_.forget();
+  const auto start = std::chrono::steady_clock::now();
+  progress_ = progress();
+  while (progress_.earliest < target) {
+    attempt(target);
+    if (carpet_.ranks().max(seconds_since(start)) > seconds_per_call) break;
+  }
+  return progress_;
+}
+
+void LockstepStepper::attempt(double target) {
+  rods_.begin(target);
+  for (const auto& term : terms_) term->guess(rods_.step());
+  const CouplingTerm* failed = nullptr;
+  for (int pass = 0; pass <= rule_.corrections && failed == nullptr; ++pass) {
+    if (pass > 0) rods_.correct();
+    failed = place();
+    if (failed == nullptr) failed = solve();
+  }
+  rods_.conclude(failed == nullptr);
+  report_failure();
+
+  failures_in_a_row_ = failed == nullptr ? 0 : failures_in_a_row_ + 1;
+  if (failed != nullptr && failures_in_a_row_ > failed->retries(rule_))
+    throw SharedError(ExitCode::numerics, failed->explain_failure(progress_.earliest));
+  const Index steps_before = progress_.steps;
+  progress_ = progress();
+  if (progress_.steps == steps_before) return;
+  for (const auto& term : terms_) term->commit(rods_);
+}
+
+const CouplingTerm* LockstepStepper::place() {
+  for (const auto& term : terms_) {
+    if (!term->place(rods_)) return term.get();
+  }
+  return nullptr;
+}
+
+/// Block Gauss–Seidel: the terms take turns, the last first, until each is solved with the others as they
+/// are.
+const CouplingTerm* LockstepStepper::solve() {
+  constexpr Index most_rounds = 30;
+  const Index count = std::ssize(terms_);
+  for (Index turn = 0, settled = 0; settled < count; ++turn) {
+    CouplingTerm& term = *terms_[count - 1 - turn % count];
+    if (turn == most_rounds * count) return &term;
+    const CouplingTerm::Solved solved = term.solve(rods_);
+    if (solved == CouplingTerm::Solved::failed) return &term;
+    settled = solved == CouplingTerm::Solved::now ? 1 : settled + 1;
+  }
+  return nullptr;
+}
+
+std::string LockstepStepper::kernel() const {
+  std::string names = kernel_.name;
+  for (const auto& term : terms_) names += term->name().empty() ? "" : ", " + term->name();
+  return names;
+}
+
+std::map<std::string, double> LockstepStepper::figures() const {
+  std::map<std::string, double> all;
+  for (const auto& term : terms_) all.merge(term->figures());
+  return all;
+}
+
+void LockstepStepper::sample(Index local, RodSample& sample) const {
+  SemiAnalyticStepper::sample(local, sample);
+  for (const auto& term : terms_) term->sample(local, sample);
+}
+
+std::vector<TermState> LockstepStepper::term_states() const {
+  std::vector<TermState> states = SemiAnalyticStepper::term_states();
+  for (const auto& term : terms_) std::ranges::move(term->states(), std::back_inserter(states));
+  return states;
+}
+
+Index LockstepStepper::earlier_record_size(int format_version) const {
+  Index size = SemiAnalyticStepper::earlier_record_size(format_version);
+  for (const auto& term : terms_) size += term->earlier_record_size(format_version);
+  return size;
+}
+
+void LockstepStepper::load_earlier(Index local, int format_version, std::span<const double> record) {
+  Index used = SemiAnalyticStepper::earlier_record_size(format_version);
+  SemiAnalyticStepper::load_earlier(local, format_version, record.first(used));
+  for (const auto& term : terms_) {
+    const Index size = term->earlier_record_size(format_version);
+    term->load_earlier(local, format_version, record.subspan(used, size));
+    used += size;
+  }
+}
+
+}  // namespace metachron

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "physics/coupled_rods.hpp"
+#include "steppers/semi_analytic.hpp"
+
+namespace metachron {
+
+/// The semi-analytic stepper for rods that some term couples. All rods take the same steps, in the stages of
+/// CouplingTerm. A step is as good as its worst rod's.
+class LockstepStepper : public SemiAnalyticStepper {
+ public:
+  /// With the problem's terms, or with these.
+  LockstepStepper(const Problem& problem, const Carpet& carpet);
+  LockstepStepper(const Problem& problem, const Carpet& carpet, CouplingTerms terms);
+
+  static Footprint footprint(const Problem& problem);
+
+  Progress advance(double target) override;
+  std::string kernel() const override;
+  std::map<std::string, double> figures() const override;
+
+  void sample(Index local, RodSample& sample) const override;
+  std::vector<TermState> term_states() const override;
+  Index earlier_record_size(int format_version) const override;
+  void load_earlier(Index local, int format_version, std::span<const double> record) override;
+
+ private:
+  void attempt(double target);
+  /// These return the term that has failed, if any.
+  const CouplingTerm* place();
+  const CouplingTerm* solve();
+
+  CouplingTerms terms_;
+  CoupledRods rods_;
+  Progress progress_;
+  int failures_in_a_row_ = 0;
+};
+
+}  // namespace metachron
