@@ -35,8 +35,8 @@ void FastSum<Number>::place(std::span<const Triple> sources) {
   const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
   mesh_.cover(patch.whole());
   sources_.place(ranks_, mesh_, patch, sources);
-  halo_.emplace(ranks_, sources, cutoff_, period_, Halo::Originals::left_out);
-  near_.place(sources, halo_->positions(), true);
+  halo_.emplace(ranks_, sources, cutoff_, period_, Halo::OwnPoints::left_out);
+  near_.place(sources, halo_->positions(), true, period_);
 }
 
 template <class Number>

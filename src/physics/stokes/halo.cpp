@@ -30,7 +30,7 @@ Rectangle rectangle_around(std::span<const Triple> points) {
 
 /// `outgoing` gets the copies' positions. They come image by image, each in the points' own order.
 Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
-                                 const std::optional<Pair>& period, Originals originals) {
+                                 const std::optional<Pair>& period) {
   Neighbour neighbour{rank, {}, {}};
   const Rectangle box = rectangle_around(points);
   if (!reaches(box, wanted, period)) return neighbour;
@@ -39,7 +39,6 @@ Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const
   const auto along_y = shifts_onto(wanted, 1, box.low[1], box.high[1], period);
   for (Index n = along_y[0]; n <= along_y[1]; ++n) {
     for (Index m = along_x[0]; m <= along_x[1]; ++m) {
-      if (m == 0 && n == 0 && originals == Originals::left_out) continue;
       const Pair shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1]};
       for (Index i = 0; i < std::ssize(points); ++i) {
         const double x = points[i][0] + shift[0], y = points[i][1] + shift[1];
@@ -53,18 +52,17 @@ Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const
 }
 
 Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
-           const std::optional<Pair>& period, Originals originals)
+           const std::optional<Pair>& period, OwnPoints own)
     : ranks_(ranks) {
   const Rectangle ours = rectangle_around(points);
   std::vector<Rectangle> all(ranks.size());
   MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks.comm());
   for (int rank = 0; rank < ranks.size(); ++rank) {
+    if (rank == ranks.rank() && own == OwnPoints::left_out) continue;
     // Both ranks must come to the same verdict, whatever the rounding.
     const Rectangle wanted = all[rank].widened(reach);
-    if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period)) {
-      neighbours_.push_back(
-          copies_for(rank, points, wanted, period, rank == ranks.rank() ? originals : Originals::included));
-    }
+    if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period))
+      neighbours_.push_back(copies_for(rank, points, wanted, period));
   }
 
   std::vector<int> counts(neighbours_.size());
@@ -82,7 +80,7 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
 Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
            const std::optional<Pair>& period)
     : ranks_(MPI_COMM_SELF),
-      neighbours_{copies_for(0, points, targets.widened(reach), period, Originals::included)} {
+      neighbours_{copies_for(0, points, targets.widened(reach), period)} {
   positions_ = neighbours_[0].outgoing;
   neighbours_[0].incoming = static_cast<int>(positions_.size());
 }

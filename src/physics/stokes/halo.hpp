@@ -13,12 +13,12 @@ Rectangle rectangle_around(std::span<const Triple> points);
 /// Values travel only between ranks whose points are that close.
 class Halo {
  public:
-  /// Whether this rank's own points, unmoved, count among the copies.
-  enum class Originals { included, left_out };
+  /// Whether this rank's own points and their images count among the copies.
+  enum class OwnPoints { included, left_out };
 
   /// Collective. The targets are each rank's own points.
   Halo(const Ranks& ranks, std::span<const Triple> points, double reach, const std::optional<Pair>& period,
-       Originals originals = Originals::included);
+       OwnPoints own = OwnPoints::included);
 
   /// The copies of this rank's points alone, for any targets. It sends nothing.
   Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
@@ -39,7 +39,7 @@ class Halo {
   };
 
   static Neighbour copies_for(int rank, std::span<const Triple> points, const Rectangle& wanted,
-                              const std::optional<Pair>& period, Originals originals);
+                              const std::optional<Pair>& period);
   void post();
 
   Ranks ranks_;

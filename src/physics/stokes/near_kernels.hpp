@@ -14,6 +14,22 @@ struct alignas(32) Cluster {
   std::array<std::array<Number, size>, 3> position, force;
 };
 
+/// Where a cluster's points lie in their array.
+struct PointRun {
+  Index first;
+  int count;
+};
+
+/// All clusters of one sum.
+template <class Number>
+struct Clusters {
+  const Cluster<Number>* all;
+  /// The cluster that holds each one's force and takes its flow: itself, unless it is a periodic image.
+  const int* originals;
+  int targets;    ///< the first ones
+  Number* flows;  ///< of the targets, and a spare place for all others
+};
+
 /// The clusters' bounding boxes, side by side in six arrays that may be read some way beyond their ends.
 struct Boxes {
   static constexpr int overrun = 16;
@@ -24,7 +40,7 @@ struct Boxes {
 /// some may be within the cutoff of the other's image in the wall.
 enum PairKind { apart_pair, overlapping_pair, mirrored_pair, pair_kinds };
 
-/// One cluster's partners. The kernel takes two at a time, so each list has an even length.
+/// One cluster's partners. Each list's length is a multiple of NearKernels::partners_at_once.
 using Partners = std::array<std::span<const int>, pair_kinds>;
 
 /// The pairs' tensors in half precision, which is enough for a rough sum.
@@ -52,6 +68,7 @@ template <class Number>
 struct NearKernels {
   /// A cluster gathers each component of its flow in this many numbers; number i belongs to point i % 4.
   int flow_width;
+  int partners_at_once;
   bool can_keep;
 
   /// Appends those clusters from `first` up to `last` whose boxes are within the cutoff of that of `cluster`.
@@ -60,9 +77,13 @@ struct NearKernels {
   /// Appends each candidate to the lists of its kinds, and moves their ends on.
   void (*sort_pairs)(const Cluster<Number>* clusters, int cluster, std::span<const int> candidates,
                      Number reach, std::array<int*, pair_kinds>& ends);
-  /// Adds the flow both ways. What falls to the clusters from `targets` on all goes to that one's place.
-  void (*add_pairs)(const SharpPart<Number>& sharp, const Cluster<Number>* clusters, int cluster,
-                    const Partners& partners, int targets, Number* flows, KeptTensors& kept);
+  void (*set_forces)(std::span<const PointRun> runs, const Triple* forces, double factor,
+                     Cluster<Number>* clusters);
+  /// Adds the flow both ways.
+  void (*add_pairs)(const SharpPart<Number>& sharp, const Clusters<Number>& clusters, int cluster,
+                    const Partners& partners, KeptTensors& kept);
+  /// Adds the flows to the points' velocities, and clears them for the next sum.
+  void (*take_flows)(std::span<const PointRun> runs, Number* flows, double factor, Triple* velocities);
 };
 
 template <class Number>

@@ -33,8 +33,9 @@ SharpPart<Number>::SharpPart(const Splitting& split)
 }
 
 template <class Number>
-void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual) {
+void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual, const std::optional<Pair>& period) {
   runs_.clear();
+  originals_.clear();
   clusters_.clear();
   overhang_ = 0;
   targets_ = 0;
@@ -42,10 +43,14 @@ void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Tri
   // Small coordinates keep the most digits.
   const Rectangle box = rectangle_around(targets);
   const Pair origin{(box.low[0] + box.high[0]) / 2, (box.low[1] + box.high[1]) / 2};
-  const Cells of_targets = add_clusters(targets, origin);
+  const Cells of_targets = add_clusters(targets, cut_into_pieces(targets), origin);
   targets_ = static_cast<int>(clusters_.size());
-  const Cells of_others = add_clusters(others, origin);
-  list_pairs(of_targets, of_others, origin, mutual);
+  std::vector<Cells> of_rest;
+  if (!others.empty()) of_rest.push_back(add_clusters(others, cut_into_pieces(others), origin));
+  others_ = static_cast<int>(clusters_.size()) - targets_;
+  if (mutual && period) of_rest.push_back(add_clusters(targets, images_of(targets, box, *period), origin));
+  list_pairs(of_targets, of_rest, origin, mutual);
+  originals_.push_back(static_cast<int>(clusters_.size()));
   clusters_.emplace_back().position[2].fill(static_cast<Number>(-1e3 * cutoff_));
   Index numbers = 0;
   for (int kind = 0; kind < pair_kinds && keeps_; ++kind) {
@@ -57,38 +62,68 @@ void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Tri
   std::fill(flows_.begin(), flows_.end(), Number{0});
 }
 
-/// Appends the points' clusters, cell by cell.
 template <class Number>
-auto NearSum<Number>::add_clusters(std::span<const Triple> points, const Pair& origin) -> Cells {
+auto NearSum<Number>::cut_into_pieces(std::span<const Triple> points) -> std::vector<Piece> {
   using namespace triples;
   constexpr int size = Cluster<Number>::size;
   // A rod's blobs are at most two radii apart.
   const double longest = std::max(2.0 * size - 1, cutoff_ / 2);
-  std::vector<Run> runs;
-  runs.reserve(points.size() / size + 1);
-  Cells cells;
-  for (Index first = 0; first < std::ssize(points); first += runs.back().count) {
+  std::vector<Piece> pieces;
+  pieces.reserve(points.size() / size + 1);
+  for (Index first = 0; first < std::ssize(points); first += pieces.back().run.count) {
     int count = 1;
     for (; count < size && first + count < std::ssize(points); ++count) {
       const Triple gap = points[first + count] - points[first];
       if (!(dot(gap, gap) < longest * longest)) break;
       overhang_ = std::max({overhang_, std::abs(gap[0]), std::abs(gap[1])});
     }
-    runs.push_back({first, count});
-    cells.box.include(points[first][0], points[first][1]);
+    pieces.push_back({{first, count}});
   }
-  if (runs.empty()) return cells;
+  return pieces;
+}
+
+/// Those that may reach a target within `box`. Of two opposite shifts one is enough, since each pair acts
+/// both ways.
+template <class Number>
+auto NearSum<Number>::images_of(std::span<const Triple> targets, const Rectangle& box, const Pair& period) const
+    -> std::vector<Piece> {
+  const Rectangle wanted = box.widened(cutoff_ + overhang_);
+  const auto most = [&](int axis) { return static_cast<int>((box.side(axis) + cutoff_) / period[axis]); };
+  std::vector<Piece> images;
+  for (int n = 0; n <= most(1); ++n) {
+    for (int m = n == 0 ? 1 : -most(0); m <= most(0); ++m) {
+      const Pair shift{m * period[0], n * period[1]};
+      for (int i = 0; i < targets_; ++i) {
+        const double x = targets[runs_[i].first][0] + shift[0], y = targets[runs_[i].first][1] + shift[1];
+        if (y <= wanted.high[1] && x >= wanted.low[0] && x <= wanted.high[0]) images.push_back({runs_[i], shift, i});
+      }
+    }
+  }
+  return images;
+}
+
+/// Appends a cluster for each piece, cell by cell.
+template <class Number>
+auto NearSum<Number>::add_clusters(std::span<const Triple> points, std::span<const Piece> pieces,
+                                   const Pair& origin) -> Cells {
+  using namespace triples;
+  const auto start_of = [&](const Piece& piece) {
+    return Pair{points[piece.run.first][0] + piece.shift[0], points[piece.run.first][1] + piece.shift[1]};
+  };
+  Cells cells;
+  if (pieces.empty()) return cells;
+  for (const Piece& piece : pieces) cells.box.include(start_of(piece)[0], start_of(piece)[1]);
 
   // No more cells than clusters, however far apart they stand.
-  const auto most = static_cast<double>(runs.size());
+  const auto most = static_cast<double>(pieces.size());
   const Pair sides{cells.box.side(0), cells.box.side(1)};
   cells.width = std::max({cutoff_ / 2, std::sqrt(sides[0] * sides[1] / most), (sides[0] + sides[1]) / most});
   for (int c = 0; c < 2; ++c) cells.counts[c] = static_cast<int>(sides[c] / cells.width) + 1;
   cells.starts.resize(cells.counts[0] * cells.counts[1] + 1);
-  std::vector<int> homes(runs.size());
-  for (std::size_t i = 0; i < runs.size(); ++i) {
-    const Triple& point = points[runs[i].first];
-    homes[i] = cells.along(1, point[1]) * cells.counts[0] + cells.along(0, point[0]);
+  std::vector<int> homes(pieces.size());
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    const auto [x, y] = start_of(pieces[i]);
+    homes[i] = cells.along(1, y) * cells.counts[0] + cells.along(0, x);
     ++cells.starts[homes[i]];
   }
   cells.starts[0] += static_cast<int>(runs_.size());
@@ -96,12 +131,15 @@ auto NearSum<Number>::add_clusters(std::span<const Triple> points, const Pair& o
 
   runs_.resize(cells.starts.back());
   clusters_.resize(runs_.size());
-  for (Index i = std::ssize(runs) - 1; i >= 0; --i) {
+  originals_.resize(runs_.size());
+  for (Index i = std::ssize(pieces) - 1; i >= 0; --i) {
+    const auto& [run, shift, original] = pieces[i];
     const int cluster = --cells.starts[homes[i]];
-    runs_[cluster] = runs[i];
-    for (int k = 0; k < size; ++k) {
-      const Triple point =
-          points[runs[i].first + std::min(k, runs[i].count - 1)] - Triple{origin[0], origin[1], 0};
+    runs_[cluster] = run;
+    originals_[cluster] = original < 0 ? cluster : original;
+    const Triple offset{shift[0] - origin[0], shift[1] - origin[1], 0};
+    for (int k = 0; k < Cluster<Number>::size; ++k) {
+      const Triple point = points[run.first + std::min(k, run.count - 1)] + offset;
       for (int c = 0; c < 3; ++c) clusters_[cluster].position[c][k] = static_cast<Number>(point[c]);
     }
   }
@@ -109,7 +147,7 @@ auto NearSum<Number>::add_clusters(std::span<const Triple> points, const Pair& o
 }
 
 template <class Number>
-void NearSum<Number>::list_pairs(const Cells& of_targets, const Cells& of_others, const Pair& origin,
+void NearSum<Number>::list_pairs(const Cells& of_targets, std::span<const Cells> of_rest, const Pair& origin,
                                  bool mutual) {
   const NearKernels<Number>& kernels = near_kernels<Number>();
   const auto count = static_cast<int>(clusters_.size());
@@ -138,10 +176,13 @@ void NearSum<Number>::list_pairs(const Cells& of_targets, const Cells& of_others
   std::vector<int> array;
   for (int i = 0; i < targets_; ++i) {
     int* end = candidates;
+    const Rectangle near = Rectangle{{origin[0] + boxes.low[0][i], origin[1] + boxes.low[1][i]},
+                                     {origin[0] + boxes.high[0][i], origin[1] + boxes.high[1][i]}}
+                               .widened(reach + overhang_);
     const auto search = [&](const Cells& cells, int least) {
-      const Rectangle near = Rectangle{{origin[0] + boxes.low[0][i], origin[1] + boxes.low[1][i]},
-                                       {origin[0] + boxes.high[0][i], origin[1] + boxes.high[1][i]}}
-                                 .widened(reach + overhang_);
+      for (int c = 0; c < 2; ++c) {
+        if (near.high[c] < cells.box.low[c] || near.low[c] > cells.box.high[c]) return;
+      }
       const int left = cells.along(0, near.low[0]), right = cells.along(0, near.high[0]) + 1;
       for (int row = cells.along(1, near.low[1]), top = cells.along(1, near.high[1]); row <= top; ++row) {
         const int* starts = &cells.starts[row * cells.counts[0]];
@@ -151,13 +192,13 @@ void NearSum<Number>::list_pairs(const Cells& of_targets, const Cells& of_others
       }
     };
     if (mutual) search(of_targets, i);
-    if (count > targets_) search(of_others, 0);
+    for (const Cells& cells : of_rest) search(cells, 0);
 
     std::array ends{&lists[0], &lists[length], &lists[2 * length]};
     kernels.sort_pairs(clusters_.data(), i, {candidates, end}, sharp_.reach, ends);
     for (int kind = 0; kind < pair_kinds; ++kind) {
       int* const list = &lists[kind * length];
-      if ((ends[kind] - list) % 2 == 1) *ends[kind]++ = count;
+      if (kernels.partners_at_once == 2 && (ends[kind] - list) % 2 == 1) *ends[kind]++ = count;
       counts_[i][kind] = static_cast<int>(ends[kind] - list);
       array.insert(array.end(), list, ends[kind]);
     }
@@ -173,13 +214,11 @@ void NearSum<Number>::add(std::span<const Triple> target_forces, std::span<const
                           const SumScales& scales, std::span<Triple> velocities) {
   if (targets_ == 0) return;
   const NearKernels<Number>& kernels = near_kernels<Number>();
-  for (int i = target_forces.empty() ? targets_ : 0; i < std::ssize(runs_); ++i) {
-    const Triple* forces = &(i < targets_ ? target_forces : other_forces)[runs_[i].first];
-    for (int k = 0; k < runs_[i].count; ++k) {
-      for (int c = 0; c < 3; ++c) clusters_[i].force[c][k] = static_cast<Number>(scales.force * forces[k][c]);
-    }
-  }
-  const int width = kernels.flow_width;
+  const std::span<const PointRun> of_targets = std::span(runs_).first(targets_);
+  if (!target_forces.empty()) kernels.set_forces(of_targets, target_forces.data(), scales.force, clusters_.data());
+  kernels.set_forces(std::span(runs_).subspan(targets_, others_), other_forces.data(), scales.force,
+                     &clusters_[targets_]);
+  const Clusters<Number> clusters{clusters_.data(), originals_.data(), targets_, flows_.data()};
   const int* list = nullptr;
   KeptTensors kept{!keeps_     ? KeptTensors::none
                    : has_kept_ ? KeptTensors::read
@@ -191,19 +230,9 @@ void NearSum<Number>::add(std::span<const Triple> target_forces, std::span<const
     Partners partners;
     for (int kind = 0; kind < pair_kinds; list += counts_[i][kind++])
       partners[kind] = {list, list + counts_[i][kind]};
-    kernels.add_pairs(sharp_, clusters_.data(), i, partners, targets_, flows_.data(), kept);
-
-    // Only earlier clusters list this one, so its flow is complete, and is cleared for the next sum.
-    for (int c = 0; c < 3; ++c) {
-      Number* flow = &flows_[(Index{3} * i + c) * width];
-      std::array<Number, Cluster<Number>::size> sums{};
-      for (int lane = 0; lane < width; lane += Cluster<Number>::size) {
-        for (int k = 0; k < Cluster<Number>::size; ++k) sums[k] += flow[lane + k];
-        std::fill_n(flow + lane, Cluster<Number>::size, Number{0});
-      }
-      for (int k = 0; k < runs_[i].count; ++k) velocities[runs_[i].first + k][c] += scales.velocity * sums[k];
-    }
+    kernels.add_pairs(sharp_, clusters, i, partners, kept);
   }
+  kernels.take_flows(of_targets, flows_.data(), scales.velocity, velocities.data());
 }
 
 template class NearSum<float>;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "physics/stokes/flow_sum.hpp"
 #include "physics/stokes/near_kernels.hpp"
 #include "support/aligned_buffer.hpp"
@@ -16,19 +18,21 @@ class NearSum {
   NearSum(const Splitting& split, bool keeps)
       : sharp_(split), cutoff_(split.cutoff), keeps_(keeps && near_kernels<Number>().can_keep) {}
 
-  /// The targets feel the `others`, and each other if they are `mutual`. Points should follow their
-  /// neighbours.
-  void place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual);
+  /// The targets feel the `others`. If they are `mutual` they also feel each other, and their own images
+  /// after any `period`. Points should follow their neighbours.
+  void place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual,
+             const std::optional<Pair>& period = std::nullopt);
 
   /// The targets' own forces count only if they are mutual.
   void add(std::span<const Triple> target_forces, std::span<const Triple> other_forces,
            const SumScales& scales, std::span<Triple> velocities);
 
  private:
-  /// A cluster's points.
-  struct Run {
-    Index first;
-    int count;
+  /// A cluster's points, moved along the wall.
+  struct Piece {
+    PointRun run;
+    Pair shift{};
+    int original = -1;  ///< if it is an image
   };
   /// Square cells of the wall, row by row, with the clusters whose first points stand over them.
   struct Cells {
@@ -42,16 +46,20 @@ class NearSum {
     }
   };
 
-  Cells add_clusters(std::span<const Triple> points, const Pair& origin);
-  void list_pairs(const Cells& of_targets, const Cells& of_others, const Pair& origin, bool mutual);
+  std::vector<Piece> cut_into_pieces(std::span<const Triple> points);
+  std::vector<Piece> images_of(std::span<const Triple> targets, const Rectangle& box, const Pair& period) const;
+  Cells add_clusters(std::span<const Triple> points, std::span<const Piece> pieces, const Pair& origin);
+  void list_pairs(const Cells& of_targets, std::span<const Cells> of_rest, const Pair& origin, bool mutual);
 
   SharpPart<Number> sharp_;
   double cutoff_;
   bool keeps_, has_kept_ = false;
   AlignedVector<std::uint16_t> kept_;
   double overhang_ = 0;  ///< the farthest that a point lies from its cluster's first, along x or y
-  int targets_ = 0;      ///< clusters; then come the others, and one that is far from all
-  std::vector<Run> runs_;
+  /// Numbers of clusters. After these two kinds come the targets' images, and one that is far from all.
+  int targets_ = 0, others_ = 0;
+  std::vector<PointRun> runs_;
+  std::vector<int> originals_;
   AlignedVector<Cluster<Number>> clusters_;
   /// The partners of a few thousand clusters share an array, so that none is ever copied whole.
   std::vector<std::vector<int>> partners_;

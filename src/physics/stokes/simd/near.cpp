@@ -15,10 +15,36 @@ HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 namespace {
 
+/// For each byte, the places of its set bits.
+constexpr auto set_bits = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> places{};
+  for (int byte = 0; byte < 256; ++byte) {
+    for (int bit = 0, count = 0; bit < 8; ++bit) {
+      if ((byte >> bit) % 2 == 1) places[byte][count++] = static_cast<std::uint8_t>(bit);
+    }
+  }
+  return places;
+}();
+
+/// Appends `start` plus the number of each chosen lane. Where the processor cannot compress a register,
+/// Highway's stand-in copies its table to the stack in every call.
+template <class Tag, class Mask>
+HWY_INLINE int* append_lanes(Tag tag, Mask chosen, int start, int* list) {
+  const hn::RebindToSigned<Tag> whole;
+  if constexpr (hn::MaxLanes(Tag()) > 8) {
+    return list + hn::CompressStore(hn::Iota(whole, start), hn::RebindMask(whole, chosen), whole, list);
+  } else {
+    std::array<std::uint8_t, 8> bits{};
+    hn::StoreMaskBits(tag, chosen, bits.data());
+    const auto lanes = hn::LoadU(hn::Rebind<std::uint8_t, Tag>(), set_bits[bits[0]].data());
+    hn::StoreU(hn::Add(hn::PromoteTo(whole, lanes), hn::Set(whole, start)), whole, list);
+    return list + hwy::PopCount(bits[0]);
+  }
+}
+
 int* find_boxes(const Boxes& boxes, int cluster, int first, int last, float reach, int* found) {
   using Tag = hn::CappedTag<float, Boxes::overrun>;
   using Real = Lanes<Tag, 1>;
-  const hn::RebindToSigned<Tag> whole;
   const Boxes all = boxes;
   const auto corner = [&](const auto& arrays) METACHRON_LAMBDA {
     return std::array<Real, 3>{arrays[0][cluster], arrays[1][cluster], arrays[2][cluster]};
@@ -33,22 +59,26 @@ int* find_boxes(const Boxes& boxes, int cluster, int first, int last, float reac
     }
     const auto near =
         hn::And((squared < reach).part[0], hn::FirstN(Tag(), std::min(last - start, Real::width)));
-    found += hn::CompressStore(hn::Iota(whole, start), hn::RebindMask(whole, near), whole, found);
+    found = append_lanes(Tag(), near, start, found);
   }
   return found;
 }
 
 /// The sixteen pairs of two clusters fill lanes in order: the first point of ours with each of theirs, then
-/// the second, and so on. That takes one register or several, which are worked through one after another.
+/// the second, and so on. That takes one register or several.
 template <class Number>
 struct Tiles {
   static constexpr int size = Cluster<Number>::size, pairs = size * size;
   using Tag = hn::CappedTag<Number, pairs>;
   using Row = Lanes<Tag, 1>;
-  /// Two partners at once, so that their polynomials do not wait for each other.
+  /// Two registers at once, so that their polynomials do not wait for each other. They hold two partners if a
+  /// tile fits in one, and otherwise the same lanes of each half of a tile.
   using Real = Lanes<Tag, 2>;
   using Vector = std::array<Real, 3>;
   static constexpr int width = Row::width, flow_width = std::max(width, size);
+  static constexpr int partners_at_once = width == pairs ? 2 : 1;
+  static constexpr int second_lane = partners_at_once == 2 ? 0 : pairs / 2;
+  using Points = FixedLanes<Number, size>;
 
   static HWY_INLINE hn::Vec<Tag> ours(const std::array<Number, size>& values, int lane) {
     if constexpr (width <= size) {
@@ -120,41 +150,40 @@ struct Tiles {
   /// Calls `interact(their position, their force, weight, our flow, their flow)` for the partners. A cluster
   /// meets itself both ways, so that pair has the weight ½.
   template <class Interact>
-  static HWY_INLINE void for_each_pair(const Cluster<Number>* clusters, int cluster,
-                                       std::span<const int> list, int targets, Number* flows, int lane,
-                                       Vector& flow, Interact interact) {
-    for (const int* pair = list.data(); pair != list.data() + list.size(); pair += 2) {
-      const int first = pair[0], second = pair[1];
-      const auto read = [&](auto field) METACHRON_LAMBDA {
-        Vector values;
-        for (int c = 0; c < 3; ++c) {
-          values[c].part[0] = theirs((clusters[first].*field)[c], lane);
-          values[c].part[1] = theirs((clusters[second].*field)[c], lane);
-        }
-        return values;
-      };
+  static HWY_INLINE void for_each_pair(const Clusters<Number>& clusters, int cluster,
+                                       std::span<const int> list, int lane, Vector& flow, Interact interact) {
+    const auto [all, originals, targets, flows] = clusters;
+    for (const int* next = list.data(); next != list.data() + list.size(); next += partners_at_once) {
+      const std::array partner{next[0], next[partners_at_once - 1]};
+      const std::array original{originals[partner[0]], originals[partner[1]]};
       static constexpr std::array<Number, 2> weights{1, 0.5};
       Real weight;
-      weight.part[0] = hn::Set(Tag(), weights[first == cluster]);
-      weight.part[1] = hn::Set(Tag(), weights[second == cluster]);
-      // Both may go to the spare place, whose sum nobody reads.
-      const std::array<Number*, 2> places{
-          flows + Index{std::min(first, targets)} * 3 * flow_width + lane % flow_width,
-          flows + Index{std::min(second, targets)} * 3 * flow_width + lane % flow_width};
-      Vector back;
-      for (int c = 0; c < 3; ++c) {
-        for (int i = 0; i < 2; ++i) back[c].part[i] = hn::Load(Tag(), places[i] + c * flow_width);
+      Vector position, force, back{0, 0, 0};
+      for (int i = 0; i < 2; ++i) {
+        weight.part[i] = hn::Set(Tag(), weights[partner[i] == cluster]);
+        for (int c = 0; c < 3; ++c) {
+          position[c].part[i] = theirs(all[partner[i]].position[c], lane);
+          force[c].part[i] = theirs(all[original[i]].force[c], lane);
+        }
       }
-      interact(read(&Cluster<Number>::position), read(&Cluster<Number>::force), weight, flow, back);
-      for (int c = 0; c < 3; ++c) {
-        for (int i = 0; i < 2; ++i) hn::Store(back[c].part[i], Tag(), places[i] + c * flow_width);
+      interact(position, force, weight, flow, back);
+      // One after the other, since two partners may share a place.
+      for (int i = 0; i < partners_at_once; ++i) {
+        Number* place = flows + Index{std::min(original[i], targets)} * 3 * flow_width + lane % flow_width;
+        for (int c = 0; c < 3; ++c, place += flow_width) {
+          const auto& parts = back[c].part;
+          const auto sum = partners_at_once == 2 ? parts[i] : hn::Add(parts[0], parts[1]);
+          hn::Store(hn::Add(hn::Load(Tag(), place), sum), Tag(), place);
+        }
       }
     }
   }
 
   static HWY_INLINE Vector own(const std::array<std::array<Number, size>, 3>& field, int lane) {
     Vector values;
-    for (int c = 0; c < 3; ++c) values[c].part[0] = values[c].part[1] = ours(field[c], lane);
+    for (int c = 0; c < 3; ++c) {
+      for (int i = 0; i < 2; ++i) values[c].part[i] = ours(field[c], lane + i * second_lane);
+    }
     return values;
   }
 
@@ -166,8 +195,9 @@ struct Tiles {
     std::array<Real, count> values;
     if constexpr (use != KeptTensors::read) values = compute();
     if constexpr (use != KeptTensors::none) {
+      constexpr int line = 32, ahead = 32 * line;
+      for (std::size_t i = 0; i < count * Real::width; i += line) __builtin_prefetch(next + ahead + i);
       for (Real& value : values) {
-        __builtin_prefetch(next + 1024);
         if constexpr (use == KeptTensors::read) {
           value = Real::load_half(next);
         } else {
@@ -199,14 +229,13 @@ struct Tiles {
   }
 
   template <KeptTensors::Use use>
-  static HWY_INLINE void add_free(const SharpPart<Number>& sharp, const Cluster<Number>* clusters,
-                                  int cluster, const Partners& partners, int targets, Number* flows, int lane,
-                                  Vector& flow, std::uint16_t*& kept) {
-    const Vector place = own(clusters[cluster].position, lane), force = own(clusters[cluster].force, lane);
+  static HWY_INLINE void add_free(const SharpPart<Number>& sharp, const Clusters<Number>& clusters, int cluster,
+                                  const Partners& partners, int lane, Vector& flow, std::uint16_t*& kept) {
+    const Vector place = own(clusters.all[cluster].position, lane), force = own(clusters.all[cluster].force, lane);
     const Number reach = sharp.reach, to_unit = sharp.to_unit;
     const auto* terms = sharp.free.data();
     const auto add_list = [&](auto count, auto may_overlap) METACHRON_LAMBDA {
-      for_each_pair(clusters, cluster, partners[may_overlap ? overlapping_pair : apart_pair], targets, flows,
+      for_each_pair(clusters, cluster, partners[may_overlap ? overlapping_pair : apart_pair],
                     lane, flow,
                     [&](const Vector& at, const Vector& push, const Real& weight, Vector& here, Vector& there)
                         METACHRON_LAMBDA {
@@ -223,7 +252,8 @@ struct Tiles {
                           add(force, there);
                         });
     };
-    with_constant<4, sizeof(Number) == sizeof(float) && use != KeptTensors::read ? 7 : 0>(
+    constexpr int most_unrolled = sizeof(Number) > sizeof(float) || use == KeptTensors::read ? 0 : use == KeptTensors::write ? 6 : 10;
+    with_constant<4, most_unrolled>(
         static_cast<int>(sharp.free.size()), [&](auto count) METACHRON_LAMBDA {
           add_list(count, std::false_type());
           add_list(count, std::true_type());
@@ -247,12 +277,11 @@ struct Tiles {
   }
 
   template <KeptTensors::Use use>
-  static HWY_INLINE void add_mirrored(const SharpPart<Number>& sharp, const Cluster<Number>* clusters,
-                                      int cluster, std::span<const int> list, int targets, Number* flows,
-                                      int lane, Vector& flow, std::uint16_t*& kept) {
+  static HWY_INLINE void add_mirrored(const SharpPart<Number>& sharp, const Clusters<Number>& clusters,
+                                      int cluster, std::span<const int> list, int lane, Vector& flow, std::uint16_t*& kept) {
     if (list.empty()) return;
-    const Vector place = own(clusters[cluster].position, lane), force = own(clusters[cluster].force, lane);
-    for_each_pair(clusters, cluster, list, targets, flows, lane, flow,
+    const Vector place = own(clusters.all[cluster].position, lane), force = own(clusters.all[cluster].force, lane);
+    for_each_pair(clusters, cluster, list, lane, flow,
                   [&](const Vector& at, const Vector& push, const Real& weight, Vector& here, Vector& there)
                       METACHRON_LAMBDA {
                         const Separation<Real> r(place[0] - at[0], place[1] - at[1]);
@@ -267,39 +296,88 @@ struct Tiles {
                       });
   }
 
+  /// For each of our points, the sum over the four lanes of its pairs.
+  static HWY_INLINE Points sum_by_point(const Number* tile) {
+    const hn::CappedTag<Number, size> tag;
+    Points sums;
+    for (int i = 0; i < size / Points::register_width; ++i) {
+      hn::Vec<decltype(tag)> a, b, c, d;
+      hn::LoadInterleaved4(tag, tile + i * size * Points::register_width, a, b, c, d);
+      sums.part[i] = hn::Add(hn::Add(a, b), hn::Add(c, d));
+    }
+    return sums;
+  }
+
   template <KeptTensors::Use use>
-  static HWY_NOINLINE std::uint16_t* add_tiles(const SharpPart<Number>& sharp,
-                                               const Cluster<Number>* clusters, int cluster,
-                                               const Partners& partners, int targets, Number* flows,
-                                               std::uint16_t* kept) {
-    HWY_ALIGN Number sums[3][pairs];
-    for (int lane = 0; lane < pairs; lane += width) {
+  static HWY_NOINLINE std::uint16_t* add_tiles(const SharpPart<Number>& sharp, const Clusters<Number>& clusters,
+                                               int cluster, const Partners& partners, std::uint16_t* kept) {
+    HWY_ALIGN Number tiles[3][pairs];
+    for (int lane = 0; lane < pairs - second_lane; lane += width) {
       Vector flow{0, 0, 0};
-      add_free<use>(sharp, clusters, cluster, partners, targets, flows, lane, flow, kept);
-      add_mirrored<use>(sharp, clusters, cluster, partners[mirrored_pair], targets, flows, lane, flow, kept);
-      for (int c = 0; c < 3; ++c) hn::Store(hn::Add(flow[c].part[0], flow[c].part[1]), Tag(), &sums[c][lane]);
+      add_free<use>(sharp, clusters, cluster, partners, lane, flow, kept);
+      add_mirrored<use>(sharp, clusters, cluster, partners[mirrored_pair], lane, flow, kept);
+      for (int c = 0; c < 3; ++c) {
+        const auto& parts = flow[c].part;
+        hn::Store(partners_at_once == 2 ? hn::Add(parts[0], parts[1]) : parts[0], Tag(), &tiles[c][lane]);
+        if (partners_at_once == 1) hn::Store(parts[1], Tag(), &tiles[c][lane + second_lane]);
+      }
     }
     for (int c = 0; c < 3; ++c) {
-      for (int point = 0; point < size; ++point) {
-        const Number* sum = &sums[c][point * size];
-        flows[(Index{cluster} * 3 + c) * flow_width + point] += (sum[0] + sum[1]) + (sum[2] + sum[3]);
-      }
+      Number* place = clusters.flows + (Index{cluster} * 3 + c) * flow_width;
+      (Points::load(place) + sum_by_point(tiles[c])).store(place);
     }
     return kept;
   }
 
-  static void add_pairs(const SharpPart<Number>& sharp, const Cluster<Number>* clusters, int cluster,
-                        const Partners& partners, int targets, Number* flows, KeptTensors& kept) {
+  static void add_pairs(const SharpPart<Number>& sharp, const Clusters<Number>& clusters, int cluster,
+                        const Partners& partners, KeptTensors& kept) {
     auto* add = &add_tiles<KeptTensors::none>;
     if constexpr (can_keep) {
       if (kept.use == KeptTensors::write) add = &add_tiles<KeptTensors::write>;
       if (kept.use == KeptTensors::read) add = &add_tiles<KeptTensors::read>;
     }
-    kept.next = add(sharp, clusters, cluster, partners, targets, flows, kept.next);
+    kept.next = add(sharp, clusters, cluster, partners, kept.next);
+  }
+
+  /// Calls `work` with a cluster's number of points, as a constant if it is full.
+  template <class Work>
+  static HWY_INLINE void with_count(const PointRun& run, Work work) {
+    with_constant<size, size>(run.count, work);
+  }
+
+  static void set_forces(std::span<const PointRun> runs, const Triple* forces, double factor,
+                         Cluster<Number>* HWY_RESTRICT clusters) {
+    for (const PointRun& run : runs) {
+      const Triple* given = forces + run.first;
+      with_count(run, [&](auto count) METACHRON_LAMBDA {
+        for (int c = 0; c < 3; ++c) {
+          for (int k = 0; k < count; ++k) clusters->force[c][k] = static_cast<Number>(factor * given[k][c]);
+        }
+      });
+      ++clusters;
+    }
+  }
+
+  static void take_flows(std::span<const PointRun> runs, Number* flows, double factor, Triple* velocities) {
+    for (const PointRun& run : runs) {
+      HWY_ALIGN Number sums[3][size];
+      for (int c = 0; c < 3; ++c, flows += flow_width) {
+        Points sum = Points::load(flows);
+        for (int lane = size; lane < flow_width; lane += size) sum = sum + Points::load(flows + lane);
+        sum.store(sums[c]);
+        for (int lane = 0; lane < flow_width; lane += width) Row(0).store(flows + lane);
+      }
+      Triple* found = velocities + run.first;
+      with_count(run, [&](auto count) METACHRON_LAMBDA {
+        for (int k = 0; k < count; ++k) {
+          for (int c = 0; c < 3; ++c) found[k][c] += factor * sums[c][k];
+        }
+      });
+    }
   }
 
   static NearKernels<Number> kernels() {
-    return {flow_width, can_keep, &find_boxes, &sort_pairs, &add_pairs};
+    return {flow_width, partners_at_once, can_keep, &find_boxes, &sort_pairs, &set_forces, &add_pairs, &take_flows};
   }
 };
 
