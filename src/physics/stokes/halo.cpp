@@ -79,8 +79,7 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
 
 Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
            const std::optional<Pair>& period)
-    : ranks_(MPI_COMM_SELF),
-      neighbours_{copies_for(0, points, targets.widened(reach), period)} {
+    : ranks_(MPI_COMM_SELF), neighbours_{copies_for(0, points, targets.widened(reach), period)} {
   positions_ = neighbours_[0].outgoing;
   neighbours_[0].incoming = static_cast<int>(positions_.size());
 }

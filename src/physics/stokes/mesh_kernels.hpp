@@ -24,9 +24,11 @@ struct Stencil {
   int channels;
   Index row_size;
   const Number* along_wall;  ///< [power][channel_block]
-  const Number* upward;      ///< [interval][power][depth], with each spline three times
+  const Number* upward;      ///< [interval][power][depth]: a margin, each spline three times, and zeros
 
-  int depth() const { return (3 * order + channel_block - 1) / channel_block * channel_block; }
+  /// Lets a kernel begin at an aligned channel, below the first that a point reaches.
+  static constexpr int margin = 4;
+  static constexpr int depth(int order) { return margin + 3 * order + channel_block; }
 };
 
 /// The columns of `channel_block` rows of a matrix that are not negligible.

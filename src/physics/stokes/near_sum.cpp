@@ -33,7 +33,8 @@ SharpPart<Number>::SharpPart(const Splitting& split)
 }
 
 template <class Number>
-void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual, const std::optional<Pair>& period) {
+void NearSum<Number>::place(std::span<const Triple> targets, std::span<const Triple> others, bool mutual,
+                            const std::optional<Pair>& period) {
   runs_.clear();
   originals_.clear();
   clusters_.clear();
@@ -85,8 +86,8 @@ auto NearSum<Number>::cut_into_pieces(std::span<const Triple> points) -> std::ve
 /// Those that may reach a target within `box`. Of two opposite shifts one is enough, since each pair acts
 /// both ways.
 template <class Number>
-auto NearSum<Number>::images_of(std::span<const Triple> targets, const Rectangle& box, const Pair& period) const
-    -> std::vector<Piece> {
+auto NearSum<Number>::images_of(std::span<const Triple> targets, const Rectangle& box,
+                                const Pair& period) const -> std::vector<Piece> {
   const Rectangle wanted = box.widened(cutoff_ + overhang_);
   const auto most = [&](int axis) { return static_cast<int>((box.side(axis) + cutoff_) / period[axis]); };
   std::vector<Piece> images;
@@ -95,7 +96,8 @@ auto NearSum<Number>::images_of(std::span<const Triple> targets, const Rectangle
       const Pair shift{m * period[0], n * period[1]};
       for (int i = 0; i < targets_; ++i) {
         const double x = targets[runs_[i].first][0] + shift[0], y = targets[runs_[i].first][1] + shift[1];
-        if (y <= wanted.high[1] && x >= wanted.low[0] && x <= wanted.high[0]) images.push_back({runs_[i], shift, i});
+        if (y <= wanted.high[1] && x >= wanted.low[0] && x <= wanted.high[0])
+          images.push_back({runs_[i], shift, i});
       }
     }
   }
@@ -215,7 +217,8 @@ void NearSum<Number>::add(std::span<const Triple> target_forces, std::span<const
   if (targets_ == 0) return;
   const NearKernels<Number>& kernels = near_kernels<Number>();
   const std::span<const PointRun> of_targets = std::span(runs_).first(targets_);
-  if (!target_forces.empty()) kernels.set_forces(of_targets, target_forces.data(), scales.force, clusters_.data());
+  if (!target_forces.empty())
+    kernels.set_forces(of_targets, target_forces.data(), scales.force, clusters_.data());
   kernels.set_forces(std::span(runs_).subspan(targets_, others_), other_forces.data(), scales.force,
                      &clusters_[targets_]);
   const Clusters<Number> clusters{clusters_.data(), originals_.data(), targets_, flows_.data()};

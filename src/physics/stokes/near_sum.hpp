@@ -47,7 +47,8 @@ class NearSum {
   };
 
   std::vector<Piece> cut_into_pieces(std::span<const Triple> points);
-  std::vector<Piece> images_of(std::span<const Triple> targets, const Rectangle& box, const Pair& period) const;
+  std::vector<Piece> images_of(std::span<const Triple> targets, const Rectangle& box,
+                               const Pair& period) const;
   Cells add_clusters(std::span<const Triple> points, std::span<const Piece> pieces, const Pair& origin);
   void list_pairs(const Cells& of_targets, std::span<const Cells> of_rest, const Pair& origin, bool mutual);
 

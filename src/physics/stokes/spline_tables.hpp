@@ -15,11 +15,12 @@ class SplineTables {
     const SplinePiece even = even_piece(order_);
     for (int power = 0; power < order_; ++power)
       std::ranges::copy(even[power], &along_wall_[power * channel_block]);
-    const int depth = stencil(0).depth();
     for (int interval = 0; interval < shape.levels.intervals; ++interval) {
       for (const std::vector<double>& terms : shape.levels.piece(interval)) {
-        for (int channel = 0; channel < depth; ++channel)
-          upward_.push_back(static_cast<Number>(channel < 3 * order_ ? terms[channel / 3] : 0));
+        const std::size_t first = upward_.size() + Stencil<Number>::margin;
+        upward_.resize(upward_.size() + Stencil<Number>::depth(order_));
+        for (int channel = 0; channel < 3 * order_; ++channel)
+          upward_[first + channel] = static_cast<Number>(terms[channel / 3]);
       }
     }
   }

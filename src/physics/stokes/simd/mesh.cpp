@@ -22,42 +22,67 @@ struct OnMesh {
   static constexpr bool can_halve = Block::has_half_precision;
   static constexpr int most_unrolled = sizeof(Number) == sizeof(float) ? 7 : 0;
 
-  /// From `is_component + channel % 3 + 2 − c` on, ones mark the channels of the component c.
-  static constexpr std::array<Number, channel_block + 4> is_component = [] {
-    std::array<Number, channel_block + 4> marks{};
+  /// From `is_component + channel + 2 − c` on, ones mark the channels of the component c. Only the channel's
+  /// remainder by three matters, and it is to be less than six.
+  static constexpr std::array<Number, channel_block + 7> is_component = [] {
+    std::array<Number, channel_block + 7> marks{};
     for (std::size_t i = 2; i < marks.size(); i += 3) marks[i] = 1;
     return marks;
   }();
   template <class Real>
   static HWY_INLINE Real marks(int channel, int component) {
-    return Real::load_unaligned(&is_component[channel % 3 + 2 - component]);
+    return Real::load_unaligned(&is_component[channel + 2 - component]);
   }
 
-  static HWY_INLINE Block polynomials(const Number* terms, int order, int stride, Number place) {
-    Block sum = Block::load(terms + (order - 1) * stride);
-    for (int power = order - 2; power >= 0; --power) sum = sum * place + Block::load(terms + power * stride);
+  /// A stencil's channels are taken a window at a time.
+  using Window = std::conditional_t<Block::register_width == channel_block, Block, Eight>;
+  static constexpr int windows_for(int channels) { return (channels + Window::width - 1) / Window::width; }
+
+  template <class Real>
+  static HWY_INLINE Real polynomials(const Number* terms, int order, int stride, Number place) {
+    Real sum = Real::load_unaligned(terms + (order - 1) * stride);
+    for (int power = order - 2; power >= 0; --power)
+      sum = sum * place + Real::load_unaligned(terms + power * stride);
     return sum;
   }
 
-  /// Calls `visit` with each point's number, each block of the channels that it reaches, and its weights.
-  template <class Visit>
-  static HWY_INLINE void for_each_block(const Stencil<Number>& stencil, std::span<const Spot<Number>> spots,
-                                        Visit visit) {
+  /// Points go through each stage in batches, so that no stage waits for the one before.
+  static constexpr std::size_t batch = 16;
+  static constexpr int most_channels = Stencil<Number>::depth(highest_order);
+  /// One point's weights. Reading those along the wall back from memory costs no shuffles.
+  struct Weights {
+    alignas(64) Number x[channel_block], y[channel_block], z[most_channels];
+    int lead;      ///< channels of the first window that lie below the point's first
+    Index corner;  ///< of the first window
+  };
+
+  /// Calls `work(order, first point, the weights of its batch)`.
+  template <class Work>
+  static HWY_INLINE void for_each_batch(const Stencil<Number>& stencil, std::span<const Spot<Number>> spots,
+                                        Work work) {
+    std::array<Weights, batch> all{};
     with_constant<3, most_unrolled>(stencil.order, [&](auto order) METACHRON_LAMBDA {
-      const int depth = (3 * order + channel_block - 1) / channel_block * channel_block;
-      const Number *along_wall = stencil.along_wall, *upward = stencil.upward;
-      for (std::size_t i = 0; i < spots.size(); ++i) {
-        const Spot<Number> spot = spots[i];
-        HWY_ALIGN Number x[channel_block], y[channel_block];
-        polynomials(along_wall, order, channel_block, spot.place[0]).store(x);
-        polynomials(along_wall, order, channel_block, spot.place[1]).store(y);
-        // Reading the weights back costs no shuffles.
-        HWY_FENCE;
-        for (int channel = 0; channel < depth; channel += channel_block) {
-          const Number* terms = upward + spot.interval * order * depth + channel;
-          visit(i, order, spot.corner + channel, channel, x, y,
-                polynomials(terms, order, depth, spot.place[2]));
+      const Number *along_wall = stencil.along_wall, *upward = stencil.upward + Stencil<Number>::margin;
+      const int depth = Stencil<Number>::depth(order), windows = windows_for(3 * order);
+      // Aligned loads and stores are quicker, if they take no further window.
+      const int lead_mask = windows_for(3 * order + 3) == windows ? 3 : 0;
+      for (std::size_t first = 0; first < spots.size(); first += batch) {
+        const std::span some(all.data(), std::min(batch, spots.size() - first));
+        for (std::size_t i = 0; i < some.size(); ++i) {
+          const auto [corner, interval, place] = spots[first + i];
+          Weights& weights = some[i];
+          for (int node = 0; node < order; node += Eight::width) {
+            polynomials<Eight>(along_wall + node, order, channel_block, place[0]).store(weights.x + node);
+            polynomials<Eight>(along_wall + node, order, channel_block, place[1]).store(weights.y + node);
+          }
+          const int lead = 3 * interval & lead_mask;
+          for (int c = 0; c < windows * Window::width; c += Window::width)
+            polynomials<Window>(upward + interval * order * depth + c - lead, order, depth, place[2])
+                .store(weights.z + c);
+          weights.lead = lead;
+          weights.corner = corner - lead;
         }
+        work(order, first, some);
       }
     });
   }
@@ -65,44 +90,66 @@ struct OnMesh {
   static void spread(const Stencil<Number>& stencil, std::span<const Spot<Number>> spots,
                      const Triple* forces, double factor, Number* patch) {
     const Index channels = stencil.channels, row_size = stencil.row_size;
-    for_each_block(
-        stencil, spots,
-        [&](std::size_t point, auto order, Index corner, int channel, const Number* x, const Number* y,
-            const Block& z) METACHRON_LAMBDA {
-          const Triple f{factor * forces[point][0], factor * forces[point][1], factor * forces[point][2]};
-          const Block column = z * (marks<Block>(channel, 0) * f[0] + marks<Block>(channel, 1) * f[1] +
-                                    marks<Block>(channel, 2) * f[2]);
-          for (int j = 0; j < order; ++j) {
-            const Block share = column * y[j];
-            Number* node = patch + corner + j * row_size;
-            for (int i = 0; i < order; ++i, node += channels)
-              (Block::load_unaligned(node) + share * x[i]).store_unaligned(node);
+    for_each_batch(
+        stencil, spots, [&](auto order, std::size_t first, std::span<Weights> some) METACHRON_LAMBDA {
+          const int end = windows_for(3 * order) * Window::width;
+          const Triple* force = forces + first;
+          for (Weights& point : some) {
+            const Window fx = factor * (*force)[0], fy = factor * (*force)[1], fz = factor * (*force)[2];
+            ++force;
+            for (int c = 0; c < end; c += Window::width) {
+              const int channel = c % 3 + 3 - point.lead;
+              (Window::load(point.z + c) * (marks<Window>(channel, 0) * fx + marks<Window>(channel, 1) * fy +
+                                            marks<Window>(channel, 2) * fz))
+                  .store(point.z + c);
+            }
+          }
+          for (const Weights& point : some) {
+            Number* row = patch + point.corner;
+#pragma GCC unroll 1
+            for (int j = 0; j < order; ++j, row += row_size) {
+              for (int c = 0; c < end; c += Window::width) {
+                const Window share = Window::load(point.z + c) * point.y[j];
+                for (int i = 0; i < order; ++i) {
+                  Number* node = row + i * channels + c;
+                  (Window::load_unaligned(node) + share * point.x[i]).store_unaligned(node);
+                }
+              }
+            }
           }
         });
   }
 
   static void add_gathered(const Stencil<Number>& stencil, std::span<const Spot<Number>> spots,
                            const Number* patch, double factor, Triple* velocities) {
+    using Four = FixedLanes<Number, 4>;
     const Index channels = stencil.channels, row_size = stencil.row_size;
-    for_each_block(stencil, spots,
-                   [&](std::size_t point, auto order, Index corner, int channel, const Number* x,
-                       const Number* y, const Block& z) METACHRON_LAMBDA {
-                     Block sum = 0;
-                     for (int j = 0; j < order; ++j) {
-                       const Number* node = patch + corner + j * row_size;
-                       Block row = Block::load_unaligned(node) * x[0];
-                       for (int i = 1; i < order; ++i)
-                         row = row + Block::load_unaligned(node + i * channels) * x[i];
-                       sum = sum + row * y[j];
+    for_each_batch(stencil, spots,
+                   [&](auto order, std::size_t first, std::span<Weights> some) METACHRON_LAMBDA {
+                     const int end = windows_for(3 * order) * Window::width;
+                     for (Weights& point : some) {
+                       for (int c = 0; c < end; c += Window::width) {
+                         const Number* row = patch + point.corner + c;
+                         Window sum = 0;
+                         for (int j = 0; j < order; ++j, row += row_size) {
+                           Window line = Window::load_unaligned(row) * point.x[0];
+                           for (int i = 1; i < order; ++i)
+                             line = line + Window::load_unaligned(row + i * channels) * point.x[i];
+                           sum = sum + line * point.y[j];
+                         }
+                         (sum * Window::load(point.z + c)).store(point.z + c);
+                       }
                      }
-                     HWY_ALIGN Number column[channel_block];
-                     (sum * z).store(column);
-                     HWY_FENCE;
-                     const int used = std::min(3 * order - channel, channel_block);
-                     for (int c = 0; c < 3; ++c) {
-                       Number total = column[c];
-                       for (int lane = c + 3; lane < used; lane += 3) total += column[lane];
-                       velocities[point][(channel + c) % 3] += factor * total;
+                     Triple* velocity = velocities + first;
+                     for (const Weights& point : some) {
+                       // The fourth lane is not used.
+                       Four sum = Four::load_unaligned(point.z + point.lead);
+                       for (int level = 1; level < order; ++level)
+                         sum = sum + Four::load_unaligned(point.z + point.lead + 3 * level);
+                       HWY_ALIGN Number total[Four::width];
+                       sum.store(total);
+                       for (int c = 0; c < 3; ++c) (*velocity)[c] += factor * total[c];
+                       ++velocity;
                      }
                    });
   }
@@ -123,7 +170,7 @@ struct OnMesh {
     const std::array<Number*, 4> mode = modes;
     const auto for_each_part = [&](auto visit) METACHRON_LAMBDA {
       for (int c = 0; c < channels; c += 8) {
-        const Eight x = marks<Eight>(c, 0), y = marks<Eight>(c, 1), z = marks<Eight>(c, 2);
+        const Eight x = marks<Eight>(c % 3, 0), y = marks<Eight>(c % 3, 1), z = marks<Eight>(c % 3, 2);
         visit(c, 0, x + y, z);
         visit(c, 2, x - y, z);
       }
@@ -135,15 +182,18 @@ struct OnMesh {
       (flat * imaginary - upright * real).store(forces + (side + 1) * length + c);
     });
     for (int row = 0; row < length; row += channel_block, ++bands) {
-      Block even[4] = {0, 0, 0, 0}, odd[4] = {0, 0, 0, 0};
+      // Eight registers of sums hide the latency of a multiply-add, and more would spill.
+      constexpr int sets = Block::register_width == channel_block ? 2 : 1;
+      std::array<std::array<Block, 4>, sets> sums;
+      for (auto& set : sums) set = {0, 0, 0, 0};
       const auto add_columns = [&](int size, auto load) METACHRON_LAMBDA {
         for (int column = bands->first; column < bands->last; column += 2, entries += 2 * size) {
           for (int line = 0; line < 2 * size; line += channel_block)
             __builtin_prefetch(entries + 32 * channel_block + line);
-          const Block first = load(entries), second = load(entries + size);
-          for (int v = 0; v < 4; ++v) {
-            even[v] = even[v] + first * forces[v * length + column];
-            odd[v] = odd[v] + second * forces[v * length + column + 1];
+          for (int i = 0; i < 2; ++i) {
+            const Block entry = load(entries + i * size);
+            auto& set = sums[i % sets];
+            for (int v = 0; v < 4; ++v) set[v] = set[v] + entry * forces[v * length + column + i];
           }
         }
       };
@@ -154,7 +204,9 @@ struct OnMesh {
                     [](const Number* column) METACHRON_LAMBDA { return Block::load_half(column); });
       }
       const Number unit = bands->unit == 0 ? 1 : bands->unit;
-      for (int v = 0; v < 4; ++v) ((even[v] + odd[v]) * unit).store(velocities + v * length + row);
+      for (int v = 0; v < 4; ++v)
+        ((sets == 2 ? sums[0][v] + sums[sets - 1][v] : sums[0][v]) * unit)
+            .store(velocities + v * length + row);
     }
     for_each_part([&](int c, int side, const Eight& flat, const Eight& upright) METACHRON_LAMBDA {
       const Eight a = Eight::load(velocities + side * length + c);

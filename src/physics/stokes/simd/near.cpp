@@ -229,14 +229,15 @@ struct Tiles {
   }
 
   template <KeptTensors::Use use>
-  static HWY_INLINE void add_free(const SharpPart<Number>& sharp, const Clusters<Number>& clusters, int cluster,
-                                  const Partners& partners, int lane, Vector& flow, std::uint16_t*& kept) {
-    const Vector place = own(clusters.all[cluster].position, lane), force = own(clusters.all[cluster].force, lane);
+  static HWY_INLINE void add_free(const SharpPart<Number>& sharp, const Clusters<Number>& clusters,
+                                  int cluster, const Partners& partners, int lane, Vector& flow,
+                                  std::uint16_t*& kept) {
+    const Vector place = own(clusters.all[cluster].position, lane),
+                 force = own(clusters.all[cluster].force, lane);
     const Number reach = sharp.reach, to_unit = sharp.to_unit;
     const auto* terms = sharp.free.data();
     const auto add_list = [&](auto count, auto may_overlap) METACHRON_LAMBDA {
-      for_each_pair(clusters, cluster, partners[may_overlap ? overlapping_pair : apart_pair],
-                    lane, flow,
+      for_each_pair(clusters, cluster, partners[may_overlap ? overlapping_pair : apart_pair], lane, flow,
                     [&](const Vector& at, const Vector& push, const Real& weight, Vector& here, Vector& there)
                         METACHRON_LAMBDA {
                           const Vector r{place[0] - at[0], place[1] - at[1], place[2] - at[2]};
@@ -252,12 +253,13 @@ struct Tiles {
                           add(force, there);
                         });
     };
-    constexpr int most_unrolled = sizeof(Number) > sizeof(float) || use == KeptTensors::read ? 0 : use == KeptTensors::write ? 6 : 10;
-    with_constant<4, most_unrolled>(
-        static_cast<int>(sharp.free.size()), [&](auto count) METACHRON_LAMBDA {
-          add_list(count, std::false_type());
-          add_list(count, std::true_type());
-        });
+    constexpr int most_unrolled = sizeof(Number) > sizeof(float) || use == KeptTensors::read ? 0
+                                  : use == KeptTensors::write                                ? 6
+                                                                                             : 10;
+    with_constant<4, most_unrolled>(static_cast<int>(sharp.free.size()), [&](auto count) METACHRON_LAMBDA {
+      add_list(count, std::false_type());
+      add_list(count, std::true_type());
+    });
   }
 
   /// The sharp powers come from the recurrence in splitting.hpp.
@@ -278,9 +280,11 @@ struct Tiles {
 
   template <KeptTensors::Use use>
   static HWY_INLINE void add_mirrored(const SharpPart<Number>& sharp, const Clusters<Number>& clusters,
-                                      int cluster, std::span<const int> list, int lane, Vector& flow, std::uint16_t*& kept) {
+                                      int cluster, std::span<const int> list, int lane, Vector& flow,
+                                      std::uint16_t*& kept) {
     if (list.empty()) return;
-    const Vector place = own(clusters.all[cluster].position, lane), force = own(clusters.all[cluster].force, lane);
+    const Vector place = own(clusters.all[cluster].position, lane),
+                 force = own(clusters.all[cluster].force, lane);
     for_each_pair(clusters, cluster, list, lane, flow,
                   [&](const Vector& at, const Vector& push, const Real& weight, Vector& here, Vector& there)
                       METACHRON_LAMBDA {
@@ -309,8 +313,9 @@ struct Tiles {
   }
 
   template <KeptTensors::Use use>
-  static HWY_NOINLINE std::uint16_t* add_tiles(const SharpPart<Number>& sharp, const Clusters<Number>& clusters,
-                                               int cluster, const Partners& partners, std::uint16_t* kept) {
+  static HWY_NOINLINE std::uint16_t* add_tiles(const SharpPart<Number>& sharp,
+                                               const Clusters<Number>& clusters, int cluster,
+                                               const Partners& partners, std::uint16_t* kept) {
     HWY_ALIGN Number tiles[3][pairs];
     for (int lane = 0; lane < pairs - second_lane; lane += width) {
       Vector flow{0, 0, 0};
@@ -377,7 +382,8 @@ struct Tiles {
   }
 
   static NearKernels<Number> kernels() {
-    return {flow_width, partners_at_once, can_keep, &find_boxes, &sort_pairs, &set_forces, &add_pairs, &take_flows};
+    return {flow_width,  partners_at_once, can_keep,   &find_boxes,
+            &sort_pairs, &set_forces,      &add_pairs, &take_flows};
   }
 };
 
