@@ -1,9 +1,12 @@
 #include "physics/stokes/patch.hpp"
 
+#include <climits>
+
 namespace metachron {
 
 Patch::Patch(const Ranks& ranks, const MeshShape& shape, const Rectangle& box)
-    : scale_{1 / shape.spacing[0], 1 / shape.spacing[1], 1 / shape.levels.spacing()},
+    : period_(shape.nodes.value_or(std::array{INT_MAX, INT_MAX})),
+      scale_{1 / shape.spacing[0], 1 / shape.spacing[1], 1 / shape.levels.spacing()},
       bottom_(shape.levels.bottom),
       intervals_(shape.levels.intervals),
       channels_(shape.channels()) {
@@ -15,8 +18,10 @@ Patch::Patch(const Ranks& ranks, const MeshShape& shape, const Rectangle& box)
     const auto [low, high] = theirs;
     nodes.first_column = node_below(low[0] * scale_[0]);
     nodes.first_row = node_below(low[1] * scale_[1]);
-    nodes.columns = node_below(high[0] * scale_[0]) - nodes.first_column + shape.order();
-    nodes.rows = node_below(high[1] * scale_[1]) - nodes.first_row + shape.order();
+    nodes.columns =
+        std::min<Index>(node_below(high[0] * scale_[0]) - nodes.first_column, period_[0] - 1) + shape.order();
+    nodes.rows =
+        std::min<Index>(node_below(high[1] * scale_[1]) - nodes.first_row, period_[1] - 1) + shape.order();
     whole_.include(low[0], low[1]);
     whole_.include(high[0], high[1]);
   }

@@ -14,6 +14,7 @@ struct Nodes {
 };
 
 /// The part of the mesh that this rank's points touch. Its values lie row by row, in arrays of its own.
+/// It holds one period of a periodic mesh at most, and the stencils' overhang.
 /// Those of forces are this rank's share, and those of velocities are whole.
 class Patch {
  public:
@@ -36,7 +37,8 @@ class Patch {
     const Index column = node_below(x), row = node_below(y);
     const int interval = std::min(static_cast<int>(z), intervals_ - 1);
     return {
-        (row - ours_.first_row) * row_size() + (column - ours_.first_column) * channels_ + 3 * interval,
+        wrapped(row - ours_.first_row, 1) * row_size() + wrapped(column - ours_.first_column, 0) * channels_ +
+            3 * interval,
         interval,
         {static_cast<Number>(x - static_cast<double>(column) - 0.5),
          static_cast<Number>(y - static_cast<double>(row) - 0.5), static_cast<Number>(z - interval - 0.5)}};
@@ -49,6 +51,9 @@ class Patch {
   }
 
  private:
+  Index wrapped(Index node, int axis) const { return node < period_[axis] ? node : node % period_[axis]; }
+
+  std::array<int, 2> period_;  ///< in nodes
   Triple scale_;
   double bottom_;
   int intervals_;
