@@ -59,10 +59,12 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
   const double neighbours = above * depth / height * (1 - 0.3 * depth / height);
   const double mirrored = above * std::min(1.0, 0.3 * std::pow((r + 4) / height, 2));
   const double pairs = (neighbours + 2.5 * mirrored) * domain.targets;
-  // Half precision has neither the digits for a tighter tolerance, nor the range for a longer cutoff.
+  // Half precision has not the digits for a tighter tolerance. Its least number, 6e-8, bounds the cutoff,
+  // since the dyadic factor falls as 1 / r³.
+  const bool half_serves = plan.tolerance >= 5e-3 && 6e-8 * r * r * r < 0.1 * plan.tolerance;
   // Stored pairs would take a third of the memory of a large run, to save a tenth of its time.
   constexpr double bytes_per_kept_pair = 2.2;
-  plan.keeps_pairs = domain.sums_again && plan.in_single_precision && plan.tolerance >= 5e-3 && r < 16 &&
+  plan.keeps_pairs = domain.sums_again && plan.in_single_precision && half_serves &&
                      bytes_per_kept_pair * pairs < modest_bytes;
   const double near = precision * (plan.keeps_pairs ? 0.3 : 0.4 + 0.06 * digits) * pairs;
 
