@@ -19,7 +19,6 @@ Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* pr
   check(KSPSetOperators(solver_, matrix_, matrix_));
   check(KSPSetType(solver_, KSPFGMRES));
   check(KSPGMRESSetRestart(solver_, restart));
-  check(KSPGMRESSetCGSRefinementType(solver_, KSP_GMRES_CGS_REFINE_IFNEEDED));
   // From the right, so that the residual that is tested is the true one.
   check(KSPSetPCSide(solver_, PC_RIGHT));
   check(KSPSetTolerances(solver_, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, 500));

@@ -25,7 +25,8 @@ class Krylov {
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
-  /// Replaces the right-hand side by the solution, to a residual whose norm is at most `tolerance`.
+  /// Replaces the right-hand side by the solution, to a residual whose norm is at most `tolerance`. One pass
+  /// of Gram and Schmidt serves for a few digits; for more, solve again with the true residual.
   Result solve(const Map& matrix, const Map& preconditioner, double tolerance, std::span<Triple> values);
 
   /// Whether its method allows a preconditioner that is not quite linear.
