@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "carpet/term_output.hpp"
 #include "rod/sample.hpp"
 
 namespace metachron {
@@ -24,6 +25,8 @@ class RodSource {
   virtual ~RodSource() = default;
 
   virtual void sample(Index local, RodSample& sample) const = 0;
+  virtual std::vector<TermColumn> term_columns() const { return {}; }
+  virtual std::vector<TermField> term_fields() const { return {}; }
 
   /// A record is all that a rod needs to go on, in a form that depends on neither ranks nor instruction set.
   virtual Index record_size() const = 0;
