@@ -23,6 +23,8 @@ struct StepRule {
   static constexpr double full_motion = 0.5;
 
   double longest = 0;
+  /// With error control, the first step to be tried is at least this, however near the first stop is.
+  double least_first = 0;
   /// A step of length Δt may misplace a node by error_per_step + error_per_time · Δt segments.
   double error_per_step = 0;
   double error_per_time = 0;

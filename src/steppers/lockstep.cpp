@@ -14,6 +14,8 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
                           Clocks::shared),
       terms_(std::move(terms)),
       rods_(carpet, chain_, rule_, kernel_, state_, terms_) {
+  // The averages' first stop comes very early, and steps that double from a thousandth of it are dear.
+  if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
   for (const auto& term : terms_) term->limit_steps(rule_);
 }
 

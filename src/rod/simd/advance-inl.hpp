@@ -98,7 +98,8 @@ class Step {
   /// Equal steps to the target, so that the last is no sliver.
   HWY_INLINE Real count_pieces() const {
     const Real proposed = rows_.get(PackLayout::next_step);
-    const Real first = min(remaining_, rule_.longest) * (rule_.controls_error() ? 1e-3 : 1.0);
+    const Real first =
+        max(min(remaining_, rule_.longest) * (rule_.controls_error() ? 1e-3 : 1.0), rule_.least_first);
     return max(ceil(remaining_ / select(proposed > 0, min(proposed, rule_.longest), first) - 1e-6), 1);
   }
 
