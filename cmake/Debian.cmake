@@ -1,5 +1,6 @@
 # The Debian package, made by `cpack`. dpkg-shlibdeps finds the libraries; these lists add the rest.
-set(depends openmpi-bin)
+# The CMake package needs MPI's headers.
+set(depends openmpi-bin libopenmpi-dev)
 set(recommends python3-numpy python3-h5py python3-matplotlib python3-pil)
 if(TARGET metachron_catalyst)
   list(APPEND depends python3-paraview)
@@ -7,7 +8,7 @@ if(TARGET metachron_catalyst)
 endif()
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 list(JOIN recommends ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS slurm-client)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "slurm-client, python3-mpi4py")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_GENERATOR DEB)

@@ -40,10 +40,12 @@ foreach(tool plot plot_scaling with_display)
   install(FILES ${PROJECT_BINARY_DIR}/links/${command} TYPE BIN)
 endforeach()
 
-# The library's dependencies are private, so the exported target is the whole package.
+# Of the library's dependencies, a client sees only MPI.
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/metachron)
-install(EXPORT metachron NAMESPACE metachron:: FILE metachronConfig.cmake DESTINATION ${package_directory})
+install(EXPORT metachron NAMESPACE metachron:: FILE metachronTargets.cmake DESTINATION ${package_directory})
 write_basic_package_version_file(metachronConfigVersion.cmake COMPATIBILITY SameMinorVersion)
-install(FILES ${PROJECT_BINARY_DIR}/metachronConfigVersion.cmake DESTINATION ${package_directory})
+configure_file(cmake/metachronConfig.cmake.in metachronConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/metachronConfig.cmake ${PROJECT_BINARY_DIR}/metachronConfigVersion.cmake
+        DESTINATION ${package_directory})
 
 include(${CMAKE_CURRENT_LIST_DIR}/Debian.cmake)

@@ -1,5 +1,6 @@
 # Every source file in a module's folder belongs to the library.
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp physics/*/*.cpp steppers/baselines/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/src/python/[^/]*$")
 # Highway includes each of these once per instruction set, so they are compiled alone.
 file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp */*/simd/*.cpp)
 
@@ -18,7 +19,7 @@ target_compile_options(metachron PRIVATE -fno-math-errno -fno-semantic-interposi
 target_include_directories(metachron
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(metachron PRIVATE metachron_dependencies)
+target_link_libraries(metachron PUBLIC MPI::MPI_CXX PRIVATE metachron_dependencies)
 
 add_subdirectory(physics/loads)
 

@@ -3,10 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "app/bench/benchmarks.hpp"
-#include "app/capacity.hpp"
 #include "app/commands.hpp"
 #include "app/log.hpp"
 #include "app/version.hpp"
+#include "simulation/capacity.hpp"
 
 namespace metachron {
 namespace {

@@ -1,11 +1,12 @@
 #include <fmt/core.h>
 
-#include "app/capacity.hpp"
 #include "app/commands.hpp"
 #include "app/derived.hpp"
 #include "app/log.hpp"
-#include "app/rest_watch.hpp"
 #include "app/run_log.hpp"
+#include "simulation/capacity.hpp"
+#include "simulation/deck_warnings.hpp"
+#include "simulation/rest_watch.hpp"
 
 namespace metachron {
 

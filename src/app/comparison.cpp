@@ -24,13 +24,14 @@ double Comparison::seconds(int member) const {
   return earlier_seconds_[member] + carpet_.ranks().max(pair_.members()[member].activity.seconds());
 }
 
-std::vector<double> Comparison::state() const {
+void Comparison::save(StateParts& parts) const {
   std::vector<double> state{seconds(0), seconds(1)};
   for (std::size_t i = 0; i < times_.size(); ++i) state.insert(state.end(), {times_[i], differences_[i]});
-  return state;
+  parts[name()] = std::move(state);
 }
 
-void Comparison::start(std::span<const double> state) {
+void Comparison::start(const StateParts& parts) {
+  const std::span state = saved_part(parts, name());
   if (state.empty()) return;
   earlier_seconds_ = {state[0], state[1]};
   for (std::size_t i = 2; i < state.size(); i += 2) {

@@ -16,8 +16,8 @@ class Comparison : public Observer {
   const char* name() const override { return "comparison"; }
   Cadence cadence() const override { return plan_.recording.cadence; }
   void observe(const RodSource& rods, double time) override;
-  std::vector<double> state() const override;
-  void start(std::span<const double> state) override;
+  void save(StateParts& parts) const override;
+  void start(const StateParts& parts) override;
   void finish() override;
 
  private:

@@ -6,12 +6,13 @@
 
 namespace metachron {
 
-std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet, FlowMeter* flow,
+std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet,
+                                       const std::vector<TermField>& term_fields, FlowMeter* flow,
                                        OutputDirectory& directory, Log& log) {
   if (deck.catalyst.script.empty()) return nullptr;
   InSituObserver::Sources channels;
   const double frequency = deck.beat.type == BeatType::none ? 0 : carpet.highest_frequency();
-  channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency));
+  channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency, term_fields));
   if (deck.fluid.grid[0] > 0) channels.push_back(std::make_unique<FlowChannel>(*flow, carpet.ranks()));
   if (!deck.fluid.tracers.empty() || deck.fluid.random_tracers > 0) {
     channels.push_back(std::make_unique<TracerChannel>(*flow, carpet.ranks()));

@@ -1,15 +1,14 @@
 #include "app/plan.hpp"
 
-#include <cmath>
+#include <algorithm>
 
-#include "carpet/extent.hpp"
-#include "carpet/partition.hpp"
+#include "deck/shared_deck.hpp"
 #include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
+#include "simulation/capacity.hpp"
 #include "simulation/make_stepper.hpp"
 #include "simulation/paired.hpp"
 #include "support/error.hpp"
-#include "support/installation.hpp"
 
 namespace metachron {
 namespace {
@@ -17,29 +16,15 @@ namespace {
 /// MPI, PETSc and HDF5 themselves, and the buffers for writing.
 constexpr double bytes_of_program = 64e6;
 
-/// A table of roots may be large, so only the first rank reads it.
-Deck read_on_all_ranks(const Request& request, const Ranks& ranks) {
-  Deck deck;
-  ranks.on_first([&] { deck = read_deck(find_deck(request.deck), request.overrides); });
-  RootTable table = std::move(deck.carpet.table);
-  share_roots(ranks, table);
-  ranks.together([&] {
-    if (!ranks.is_first()) deck = read_deck(find_deck(request.deck), request.overrides, table.summary);
-  });
-  deck.carpet.table = std::move(table);
-  return deck;
-}
-
 }  // namespace
 
 Plan make_plan(const Request& request, const Ranks& ranks) {
   Plan plan;
-  plan.deck = read_on_all_ranks(request, ranks);
+  plan.deck = read_shared_deck(ranks, request.deck, request.overrides);
   ranks.together([&] {
     const Deck& deck = plan.deck;
     plan.recording = {.cadence = Cadence(deck.output.interval, deck.time.end),
                       .segments = deck.rod.segments,
-                      .scales = {deck.fluid.viscosity, CarpetExtent(deck.carpet, deck.rod.length).area()},
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
     const bool paired = request.command == Command::compare;
     if (paired && deck.beat.motor_friction) {
@@ -51,7 +36,9 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
       FrameField difference = plan.recording.fields.front();
       difference.dataset.name = "difference";
       difference.dataset.shape.pop_back();
-      difference.values = [](const RodSample& sample) { return sample.difference.data(); };
+      difference.fill = [](const RodSample& rod, std::span<double> row) {
+        std::ranges::copy(rod.difference, row.begin());
+      };
       plan.recording.fields.push_back(difference);
     }
 
@@ -60,9 +47,7 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     // Other carpets are small, or leave their averages to a few stand-ins.
     if (deck.fluid.model == FluidModel::stokes && BeatMeter::applies_to(deck))
       footprint = {footprint.memory + sizeof(BeatTrack), footprint.record + sizeof(BeatTrack)};
-    plan.bytes_per_rank = bytes_of_program +
-                          std::ceil(rods / ranks.size()) *
-                              (footprint.memory + Carpet::bytes_per_rod * (deck.carpet.file.empty() ? 1 : 2));
+    plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
     plan.checkpoint_bytes = rods * footprint.record;
     // Two checkpoints stay while a third is written.

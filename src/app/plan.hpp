@@ -8,7 +8,7 @@ namespace metachron {
 /// A deck, and what follows from it before anything is built or written.
 struct Plan {
   Deck deck;
-  Recorder::Settings recording{Cadence(1, 1), 0, {}, {}};
+  Recorder::Settings recording{Cadence(1, 1), 0, {}};
   double bytes_per_rank = 0;
   double checkpoint_bytes = 0;
   double disk_bytes = 0;

@@ -5,6 +5,7 @@
 #include "app/deadline.hpp"
 #include "app/derived.hpp"
 #include "app/version.hpp"
+#include "simulation/deck_warnings.hpp"
 
 namespace metachron {
 
@@ -48,10 +49,10 @@ void print_row(Log& log, const Plan& plan, const Recorder& recorder, const Progr
   const Index frame = recorder.frames() - 1;
   const Index stride = std::max<Index>(plan.recording.cadence.count() / 16, 1);
   if (frame % stride != 0 && progress.earliest < plan.deck.time.end) return;
-  const SeriesRow& row = recorder.latest();
+  const auto latest = [&](const char* column) { return recorder.series().column(column).back(); };
   log.print(fmt::format("{:>8}{:>13.6g}{:>10}{:>13.5g}{:>13.5g}{:>13.5g}{:>10.2f}", frame, progress.earliest,
-                        progress.steps, row[SeriesRow::energy], row[SeriesRow::power],
-                        row[SeriesRow::flow_rate_x], program_seconds()));
+                        progress.steps, latest("energy"), latest("power"), latest("flow_rate_x"),
+                        program_seconds()));
 }
 
 }  // namespace metachron

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "support/error.hpp"
 #include "support/types.hpp"
 
 namespace metachron {
@@ -18,11 +19,14 @@ struct TermColumn {
   std::function<double(Index local)> value;
 };
 
-/// A dataset of the frames with `components` numbers, 1 or 3, for each segment.
+/// A dataset of the frames with `components` numbers, 1 or 3, for each segment. They come in as zero.
 struct TermField {
   std::string name;
   int components;
   std::function<void(Index local, std::span<double>)> fill;
 };
+
+/// The failure of a term whose column or field `name` is NaN.
+Error not_a_number(const std::string& name, Index rod, double time);
 
 }  // namespace metachron

@@ -17,14 +17,23 @@ deck::Entry output_entry(const std::filesystem::path& directory) {
           {}};
 }
 
+deck::Document gather_entries(const std::filesystem::path& file, const DeckOverrides& overrides,
+                              deck::Problems& problems) {
+  using Origin = DeckOverrides::Origin;
+  if (overrides.origin == Origin::settings) return deck::document_of(file, overrides.assignments, problems);
+  deck::Document document = deck::read_document(file);
+  const deck::Place place{overrides.origin == Origin::command_line ? "--set" : "overrides"};
+  for (const std::string& assignment : overrides.assignments) document.assign(assignment, problems, place);
+  if (!overrides.output.empty()) document.set(output_entry(overrides.output));
+  return document;
+}
+
 }  // namespace
 
 Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides,
                const std::optional<RootSummary>& known_roots) {
   deck::Problems problems;
-  deck::Document document = deck::read_document(file);
-  for (const std::string& assignment : overrides.assignments) document.assign(assignment, problems);
-  if (!overrides.output.empty()) document.set(output_entry(overrides.output));
+  const deck::Document document = gather_entries(file, overrides, problems);
 
   deck::Reader reader(document, problems);
   Deck result;
@@ -34,7 +43,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.beat = read_beat(reader, result.rod);
   result.carpet = read_carpet(reader, result.rod, result.beat, known_roots);
   result.load = read_load(reader);
-  result.time = read_time(reader);
+  result.time = read_time(reader, overrides.origin == DeckOverrides::Origin::command_line);
   read_reduced(reader, result);
   check_flow(reader, result);
   check_baseline(reader, result);

@@ -24,10 +24,14 @@ struct Deck : Problem {
   std::string resolved;  ///< TOML that reads back to these same settings, from any directory
 };
 
-/// What the command line changes in a deck.
+/// What the command line, or a caller of the library, changes in a deck.
 struct DeckOverrides {
+  /// The library's callers need no time.end. Their `settings` are the whole deck, and no file is read.
+  enum class Origin { command_line, overrides, settings };
+
   std::vector<std::string> assignments;  ///< "section.key=value", applied in order
   std::filesystem::path output;  ///< if not empty, output.directory, relative to the working directory
+  Origin origin = Origin::command_line;
 };
 
 /// Throws one Error (bad_input) that lists everything wrong with the deck. Given `known_roots`, it leaves a

@@ -77,8 +77,7 @@ void Document::set(Entry entry) {
   entries.push_back(std::move(entry));
 }
 
-void Document::assign(std::string_view assignment, Problems& problems) {
-  const Place place{"--set"};
+void Document::assign(std::string_view assignment, Problems& problems, const Place& place) {
   const std::size_t equals = assignment.find('=');
   const std::string_view name = trim(assignment.substr(0, equals));
   if (equals == std::string_view::npos || name.empty()) {
@@ -90,6 +89,20 @@ void Document::assign(std::string_view assignment, Problems& problems) {
   const std::string section(dot == std::string_view::npos ? "" : name.substr(0, dot));
   const std::string typed(trim(assignment.substr(equals + 1)));
   set({section, std::string(name.substr(dot + 1)), parse_value(typed), place, typed, {}});
+}
+
+Document document_of(const std::filesystem::path& name, const std::vector<std::string>& assignments,
+                     Problems& problems) {
+  Document document{name, {}, {}};
+  const Place place{name.string()};
+  for (const std::string& assignment : assignments) document.assign(assignment, problems, place);
+  for (Entry& entry : document.entries) {
+    entry.typed.reset();
+    if (!entry.section.empty() &&
+        std::ranges::count(document.headings, entry.section, &Heading::section) == 0)
+      document.headings.push_back({entry.section, place});
+  }
+  return document;
 }
 
 Document read_document(const std::filesystem::path& file) {

@@ -41,11 +41,15 @@ struct Document {
   /// Adds an entry, or replaces the one of the same name.
   void set(Entry entry);
 
-  /// Applies "section.key=value" from --set.
-  void assign(std::string_view assignment, Problems& problems);
+  /// Applies "section.key=value" from --set or its like.
+  void assign(std::string_view assignment, Problems& problems, const Place& place = {"--set"});
 };
 
 /// Throws Error if the file cannot be read or is not TOML.
 Document read_document(const std::filesystem::path& file);
+
+/// The document that a file of this name would give if it held just these assignments.
+Document document_of(const std::filesystem::path& name, const std::vector<std::string>& assignments,
+                     Problems& problems);
 
 }  // namespace metachron::deck

@@ -12,23 +12,27 @@ namespace {
 
 constexpr Range tolerances{1e-8, 0.1};
 
-/// Twenty frames to a beat of the fastest rod, but at most two hundred in all.
 double default_interval(const Deck& deck) {
+  constexpr int frames_without_beat = 100, frames_per_beat = 20, most_frames = 200;
   const double end = deck.time.end;
-  if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return end / 100;
+  // A deck with no end makes no frames, so any interval will do.
+  if (end == 0) return 1;
+  if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced)
+    return end / frames_without_beat;
   const double frequency = deck.carpet.highest_frequency(deck.beat.frequency);
-  return std::min(end, std::max(1 / frequency / 20, end / 200));
+  return std::min(end, std::max(1 / frequency / frames_per_beat, end / most_frames));
 }
 
 }  // namespace
 
-TimeSettings read_time(Reader& reader) {
+TimeSettings read_time(Reader& reader, bool needs_end) {
   Section keys(reader, "time");
   TimeSettings time;
   time.stepper = keys.choice<StepperKind>("stepper", {{"semi_analytic", StepperKind::semi_analytic},
                                                       {"implicit", StepperKind::implicit_baseline},
                                                       {"explicit", StepperKind::explicit_baseline}});
-  time.end = keys.required_real("end", positive);
+  time.end =
+      needs_end ? keys.required_real("end", positive) : keys.optional_real("end", positive).value_or(0);
 
   // Either of the two on the command line replaces the other in the file.
   for (const char* name : {"time.step", "time.tolerance"}) {

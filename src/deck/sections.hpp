@@ -16,7 +16,8 @@ BeatSettings read_beat(Reader& reader, const RodSettings& rod);
 CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat,
                            const std::optional<RootSummary>& known_roots);
 
-TimeSettings read_time(Reader& reader);
+/// An end that is neither needed nor given is zero.
+TimeSettings read_time(Reader& reader, bool needs_end);
 OutputSettings read_output(Reader& reader, const Deck& deck);
 CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
 

@@ -7,8 +7,13 @@
 
 namespace metachron {
 
-CiliaChannel::CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency)
-    : carpet_(carpet), segments_(rod.segments), length_(rod.length), frequency_(frequency) {
+CiliaChannel::CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency,
+                           std::vector<TermField> term_fields)
+    : carpet_(carpet),
+      segments_(rod.segments),
+      length_(rod.length),
+      frequency_(frequency),
+      term_fields_(std::move(term_fields)) {
   for (int node = 0; node <= segments_; ++node)
     radii_.push_back(section_at(rod, length_ * node / segments_).radius);
 
@@ -33,9 +38,28 @@ Channel CiliaChannel::blank() const {
 
 Channel CiliaChannel::fill(const RodSource& rods, double /*time*/) {
   Channel channel;
-  carpet_.ranks().together(
-      [&] { channel = assemble([&](Index local, RodSample& sample) { rods.sample(local, sample); }); });
+  carpet_.ranks().together([&] {
+    channel = assemble([&](Index local, RodSample& sample) { rods.sample(local, sample); });
+    auto array = channel.arrays.end() - std::ssize(term_fields_);
+    for (const TermField& field : term_fields_)
+      fill_nodes(field, std::get<std::vector<double>>(array++->values));
+  });
   return channel;
+}
+
+/// A node takes the mean of the segments that meet there.
+void CiliaChannel::fill_nodes(const TermField& field, std::span<double> nodes) const {
+  const int width = field.components;
+  std::vector<double> values(segments_ * width);
+  auto out = nodes.begin();
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    std::ranges::fill(values, 0);
+    field.fill(local, values);
+    for (int node = 0; node <= segments_; ++node) {
+      const int below = std::max(node - 1, 0), above = std::min(node, segments_ - 1);
+      for (int c = 0; c < width; ++c) *out++ = (values[below * width + c] + values[above * width + c]) / 2;
+    }
+  }
 }
 
 Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sample_rod) const {
@@ -80,6 +104,8 @@ Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sam
   add("frequency", whole, 1, std::vector{frequency_});
   add("rods", whole, 1, std::vector{carpet_.total_rods()});
   add("segments", whole, 1, std::vector<Index>{segments_});
+  for (const TermField& field : term_fields_)
+    add(field.name.c_str(), point, field.components, std::vector<double>(points * field.components));
   return channel;
 }
 

@@ -10,7 +10,8 @@ namespace metachron {
 class CiliaChannel : public ChannelSource {
  public:
   /// Collective. `frequency` is that of the beat, or zero if there is none.
-  CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency);
+  CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency,
+               std::vector<TermField> term_fields);
 
   const char* name() const override { return "cilia"; }
   Channel blank() const override;
@@ -18,11 +19,13 @@ class CiliaChannel : public ChannelSource {
 
  private:
   Channel assemble(const std::function<void(Index, RodSample&)>& sample_rod) const;
+  void fill_nodes(const TermField& field, std::span<double> nodes) const;
 
   const Carpet& carpet_;
   int segments_;
   double length_;
   double frequency_;
+  std::vector<TermField> term_fields_;
   std::vector<double> radii_;  ///< at each node
   std::vector<double> root_bounds_;
 };

@@ -26,7 +26,8 @@ InSituObserver::InSituObserver(const Ranks& ranks, std::filesystem::path script,
   require_ready("does not load");
 }
 
-void InSituObserver::start(std::span<const double> state) {
+void InSituObserver::start(const StateParts& parts) {
+  const std::span state = saved_part(parts, name());
   ranks_.on_first([&] {
     step_ = extracts_.start(state.empty() ? std::nullopt : std::optional(static_cast<Index>(state[0])));
   });

@@ -21,8 +21,8 @@ class InSituObserver : public Observer {
   const char* name() const override { return "catalyst"; }
   Cadence cadence() const override { return cadence_; }
   void observe(const RodSource& rods, double time) override;
-  std::vector<double> state() const override { return {static_cast<double>(step_)}; }
-  void start(std::span<const double> state) override;
+  void save(StateParts& parts) const override { parts[name()] = {static_cast<double>(step_)}; }
+  void start(const StateParts& parts) override;
   void finish() override;
 
  private:

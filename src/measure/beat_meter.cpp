@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "measure/rod_totals.hpp"
 #include "steppers/catch_up.hpp"
 
 namespace metachron {
@@ -175,16 +176,16 @@ void BeatMeter::sample(const RodSource& rods, double time) {
     RodSample rod(segments_);
     for (Index local = 0; local < carpet.local_rods(); ++local) {
       rods.sample(local, rod);
-      SeriesRow own;
-      own.add(rod, carpet.numbers()[local], time, viscosity_);
+      const Pair flow_rate = flow_rate_of(rod, viscosity_);
+      require_finite(rod, flow_rate, carpet.numbers()[local], time);
       tracks_[local].add(time, rod.phase, carpet.root(local).frequency,
-                         {own[SeriesRow::flow_rate_x], own[SeriesRow::flow_rate_y], own[SeriesRow::power]});
+                         {flow_rate[0], flow_rate[1], rod.power});
     }
   });
   last_sample_ = time;
 }
 
-void BeatMeter::conclude(SeriesRow& row, double /*time*/) {
+void BeatMeter::conclude(Series& series, double /*time*/) {
   // The three means, and how many rods have none yet.
   std::array<double, 4> sums{};
   for (Index local = 0; local < std::ssize(tracks_); ++local) {
@@ -195,7 +196,7 @@ void BeatMeter::conclude(SeriesRow& row, double /*time*/) {
   }
   carpet_.ranks().reduce(sums, MPI_SUM);
   means_ = sums[3] > 0 || stand_ins_failed_ ? std::nullopt : std::optional(Triple{sums[0], sums[1], sums[2]});
-  if (carpet_.ranks().is_first()) row[SeriesRow::efficiency] = efficiency();
+  series.set("efficiency", efficiency());
 }
 
 /// μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and of the power P.

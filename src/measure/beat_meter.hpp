@@ -4,7 +4,7 @@
 #include "measure/sample_times.hpp"
 #include "measure/stand_ins.hpp"
 #include "output/checkpoint.hpp"
-#include "output/recorder.hpp"
+#include "output/instrument.hpp"
 
 namespace metachron {
 
@@ -38,7 +38,9 @@ class BeatMeter : public Instrument {
   /// All rods are at `time`, until which they have had the loads of `before`.
   void change_loads(const RodSource& rods, double time, const Problem& before, const Problem& after);
 
-  void conclude(SeriesRow& row, double time) override;
+  static std::vector<std::string> column_names() { return {"efficiency"}; }
+  std::vector<std::string> columns() const override { return column_names(); }
+  void conclude(Series& series, double time) override;
 
   /// For the summary: the means at the last frame, if every rod had made a whole beat by then.
   std::map<std::string, double> figures() const;

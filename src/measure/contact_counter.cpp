@@ -37,9 +37,10 @@ void ContactCounter::Tally::add(Index number) {
   first = std::min(first, static_cast<double>(number));
 }
 
-ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn)
+ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn, Counts counts)
     : carpet_(carpet),
       warn_(std::move(warn)),
+      counts_(counts),
       extent_(problem.carpet, problem.rod.length),
       has_wall_(problem.fluid.model != FluidModel::none),
       searches_all_(problem.fluid.model == FluidModel::stokes || carpet.total_rods() <= most_rods_searched),
@@ -64,20 +65,25 @@ void ContactCounter::note(Index local, const RodSample& rod) {
   watch(local, rod);
 }
 
-void ContactCounter::conclude(SeriesRow& row, double time) {
+void ContactCounter::conclude(Series& series, double time) {
   const Tally on_wall = std::exchange(on_wall_, {}), crossing = count_crossing();
-  row[SeriesRow::rods_on_wall] = on_wall.count;
-  row[SeriesRow::rods_crossing] = crossing.count;
+  series.set("rods_on_wall", carpet_.ranks().sum(on_wall.count));
+  series.set("rods_crossing", carpet_.ranks().sum(crossing.count));
   if (!warned_of_wall_) warn_of_wall(name_rods(on_wall), time);
   if (!warned_of_crossing_) warn_of_crossing(name_rods(crossing), time);
   last_look_ = time;
 }
 
 void ContactCounter::look(const Carpet& carpet, const RodSource& rods, double time) {
+  // The looks fall on times that were chosen for another purpose, so they may come a little early.
+  constexpr double least_share_of_interval = 0.75;
+  if (time - last_look_ >= least_share_of_interval * look_interval_) inspect(carpet, rods, time);
+}
+
+void ContactCounter::inspect(const Carpet& carpet, const RodSource& rods, double time) {
   const bool real = &carpet == &carpet_;
   const bool for_wall = has_wall_ && !warned_of_wall_, for_crossing = real && !warned_of_crossing_;
-  // The looks fall on times that were chosen for another purpose, so they may come a little early.
-  if (!(for_wall || for_crossing) || time - last_look_ < 0.75 * look_interval_) return;
+  if (!for_wall && !for_crossing) return;
   last_look_ = time;
   choose_patch(time);
   Tally on_wall;
@@ -154,9 +160,8 @@ void ContactCounter::warn_of_wall(const std::string& rods, double time) {
   warned_of_wall_ = true;
   warn_(fmt::format(
       "at t = {:.6g}, {} reached the wall. Nothing keeps a rod from passing under it, so the motion "
-      "is not physical there. Check the loads, the beat and rod.rest_curvature. series.csv counts "
-      "such rods at each frame.",
-      time, rods));
+      "is not physical there. Check the loads, the beat and rod.rest_curvature.{}",
+      time, rods, counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
 }
 
 void ContactCounter::warn_of_crossing(const std::string& rods, double time) {
@@ -166,9 +171,10 @@ void ContactCounter::warn_of_crossing(const std::string& rods, double time) {
       searches_all_ ? "" : fmt::format(", in a patch of about {:.0f} rods", rods_in_patch(carpet_));
   warn_(fmt::format(
       "at t = {:.6g}, {} ran into another rod. Nothing keeps rods from crossing, so the motion is "
-      "not physical there. Set the roots further apart, or make neighbours beat more alike. "
-      "series.csv counts such rods at each frame{}.",
-      time, rods, where));
+      "not physical there. Set the roots further apart, or make neighbours beat more alike.{}",
+      time, rods,
+      counts_ == Counts::in_series ? fmt::format(" series.csv counts such rods at each frame{}.", where)
+                                   : ""));
 }
 
 }  // namespace metachron

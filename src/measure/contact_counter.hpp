@@ -2,7 +2,7 @@
 
 #include "carpet/extent.hpp"
 #include "measure/crossings.hpp"
-#include "output/recorder.hpp"
+#include "output/instrument.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
@@ -15,18 +15,23 @@ namespace metachron {
 class ContactCounter : public Instrument {
  public:
   using Warn = std::function<void(const std::string&)>;
+  /// Where the warnings send the user for more.
+  enum class Counts { in_series, nowhere };
 
-  ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn);
+  ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn, Counts counts = Counts::in_series);
 
   bool has_wall() const { return has_wall_; }
 
+  std::vector<std::string> columns() const override { return {"rods_on_wall", "rods_crossing"}; }
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void note(Index local, const RodSample& rod) override;
-  void conclude(SeriesRow& row, double time) override;
+  void conclude(Series& series, double time) override;
 
   /// Collective. Looks between the frames, where they are far apart, for the sake of the warnings alone.
   /// If `carpet` is not the run's but holds its stand-ins, only the wall matters.
   void look(const Carpet& carpet, const RodSource& rods, double time);
+  /// The same, however recent the last look.
+  void inspect(const Carpet& carpet, const RodSource& rods, double time);
 
  private:
   /// This rank's rods that touch something.
@@ -47,6 +52,7 @@ class ContactCounter : public Instrument {
 
   const Carpet& carpet_;
   Warn warn_;
+  Counts counts_;
   CarpetExtent extent_;
   bool has_wall_;
   bool searches_all_;

@@ -11,6 +11,10 @@ namespace {
 
 using namespace triples;
 
+constexpr double tracer_steps_per_beat = 48;
+/// If there is no beat.
+constexpr double tracer_steps_per_run = 200;
+
 Index count_tracers(const FluidSettings& fluid) {
   return std::ssize(fluid.tracers) + fluid.random_tracers;
 }
@@ -19,7 +23,8 @@ Index count_tracers(const FluidSettings& fluid) {
 Cadence tracer_cadence(const Problem& problem, double interval, double frequency) {
   const double end = problem.time.end;
   if (count_tracers(problem.fluid) == 0) return {end, end};
-  const double longest = problem.beat.type == BeatType::none ? end / 200 : 1 / (48 * frequency);
+  const double longest = problem.beat.type == BeatType::none ? end / tracer_steps_per_run
+                                                             : 1 / (tracer_steps_per_beat * frequency);
   const double span = std::min(interval, end);
   double parts = std::ceil(span / longest - 1e-6);
   if (problem.time.step) {
@@ -66,7 +71,7 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
     : carpet_(carpet),
       directory_(directory),
       segments_(problem.rod.segments),
-      storage_(output.precision == Precision::float32 ? Storage::float32 : Storage::float64),
+      storage_(storage_for(output.precision)),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
       probes_(problem.fluid.probes),
       grid_(flow_grid(problem)),
@@ -134,15 +139,16 @@ void FlowMeter::forget_history(const RodSource& rods, double time) {
   observe(rods, time);
 }
 
-std::vector<double> FlowMeter::state() const {
+void FlowMeter::save(StateParts& parts) const {
   std::vector<double> state{time_};
   for (const auto* field : {&tracers_, &velocities_, &accelerations_}) {
     std::ranges::copy(flattened(std::span(*field)), std::back_inserter(state));
   }
-  return state;
+  parts[name()] = std::move(state);
 }
 
-void FlowMeter::start(std::span<const double> state) {
+void FlowMeter::start(const StateParts& parts) {
+  std::span state = saved_part(parts, name());
   if (!tracers_.empty()) write_tracer_mesh(carpet_, std::ssize(tracers_), directory_);
   if (state.empty()) return;
   time_ = state[0];

@@ -29,8 +29,8 @@ class FlowMeter : public Observer, public Instrument {
   const char* name() const override { return "tracers"; }
   Cadence cadence() const override { return cadence_; }
   void observe(const RodSource& rods, double time) override;
-  std::vector<double> state() const override;
-  void start(std::span<const double> state) override;
+  void save(StateParts& parts) const override;
+  void start(const StateParts& parts) override;
 
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;

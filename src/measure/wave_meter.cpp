@@ -108,7 +108,7 @@ void WaveMeter::note(Index local, const RodSample& rod) {
     ours_.push_back({carpet_.root(local).x, carpet_.root(local).y, rod.phase});
 }
 
-void WaveMeter::conclude(SeriesRow& row, double /*time*/) {
+void WaveMeter::conclude(Series& series, double /*time*/) {
   const Ranks& ranks = carpet_.ranks();
   std::vector<PhasePoint> all(ranks.is_first() ? offsets_.back() / 3 : 0);
   MPI_Gatherv(ours_.data(), counts_[ranks.rank()], MPI_DOUBLE, all.data(), counts_.data(), offsets_.data(),
@@ -116,10 +116,10 @@ void WaveMeter::conclude(SeriesRow& row, double /*time*/) {
   ours_.clear();
   ranks.on_first([&] {
     const Wave wave = dominant_wave(all, spacing_);
-    row[SeriesRow::synchrony] = wave.synchrony;
-    row[SeriesRow::order_parameter] = wave.order;
-    row[SeriesRow::wave_vector_x] = wave.vector[0];
-    row[SeriesRow::wave_vector_y] = wave.vector[1];
+    series.set("synchrony", wave.synchrony);
+    series.set("order_parameter", wave.order);
+    series.set("wave_vector_x", wave.vector[0]);
+    series.set("wave_vector_y", wave.vector[1]);
   });
 }
 

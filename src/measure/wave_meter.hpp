@@ -1,7 +1,7 @@
 #pragma once
 
 #include "carpet/extent.hpp"
-#include "output/recorder.hpp"
+#include "output/instrument.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
@@ -25,8 +25,12 @@ class WaveMeter : public Instrument {
  public:
   WaveMeter(const Problem& problem, const Carpet& carpet);
 
+  static std::vector<std::string> column_names() {
+    return {"synchrony", "order_parameter", "wave_vector_x", "wave_vector_y"};
+  }
+  std::vector<std::string> columns() const override { return column_names(); }
   void note(Index local, const RodSample& rod) override;
-  void conclude(SeriesRow& row, double time) override;
+  void conclude(Series& series, double time) override;
 
  private:
   const Carpet& carpet_;

@@ -1,20 +1,40 @@
 #include "output/frame_fields.hpp"
 
+#include <algorithm>
+
 namespace metachron {
+namespace {
+
+using FieldPlace = FrameField::Place;
+
+FrameField::Fill copy_of(std::vector<Triple> RodSample::*member) {
+  return [member](const RodSample& rod, std::span<double> row) {
+    std::ranges::copy(flattened(std::span(rod.*member)), row.begin());
+  };
+}
+
+}  // namespace
+
+Storage storage_for(Precision precision) {
+  return precision == Precision::float32 ? Storage::float32 : Storage::float64;
+}
 
 std::vector<FrameField> frame_fields(int segments, Precision precision) {
-  using Place = FrameField::Place;
-  const Storage real = precision == Precision::float32 ? Storage::float32 : Storage::float64;
+  const Storage real = storage_for(precision);
   return {
-      {{"position", {segments + 1, 3}, real},
-       Place::node,
-       [](const RodSample& s) { return s.position[0].data(); }},
-      {{"curvature", {segments, 3}, real},
-       Place::segment,
-       [](const RodSample& s) { return s.curvature[0].data(); }},
-      {{"force", {segments, 3}, real}, Place::segment, [](const RodSample& s) { return s.force[0].data(); }},
-      {{"phase", {}, real}, Place::rod, [](const RodSample& s) { return &s.phase; }},
+      {{"position", {segments + 1, 3}, real}, FieldPlace::node, copy_of(&RodSample::position)},
+      {{"curvature", {segments, 3}, real}, FieldPlace::segment, copy_of(&RodSample::curvature)},
+      {{"force", {segments, 3}, real}, FieldPlace::segment, copy_of(&RodSample::force)},
+      {{"phase", {}, real},
+       FieldPlace::rod,
+       [](const RodSample& rod, std::span<double> row) { row[0] = rod.phase; }},
   };
+}
+
+RodDataset term_dataset(const std::string& name, int components, int segments, Storage storage) {
+  RodDataset dataset{name, {segments}, storage};
+  if (components > 1) dataset.shape.push_back(components);
+  return dataset;
 }
 
 }  // namespace metachron

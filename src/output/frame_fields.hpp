@@ -9,13 +9,19 @@ namespace metachron {
 /// A dataset of the frames.
 struct FrameField {
   enum class Place { rod, node, segment };
+  using Fill = std::function<void(const RodSample&, std::span<double> row)>;
 
   RodDataset dataset;
   Place place;
-  std::function<const double*(const RodSample&)> values;
+  Fill fill;
 };
+
+Storage storage_for(Precision precision);
 
 /// The fields that every frame has. The first is `position`.
 std::vector<FrameField> frame_fields(int segments, Precision precision);
+
+/// How a frame holds a term's field.
+RodDataset term_dataset(const std::string& name, int components, int segments, Storage storage);
 
 }  // namespace metachron

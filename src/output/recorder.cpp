@@ -1,6 +1,7 @@
 #include "output/recorder.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "output/xdmf.hpp"
 
@@ -9,31 +10,40 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+constexpr const char* field_prefix = "field.";
+
 double bytes_per_rod(const RodDataset& dataset) {
   return static_cast<double>(dataset.row_size()) * bytes_of(dataset.storage);
 }
 
 }  // namespace
 
-std::vector<double> Recorder::state() const {
-  std::vector<double> state;
-  for (Index frame = 0; frame < frames(); ++frame) {
-    state.push_back(times_[frame]);
-    state.insert(state.end(), rows_[frame].values().begin(), rows_[frame].values().end());
-  }
-  return state;
+std::vector<RodDataset> Recorder::Settings::datasets() const {
+  std::vector<RodDataset> all;
+  all.reserve(fields.size() + term_fields.size());
+  for (const FrameField& field : fields) all.push_back(field.dataset);
+  for (const TermField& field : term_fields) all.push_back(dataset_of_term(field.name, field.components));
+  return all;
+}
+
+void Recorder::attach(Instrument& instrument) {
+  instruments_.push_back(&instrument);
+  series_.add_columns(instrument.columns());
+}
+
+void Recorder::save(StateParts& parts) const {
+  series_.save(parts);
+  for (const auto& [field, components] : term_components_) parts[field_prefix + field] = components;
 }
 
 /// A run that was killed may have written frames beyond its checkpoint. They go, and are made again.
-void Recorder::start(std::span<const double> state) {
-  std::string series = SeriesRow::header();
-  for (; !state.empty(); state = state.subspan(1 + SeriesRow::columns)) {
-    times_.push_back(state[0]);
-    series += rows_.emplace_back(state.subspan(1)).text(state[0]);
-  }
+void Recorder::start(const StateParts& parts) {
+  series_.restore(parts);
+  for (const std::string& field : names_after(parts, field_prefix))
+    term_components_[field] = parts.at(field_prefix + field);
   carpet_.ranks().on_first([&] {
     if (frames() > 0) write_index();
-    directory_.write("series.csv", series);
+    directory_.write("series.csv", series_.text());
     for (Index frame = frames(); directory_.claimed().contains(frame_name(frame)); ++frame) {
       directory_.remove(frame_name(frame));
     }
@@ -45,8 +55,8 @@ double Recorder::disk_bytes(Index rods, const Settings& settings) {
   // HDF5's own tables, a part-filled block, and the frame's lines in the index and the series.
   constexpr double overhead = 8192;
   double frame = overhead, mesh = overhead;
-  for (const FrameField& field : settings.fields)
-    frame += static_cast<double>(rods) * bytes_per_rod(field.dataset);
+  for (const RodDataset& dataset : settings.datasets())
+    frame += static_cast<double>(rods) * bytes_per_rod(dataset);
   for (const RodDataset& dataset : mesh_datasets(rods, settings.segments)) {
     mesh += static_cast<double>(rods) * bytes_per_rod(dataset);
   }
@@ -54,60 +64,68 @@ double Recorder::disk_bytes(Index rods, const Settings& settings) {
 }
 
 void Recorder::observe(const RodSource& rods, double time) {
-  std::vector<RodDataset> datasets;
-  datasets.reserve(settings_.fields.size());
-  for (const FrameField& field : settings_.fields) datasets.push_back(field.dataset);
-
   std::vector<FrameArray> arrays;
   for (Instrument* instrument : instruments_)
     std::ranges::move(instrument->measure(rods, time), std::back_inserter(arrays));
   RodSample sample(settings_.segments);
-  SeriesRow row;
 
   RodFile file(carpet_, directory_, frame_name(frames()));
   file.set_attribute("time", time);
   for (const auto& [name, shape, values, storage] : arrays)
     file.add(name, shape, flattened(std::span(values)), storage);
-  file.write(datasets, [&](Index local, auto rows) {
+  file.write(settings_.datasets(), [&](Index local, auto rows) {
     rods.sample(local, sample);
-    row.add(sample, carpet_.numbers()[local], time, settings_.scales.viscosity);
     for (Instrument* instrument : instruments_) instrument->note(local, sample);
-    for (std::size_t f = 0; f < rows.size(); ++f) {
-      std::copy_n(settings_.fields[f].values(sample), rows[f].size(), rows[f].begin());
-    }
+    auto row = rows.begin();
+    for (const FrameField& field : settings_.fields) field.fill(sample, *row++);
+    for (const TermField& field : settings_.term_fields) fill_term_field(field, local, time, *row++);
   });
   file.publish();
-  for (Instrument* instrument : instruments_) instrument->conclude(row, time);
-  row.gather(carpet_.ranks());
-  row[SeriesRow::mean_flow_x] = pi * row[SeriesRow::flow_rate_x] / settings_.scales.area;
-  row[SeriesRow::mean_flow_y] = pi * row[SeriesRow::flow_rate_y] / settings_.scales.area;
-  rows_.push_back(row);
-  times_.push_back(time);
+  for (const TermField& field : settings_.term_fields) {
+    term_components_[field.name].resize(frames());
+    term_components_[field.name].push_back(field.components);
+  }
+  series_.open_row(time);
+  for (Instrument* instrument : instruments_) instrument->conclude(series_, time);
+  series_.close_row(carpet_.ranks());
 
   carpet_.ranks().on_first([&] {
-    File(directory_.path("series.csv"), File::Mode::keep).append(latest().text(time));
+    File(directory_.path("series.csv"), File::Mode::keep).append(series_.line(frames() - 1));
     if (Clock::now() >= next_index_) write_index();
   });
 }
 
-double Recorder::largest(SeriesRow::Column column) const {
-  double most = 0;
-  for (const SeriesRow& row : rows_) most = std::max(most, row[column]);
-  return most;
+void Recorder::fill_term_field(const TermField& field, Index local, double time,
+                               std::span<double> row) const {
+  std::ranges::fill(row, 0);
+  field.fill(local, row);
+  if (std::ranges::none_of(row, [](double value) { return std::isnan(value); })) return;
+  throw not_a_number(field.name, carpet_.numbers()[local], time);
+}
+
+std::vector<RodDataset> Recorder::term_datasets_of(Index frame) const {
+  std::vector<RodDataset> datasets;
+  for (const auto& [field, components] : term_components_) {
+    if (frame < std::ssize(components) && components[frame] > 0)
+      datasets.push_back(settings_.dataset_of_term(field, static_cast<int>(components[frame])));
+  }
+  return datasets;
 }
 
 /// The index is rewritten whole, so a long run of quick frames lets it lag rather than spend its time here.
 void Recorder::write_index() {
+  constexpr int run_time_per_index_time = 100;
   const auto start = Clock::now();
   directory_.write("carpet.xmf",
-                   xdmf_index(carpet_.total_rods(), settings_.segments, settings_.fields, times_));
-  for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, times_);
-  next_index_ = start + 100 * (Clock::now() - start);
+                   xdmf_index(carpet_.total_rods(), settings_.segments, settings_.fields,
+                              std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
+  for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, series_.times());
+  next_index_ = start + run_time_per_index_time * (Clock::now() - start);
 }
 
 void Recorder::finish() {
   carpet_.ranks().on_first([&] {
-    if (!times_.empty()) write_index();
+    if (frames() > 0) write_index();
   });
 }
 

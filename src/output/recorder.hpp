@@ -3,49 +3,24 @@
 #include <chrono>
 
 #include "output/frame_fields.hpp"
-#include "output/series.hpp"
+#include "output/instrument.hpp"
 #include "simulation/observer.hpp"
 
 namespace metachron {
 
-/// A dataset of a frame that is not split over the ranks. The first rank's values count.
-struct FrameArray {
-  std::string name;
-  std::vector<Index> shape;
-  std::vector<Triple> values;
-  Storage storage;
-};
-
-/// Measures something of the whole carpet at each frame.
-class Instrument {
- public:
-  virtual ~Instrument() = default;
-
-  /// Collective, before the frame's file is opened. Returns any datasets to add to it.
-  virtual std::vector<FrameArray> measure(const RodSource& /*rods*/, double /*time*/) { return {}; }
-
-  /// After `measure`, each local rod in turn as it is written. It must not communicate.
-  virtual void note(Index /*local*/, const RodSample& /*rod*/) {}
-  /// Collective. Once the file is closed; may add this rank's share to the row, which is then summed.
-  virtual void conclude(SeriesRow& /*row*/, double /*time*/) {}
-
-  /// On the first rank: writes the indexes that let ParaView open those datasets.
-  virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}
-};
-
 /// Writes the frames, and with them their index and the series, so that each rod is sampled once.
 class Recorder : public Observer {
  public:
-  /// What turns the sums over the rods into flow rates and mean flow.
-  struct Scales {
-    double viscosity;
-    double area;
-  };
   struct Settings {
     Cadence cadence;
     int segments;
-    Scales scales;
     std::vector<FrameField> fields;
+    std::vector<TermField> term_fields{};  ///< which a restart may add or drop
+
+    RodDataset dataset_of_term(const std::string& name, int components) const {
+      return term_dataset(name, components, segments, fields.front().dataset.storage);
+    }
+    std::vector<RodDataset> datasets() const;
   };
 
   Recorder(const Carpet& carpet, OutputDirectory& directory, Settings settings)
@@ -57,26 +32,30 @@ class Recorder : public Observer {
   const char* name() const override { return "frames"; }
   Cadence cadence() const override { return settings_.cadence; }
   void observe(const RodSource& rods, double time) override;
-  std::vector<double> state() const override;
-  void start(std::span<const double> state) override;
+  void save(StateParts& parts) const override;
+  void start(const StateParts& parts) override;
   void finish() override;
 
-  /// It must outlive the recorder's work.
-  void attach(Instrument& instrument) { instruments_.push_back(&instrument); }
+  /// Before `start`. It must outlive the recorder's work.
+  void attach(Instrument& instrument);
+  /// Stands in for an instrument that does not apply, but whose columns every run has.
+  void add_zero_columns(const std::vector<std::string>& names) { series_.add_columns(names); }
 
-  Index frames() const { return std::ssize(times_); }
-  const SeriesRow& latest() const { return rows_.back(); }
-  double largest(SeriesRow::Column column) const;
+  Index frames() const { return std::ssize(series_.times()); }
+  const Series& series() const { return series_; }
 
  private:
+  void fill_term_field(const TermField& field, Index local, double time, std::span<double> row) const;
+  std::vector<RodDataset> term_datasets_of(Index frame) const;
   void write_index();
 
   const Carpet& carpet_;
   OutputDirectory& directory_;
   Settings settings_;
   std::vector<Instrument*> instruments_;
-  std::vector<double> times_;
-  std::vector<SeriesRow> rows_;
+  Series series_;
+  /// The components that each term's field has in each frame, or 0 where it is absent.
+  std::map<std::string, std::vector<double>> term_components_;
   std::chrono::steady_clock::time_point next_index_;
 };
 

@@ -1,58 +1,50 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "parallel/ranks.hpp"
-#include "rod/sample.hpp"
+#include "simulation/observer.hpp"
 
 namespace metachron {
 
-/// One row of series.csv: sums over the carpet, the tip of rod 0, and what instruments add.
-class SeriesRow {
+/// The table of series.csv: the time, and named columns. A checkpoint holds each column as a part of its
+/// own, so columns can be added without a new format.
+class Series {
  public:
-  enum Column {
-    energy,
-    elastic_energy,
-    kinetic_energy,
-    power,
-    flow_rate_x,
-    flow_rate_y,
-    tip_x,
-    tip_y,
-    tip_z,
-    mean_flow_x,
-    mean_flow_y,
-    efficiency,
-    synchrony,
-    order_parameter,
-    wave_vector_x,
-    wave_vector_y,
-    rods_on_wall,
-    rods_crossing,
-    columns
-  };
+  /// Before there is any row.
+  void add_columns(const std::vector<std::string>& names);
 
-  static std::string header();
+  /// Begins a row of zeros.
+  void open_row(double time);
+  /// Sets a value of that row. The first rank's counts.
+  void set(std::string_view name, double value);
+  /// Collective. Adds the row to the table.
+  void close_row(const Ranks& ranks);
 
-  SeriesRow() = default;
-  explicit SeriesRow(std::span<const double> values) {
-    std::copy_n(values.begin(), columns, values_.begin());
-  }
-  std::span<const double> values() const { return values_; }
+  const std::vector<double>& times() const { return times_; }
+  const std::vector<double>& column(std::string_view name) const { return columns_[index_of(name)]; }
+  /// Of a column that is never negative, leaving out the rows in which it was not measured.
+  double largest(std::string_view name) const;
 
-  /// Throws Error (numerics) if the rod is not finite.
-  void add(const RodSample& rod, Index number, double time, double viscosity);
+  std::string text() const;
+  std::string line(std::size_t row) const;
 
-  /// Collective. Adds up the ranks' shares.
-  void gather(const Ranks& ranks) { ranks.reduce(values_, MPI_SUM); }
-
-  double operator[](Column column) const { return values_[column]; }
-  double& operator[](Column column) { return values_[column]; }
-  std::string text(double time) const;
+  void save(StateParts& parts) const;
+  /// NaN stands for "not measured": in the earlier rows of a column that the checkpoint lacks, and in the
+  /// later rows of one that only the checkpoint has.
+  void restore(const StateParts& parts);
 
  private:
-  std::array<double, columns> values_{};
+  std::size_t index_of(std::string_view name) const;
+
+  std::vector<std::string> names_;
+  std::size_t measured_columns_ = 0;  ///< the rest come from a checkpoint
+  std::vector<double> times_;
+  std::vector<std::vector<double>> columns_;
+  double open_time_ = 0;
+  std::vector<double> open_row_;
 };
 
 }  // namespace metachron

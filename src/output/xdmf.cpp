@@ -33,14 +33,14 @@ std::string geometry(const std::string& file, const RodDataset& dataset, Index r
 }
 
 std::string time_series(const char* name, const std::vector<double>& times,
-                        const std::function<std::string(const std::string& file)>& contents) {
+                        const std::function<std::string(Index frame)>& contents) {
   std::string text = fmt::format(
       "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n"
       " <Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
       name);
   for (Index number = 0; number < std::ssize(times); ++number) {
     text += fmt::format("  <Grid Name=\"{}\" GridType=\"Uniform\">\n   <Time Value=\"{}\"/>\n{}  </Grid>\n",
-                        name, times[number], contents(frame_name(number)));
+                        name, times[number], contents(number));
   }
   return text + " </Grid>\n</Domain>\n</Xdmf>\n";
 }
@@ -71,6 +71,7 @@ void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory) 
 }
 
 std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
+                       const std::function<std::vector<RodDataset>(Index frame)>& further,
                        const std::vector<double>& times) {
   const std::vector<RodDataset> mesh = mesh_datasets(rods, segments);
   const std::string shared = fmt::format(
@@ -79,12 +80,14 @@ std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& 
                                  rods * segments, data_item("mesh.h5", mesh[0], rods)) +
                              attribute("mesh.h5", mesh[1], rods, "Cell");
 
-  return time_series("cilia", times, [&](const std::string& file) {
+  return time_series("cilia", times, [&](Index frame) {
+    const std::string file = frame_name(frame);
     std::string text = geometry(file, fields[0].dataset, rods) + shared;
     for (const FrameField& field : std::span(fields).subspan(1)) {
       if (field.place == FrameField::Place::rod) continue;
       text += attribute(file, field.dataset, rods, field.place == FrameField::Place::node ? "Node" : "Cell");
     }
+    for (const RodDataset& dataset : further(frame)) text += attribute(file, dataset, rods, "Cell");
     return text;
   });
 }
@@ -103,8 +106,8 @@ std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage s
       "   <Geometry GeometryType=\"ORIGIN_DXDYDZ\">{}{}</Geometry>\n",
       nz, ny, nx, item(grid.origin), item(grid.spacing));
   const RodDataset velocity{dataset, {ny, nx, 3}, storage};
-  return time_series("flow", times, [&](const std::string& file) {
-    return shared + attribute(file, velocity, grid.counts[2], "Node");
+  return time_series("flow", times, [&](Index frame) {
+    return shared + attribute(frame_name(frame), velocity, grid.counts[2], "Node");
   });
 }
 
@@ -128,8 +131,8 @@ std::string xdmf_points_index(Index points, const char* dataset, Storage storage
                                  "NumberOfElements=\"{}\">{}</Topology>\n",
                                  points, data_item(tracer_mesh, tracer_numbers(), points)) +
                              attribute(tracer_mesh, tracer_numbers(), points, "Node");
-  return time_series("tracers", times, [&](const std::string& file) {
-    return geometry(file, {dataset, {3}, storage}, points) + shared;
+  return time_series("tracers", times, [&](Index frame) {
+    return geometry(frame_name(frame), {dataset, {3}, storage}, points) + shared;
   });
 }
 

@@ -12,8 +12,10 @@ std::vector<RodDataset> mesh_datasets(Index rods, int segments);
 /// Collective. Writes mesh.h5, which all frames share.
 void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory);
 
-/// The text of carpet.xmf: a time series with one line cell for each segment.
+/// The text of carpet.xmf: a time series with one line cell for each segment. All frames have `fields`, and
+/// each has its own further datasets of the segments.
 std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
+                       const std::function<std::vector<RodDataset>(Index frame)>& further,
                        const std::vector<double>& times);
 
 struct FlowGrid {

@@ -42,6 +42,14 @@ void check(PetscErrorCode code) {
                                                kind != nullptr ? kind : "unknown error"));
 }
 
+QuietPetsc::QuietPetsc() {
+  check(PetscPushErrorHandler(remember, nullptr));
+}
+
+QuietPetsc::~QuietPetsc() {
+  PetscPopErrorHandler();
+}
+
 PetscSession::PetscSession(const std::vector<std::string>& options)
     : words_{"metachron", "-no_signal_handler"} {
   words_.insert(words_.end(), options.begin(), options.end());
@@ -49,7 +57,6 @@ PetscSession::PetscSession(const std::vector<std::string>& options)
   int count = static_cast<int>(arguments_.size());
   arguments_.push_back(nullptr);
   char** arguments = arguments_.data();
-  check(PetscPushErrorHandler(remember, nullptr));
   check(PetscInitialize(&count, &arguments, nullptr, nullptr));
 }
 

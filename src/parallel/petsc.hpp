@@ -16,6 +16,15 @@ static_assert(std::is_same_v<PetscScalar, double>, "metachron needs a PETSc with
 /// Throws Error with PETSc's own message unless `code` is zero.
 void check(PetscErrorCode code);
 
+/// While this lives, PETSc prints no errors, and keeps their messages for `check`.
+class QuietPetsc {
+ public:
+  QuietPetsc();
+  QuietPetsc(const QuietPetsc&) = delete;
+  QuietPetsc& operator=(const QuietPetsc&) = delete;
+  ~QuietPetsc();
+};
+
 /// PETSc, for the lifetime of this object. MPI must be running.
 class PetscSession {
  public:
@@ -25,6 +34,7 @@ class PetscSession {
   ~PetscSession();
 
  private:
+  QuietPetsc quiet_;
   std::vector<std::string> words_;
   std::vector<char*> arguments_;
 };

@@ -1,11 +1,31 @@
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 #include "carpet/rod_source.hpp"
 #include "simulation/cadence.hpp"
 
 namespace metachron {
+
+/// Numbers that a checkpoint holds by name; the same on all ranks.
+using StateParts = std::map<std::string, std::vector<double>>;
+
+/// Empty if there is no such part.
+inline std::span<const double> saved_part(const StateParts& parts, const std::string& name) {
+  const auto part = parts.find(name);
+  return part == parts.end() ? std::span<const double>() : part->second;
+}
+
+/// What follows `prefix` in the names of the parts that begin with it.
+inline std::vector<std::string> names_after(const StateParts& parts, std::string_view prefix) {
+  std::vector<std::string> names;
+  for (const auto& [name, values] : parts) {
+    if (name.starts_with(prefix)) names.push_back(name.substr(prefix.size()));
+  }
+  return names;
+}
 
 /// Something that looks at the carpet at set times.
 class Observer {
@@ -18,11 +38,12 @@ class Observer {
   /// Collective. All rods are at `time`.
   virtual void observe(const RodSource& rods, double time) = 0;
 
-  /// What a checkpoint must hold for the observer to go on; the same on all ranks.
-  virtual std::vector<double> state() const { return {}; }
+  /// Collective. Adds what a checkpoint must hold for the observer to go on.
+  virtual void save(StateParts& /*parts*/) const {}
 
-  /// Collective, before the first `observe`. `state` is empty unless the run resumes with one.
-  virtual void start(std::span<const double> /*state*/) {}
+  /// Collective, before the first `observe`. `parts` is empty unless the run resumes, and a checkpoint of an
+  /// earlier release may lack some.
+  virtual void start(const StateParts& /*parts*/) {}
 
   /// Collective. The run is over, for whatever reason.
   virtual void finish() {}

@@ -26,6 +26,8 @@ class PairedStepper : public Stepper {
   std::string kernel() const override;
 
   void sample(Index local, RodSample& sample) const override;
+  std::vector<TermColumn> term_columns() const override { return members_[0].stepper->term_columns(); }
+  std::vector<TermField> term_fields() const override { return members_[0].stepper->term_fields(); }
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;

@@ -152,7 +152,7 @@ def test_twenty_kills_lose_nothing(tmp_path):
         inside_writes += bool(set(output.path.glob(f"{folder}/.*.part")) - old)
         for path in output.path.rglob("[!.]*.h5"):
             with h5py.File(path) as file:
-                assert file.attrs["format_version"] == (3 if path.parent.name == "checkpoint" else 1)
+                assert file.attrs["format_version"] == (4 if path.parent.name == "checkpoint" else 1)
                 assert all(file[name][...].size for name in file)
         assert output.summary()["status"] == "running" and np.all(np.diff(output.series()["time"]) > 0)
         for item in ElementTree.parse(output.path / "carpet.xmf").iter("DataItem"):

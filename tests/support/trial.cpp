@@ -4,8 +4,6 @@
 #include <cmath>
 #include <cstdio>
 
-#include "simulation/make_stepper.hpp"
-
 namespace metachron {
 namespace {
 
@@ -27,19 +25,19 @@ double worse(double a, double b) {
 }  // namespace
 
 Trial::Trial(const Problem& problem, MPI_Comm comm)
-    : segments_(problem.rod.segments),
-      carpet_(Ranks(comm), problem.carpet, problem.beat),
-      stepper_(make_stepper(problem, carpet_)) {}
+    : segments_(problem.rod.segments), engine_(Ranks(comm), problem) {}
 
 Trial& Trial::advance_to(double time) {
-  while (stepper_->advance(time).earliest < time) {
-  }
+  // The test may have set the rods itself.
+  engine_.resume(Engine::before_start);
+  Driver plain;
+  engine_.advance_to(time, plain);
   return *this;
 }
 
 RodSample Trial::rod(Index local) const {
   RodSample sample(segments_);
-  stepper_->sample(local, sample);
+  engine_.stepper().sample(local, sample);
   return sample;
 }
 

@@ -2,9 +2,8 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 
-#include "steppers/stepper.hpp"
+#include "simulation/engine.hpp"
 
 namespace metachron {
 
@@ -16,13 +15,12 @@ class Trial {
   RodSample rod(Index local = 0) const;
   Triple tip() const { return rod().position.back(); }
 
-  const Carpet& carpet() const { return carpet_; }
-  Stepper& stepper() { return *stepper_; }
+  const Carpet& carpet() const { return engine_.carpet(); }
+  Stepper& stepper() { return engine_.stepper(); }
 
  private:
   int segments_;
-  Carpet carpet_;
-  std::unique_ptr<Stepper> stepper_;
+  Engine engine_;
 };
 
 inline constexpr std::array models{RodModel::planar, RodModel::spatial};

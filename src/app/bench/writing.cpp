@@ -1,5 +1,6 @@
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
+#include "measure/rod_totals.hpp"
 #include "output/recorder.hpp"
 #include "simulation/make_stepper.hpp"
 
@@ -15,7 +16,9 @@ BenchTable bench_output(bool quick, OutputDirectory& directory) {
     const Problem problem = bench_carpet(RodModel::spatial, rods, 32);
     const Carpet carpet(ranks, problem.carpet, problem.beat);
     const auto stepper = make_stepper(problem, carpet);
-    Recorder recorder(carpet, directory, {Cadence(1, 1), 32, {1, 1}, frame_fields(32, Precision::float64)});
+    Recorder recorder(carpet, directory, {Cadence(1, 1), 32, frame_fields(32, Precision::float64)});
+    RodTotals totals(problem, carpet);
+    recorder.attach(totals);
     recorder.start({});
     const double seconds = ranks.max(best_seconds(3, [&] { recorder.observe(*stepper, recorder.frames()); }));
     double megabytes = 0, plain_seconds = 0;

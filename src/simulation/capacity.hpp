@@ -4,12 +4,15 @@
 #include <filesystem>
 #include <string>
 
-#include "parallel/ranks.hpp"
+#include "steppers/stepper.hpp"
 
 namespace metachron {
 
 /// Such as "3.2 GB".
 std::string format_bytes(double bytes);
+
+/// What a rank's share of the carpet and of a stepper takes.
+double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ranks);
 
 /// Collective. The ranks of one node share its memory.
 void require_memory(double bytes_per_rank, const Ranks& ranks);

@@ -10,28 +10,25 @@
 #include "measure/beat_meter.hpp"
 #include "measure/contact_counter.hpp"
 #include "measure/flow_meter.hpp"
-#include "measure/wave_meter.hpp"
 #include "output/checkpoint.hpp"
-#include "steppers/stepper.hpp"
+#include "simulation/engine.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
 
-/// One run: a carpet, its stepper, and the observers that look at it. All members are collective.
-class Simulation {
+/// One run of the program: an engine, with the deck's observers, checkpoints, a deadline and a log. All
+/// members are collective.
+class Run : private Driver {
  public:
-  using StepperMaker = std::function<std::unique_ptr<Stepper>(const Problem&, const Carpet&)>;
-
   /// Builds the carpet and the deck's observers, and writes nothing.
-  Simulation(const Request& request, const Plan& plan, const Ranks& ranks, StepperMaker make);
+  Run(const Request& request, const Plan& plan, const Ranks& ranks, const Engine::StepperMaker& make);
 
   void add_observer(std::unique_ptr<Observer> observer);
 
   /// Takes over the output directory, steps until the end or the deadline, and reports.
-  ExitCode run();
+  ExitCode execute();
 
-  const Carpet& carpet() const { return carpet_; }
-  const Stepper& stepper() const { return *stepper_; }
+  const Engine& engine() const { return engine_; }
   OutputDirectory& directory() { return directory_; }
   Log& log() { return log_; }
 
@@ -41,17 +38,19 @@ class Simulation {
     Activity activity;
   };
 
+  Engine make_engine(const Engine::StepperMaker& make);
   void assemble();
+  template <class Kind, class... Arguments>
+  Kind* add_instrument(Arguments&&... arguments);
+
   ExitCode run_and_report();
-  void start(RunState& state);
+  void start(const RunState& state);
   void change_loads(const Problem& before);
 
-  std::string time_loop();
-  void step_toward(double stop);
-  void warn_of_cut_steps(const Progress& start, Index stops);
-  void warn_of_failed_solves();
-  double next_stop() const;
-  void observe(double time);
+  void advance();
+  Progress step_toward(Stepper& stepper, const Progress& progress, double stop) override;
+  void tell(Observer& observer, const RodSource& rods, double time) override;
+  bool conclude_turn() override;
 
   RunState open_output();
   std::optional<RunState> resume();
@@ -62,27 +61,26 @@ class Simulation {
 
   const Request& request_;
   const Plan& plan_;
-  StepperMaker make_;
   Ranks ranks_;
   Log log_;
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
   Activity checkpointing_{"checkpoints", "Output"};
   Activity averaging_{"averages", "Output"};
-  Carpet carpet_;
-  std::unique_ptr<Stepper> stepper_;
-  OutputDirectory directory_;
-  Checkpoints checkpoints_{carpet_, directory_};
   Deadline deadline_;
+  Engine engine_;
+  OutputDirectory directory_;
+  Checkpoints checkpoints_{engine_.carpet(), directory_};
   std::deque<Watcher> watchers_;
-  std::unique_ptr<ContactCounter> contacts_;
-  std::unique_ptr<BeatMeter> beats_;
-  std::unique_ptr<WaveMeter> waves_;
-  const Recorder* recorder_ = nullptr;
+  std::vector<std::unique_ptr<Instrument>> instruments_;
+  Recorder* recorder_ = nullptr;
+  ContactCounter* contacts_ = nullptr;
+  BeatMeter* beats_ = nullptr;
   FlowMeter* flow_ = nullptr;
 
-  Progress progress_;
-  double observed_ = -1;  ///< the last time at which the observers had their turn
+  double disk_bytes_;
+  double next_checkpoint_ = 0;
+  std::string reason_to_stop_;  ///< early, if there is one
   double earlier_stepping_seconds_ = 0;
 };
 

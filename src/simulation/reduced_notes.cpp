@@ -1,4 +1,4 @@
-#include "app/reduced_notes.hpp"
+#include "simulation/reduced_notes.hpp"
 
 #include <fmt/core.h>
 

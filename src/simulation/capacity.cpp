@@ -1,9 +1,10 @@
-#include "app/capacity.hpp"
+#include "simulation/capacity.hpp"
 
 #include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <limits>
 
@@ -62,6 +63,13 @@ std::string format_bytes(double bytes) {
   std::size_t unit = 0;
   for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit) bytes /= 1000;
   return fmt::format("{:.3g} {}", bytes, units[unit]);
+}
+
+double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ranks) {
+  // The problem keeps its share of a table of roots too.
+  const int copies_of_roots = problem.carpet.file.empty() ? 1 : 2;
+  return std::ceil(static_cast<double>(problem.carpet.rods()) / ranks) *
+         (footprint.memory + static_cast<double>(Carpet::bytes_per_rod * copies_of_roots));
 }
 
 void require_memory(double bytes_per_rank, const Ranks& ranks) {

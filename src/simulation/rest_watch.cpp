@@ -1,4 +1,4 @@
-#include "app/rest_watch.hpp"
+#include "simulation/rest_watch.hpp"
 
 #include <fmt/core.h>
 

@@ -1,0 +1,294 @@
+#include "app/run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/in_situ.hpp"
+#include "app/restart.hpp"
+#include "app/run_log.hpp"
+#include "measure/rod_totals.hpp"
+#include "measure/term_meter.hpp"
+#include "measure/wave_meter.hpp"
+#include "simulation/capacity.hpp"
+#include "simulation/rest_watch.hpp"
+#include "simulation/step_warnings.hpp"
+
+namespace metachron {
+namespace {
+
+const char* command_name(const Request& request) {
+  return request.command == Command::compare ? "compare" : "run";
+}
+
+}  // namespace
+
+Run::Run(const Request& request, const Plan& plan, const Ranks& ranks, const Engine::StepperMaker& make)
+    : request_(request),
+      plan_(plan),
+      ranks_(ranks),
+      log_(ranks),
+      deadline_(request.wall_seconds, plan.checkpoint_bytes),
+      engine_(make_engine(make)),
+      directory_(plan.deck.output.directory),
+      disk_bytes_(plan.disk_bytes) {
+  const Activity::Timer timer(setup_);
+  ranks_.collectively([&] { assemble(); });
+}
+
+Engine Run::make_engine(const Engine::StepperMaker& make) {
+  const Activity::Timer timer(setup_);
+  return {ranks_, plan_.deck, make};
+}
+
+template <class Kind, class... Arguments>
+Kind* Run::add_instrument(Arguments&&... arguments) {
+  auto owned = std::make_unique<Kind>(std::forward<Arguments>(arguments)...);
+  Kind* instrument = owned.get();
+  recorder_->attach(*instrument);
+  instruments_.push_back(std::move(owned));
+  return instrument;
+}
+
+/// The series' columns come in the order of their instruments.
+void Run::assemble() {
+  const Deck& deck = plan_.deck;
+  const Carpet& carpet = engine_.carpet();
+  Recorder::Settings recording = plan_.recording;
+  recording.term_fields = engine_.stepper().term_fields();
+  disk_bytes_ += Recorder::disk_bytes(carpet.total_rods(), recording) -
+                 Recorder::disk_bytes(carpet.total_rods(), plan_.recording);
+  auto recorder = std::make_unique<Recorder>(carpet, directory_, recording);
+  recorder_ = recorder.get();
+
+  const auto warn = [this](const std::string& text) { log_.warn(text); };
+  const auto look = [this](const Carpet& sampled, const RodSource& rods, double time) {
+    contacts_->look(sampled, rods, time);
+  };
+  add_instrument<RodTotals>(deck, carpet);
+  if (BeatMeter::applies_to(deck)) {
+    beats_ = add_instrument<BeatMeter>(deck, carpet, recording.cadence, BeatMeter::Hooks{look, warn});
+  } else {
+    recorder->add_zero_columns(BeatMeter::column_names());
+  }
+  if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced) {
+    add_instrument<WaveMeter>(deck, carpet);
+  } else {
+    recorder->add_zero_columns(WaveMeter::column_names());
+  }
+  contacts_ = add_instrument<ContactCounter>(deck, carpet, warn);
+  add_instrument<TermMeter>(carpet, engine_.stepper());
+  if (deck.fluid.measures_flow()) {
+    auto meter = std::make_unique<FlowMeter>(deck, deck.output, carpet, directory_);
+    flow_ = meter.get();
+    recorder->attach(*flow_);
+    add_observer(std::move(meter));
+  }
+  add_observer(std::move(recorder));
+  if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, flow_, directory_, log_))
+    add_observer(std::move(in_situ));
+}
+
+void Run::add_observer(std::unique_ptr<Observer> observer) {
+  const Activity activity(observer->name(), "Output");
+  engine_.add_observer(*observer);
+  watchers_.push_back({std::move(observer), activity});
+}
+
+ExitCode Run::execute() {
+  ExitCode code = ExitCode::finished;
+  ranks_.collectively([&] { code = run_and_report(); });
+  return code;
+}
+
+ExitCode Run::run_and_report() {
+  const RunState state = open_output();
+  try {
+    ranks_.collectively([&] {
+      start(state);
+      advance();
+    });
+  } catch (const SharedError& error) {
+    // The first failure is the one to report, and on a full disk there will be more.
+    try {
+      conclude(summarise("failed", error.what()));
+    } catch (const SharedError&) {
+    }
+    throw;
+  }
+  const std::string& reason = reason_to_stop_;
+  const Summary summary = summarise(reason.empty() ? "finished" : "stopped", reason);
+  conclude(summary);
+  log_.print(summary.closing_lines());
+  log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
+                            : "Go on with the same command and --restart.");
+  return reason.empty() ? ExitCode::finished : ExitCode::stopped;
+}
+
+void Run::start(const RunState& state) {
+  const bool resumes = !state.settings.empty();
+  for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts);
+  if (beats_) beats_->start(engine_.stepper(), state, checkpoints_);
+  const std::vector<std::string> loads =
+      resumes ? changed_loads(plan_.deck, state) : std::vector<std::string>{};
+  print_header(log_, plan_, ranks_.size(), engine_.stepper().kernel(), resumes ? checkpoints_.path() : "",
+               state.time, loads);
+  if (!loads.empty()) change_loads(with_earlier_loads(plan_.deck, state.settings));
+}
+
+/// The new loads start at one time for all rods: that of the rod which is furthest ahead. Nothing is
+/// extrapolated across the jump, which would cost an order of accuracy.
+void Run::change_loads(const Problem& before) {
+  const Activity::Timer timer(stepping_);
+  const double time = engine_.progress().latest;
+  if (engine_.progress().earliest < time) {
+    require_memory(plan_.bytes_per_rank, ranks_);
+    engine_.catch_up_under(before);
+  }
+  if (beats_) beats_->change_loads(engine_.stepper(), time, before, plan_.deck);
+  engine_.stepper().forget_history();
+  if (flow_ != nullptr) flow_->forget_history(engine_.stepper(), time);
+}
+
+void Run::advance() {
+  const Deck& deck = plan_.deck;
+  const auto warn = [this](const std::string& text) {
+    if (!text.empty()) log_.warn(text);
+  };
+  const Progress start = engine_.progress();
+  const CarpetRest first = look_for_rest(deck, engine_.carpet(), engine_.stepper(), RunStage::start);
+  warn(first.warning);
+
+  engine_.advance_to(deck.time.end, *this);
+
+  const CarpetRest last = look_for_rest(deck, engine_.carpet(), engine_.stepper(), RunStage::end);
+  if (first.warning.empty()) warn(last.warning);
+  // Steps that were cut on the way to a rest have left no error in it.
+  if (!last.is_at_rest) warn(warning_of_cut_steps(deck.time, start, engine_.progress(), engine_.stops()));
+  warn(warning_of_failed_solves(engine_.stepper()));
+}
+
+/// The averages over a beat may need the stepper to pause on the way.
+Progress Run::step_toward(Stepper& stepper, const Progress& progress, double stop) {
+  const double end = plan_.deck.time.end;
+  const Cadence checkpoint_times(plan_.deck.output.checkpoint_interval.value_or(end), end);
+  next_checkpoint_ = checkpoint_times.at_or_after(std::nextafter(progress.earliest, end));
+
+  const double target = beats_ ? beats_->next_stop(progress.latest, stop) : stop;
+  Progress now = progress;
+  if (progress.earliest < target) {
+    const Activity::Timer timer(stepping_);
+    now = stepper.advance(target);
+  }
+  if (!beats_) return now;
+  const Activity::Timer timer(averaging_);
+  beats_->follow(now.earliest);
+  if (now.earliest == target) beats_->observe(stepper, target);
+  return now;
+}
+
+void Run::tell(Observer& observer, const RodSource& rods, double time) {
+  const auto watcher =
+      std::ranges::find(watchers_, &observer, [](const Watcher& each) { return each.observer.get(); });
+  const Activity::Timer timer(watcher->activity);
+  observer.observe(rods, time);
+  if (&observer == recorder_) print_row(log_, plan_, *recorder_, engine_.progress());
+}
+
+/// Checkpoints fall between the stepper's calls, wherever its rods are, so they have no effect on the result.
+bool Run::conclude_turn() {
+  const double end = plan_.deck.time.end, time = engine_.progress().earliest;
+  log_.show_progress(time / end);
+  reason_to_stop_ = engine_.last_stop() < end ? deadline_.reason_to_stop(ranks_) : "";
+  if (!reason_to_stop_.empty() || time >= next_checkpoint_) write_checkpoint();
+  return reason_to_stop_.empty();
+}
+
+/// Nothing is removed or written until every check has passed.
+RunState Run::open_output() {
+  ranks_.on_first([&] {
+    directory_.inspect();
+    require_disk(disk_bytes_, directory_.path(), directory_.bytes_held());
+    directory_.take_over(request_.overwrite || request_.restart, "resume it with --restart, ");
+  });
+  const std::optional<RunState> state = request_.restart ? resume() : std::nullopt;
+  const Summary summary = summarise("running", "");
+  ranks_.on_first([&] {
+    if (!state) directory_.clear();
+    directory_.write("deck.toml", plan_.deck.resolved);
+    directory_.write("summary.json", summary.json());
+  });
+  return state.value_or(RunState{});
+}
+
+std::optional<RunState> Run::resume() {
+  const Activity::Timer timer(checkpointing_);
+  const auto [state, damaged] = checkpoints_.find();
+  if (!state && !damaged.empty() && !request_.overwrite) {
+    throw SharedError(ExitCode::io, fmt::format("{} is damaged, and there is no intact checkpoint before it. "
+                                                "Restore a copy, or start again with --overwrite.",
+                                                damaged.front()));
+  }
+  for (const std::string& path : damaged) log_.warn(fmt::format("{} is damaged, and is passed over.", path));
+  if (!state) return std::nullopt;
+
+  const RunState& found = *state;
+  ranks_.together(
+      [&] { require_compatible(plan_.deck, command_name(request_), found, checkpoints_.path()); });
+  checkpoints_.load(engine_.stepper());
+  engine_.resume(found.parts.at("loop").at(0));
+  earlier_stepping_seconds_ = found.parts.at("loop").at(1);
+  return state;
+}
+
+void Run::write_checkpoint() {
+  const double before = checkpointing_.seconds();
+  {
+    const Activity::Timer timer(checkpointing_);
+    RunState state{engine_.progress().latest, recorded_settings(plan_.deck, command_name(request_)), {}};
+    state.parts["loop"] = {engine_.last_stop(), earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
+    for (const Watcher& watcher : watchers_) watcher.observer->save(state.parts);
+    RodTables tables;
+    if (beats_) beats_->save(state, tables);
+    // A finished run need not wait for the disk.
+    checkpoints_.write(engine_.stepper(), state, tables, engine_.last_stop() < plan_.deck.time.end);
+  }
+  deadline_.note_checkpoint(checkpointing_.seconds() - before);
+}
+
+Summary Run::summarise(const std::string& status, const std::string& message) const {
+  Summary summary{.status = status,
+                  .message = message,
+                  .kernel = engine_.stepper().kernel(),
+                  .ranks = ranks_.size(),
+                  .rods = engine_.carpet().total_rods(),
+                  .segments = plan_.deck.rod.segments,
+                  .frames = recorder_->frames(),
+                  .time = engine_.progress().earliest,
+                  .steps = engine_.progress().steps,
+                  .segment_steps = engine_.progress().rod_steps * plan_.deck.rod.segments,
+                  .stepping_seconds = earlier_stepping_seconds_ + ranks_.max(stepping_.seconds()),
+                  .wall_seconds = program_seconds(),
+                  .peak_memory_bytes = ranks_.sum(peak_memory_bytes()),
+                  .largest_rank_memory_bytes = ranks_.max(peak_memory_bytes()),
+                  .figures = engine_.stepper().figures(),
+                  .warnings = log_.warnings(),
+                  .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}}};
+  if (contacts_->has_wall())
+    summary.figures["most_rods_on_wall"] = recorder_->series().largest("rods_on_wall");
+  summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
+  if (beats_) {
+    summary.figures.merge(beats_->figures());
+    summary.timings.emplace_back(averaging_, ranks_);
+  }
+  for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
+  return summary;
+}
+
+void Run::conclude(const Summary& summary) {
+  for (const Watcher& watcher : watchers_) watcher.observer->finish();
+  ranks_.on_first([&] { directory_.write("summary.json", summary.json()); });
+}
+
+}  // namespace metachron

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "output/rod_file.hpp"
+#include "output/series.hpp"
+
+namespace metachron {
+
+/// A dataset of a frame that is not split over the ranks. The first rank's values count.
+struct FrameArray {
+  std::string name;
+  std::vector<Index> shape;
+  std::vector<Triple> values;
+  Storage storage;
+};
+
+/// Measures something of the whole carpet at each frame.
+class Instrument {
+ public:
+  virtual ~Instrument() = default;
+
+  /// The names of the columns that it adds to the series.
+  virtual std::vector<std::string> columns() const { return {}; }
+
+  /// Collective, before the frame's file is opened. Returns any datasets to add to it.
+  virtual std::vector<FrameArray> measure(const RodSource& /*rods*/, double /*time*/) { return {}; }
+
+  /// After `measure`, each local rod in turn as it is written. It must not communicate.
+  virtual void note(Index /*local*/, const RodSample& /*rod*/) {}
+  /// Collective. Once the file is closed, sets its columns in the open row.
+  virtual void conclude(Series& /*series*/, double /*time*/) {}
+
+  /// On the first rank: writes the indexes that let ParaView open those datasets.
+  virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}
+};
+
+}  // namespace metachron

@@ -1,0 +1,65 @@
+#include "simulation/engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "steppers/catch_up.hpp"
+
+namespace metachron {
+
+Engine::Engine(const Ranks& ranks, const Problem& problem, StepperMaker make)
+    : make_(std::move(make)),
+      carpet_(ranks, problem.carpet, problem.beat),
+      stepper_(make_(problem, carpet_)) {}
+
+void Engine::advance_to(double end, Driver& driver) {
+  while (last_stop_ < end) {
+    const double stop = next_stop(end);
+    progress_ = driver.step_toward(*stepper_, progress_, stop);
+    if (progress_.earliest >= stop) tell_observers(stop, driver);
+    if (!driver.conclude_turn()) return;
+  }
+}
+
+double Engine::next_stop(double end) const {
+  const double not_before =
+      std::max(progress_.latest, std::nextafter(last_stop_ * (1 + Cadence::rounding), end));
+  double stop = end;
+  for (const Observer* observer : observers_)
+    stop = std::min(stop, observer->cadence().at_or_after(not_before));
+  return stop;
+}
+
+void Engine::tell_observers(double time, Driver& driver) {
+  for (Observer* observer : observers_) {
+    const double due = observer->cadence().at_or_after(time);
+    if (due <= time * (1 + Cadence::rounding)) driver.tell(*observer, *stepper_, due);
+  }
+  last_stop_ = time;
+  ++stops_;
+}
+
+void Engine::resume(double last_stop) {
+  progress_ = stepper_->progress();
+  last_stop_ = last_stop;
+}
+
+void Engine::catch_up_under(const Problem& earlier) {
+  const std::unique_ptr<Stepper> other = make_(earlier, carpet_);
+  copy_rods(carpet_, *stepper_, *other);
+  catch_up(*other, progress_.latest);
+  copy_rods(carpet_, *other, *stepper_);
+  progress_ = stepper_->progress();
+}
+
+/// Before the first step the rods start anew, since their start may depend on what acts on them.
+void Engine::change_problem(const Problem& problem) {
+  std::unique_ptr<Stepper> next = make_(problem, carpet_);
+  if (progress_.latest > 0) {
+    copy_rods(carpet_, *stepper_, *next);
+    next->forget_history();
+  }
+  stepper_ = std::move(next);
+}
+
+}  // namespace metachron
