@@ -30,6 +30,9 @@ def test_a_stored_run_resumes(tmp_path, stored):
     before = Output(stored.with_suffix(""))["position"]
     resumed = resume(tmp_path, stored, 0.04)["position"]
     assert np.array_equal(resumed[:len(before)], before)
+    series = Output(tmp_path / "resumed").series()
+    for name, column in Output(stored.with_suffix("")).series().items():
+        assert len(series[name]) == len(resumed) and np.array_equal(series[name][:len(column)], column), name
     metachron("run", stored, "--output", tmp_path / "fresh", "--set", "time.end=0.04")
     gap = np.abs(resumed - Output(tmp_path / "fresh")["position"])
     # The stored frames hold their release's error of the grid. Going on from them must not add to it.
