@@ -22,7 +22,12 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${METACHRON_WERROR}>:-Werror
 
 add_subdirectory(src)
 add_subdirectory(src/insitu/catalyst)
-include(cmake/Install.cmake)
+add_subdirectory(src/python)
+if(SKBUILD)
+  include(cmake/Wheel.cmake)
+else()
+  include(cmake/Install.cmake)
+endif()
 if(METACHRON_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,7 +1,14 @@
 # The Debian package, made by `cpack`. dpkg-shlibdeps finds the libraries; these lists add the rest.
 # The CMake package needs MPI's headers.
 set(depends openmpi-bin libopenmpi-dev)
-set(recommends python3-numpy python3-h5py python3-matplotlib python3-pil)
+set(recommends python3-h5py python3-matplotlib python3-pil)
+if(TARGET metachron_python)
+  get_directory_property(minor DIRECTORY src/python DEFINITION Python_VERSION_MINOR)
+  math(EXPR next "${minor} + 1")
+  list(APPEND depends python3-numpy "python3 (>= 3.${minor})" "python3 (<< 3.${next})")
+else()
+  list(APPEND recommends python3-numpy)
+endif()
 if(TARGET metachron_catalyst)
   list(APPEND depends python3-paraview)
   list(APPEND recommends xvfb libgl1-mesa-dri)
@@ -18,5 +25,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_PACKAGE_CONTACT "Metachron maintainers <maintainers@users.noreply.metachron.example>")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "An MPI simulator, with example decks, ParaView Catalyst pipelines, SLURM job scripts,
-a plot tool, and a C++ library with its CMake package.")
+a plot tool, a Python module, and a C++ library with its CMake package.")
 include(CPack)

@@ -23,11 +23,21 @@ if(TARGET metachron_catalyst)
   install(TARGETS metachron_catalyst LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
 
+# Under /usr, this is where Debian's interpreter looks. tools/plot knows the place too.
+set(python_directory lib/python3/dist-packages/metachron)
+install(DIRECTORY src/python/metachron/ DESTINATION ${python_directory} PATTERN __pycache__ EXCLUDE)
+if(TARGET metachron_python)
+  file(RELATIVE_PATH python_to_lib ${CMAKE_INSTALL_PREFIX}/${python_directory} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(metachron_python PROPERTIES INSTALL_RPATH $ORIGIN/${python_to_lib}
+                                                    INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS metachron_python LIBRARY DESTINATION ${python_directory})
+endif()
+
 install(DIRECTORY input jobscripts DESTINATION ${data_directory} PATTERN __pycache__ EXCLUDE
         PATTERN "*.sbatch" PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
                                        WORLD_READ WORLD_EXECUTE)
 install(DIRECTORY tools/plotting DESTINATION ${data_directory}/tools PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY docs/ TYPE DOC)
+install(DIRECTORY docs/ TYPE DOC PATTERN __pycache__ EXCLUDE)
 install(FILES README.md TYPE DOC OPTIONAL)
 
 # The tools keep their places relative to each other, and links put them on PATH.

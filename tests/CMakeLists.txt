@@ -40,7 +40,7 @@ add_test(NAME derivation COMMAND ${PROJECT_SOURCE_DIR}/tools/check_derivation)
 
 # The program and the tools, as users meet them. Debian's modules belong to Debian's interpreter.
 find_program(METACHRON_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS app/test_*.py tools/test_*.py)
+file(GLOB scripts CONFIGURE_DEPENDS app/test_*.py python/test_*.py tools/test_*.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ "" name ${name})

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 TOOLS = Path(__file__).resolve().parents[2] / "tools"
-sys.path.insert(0, str(TOOLS))
+sys.path[:0] = [str(TOOLS), str(TOOLS.parent / "src/python")]
 
 from plotting import animation, clip, command, directions, figure, panels, scene  # noqa: E402
 from plotting.common import Floats  # noqa: E402

@@ -109,13 +109,14 @@ def read_clip(run: Run) -> Clip:
     if run.is_reduced:  # Its rods keep their height, and their length only to first order in the slope.
         length = float(first_rod[-1, 2])
     if not 0 < length < np.inf:
-        raise BadInput(f"{run.frames[-1]} holds a rod of length {length}. Remove it, or repeat the run.")
+        raise BadInput(f"{run.frames[-1].path} holds a rod of length {length}. "
+                       "Remove it, or repeat the run.")
     roots = run.roots()
     rods, middle = choose_patch(roots, length)
     numbers, period = choose_frames(run, middle)
     times = np.array([run.time(number) for number in numbers])
     if (np.diff(times) <= 0).any():
-        raise BadInput(f"the times in {run.frames[0].parent} do not ascend, as if two runs were mixed there. "
+        raise BadInput(f"the times in {run.directory}/frames do not ascend, as if two runs were mixed there. "
                        "Repeat the run with --overwrite.")
 
     nodes = spread(0, len(first_rod) - 1, MOST_SEGMENTS + 1)

@@ -5,13 +5,14 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from metachron import Error
+
 from .animation import write_animation
 from .clip import read_clip
-from .common import PlotError
 from .figure import write_figure
 from .files import publish, refuse_foreign
 from .run import Run
-from .waves import has_free_phases, write_waves
+from .waves import write_waves
 
 
 def main() -> int:
@@ -27,7 +28,7 @@ def main() -> int:
         run = Run(arguments.directory)
         clip = read_clip(run)
         writers = {arguments.directory / "carpet.png": partial(write_figure, clip)}
-        if has_free_phases(arguments.directory) and clip.position.shape[1] > 1 and len(run.frames) > 1:
+        if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
             writers[arguments.directory / "waves.png"] = partial(write_waves, run)
         if not arguments.no_animation:
             writers[arguments.directory / "carpet.gif"] = partial(write_animation, clip)
@@ -36,7 +37,7 @@ def main() -> int:
         for path, write in writers.items():
             publish(path, write)
             print(path, flush=True)
-    except PlotError as error:
+    except Error as error:
         print(f"plot: {error}", file=sys.stderr)
         return error.exit_code
     except KeyboardInterrupt:

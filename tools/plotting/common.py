@@ -1,21 +1,10 @@
 """The array types and the errors that every module shares."""
 
-import numpy as np
-from numpy.typing import NDArray
+from metachron import BadInput, Error
+from metachron.rods import Floats, Integers
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-
-
-class PlotError(Exception):
-    """A failure to report to the user. The message names the place, the cause and the cure."""
-
-    exit_code = 1
+__all__ = ["BadInput", "Floats", "Integers", "WriteFailed"]
 
 
-class BadInput(PlotError):
-    exit_code = 2
-
-
-class WriteFailed(PlotError):
+class WriteFailed(Error):
     exit_code = 4

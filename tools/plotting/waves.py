@@ -1,17 +1,16 @@
 """waves.png: how the phases order themselves, as maps, a kymograph and the order parameter."""
 
-import tomllib
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from metachron.run import damaged_file
 
 from . import directions
 from .clip import choose_patch, spread
 from .colours import INK, MUTED, PHASE
-from .common import BadInput, Floats, Integers
+from .common import Floats, Integers
 from .figure import MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
 from .run import Run
 
@@ -20,18 +19,11 @@ MOST_TIMES = 1200
 LEFT, ROOM = MARGIN + Y_LABELS, WIDTH - 2 * MARGIN - Y_LABELS
 
 
-def has_free_phases(directory: Path) -> bool:
-    beat = tomllib.loads((directory / "deck.toml").read_text(encoding="utf-8")).get("beat", {})
-    return "motor_friction" in beat or bool(beat.get("random_phase") or beat.get("frequency_spread"))
-
-
-def _read_series(path: Path) -> dict[str, Floats]:
-    try:
-        table: Any = np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
-        return {name: table[name] for name in
-                ("time", "synchrony", "order_parameter", "wave_vector_x", "wave_vector_y")}
-    except (OSError, ValueError, IndexError) as error:
-        raise BadInput(f"cannot read {path}: {error}. Restore it, or repeat the run.") from error
+def _read_series(run: Run) -> dict[str, Floats]:
+    for name in ("synchrony", "order_parameter", "wave_vector_x", "wave_vector_y"):
+        if len(run.series.get(name, ())) == 0:
+            raise damaged_file(run.directory / "series.csv", f"it has no {name}")
+    return run.series
 
 
 def _draw_map(axes: Axes, roots: Floats, cycles: Floats, spacing: float) -> None:
@@ -50,7 +42,7 @@ def _row_through(roots: Floats, middle: int, axis: int, spacing: float) -> Integ
 
 
 def write_waves(run: Run, stream: BinaryIO) -> None:
-    series = _read_series(run.frames[0].parents[1] / "series.csv")
+    series = _read_series(run)
     all_roots = run.roots()
     one_rod = run.read(0, np.array([0]))[0][0]
     rods, middle = choose_patch(all_roots, float(np.linalg.norm(np.diff(one_rod, axis=0), axis=1).sum()))

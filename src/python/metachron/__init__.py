@@ -1,0 +1,13 @@
+"""Carpets of cilia: `Simulation` steps one, and `load` reads a run's output.
+
+docs/library.md is the manual.
+"""
+
+from .errors import BadInput, Error, NumericsFailed, SimulationWarning
+from .frame import Frame
+from .rods import Rods
+from .run import Run, load
+from .simulation import Simulation
+
+__all__ = ["BadInput", "Error", "Frame", "NumericsFailed", "Rods", "Run", "Simulation", "SimulationWarning",
+           "load"]

@@ -1,0 +1,46 @@
+"""Turns a dict that is shaped like a deck into the library's settings."""
+
+import os
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .errors import BadInput
+
+
+def flatten(deck: Mapping[str, Any]) -> dict[str, object]:
+    """The values by "section.key". `deck` may hold a dict for each section, or such keys, or both."""
+    if not isinstance(deck, Mapping):
+        raise TypeError(f"give a dict such as {{'rod.length': 6}}, not a {type(deck).__name__}.")
+    settings: dict[str, object] = {}
+    for key, value in _entries(deck):
+        if key in settings:
+            raise BadInput(f"{key} is given twice. Remove one.")
+        settings[key] = _plain(key, value)
+    return settings
+
+
+def _entries(deck: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
+    for name, entry in deck.items():
+        if isinstance(entry, Mapping):
+            yield from ((f"{name}.{key}", value) for key, value in entry.items())
+        else:
+            yield str(name), entry
+
+
+def _plain(key: str, value: object) -> object:
+    """A bool, a float, bytes, or a list of those."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, (str, os.PathLike)):
+        return os.fsencode(value)
+    if isinstance(value, (list, tuple)):
+        return [_plain(key, item) for item in value]
+    raise BadInput(f"{key} holds {value!r}. Give a number, a bool, a string, a path or a list, "
+                   "or leave the key out.")
