@@ -108,6 +108,20 @@ def test_it_works_beside_mpi4py_whichever_starts_mpi(before):
     assert (result.stdout, result.stderr) == ("[(1, 1, 2), (1, 2, 2)]\n", "")
 
 
+def test_a_simulation_that_outlives_mpi_says_so():
+    result = run_script("""
+        from mpi4py import MPI
+        simulation = metachron.Simulation("pair.toml")
+        MPI.Finalize()
+        for use in (lambda: simulation.advance_to(1), lambda: metachron.Simulation(DECK)):
+            try:
+                use()
+            except metachron.BadInput as error:
+                print(error)
+    """, 1)
+    assert result.stdout.count("has ended") == 2 and result.stderr == ""
+
+
 @pytest.mark.parametrize("force", ["", "simulation.add_force(lambda t, x, velocity: -0.01 * velocity)"])
 def test_ctrl_c_stops_it_with_all_rods_at_one_time(force):
     script = f"""
