@@ -67,7 +67,7 @@ auto dual_segment(const Chain& chain, const RodPlace& place, int j, double share
     return add_cross(fixed, {variable(0, 3), variable(0, 4), variable(0, 5)}, fixed);
   };
   const double h = chain.length_unit;
-  const SimpleSegment<Dual> simple{turning(tangent), variable(position.z(), 2) * h, h, chain.fluid.drag[j]};
+  SimpleSegment<Dual> simple{turning(tangent), variable(position.z(), 2) * h, h, chain.fluid.drag[j]};
   if constexpr (Kind::is_simple) {
     return simple;
   } else {
