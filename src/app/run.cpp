@@ -165,7 +165,8 @@ void Run::advance() {
   const CarpetRest last = look_for_rest(deck, engine_.carpet(), engine_.stepper(), RunStage::end);
   if (first.warning.empty()) warn(last.warning);
   // Steps that were cut on the way to a rest have left no error in it.
-  if (!last.is_at_rest) warn(warning_of_cut_steps(deck.time, start, engine_.progress(), engine_.stops()));
+  if (!last.is_at_rest)
+    warn(warning_of_cut_steps(deck.time, engine_.stepper(), start, engine_.progress(), engine_.stops()));
   warn(warning_of_failed_solves(engine_.stepper()));
 }
 

@@ -44,6 +44,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.carpet = read_carpet(reader, result.rod, result.beat, known_roots);
   result.load = read_load(reader);
   result.time = read_time(reader, overrides.origin == DeckOverrides::Origin::command_line);
+  result.contact = read_contact(reader, result);
   read_reduced(reader, result);
   check_flow(reader, result);
   check_baseline(reader, result);

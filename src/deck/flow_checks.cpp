@@ -43,8 +43,9 @@ void check_flow(Reader& reader, const Deck& deck) {
         {"time.stepper", "fluid.model"},
         "time.stepper = \"explicit\" has local drag only; use another stepper with fluid.model = \"stokes\"");
   }
-  if (fluid.model != FluidModel::stokes && !fluid.measures_flow()) return;
-  if (deck.carpet.periodic) check_periodic(reader, deck);
+  const bool has_flow = fluid.model == FluidModel::stokes || fluid.measures_flow();
+  if (deck.carpet.periodic && (has_flow || deck.contact.rods)) check_periodic(reader, deck);
+  if (!has_flow) return;
   if (deck.rod.model == RodModel::reduced && fluid.measures_flow()) {
     reader.conflict(
         {"fluid.probes", "fluid.grid", "fluid.tracers", "fluid.random_tracers", "rod.model"},

@@ -18,6 +18,7 @@ CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings&
 
 /// An end that is neither needed nor given is zero.
 TimeSettings read_time(Reader& reader, bool needs_end);
+ContactSettings read_contact(Reader& reader, const Deck& deck);
 OutputSettings read_output(Reader& reader, const Deck& deck);
 CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
 

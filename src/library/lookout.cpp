@@ -49,7 +49,8 @@ void Lookout::look_back(double time) {
     warn_once(warned_of_rest_, rest.warning);
   }
   if (!was_at_rest_)
-    warn_once(warned_of_steps_, warning_of_cut_steps(deck_.time, {}, engine_.progress(), engine_.stops()));
+    warn_once(warned_of_steps_,
+              warning_of_cut_steps(deck_.time, engine_.stepper(), {}, engine_.progress(), engine_.stops()));
   warn_once(warned_of_solves_, warning_of_failed_solves(engine_.stepper()));
 }
 

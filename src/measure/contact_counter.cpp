@@ -24,9 +24,19 @@ constexpr double looks_per_beat = 20;
 /// Every rod meets the wall at its root, for this many radii of its length.
 constexpr double root_radii = 4;
 
-std::vector<double> segment_radii(const RodSettings& rod) {
+bool feel_each_other(const Problem& problem) {
+  return problem.fluid.model == FluidModel::stokes || problem.contact.rods;
+}
+
+/// Where contact acts, only an overlap beyond what it allows counts.
+std::vector<double> segment_radii(const Problem& problem, bool has_contact) {
+  const RodSettings& rod = problem.rod;
+  const auto at_node = [&](int j) { return section_at(rod, rod.length * j / rod.segments).radius; };
   std::vector<double> radii(rod.segments);
-  for (int j = 0; j < rod.segments; ++j) radii[j] = segment_section(rod, j).radius;
+  for (int j = 0; j < rod.segments; ++j) {
+    radii[j] = has_contact ? (1 - problem.contact.overlap) * std::min(at_node(j), at_node(j + 1))
+                           : segment_section(rod, j).radius;
+  }
   return radii;
 }
 
@@ -42,13 +52,13 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       warn_(std::move(warn)),
       counts_(counts),
       extent_(problem.carpet, problem.rod.length),
-      has_wall_(problem.fluid.model != FluidModel::none),
-      searches_all_(problem.fluid.model == FluidModel::stokes || carpet.total_rods() <= most_rods_searched),
+      has_wall_(problem.fluid.model != FluidModel::none || problem.contact.wall),
+      searches_all_(feel_each_other(problem) || carpet.total_rods() <= most_rods_searched),
       clearances_{-Rectangle::far},
       look_interval_(1 / (looks_per_beat * carpet.highest_frequency())),
-      search_(carpet.ranks(), segment_radii(problem.rod),
-              problem.fluid.model == FluidModel::stokes ? extent_.period : std::nullopt) {
-  const std::vector<double> radii = segment_radii(problem.rod);
+      search_(carpet.ranks(), segment_radii(problem, problem.contact.rods),
+              feel_each_other(problem) ? extent_.period : std::nullopt) {
+  const std::vector<double> radii = segment_radii(problem, problem.contact.wall);
   for (int j = 0; j < problem.rod.segments; ++j) {
     const double arclength = problem.rod.length * (j + 1) / problem.rod.segments;
     clearances_.push_back(arclength > root_radii * radii[0] ? radii[j] : 0);
@@ -160,7 +170,8 @@ void ContactCounter::warn_of_wall(const std::string& rods, double time) {
   warned_of_wall_ = true;
   warn_(fmt::format(
       "at t = {:.6g}, {} reached the wall. Nothing keeps a rod from passing under it, so the motion "
-      "is not physical there. Check the loads, the beat and rod.rest_curvature.{}",
+      "is not physical there. Set contact.wall = true, or check the loads, the beat and "
+      "rod.rest_curvature.{}",
       time, rods, counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
 }
 
@@ -171,7 +182,7 @@ void ContactCounter::warn_of_crossing(const std::string& rods, double time) {
       searches_all_ ? "" : fmt::format(", in a patch of about {:.0f} rods", rods_in_patch(carpet_));
   warn_(fmt::format(
       "at t = {:.6g}, {} ran into another rod. Nothing keeps rods from crossing, so the motion is "
-      "not physical there. Set the roots further apart, or make neighbours beat more alike.{}",
+      "not physical there. Set contact.rods = true, or set the roots further apart.{}",
       time, rods,
       counts_ == Counts::in_series ? fmt::format(" series.csv counts such rods at each frame{}.", where)
                                    : ""));

@@ -7,8 +7,8 @@
 
 namespace metachron {
 
-/// Nothing keeps rods apart or above the wall. This counts those that touch it, or another rod, and warns
-/// the first time that it sees either.
+/// Without contact, nothing keeps rods apart or above the wall. This counts those that touch it, or another
+/// rod, and warns the first time that it sees either.
 ///
 /// Where rods do not feel each other, searching a large carpet for crossings would cost as much as many
 /// steps. There it searches a patch, and another one at each frame.

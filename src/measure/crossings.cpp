@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/triples.hpp"
+#include "support/nearest.hpp"
 
 namespace metachron {
 
@@ -18,30 +18,7 @@ constexpr int segments_per_leaf = 4;
 /// Rods that stand exactly a diameter apart do not touch, whatever the rounding.
 constexpr double touching = 1 - 1e-9;
 
-/// The first and last multiple of the period along an axis that moves `from` onto a part of `onto`.
-std::array<Index, 2> image_range(const Rectangle& from, const Rectangle& onto, int axis,
-                                 const std::optional<Pair>& period) {
-  if (from.is_empty() || onto.is_empty()) return {0, -1};
-  const double least = onto.low[axis] - from.high[axis], most = onto.high[axis] - from.low[axis];
-  if (!period) return {0, least <= 0 && most >= 0 ? 0 : -1};
-  return {static_cast<Index>(std::ceil(least / (*period)[axis])),
-          static_cast<Index>(std::floor(most / (*period)[axis]))};
-}
-
 }  // namespace
-
-double segment_distance(const Triple& a, const Triple& half_a, const Triple& b, const Triple& half_b) {
-  const Triple gap = b - a;
-  const double aa = dot(half_a, half_a), bb = dot(half_b, half_b), ab = dot(half_a, half_b);
-  const double along_a = dot(gap, half_a), along_b = dot(gap, half_b), determinant = aa * bb - ab * ab;
-  // The nearest points of the two lines, then each clamped to its segment in turn.
-  double s =
-      determinant > 1e-12 * aa * bb ? std::clamp((bb * along_a - ab * along_b) / determinant, -1.0, 1.0) : 0;
-  const double t = std::clamp((s * ab - along_b) / bb, -1.0, 1.0);
-  s = std::clamp((along_a + t * ab) / aa, -1.0, 1.0);
-  const Triple shortest = gap + t * half_b - s * half_a;
-  return std::sqrt(dot(shortest, shortest));
-}
 
 inline void CrossingSearch::Box::include(const Triple& least, const Triple& most) {
   low = {std::min(low[0], least[0]), std::min(low[1], least[1]), std::min(low[2], least[2])};
@@ -105,11 +82,7 @@ Rectangle CrossingSearch::shadow_of(Index rod) const {
 void CrossingSearch::add_neighbours() {
   if (ranks_.size() == 1 && !period_) return;
   Rectangle ours;
-  for (Index rod = 0; rod < rods(); ++rod) {
-    const auto [low, high] = shadow_of(rod);
-    ours.include(low[0], low[1]);
-    ours.include(high[0], high[1]);
-  }
+  for (Index rod = 0; rod < rods(); ++rod) ours.include(shadow_of(rod));
   const int size = ranks_.size();
   std::vector<Rectangle> all(size);
   MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks_.comm());
@@ -118,10 +91,7 @@ void CrossingSearch::add_neighbours() {
   std::vector<int> sent(size), received(size), sent_before(size + 1), received_before(size + 1);
   ranks_.together([&] {
     for (int rank = 0; rank < size; ++rank) {
-      const auto along_x = image_range(ours, all[rank], 0, period_),
-                 along_y = image_range(ours, all[rank], 1, period_);
-      if (along_x[0] <= along_x[1] && along_y[0] <= along_y[1])
-        append_copies(all[rank], rank == ranks_.rank(), outgoing);
+      if (images_meet(ours, all[rank], period_)) append_copies(all[rank], rank == ranks_.rank(), outgoing);
       sent_before[rank + 1] = 3 * static_cast<int>(outgoing.size());
       sent[rank] = sent_before[rank + 1] - sent_before[rank];
     }
@@ -206,7 +176,7 @@ bool CrossingSearch::leaves_touch(Index rod, int leaf, Index other, int other_le
       const double squared = dot(gap, gap), reach = touching * (radii_[i] + radii_[j]);
       const double clear = squared - std::abs(dot(gap, half_a)) - std::abs(dot(gap, half_b));
       if (clear > 0 && clear * clear > reach * reach * squared) continue;
-      if (segment_distance(middle_a, half_a, middle_b, half_b) < reach) return true;
+      if (length_of(nearest_points(a[i] - b[j], 2 * half_a, 2 * half_b).separation) < reach) return true;
     }
   }
   return false;

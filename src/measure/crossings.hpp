@@ -8,9 +8,6 @@
 
 namespace metachron {
 
-/// The distance between two segments, each given by its midpoint and half its extent.
-double segment_distance(const Triple& a, const Triple& half_a, const Triple& b, const Triple& half_b);
-
 /// Finds the rods that touch another, on any rank or in any periodic image. A sort of the rods' bounding
 /// boxes gives the pairs that might, and a binary tree of boxes along each rod gives the segments.
 class CrossingSearch {

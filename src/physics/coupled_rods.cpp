@@ -22,10 +22,7 @@ CoupledRods::CoupledRods(const Carpet& carpet, const Chain& chain, const StepRul
       factors_(FactorLayout::rows(chain.segments()) * kernel.width),
       velocities_(carpet.local_rods() * chain.segments()),
       rates_(rule.corrections > 0 ? velocities_.size() : 0) {
-  for (const auto& term : terms) {
-    const ExchangeUse own = term->uses();
-    uses_ = {uses_.flow || own.flow, uses_.forces || own.forces, uses_.impedance || own.impedance};
-  }
+  for (const auto& term : terms) uses_ = uses_ | term->uses();
 }
 
 /// All rods share one clock, so the first pack knows the step. A rank without rods learns it from the others.
@@ -39,7 +36,8 @@ void CoupledRods::begin(double target) {
   carpet_.ranks().reduce(times, MPI_MAX);
   step_ = {times[0], times[1], times[2], times[3]};
   target_ = target;
-  corrects_ = false;
+  corrects_ = expects_change_ = false;
+  restraint_ = nullptr;
   note_change();
 }
 
@@ -61,6 +59,10 @@ bool CoupledRods::are_finite() const {
   return std::isfinite(carpet_.ranks().max(outcome_.squared_change));
 }
 
+bool CoupledRods::is_sound() const {
+  return carpet_.ranks().max(outcome_.squared_change) < largest_squared_change;
+}
+
 void CoupledRods::conclude(bool solved) {
   if (solved) update();
   Triple largest{outcome_.squared_error, outcome_.squared_change, outcome_.sharpest_joint};
@@ -73,8 +75,12 @@ void CoupledRods::conclude(bool solved) {
 /// Spare lanes keep what an earlier pack left, which is sound.
 void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates) {
   const LocalArray<double> state(state_);
-  const Coupling coupling{exchange_.data(), readout.response != nullptr ? factors_.data() : nullptr,
-                          corrects_, uses_};
+  const Coupling coupling{exchange_.data(),
+                          readout.factors != nullptr ? factors_.data() : nullptr,
+                          corrects_,
+                          uses_,
+                          !readout.start_nodes.empty(),
+                          !readout.end_nodes.empty()};
   const int width = kernel_.width, segments = chain_.segments();
   outcome_ = {0, 0, 0};
   for (Index pack = 0; pack < state_.packs(); ++pack) {
@@ -91,7 +97,7 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
       for (Index j = 0; keeps_rates && j < segments; ++j)
         rates_[(first + lane) * segments + j] = exchange.triple(ExchangeLayout::rate(j));
     }
-    if (readout.response != nullptr) readout.response->keep(first, factors_.data(), width);
+    if (readout.factors != nullptr) readout.factors->keep(first, factors_.data(), width);
   }
   swept_revision_ = revision_;
 }
@@ -119,6 +125,16 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   read(readout.tangents, ExchangeLayout::tangent);
   read(readout.normals, ExchangeLayout::normal);
   read(readout.guessed_velocities, ExchangeLayout::guessed_velocity);
+  const auto read_nodes = [&](std::span<Triple> nodes, auto row) {
+    for (Index j = 0; !nodes.empty() && j < segments; ++j)
+      nodes[first + local + j + 1] = exchange.triple(row(j));
+  };
+  read_nodes(readout.start_nodes, ExchangeLayout::start_node);
+  read_nodes(readout.end_nodes, ExchangeLayout::end_node);
+  for (Index j = 0, i = first + local; !readout.guessed_nodes.empty() && j < segments; ++j, ++i) {
+    readout.guessed_nodes[i + 1] =
+        readout.guessed_nodes[i] + chain_.length_unit * exchange.triple(ExchangeLayout::tangent(j));
+  }
   Triple node{carpet_.root(local).x, carpet_.root(local).y, 0};
   for (Index j = 0; !readout.midpoints.empty() && j < segments; ++j) {
     const Triple tangent = exchange.triple(ExchangeLayout::tangent(j));

@@ -4,8 +4,9 @@
 
 #include "carpet/pack_vector.hpp"
 #include "physics/coupling_term.hpp"
+#include "physics/restraint.hpp"
+#include "rod/factors.hpp"
 #include "rod/kernel.hpp"
-#include "rod/response.hpp"
 
 namespace metachron {
 
@@ -26,7 +27,9 @@ class CoupledRods {
   /// Where a sweep is to leave the geometry and its factors. What is empty is left out.
   struct Readout {
     std::span<Triple> midpoints{}, tangents{}, normals{}, guessed_velocities{};
-    RodResponse* response = nullptr;
+    RodFactors* factors = nullptr;
+    /// These hold each rod's N + 1 nodes, from its root: at the step's start, the guess, and the end.
+    std::span<Triple> start_nodes{}, guessed_nodes{}, end_nodes{};
   };
   /// Solves for each rod's motion under all terms as they are. It does not communicate.
   void sweep(const Readout& readout);
@@ -37,10 +40,21 @@ class CoupledRods {
   std::span<const Triple> velocities() const { return velocities_; }
   /// Collective.
   bool are_finite() const;
+  /// Collective. Whether the last sweep's change is one that a step may have.
+  bool is_sound() const;
 
   /// A term calls this when it has changed what it adds.
   void note_change() { ++revision_; }
   Index revision() const { return revision_; }
+
+  /// A term says so if the others' next turn is sure to change its solution again. It holds until it says
+  /// not.
+  void expect_change(bool expects) { expects_change_ = expects; }
+  bool expects_change() const { return expects_change_; }
+
+  /// It holds for the rest of this try, and may be null.
+  void set_restraint(Restraint* restraint) { restraint_ = restraint; }
+  Restraint* restraint() const { return restraint_; }
 
   // For the stepper. All but `correct` are collective.
 
@@ -66,9 +80,10 @@ class CoupledRods {
   AlignedBuffer workspace_, exchange_, factors_;  ///< of one pack
   std::vector<Triple> velocities_, rates_;
 
+  Restraint* restraint_ = nullptr;
   double target_ = 0;
   StepTimes step_{};
-  bool corrects_ = false;
+  bool corrects_ = false, expects_change_ = false;
   Index revision_ = 0, swept_revision_ = -1;
   Outcome<double> outcome_{};  ///< the worst of this rank's rods in the last sweep
 };

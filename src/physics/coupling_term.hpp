@@ -23,6 +23,11 @@ class CouplingTerm {
   virtual ExchangeUse uses() const = 0;
   /// Tells the step control of its time scale, and of how long errors last under it.
   virtual void limit_steps(StepRule& rule) const = 0;
+  /// The same for the present step alone: once before it, and again before it is judged.
+  virtual void adapt_step(StepRule& /*rule*/) const {}
+
+  /// Sees the rods' starting shapes.
+  virtual void start(const RodSource& /*rods*/) {}
 
   // The stages of a step, each of which all terms go through before the next.
 
@@ -33,7 +38,8 @@ class CouplingTerm {
   /// Within each sweep: adds its part to one rod's column of the exchange table.
   virtual void add(Index local, Column<double> exchange) const = 0;
 
-  enum class Solved { already, now, failed };
+  /// A term may solve `roughly` while the others are far from their solution, and then gets another turn.
+  enum class Solved { already, now, roughly, failed };
   /// Makes what it adds agree with the rods' motion, while the other terms stay as they are.
   virtual Solved solve(CoupledRods& rods) = 0;
   /// The step has been taken.
@@ -48,6 +54,9 @@ class CouplingTerm {
   virtual void sample(Index /*local*/, RodSample& /*rod*/) const {}
   /// For the summary; the same on all ranks.
   virtual std::map<std::string, double> figures() const { return {}; }
+
+  virtual std::vector<TermColumn> columns() const { return {}; }
+  virtual std::vector<TermField> fields() const { return {}; }
 
   virtual std::vector<TermState> states() { return {}; }
   /// Before format 4, a checkpoint held its state at the end of each rod's record.

@@ -2,6 +2,7 @@
 
 #include "carpet/settings.hpp"
 #include "physics/beat/settings.hpp"
+#include "physics/contact_settings.hpp"
 #include "physics/fluid/settings.hpp"
 #include "physics/user_force.hpp"
 #include "rod/loads.hpp"
@@ -16,6 +17,7 @@ struct Physics {
   FluidSettings fluid;
   BeatSettings beat;
   LoadSettings load;
+  ContactSettings contact;
   std::vector<UserForce> forces;
 };
 

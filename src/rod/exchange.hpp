@@ -16,6 +16,11 @@ struct ExchangeUse {
   bool flow = false;       ///< ambient and drag
   bool forces = false;     ///< force and torque; and normal and guessed_velocity
   bool impedance = false;  ///< with forces
+  bool nodes = false;      ///< node_force
+
+  ExchangeUse operator|(const ExchangeUse& other) const {
+    return {flow || other.flow, forces || other.forces, impedance || other.impedance, nodes || other.nodes};
+  }
 };
 
 /// In the carpet's frame and the deck's units. Vectors take three rows.
@@ -25,7 +30,7 @@ struct ExchangeLayout {
   static Index rows(Index segments) { return ambient(segments); }
   /// In: the ambient flow at segment j, and its drag Z along and across it. If its midpoint moves at v, it
   /// pushes on the fluid with the force Z (v − background − ambient).
-  static Index ambient(Index j) { return header_rows + 32 * j; }
+  static Index ambient(Index j) { return header_rows + 41 * j; }
   static Index drag(Index j) { return ambient(j) + 3; }
   /// In, all per length: it takes the force f − K (v − v_guess) and a torque. K has six rows, xx, xy, xz, yy,
   /// yz and zz, and no negative eigenvalue.
@@ -39,6 +44,10 @@ struct ExchangeLayout {
   static Index guessed_velocity(Index j) { return ambient(j) + 26; }
   /// Out: its joint's ċ. In, for a correction: the ċ that leads to the geometry to use.
   static Index rate(Index j) { return ambient(j) + 29; }
+  /// In: a force on its far end. Out: where that end is at the step's start and end, from the root, exactly.
+  static Index node_force(Index j) { return ambient(j) + 32; }
+  static Index start_node(Index j) { return ambient(j) + 35; }
+  static Index end_node(Index j) { return ambient(j) + 38; }
 };
 
 /// What the sweep's elimination leaves, from which the response to further forces takes a few products.
@@ -64,6 +73,7 @@ struct Coupling {
   double* factors = nullptr;  ///< to fill in, if not null
   bool corrects = false;      ///< whether the geometry comes from the table's rates, or is extrapolated
   ExchangeUse uses{};
+  bool wants_start = false, wants_end = false;  ///< whether to fill in start_node and end_node
 };
 
 }  // namespace metachron

@@ -91,6 +91,9 @@ struct SampleLayout {
   static Index force(Index j) { return position(j) + 9; }
 };
 
+/// No sound step changes the joints' c by more than this, in the sum of squares.
+inline constexpr double largest_squared_change = 400;
+
 /// What a step would do to a rod, or to the worst of all rods.
 template <class Real>
 struct Outcome {

@@ -1,51 +1,26 @@
 #include "rod/response.hpp"
 
-#include <cmath>
+#include <algorithm>
 
 #include "rod/response_kernels.hpp"
 
 namespace metachron {
 
 RodResponse::RodResponse(Index rods, std::span<const Drag> drag, bool has_phase)
-    : rods_(rods),
-      width_(response_kernels().width),
-      rows_(FactorLayout::rows(std::ssize(drag))),
+    : RodFactors(rods, static_cast<int>(drag.size())),
       has_phase_(has_phase),
-      drag_unit_(drag.front().normal),
-      row_scales_(rows_, 1),
-      factors_(packs() * rows_ * width_),
-      scratch_(4 * drag.size() * width_) {
-  for (Index j = 0; j < std::ssize(drag); ++j) {
-    drag_.push_back({static_cast<float>(drag[j].tangential / drag_unit_),
-                     static_cast<float>(drag[j].normal / drag_unit_)});
-    std::fill(&row_scales_[FactorLayout::from_moment(j)], &row_scales_[FactorLayout::from_spin(j)],
-              drag_unit_);
-    std::fill_n(&row_scales_[FactorLayout::phase(j)], 3, std::sqrt(drag_unit_));
-  }
-}
-
-double RodResponse::bytes_per_rod(int segments) {
-  return static_cast<double>(FactorLayout::rows(segments) * sizeof(float));
-}
-
-void RodResponse::keep(Index first, const double* factors, int lanes) {
-  const Index last = std::min(first + lanes, rods_);
-  for (Index rod = first; rod < last;) {
-    const Index run = std::min(last - rod, width_ - rod % width_);
-    float* kept = column(rod);
-    const double* given = factors + (rod - first);
-    for (Index row = 0; row < rows_; ++row, kept += width_, given += lanes) {
-      for (Index lane = 0; lane < run; ++lane)
-        kept[lane] = static_cast<float>(given[lane] * row_scales_[row]);
-    }
-    rod += run;
+      scratch_(4 * drag.size() * width()) {
+  set_drag_unit(drag.front().normal);
+  for (const Drag& segment : drag) {
+    drag_.push_back({static_cast<float>(segment.tangential / drag_unit()),
+                     static_cast<float>(segment.normal / drag_unit())});
   }
 }
 
 void RodResponse::hold(std::span<const Triple> tangents) {
-  std::vector<double> factors(rows_);
+  std::vector<double> factors(FactorLayout::rows(segments()));
   factors[FactorLayout::direction_cosine] = 1;
-  for (Index rod = 0; rod < rods_; ++rod) {
+  for (Index rod = 0; rod < rods(); ++rod) {
     for (int j = 0; j < segments(); ++j)
       std::ranges::copy(tangents[rod * segments() + j], &factors[FactorLayout::tangent(j)]);
     keep(rod, factors.data(), 1);
@@ -61,19 +36,21 @@ void RodResponse::filter(Index pack, const float* along, const float* across, fl
 }
 
 void RodResponse::read(Index pack, std::span<const Triple> values, double factor, float* field) const {
-  const Index rows = Index{3} * segments(), lanes = std::min<Index>(width_, rods_ - pack * width_);
-  if (lanes < width_) std::fill_n(field, field_size(), 0);
+  const Index stride = width(), rows = Index{3} * segments(),
+              lanes = std::min<Index>(stride, rods() - pack * stride);
+  if (lanes < stride) std::fill_n(field, field_size(), 0);
   const double* value = flattened(values).data() + pack * field_size();
   for (Index lane = 0; lane < lanes; ++lane) {
-    for (Index row = 0; row < rows; ++row) field[row * width_ + lane] = static_cast<float>(factor * *value++);
+    for (Index row = 0; row < rows; ++row) field[row * stride + lane] = static_cast<float>(factor * *value++);
   }
 }
 
 void RodResponse::write(Index pack, const float* field, double factor, std::span<Triple> values) const {
-  const Index rows = Index{3} * segments(), lanes = std::min<Index>(width_, rods_ - pack * width_);
+  const Index stride = width(), rows = Index{3} * segments(),
+              lanes = std::min<Index>(stride, rods() - pack * stride);
   double* value = flattened(values).data() + pack * field_size();
   for (Index lane = 0; lane < lanes; ++lane) {
-    for (Index row = 0; row < rows; ++row) *value++ = factor * field[row * width_ + lane];
+    for (Index row = 0; row < rows; ++row) *value++ = factor * field[row * stride + lane];
   }
 }
 

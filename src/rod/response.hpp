@@ -2,9 +2,8 @@
 
 #include <span>
 
-#include "rod/exchange.hpp"
+#include "rod/factors.hpp"
 #include "rod/surroundings.hpp"
-#include "support/aligned_buffer.hpp"
 
 namespace metachron {
 
@@ -16,30 +15,17 @@ namespace metachron {
 ///
 /// All is in single precision, so it serves to find corrections. It works on fields in packs of its own:
 /// [segment][component][lane], aligned, in the carpet's frame.
-class RodResponse {
+class RodResponse : public RodFactors {
  public:
   /// `drag` is Z, for each whole segment. `has_phase` says whether the rods' phases feel the load.
   RodResponse(Index rods, std::span<const Drag> drag, bool has_phase);
 
-  static double bytes_per_rod(int segments);
+  Index field_size() const { return Index{3} * segments() * width(); }
 
-  Index rods() const { return rods_; }
-  int segments() const { return static_cast<int>(drag_.size()); }
-  int width() const { return width_; }
-  Index packs() const { return (rods_ + width_ - 1) / width_; }
-  Index field_size() const { return Index{3} * segments() * width_; }
-  /// The forces that it gives are over this drag.
-  double drag_unit() const { return drag_unit_; }
-
-  /// Takes the rods from `first` on out of a table with FactorLayout's rows and `lanes` columns.
-  void keep(Index first, const double* factors, int lanes);
   /// For rods whose motion is given, so that C vanishes.
   void hold(std::span<const Triple> tangents);
 
-  /// Where a pack's factors begin, for a caller that has time to fetch them into the cache.
-  const float* factors(Index pack) const { return &factors_[pack * rows_ * width_]; }
-
-  /// Turns a pack's δ into B⁻¹ δ.
+  /// Turns a pack's δ into B⁻¹ δ, over the unit of drag.
   void respond(Index pack, float* field);
 
   /// Multiplies the parts along the tangents, and across them, by matrices over the segments.
@@ -50,16 +36,9 @@ class RodResponse {
   void write(Index pack, const float* field, double factor, std::span<Triple> values) const;
 
  private:
-  float* column(Index rod) { return &factors_[rod / width_ * rows_ * width_ + rod % width_]; }
-
-  Index rods_;
-  int width_;
-  Index rows_;
   bool has_phase_;
-  double drag_unit_;
   std::vector<std::array<float, 2>> drag_;  ///< along and across
-  std::vector<double> row_scales_;          ///< bring the factors to the unit of drag
-  AlignedVector<float> factors_, scratch_;
+  AlignedVector<float> scratch_;
 };
 
 }  // namespace metachron

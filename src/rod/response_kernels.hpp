@@ -6,7 +6,7 @@
 
 namespace metachron {
 
-/// The inner loops of RodResponse, built for the best instruction set of this processor. The scratch memory
+/// The sweeps with kept factors, built for the best instruction set of this processor. The scratch memory
 /// holds four rows for each segment.
 struct ResponseKernels {
   int width;
@@ -14,6 +14,10 @@ struct ResponseKernels {
                   float* field, float* scratch);
   void (*filter)(const float* factors, int segments, const float* along, const float* across, float* field,
                  float* scratch);
+  /// Turns forces on the segments' far ends into those ends' velocities.
+  void (*comply)(const float* factors, int segments, bool has_phase, float* field, float* scratch);
+  /// The velocity of each far end per force on itself, in six rows: xx, xy, xz, yy, yz and zz.
+  void (*own_compliance)(const float* factors, int segments, bool has_phase, float* matrices);
 };
 
 const ResponseKernels& response_kernels();

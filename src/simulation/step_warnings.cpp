@@ -4,14 +4,16 @@
 
 namespace metachron {
 
-std::string warning_of_cut_steps(const TimeSettings& time, const Progress& start, const Progress& now,
-                                 Index stops) {
+std::string warning_of_cut_steps(const TimeSettings& time, const Stepper& stepper, const Progress& start,
+                                 const Progress& now, Index stops) {
   // Each stop may add a step, and a sudden load a few at the start. Any more mean that the step is unstable.
   constexpr double steps_for_sudden_load = 30;
   if (!time.step) return {};
   const double extra =
       static_cast<double>(now.steps - start.steps - stops) - (now.latest - start.earliest) / *time.step;
-  if (extra <= steps_for_sudden_load) return {};
+  // A cut that resolves a collision costs a few steps, and is no sign of an error.
+  constexpr double steps_per_cut = 4;
+  if (extra <= steps_for_sudden_load + steps_per_cut * stepper.figures()["steps_cut_for_contact"]) return {};
   return fmt::format(
       "time.step is too long for this motion: about {:.0f} more steps were needed to follow it at all, "
       "and the result may be far off. Shorten time.step or leave it out.",

@@ -8,8 +8,8 @@
 namespace metachron {
 
 /// Whether fixed steps were cut on the way from `start` to `now`, on which all rods made `stops` stops.
-std::string warning_of_cut_steps(const TimeSettings& time, const Progress& start, const Progress& now,
-                                 Index stops);
+std::string warning_of_cut_steps(const TimeSettings& time, const Stepper& stepper, const Progress& start,
+                                 const Progress& now, Index stops);
 
 std::string warning_of_failed_solves(const Stepper& stepper);
 

@@ -1,12 +1,13 @@
 #include "steppers/coupling_terms.hpp"
 
+#include "physics/contact/contact_term.hpp"
 #include "physics/stokes/stokes_term.hpp"
 #include "physics/user_force_term.hpp"
 
 namespace metachron {
 
 bool couples_rods(const Problem& problem) {
-  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty();
+  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on();
 }
 
 /// The flow comes first, since it places the rods with a drag of its own.
@@ -16,6 +17,10 @@ CouplingTerms make_coupling_terms(const Problem& problem, const Carpet& carpet) 
     terms.push_back(std::make_unique<StokesTerm>(carpet, problem, flow_tolerance(problem)));
   if (!problem.forces.empty())
     terms.push_back(std::make_unique<UserForceTerm>(carpet, problem, problem.time.tolerance));
+  if (problem.contact.is_on()) {
+    const auto tolerance = problem.time.step ? std::nullopt : std::optional(problem.time.tolerance);
+    terms.push_back(std::make_unique<ContactTerm>(carpet, problem, tolerance));
+  }
   return terms;
 }
 
@@ -27,6 +32,10 @@ Footprint coupling_footprint(const Problem& problem) {
     sum.record += StokesTerm::stored_bytes_per_rod(segments);
   }
   if (!problem.forces.empty()) sum.memory += UserForceTerm::bytes_per_rod(segments);
+  if (problem.contact.is_on()) {
+    sum.memory += ContactTerm::bytes_per_rod(segments);
+    sum.record += ContactTerm::stored_bytes_per_rod(segments);
+  }
   return sum;
 }
 

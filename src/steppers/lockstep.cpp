@@ -17,6 +17,18 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
   // The averages' first stop comes very early, and steps that double from a thousandth of it are dear.
   if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
   for (const auto& term : terms_) term->limit_steps(rule_);
+  lasting_rule_ = rule_;
+  for (const auto& term : terms_) term->start(*this);
+}
+
+void LockstepStepper::start_from(const Shapes& shapes) {
+  set_shapes(shapes);
+  for (const auto& term : terms_) term->start(*this);
+}
+
+void LockstepStepper::adapt_rule() {
+  rule_ = lasting_rule_;
+  for (const auto& term : terms_) term->adapt_step(rule_);
 }
 
 Footprint LockstepStepper::footprint(const Problem& problem) {
@@ -39,12 +51,14 @@ Progress LockstepStepper::advance(double target) {
 void LockstepStepper::attempt(double target) {
   rods_.begin(target);
   for (const auto& term : terms_) term->guess(rods_.step());
+  adapt_rule();
   const CouplingTerm* failed = nullptr;
   for (int pass = 0; pass <= rule_.corrections && failed == nullptr; ++pass) {
     if (pass > 0) rods_.correct();
     failed = place();
     if (failed == nullptr) failed = solve();
   }
+  adapt_rule();
   rods_.conclude(failed == nullptr);
   report_failure();
 
@@ -74,6 +88,7 @@ const CouplingTerm* LockstepStepper::solve() {
     if (turn == most_rounds * count) return &term;
     const CouplingTerm::Solved solved = term.solve(rods_);
     if (solved == CouplingTerm::Solved::failed) return &term;
+    settled = solved == CouplingTerm::Solved::roughly ? -1 : settled;
     settled = solved == CouplingTerm::Solved::now ? 1 : settled + 1;
   }
   return nullptr;
@@ -100,6 +115,18 @@ std::vector<TermState> LockstepStepper::term_states() const {
   std::vector<TermState> states = SemiAnalyticStepper::term_states();
   for (const auto& term : terms_) std::ranges::move(term->states(), std::back_inserter(states));
   return states;
+}
+
+std::vector<TermColumn> LockstepStepper::term_columns() const {
+  std::vector<TermColumn> columns;
+  for (const auto& term : terms_) std::ranges::move(term->columns(), std::back_inserter(columns));
+  return columns;
+}
+
+std::vector<TermField> LockstepStepper::term_fields() const {
+  std::vector<TermField> fields;
+  for (const auto& term : terms_) std::ranges::move(term->fields(), std::back_inserter(fields));
+  return fields;
 }
 
 Index LockstepStepper::earlier_record_size(int format_version) const {

@@ -15,16 +15,22 @@ class LockstepStepper : public SemiAnalyticStepper {
 
   static Footprint footprint(const Problem& problem);
 
+  /// Collective. Before the first step: gives the rods other starting shapes.
+  void start_from(const Shapes& shapes);
+
   Progress advance(double target) override;
   std::string kernel() const override;
   std::map<std::string, double> figures() const override;
 
   void sample(Index local, RodSample& sample) const override;
   std::vector<TermState> term_states() const override;
+  std::vector<TermColumn> term_columns() const override;
+  std::vector<TermField> term_fields() const override;
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
  private:
+  void adapt_rule();
   void attempt(double target);
   /// These return the term that has failed, if any.
   const CouplingTerm* place();
@@ -32,6 +38,7 @@ class LockstepStepper : public SemiAnalyticStepper {
 
   CouplingTerms terms_;
   CoupledRods rods_;
+  StepRule lasting_rule_;  ///< before the terms adapt it to a step
   Progress progress_;
   int failures_in_a_row_ = 0;
 };

@@ -134,6 +134,26 @@ void SemiAnalyticStepper::forget_history() {
   }
 }
 
+std::vector<Triple> SemiAnalyticStepper::rotations(Index local) const {
+  const LocalArray<const double> array(state_);
+  const PackLayout layout(chain_);
+  std::vector<Triple> joints(chain_.segments());
+  for (Index j = 0; j < chain_.segments(); ++j)
+    joints[j] = column_of(array, local).spin(layout.rotation(j), layout.spin_rows());
+  return joints;
+}
+
+void SemiAnalyticStepper::set_shapes(const Shapes& shapes) {
+  sampler_.forget();
+  const PackLayout layout(chain_);
+  const LocalArray<double> array(state_);
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    const std::vector<Triple> joints = shapes(local);
+    for (Index j = 0; j < chain_.segments(); ++j)
+      column_of(array, local).set_spin(layout.rotation(j), layout.spin_rows(), joints[j]);
+  }
+}
+
 void SemiAnalyticStepper::report_failure() const {
   const LocalArray<const double> array(state_);
   double time = never;

@@ -18,6 +18,8 @@ StepRule step_rule_of(const TimeSettings& time, const Chain& chain, double frequ
 class SemiAnalyticStepper : public Stepper {
  public:
   enum class Clocks { own, shared };
+  /// Gives the rotations of a rod's joints.
+  using Shapes = std::function<std::vector<Triple>(Index local)>;
 
   SemiAnalyticStepper(const Problem& problem, const Carpet& carpet);
   /// The chain's loads and the kernel must come from one list.
@@ -39,7 +41,11 @@ class SemiAnalyticStepper : public Stepper {
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
+  std::vector<Triple> rotations(Index local) const;
+
  protected:
+  void set_shapes(const Shapes& shapes);
+
   /// Collective. Throws for the rod that failed first, whichever rank owns it.
   void report_failure() const;
 

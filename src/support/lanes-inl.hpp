@@ -44,6 +44,17 @@ struct Lanes {
       for (int i = 0; i < Registers; ++i) found |= !hn::AllFalse(Tag(), part[i]);
       return found;
     }
+    /// A bit for each lane.
+    HWY_INLINE std::uint64_t bits() const {
+      std::uint64_t all = 0;
+      for (int i = 0; i < Registers; ++i) {
+        std::uint8_t bytes[8] = {};
+        hn::StoreMaskBits(Tag(), part[i], bytes);
+        for (int k = 0; 8 * k < register_width; ++k)
+          all |= std::uint64_t{bytes[k]} << (i * register_width + 8 * k);
+      }
+      return all;
+    }
   };
 
   /// Mutable only because GCC keeps a wholly const struct on the stack, and not in registers.

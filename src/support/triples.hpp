@@ -1,6 +1,8 @@
 // Arithmetic on points and vectors.
 #pragma once
 
+#include <cmath>
+
 #include "support/types.hpp"
 
 namespace metachron::triples {
@@ -16,6 +18,14 @@ inline Triple operator*(double s, const Triple& a) {
 }
 inline double dot(const Triple& a, const Triple& b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+inline double length_of(const Triple& a) {
+  return std::sqrt(dot(a, a));
+}
+/// The point at a share of the way from a to b.
+inline Triple between(const Triple& a, const Triple& b, double share) {
+  return a + share * (b - a);
 }
 
 /// Scales the part of v along a unit tangent by one factor, and the rest by another.

@@ -1,26 +1,6 @@
 #include "physics/stokes/halo.hpp"
 
-#include <cmath>
-
 namespace metachron {
-namespace {
-
-/// The first and last multiple of the period that moves [low, high] onto a part of `wanted`.
-std::array<Index, 2> shifts_onto(const Rectangle& wanted, int axis, double low, double high,
-                                 const std::optional<Pair>& period) {
-  if (!period) return {0, low <= wanted.high[axis] && high >= wanted.low[axis] ? 0 : -1};
-  return {static_cast<Index>(std::ceil((wanted.low[axis] - high) / (*period)[axis])),
-          static_cast<Index>(std::floor((wanted.high[axis] - low) / (*period)[axis]))};
-}
-
-bool reaches(const Rectangle& from, const Rectangle& wanted, const std::optional<Pair>& period) {
-  if (from.is_empty() || wanted.is_empty()) return false;
-  const auto along_x = shifts_onto(wanted, 0, from.low[0], from.high[0], period);
-  const auto along_y = shifts_onto(wanted, 1, from.low[1], from.high[1], period);
-  return along_x[0] <= along_x[1] && along_y[0] <= along_y[1];
-}
-
-}  // namespace
 
 Rectangle rectangle_around(std::span<const Triple> points) {
   Rectangle rectangle;
@@ -33,10 +13,10 @@ Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const
                                  const std::optional<Pair>& period) {
   Neighbour neighbour{rank, {}, {}};
   const Rectangle box = rectangle_around(points);
-  if (!reaches(box, wanted, period)) return neighbour;
+  if (!images_meet(box, wanted, period)) return neighbour;
   const Pair step = period.value_or(Pair{});
-  const auto along_x = shifts_onto(wanted, 0, box.low[0], box.high[0], period);
-  const auto along_y = shifts_onto(wanted, 1, box.low[1], box.high[1], period);
+  const auto along_x = image_range(box, wanted, 0, period);
+  const auto along_y = image_range(box, wanted, 1, period);
   for (Index n = along_y[0]; n <= along_y[1]; ++n) {
     for (Index m = along_x[0]; m <= along_x[1]; ++m) {
       const Pair shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1]};
@@ -61,7 +41,7 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
     if (rank == ranks.rank() && own == OwnPoints::left_out) continue;
     // Both ranks must come to the same verdict, whatever the rounding.
     const Rectangle wanted = all[rank].widened(reach);
-    if (reaches(ours, wanted, period) || reaches(all[rank], ours.widened(reach), period))
+    if (images_meet(ours, wanted, period) || images_meet(all[rank], ours.widened(reach), period))
       neighbours_.push_back(copies_for(rank, points, wanted, period));
   }
 

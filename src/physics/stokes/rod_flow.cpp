@@ -43,7 +43,7 @@ double RodFlow::bytes_per_rod(const Physics& physics, double tolerance) {
   // Flexible GMRES keeps two vectors for each direction.
   const int fields = 2 * plan.krylov_restart() + 9;
   return plan.bytes() / static_cast<double>(physics.carpet.rods()) +
-         RodResponse::bytes_per_rod(physics.rod.segments) +
+         RodFactors::bytes_per_rod(physics.rod.segments) +
          static_cast<double>(fields * sizeof(Triple)) * physics.rod.segments;
 }
 
@@ -107,13 +107,33 @@ void RodFlow::start_ambient(double factor, std::span<const Triple> flow, std::sp
   }
 }
 
-/// A correction δ of the ambient flow lowers the residual by δ + (N − Z⁻¹) B⁻¹ δ.
-void RodFlow::multiply(std::span<const Triple> correction, std::span<Triple> result) {
+/// Leaves the forces B⁻¹ δ that the rods take from a correction δ of the ambient flow.
+void RodFlow::respond(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> scratch) {
   for (Index pack = 0; pack < response_.packs(); ++pack) {
     response_.read(pack, correction, 1, field_.data());
     response_.respond(pack, field_.data());
     response_.write(pack, field_.data(), response_.drag_unit(), forces_);
   }
+  if (restraint == nullptr) return;
+  for (std::size_t i = 0; i < forces_.size();) {
+    for (const Drag& drag : drag_.solving) {
+      scratch[i] =
+          correction[i] - scale_parts(forces_[i], tangents_[i], 1 / drag.tangential, 1 / drag.normal);
+      ++i;
+    }
+  }
+  restraint->answer(scratch);
+  for (std::size_t i = 0; i < forces_.size();) {
+    for (const Drag& drag : drag_.solving) {
+      forces_[i] = forces_[i] - scale_parts(scratch[i], tangents_[i], drag.tangential, drag.normal);
+      ++i;
+    }
+  }
+}
+
+/// A correction δ lowers the residual by δ + (N − Z⁻¹) B⁻¹ δ.
+void RodFlow::multiply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result) {
+  respond(correction, restraint, result);
   start_ambient(1, correction, result);
   const Stopwatch watch{effort_.summing_seconds};
   // The Krylov method's vectors have about unit length.
@@ -137,7 +157,8 @@ void RodFlow::precondition(std::span<const Triple> residual, std::span<Triple> r
 }
 
 /// Returns the norms of the residual and of the motion.
-Pair RodFlow::find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities) {
+Pair RodFlow::find_residual(Mobility& mobility, std::span<const Triple> ambient,
+                            std::span<const Triple> velocities) {
   drag_forces(velocities, ambient, forces_);
   // A rod at rest in a flow has no velocity to measure the error by, but it has a force.
   Pair squares{};
@@ -151,40 +172,61 @@ Pair RodFlow::find_residual(std::span<const Triple> ambient, std::span<const Tri
   start_ambient(-1, ambient, residual_);
   {
     const Stopwatch watch{effort_.summing_seconds};
-    mobility_.add_at_blobs(forces_, std::nullopt, residual_);
-    effort_.full_sums += 1;
+    mobility.add_at_blobs(forces_, std::nullopt, residual_);
+    effort_.full_sums += &mobility == &mobility_ ? 1 : 0;
   }
   for (const Triple& value : residual_) squares[0] += dot(value, value);
   ranks_.reduce(squares, MPI_SUM);
   return {std::sqrt(squares[0]), std::sqrt(squares[1])};
 }
 
+/// Lowers the residual, whose norm is `error`, to this share.
+Krylov::Result RodFlow::correct(double error, double share, Restraint* restraint, std::span<Triple> ambient) {
+  for (Triple& value : residual_) value = (1 / error) * value;
+  const Krylov::Result result =
+      krylov_.solve([&](auto in, auto out) { multiply(in, restraint, out); },
+                    [&](auto in, auto out) { precondition(in, out); }, share, residual_);
+  effort_.iterations += result.iterations;
+  if (!result.converged) return result;
+  for (std::size_t i = 0; i < ambient.size(); ++i) ambient[i] = ambient[i] + error * residual_[i];
+  if (restraint != nullptr) {
+    respond(residual_, restraint, residual_);
+    restraint->keep_answer(error);
+  }
+  return result;
+}
+
 /// Iterative refinement: each round finds the true residual, and corrects it as far as the rough sum and
 /// single precision can be trusted.
 Krylov::Result RodFlow::solve(const std::function<void()>& move, std::span<Triple> ambient,
-                              std::span<const Triple> velocities) {
+                              std::span<const Triple> velocities, Restraint* restraint) {
   constexpr int most_rounds = 20;
   // A rough sum errs in a correction by a tenth of its tolerance, or a little more.
   const double trusted = plan_.rough_sum ? 0.15 * plan_.rough_sum->tolerance : 1e-4;
   int iterations = 0;
   for (int round = 0; round < most_rounds; ++round) {
     if (round > 0) move();
-    const auto [error, scale] = find_residual(ambient, velocities);
+    const auto [error, scale] = find_residual(mobility_, ambient, velocities);
     const double goal = tolerance_ * (scale > 0 ? scale : error);
     if (!std::isfinite(error + goal)) break;
     if (error <= goal) return {true, iterations};
 
-    for (Triple& value : residual_) value = (1 / error) * value;
-    const Krylov::Result result = krylov_.solve([&](auto in, auto out) { multiply(in, out); },
-                                                [&](auto in, auto out) { precondition(in, out); },
-                                                std::max(goal / error, trusted), residual_);
+    const Krylov::Result result = correct(error, std::max(goal / error, trusted), restraint, ambient);
     iterations += result.iterations;
-    effort_.iterations += result.iterations;
     if (!result.converged) break;
-    for (std::size_t i = 0; i < ambient.size(); ++i) ambient[i] = ambient[i] + error * residual_[i];
     if (goal / error >= trusted && (!coarse_ || krylov_.is_flexible())) return {true, iterations};
   }
   return {false, iterations};
+}
+
+Krylov::Result RodFlow::solve_roughly(std::span<Triple> ambient, std::span<const Triple> velocities,
+                                      Restraint* restraint) {
+  constexpr double rough_error = 0.04, least_share = 1e-3;
+  const auto [error, scale] =
+      find_residual(rough_mobility_ ? *rough_mobility_ : mobility_, ambient, velocities);
+  if (!std::isfinite(error + scale)) return {false, 0};
+  if (error <= rough_error * scale) return {true, 0};
+  return correct(error, std::max(rough_error * scale / error, least_share), restraint, ambient);
 }
 
 }  // namespace metachron

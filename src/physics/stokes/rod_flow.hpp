@@ -8,6 +8,7 @@
 
 #include "parallel/krylov.hpp"
 #include "physics/physics.hpp"
+#include "physics/restraint.hpp"
 #include "physics/stokes/coarse_flow.hpp"
 #include "physics/stokes/own_drag.hpp"
 
@@ -46,7 +47,11 @@ class RodFlow {
   /// hold that motion for the first guess. `move` must bring them up to date with `ambient`, without
   /// communicating; it is not called after the last correction.
   Krylov::Result solve(const std::function<void()>& move, std::span<Triple> ambient,
-                       std::span<const Triple> velocities);
+                       std::span<const Triple> velocities, Restraint* restraint = nullptr);
+
+  /// The same with the cheapest sums, to a few per cent.
+  Krylov::Result solve_roughly(std::span<Triple> ambient, std::span<const Triple> velocities,
+                               Restraint* restraint);
 
   /// What all solves so far have taken. Each iteration has one sum, a rough one if there is such.
   struct Effort {
@@ -57,8 +62,10 @@ class RodFlow {
 
  private:
   void start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
-  Pair find_residual(std::span<const Triple> ambient, std::span<const Triple> velocities);
-  void multiply(std::span<const Triple> correction, std::span<Triple> result);
+  Krylov::Result correct(double error, double share, Restraint* restraint, std::span<Triple> ambient);
+  Pair find_residual(Mobility& mobility, std::span<const Triple> ambient, std::span<const Triple> velocities);
+  void respond(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> scratch);
+  void multiply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
   void precondition(std::span<const Triple> residual, std::span<Triple> result);
 
   Ranks ranks_;

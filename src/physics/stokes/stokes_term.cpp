@@ -48,7 +48,7 @@ bool StokesTerm::place(CoupledRods& rods) {
   drag_ = &drag.guessing;
   rods.sweep({.midpoints = flow_.midpoints(),
               .tangents = flow_.tangents(),
-              .response = restates ? nullptr : &flow_.response()});
+              .factors = restates ? nullptr : &flow_.response()});
   drag_ = &drag.solving;
   factored_revision_ = rods.revision();
   last_iterations_ = 0;
@@ -74,11 +74,15 @@ void StokesTerm::add(Index local, Column<double> exchange) const {
 }
 
 CouplingTerm::Solved StokesTerm::solve(CoupledRods& rods) {
-  if (factored_revision_ != rods.revision()) rods.sweep({.response = &flow_.response()});
-  const Krylov::Result result = flow_.solve([&] { rods.sweep({}); }, ambient_, rods.velocities());
+  if (factored_revision_ != rods.revision()) rods.sweep({.factors = &flow_.response()});
+  const bool roughly = rods.expects_change();
+  const Krylov::Result result =
+      roughly ? flow_.solve_roughly(ambient_, rods.velocities(), rods.restraint())
+              : flow_.solve([&] { rods.sweep({}); }, ambient_, rods.velocities(), rods.restraint());
   last_iterations_ = result.iterations;
   if (result.iterations > 0) rods.note_change();
-  if (result.converged) return result.iterations > 0 ? Solved::now : Solved::already;
+  if (result.converged)
+    return roughly ? Solved::roughly : result.iterations > 0 ? Solved::now : Solved::already;
   failed_solves_ += 1;
   return Solved::failed;
 }

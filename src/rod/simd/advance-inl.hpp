@@ -12,8 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// No sound step changes the joints' c by more than this, in the sum of squares.
-inline constexpr double largest_squared_change = 400;
 /// BDF2 is stable while a step is less than 1 + √2 times the last.
 inline constexpr double most_growth = 2;
 
@@ -149,6 +147,7 @@ void couple_pack(const Chain& chain, const StepRule& rule, double target, const 
   report.set(ExchangeLayout::squared_error, outcome.squared_error);
   report.set(ExchangeLayout::squared_change, outcome.squared_change);
   report.set(ExchangeLayout::sharpest_joint, outcome.sharpest_joint);
+  sweep.report_nodes(step.bdf, coupling);
   if (worst == nullptr) return;
   const auto shared = step.judge({worst->squared_error, worst->squared_change, worst->sharpest_joint});
   sweep.commit(step.bdf, step.conclude(step.judge(outcome), shared));

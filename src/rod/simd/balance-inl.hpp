@@ -83,6 +83,7 @@ class Balance {
 
     if (general && has_loads_) loads_.template add_along<false>(site, terms);
     if (general && exchange_.uses().forces) exchange_.add_forces(j, terms);
+    if (general && exchange_.uses().nodes) body.force = body.force + exchange_.node_force(j);
     if (implicit_tension_) {
       // Tension pulls a segment into line. Taken at the guess alone, it would make long steps unstable.
       pull_ = pull_ + (far + far);

@@ -38,6 +38,11 @@ class Exchange {
         heading_.into_rod(Symmetric3<Real>{upper.x, upper.y, upper.z, lower.x, lower.y, lower.z}));
   }
 
+  HWY_INLINE Vector node_force(Index j) const {
+    return Model::vector(vector_at(ExchangeLayout::node_force(j))) *
+           (chain_.length_unit / chain_.moment_unit);
+  }
+
   /// Puts the table's drag in the place of the link's, for the midpoint's velocity alone. Returns the force
   /// that this and the ambient flow add at the midpoint, which lies at `height`.
   HWY_INLINE Vector replace_drag(Index j, const Link& link, const Vector& t, const Real& height,
@@ -68,6 +73,18 @@ class Exchange {
       if (!uses_.forces) continue;
       put(ExchangeLayout::normal(j), space.poses[j].normal);
       put(ExchangeLayout::guessed_velocity(j), space.poses[j].velocity * h);
+    }
+  }
+
+  /// Places the nodes exactly, given each joint's rotation.
+  template <class Rotation>
+  HWY_NOINLINE void report_nodes(Index (*row)(Index), const Rotation rotation) const {
+    typename Model::Frame frame;
+    Vector node = Model::vector({0, 0, 0});
+    for (int j = 0; j < chain_.segments(); ++j) {
+      frame.cross(Turn<Real, Spin>(rotation(j), Toward::tip));
+      node = node + frame.tangent() * chain_.length_unit;
+      put(row(j), node);
     }
   }
 

@@ -91,6 +91,18 @@ class Sweep {
     return outcome;
   }
 
+  /// Fills in the nodes that `coupling` wants of the last attempt.
+  HWY_INLINE void report_nodes(const Bdf2<Real>& bdf, const Coupling& coupling) const {
+    const History<Model> history(chain_, pack_);
+    if (coupling.wants_start)
+      exchange_.report_nodes(ExchangeLayout::start_node,
+                             [&](Index j) METACHRON_LAMBDA { return history.rotation(j); });
+    if (!coupling.wants_end) return;
+    exchange_.report_nodes(ExchangeLayout::end_node, [&](Index j) METACHRON_LAMBDA {
+      return history.rotation(j, bdf.memory) + space_.work[j].result.rate * bdf.beta;
+    });
+  }
+
   /// Makes the last attempt the state of the accepted lanes.
   HWY_INLINE void commit(const Bdf2<Real>& bdf, const Mask& accepted) const {
     if (motion_.is_needed()) motion_.commit(accepted);

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "physics/contact/contact_search.hpp"
+#include "physics/contact/force_memory.hpp"
+
+namespace metachron {
+
+/// What the last step has left of contact: for the next step, the output and checkpoints. A contact counts
+/// for the rod that it belongs to.
+class ContactRecord {
+ public:
+  ContactRecord(Index rods, int segments);
+
+  static double bytes_per_rod(int segments);
+
+  /// Collective.
+  void note_start(ContactSearch& search, const RodSource& rods);
+  /// `search` has found the rods where the step ends.
+  void note_step(const ContactSearch& search, std::span<const Contact> contacts,
+                 std::span<const Triple> node_forces);
+
+  const ForceMemory& memory() const { return memory_; }
+  const std::vector<Triple>& node_forces() const { return node_forces_; }
+  /// The own rods on which more or fewer of these contacts press than did.
+  double changed_rods(std::span<const Contact> contacts) const;
+
+  std::vector<TermColumn> columns() const;
+  std::vector<TermField> fields() const;
+  std::vector<TermState> states();
+
+ private:
+  std::vector<double> count(std::span<const Contact> contacts) const;
+
+  int nodes_;
+  ForceMemory memory_;
+  std::vector<Triple> node_forces_;
+  std::vector<double> counts_, least_distances_;
+};
+
+}  // namespace metachron

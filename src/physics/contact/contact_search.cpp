@@ -1,0 +1,137 @@
+#include "physics/contact/contact_search.hpp"
+
+#include <fmt/core.h>
+
+#include "carpet/extent.hpp"
+#include "rod/cross_section.hpp"
+#include "support/random.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+using namespace triples;
+
+/// The tips' seeded shifts take up to this share of the allowed overlap.
+constexpr double shift_share = 0.1;
+/// On the chord of its path, a rod that rolls a quarter of the way round another keeps 0.7 of its distance.
+constexpr double core_share = 0.65;
+
+}  // namespace
+
+ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
+    : carpet_(carpet),
+      settings_(physics.contact),
+      paths_{physics.rod.segments,
+             physics.rod.length,
+             {},
+             CarpetExtent(physics.carpet, physics.rod.length).period,
+             carpet.local_rods()} {
+  for (int j = 0; j <= paths_.segments; ++j)
+    paths_.radii.push_back(section_at(physics.rod, physics.rod.length * j / paths_.segments).radius);
+  for (const Nodes nodes : {&Paths::start, &Paths::guess, &Paths::end})
+    (paths_.*nodes).resize(paths_.own_rods * paths_.nodes());
+
+  constexpr Index first_purpose = 200;  // apart from all other draws with this seed
+  const double largest_shift = shift_share * settings_.overlap * std::ranges::min(paths_.radii);
+  for (Index local = 0; local < paths_.own_rods; ++local) {
+    const Index number = carpet.numbers()[local];
+    paths_.numbers.push_back(number);
+    paths_.roots.push_back({carpet.root(local).x, carpet.root(local).y});
+    if (!settings_.rods || physics.rod.model != RodModel::spatial) continue;
+    const double size = largest_shift * std::sqrt(uniform_random(physics.beat.seed, number, first_purpose));
+    const double angle = two_pi * uniform_random(physics.beat.seed, number, first_purpose + 1);
+    tip_shifts_.push_back({size * std::cos(angle), size * std::sin(angle), 0});
+  }
+}
+
+void ContactSearch::begin() {
+  shadows_.assign(paths_.own_rods, {});
+}
+
+void ContactSearch::shift(Nodes nodes) {
+  Triple* node = (paths_.*nodes).data();
+  for (const Triple& at_tip : tip_shifts_) {
+    const Triple per_segment = (1.0 / paths_.segments) * at_tip;
+    for (int j = 0; j <= paths_.segments; ++j, ++node) *node = *node + j * per_segment;
+  }
+}
+
+void ContactSearch::find(Nodes aim, double recovery, double braking) {
+  const GapRule rule{
+      {reach, core_share * (1 - settings_.overlap), braking / (1 - braking)}, recovery, braking};
+  if (settings_.rods && carpet_.ranks().size() > 1)
+    widen_shadows(paths_, paths_.*aim, rule.nearness, shadows_);
+  ghosts_.emplace(carpet_.ranks(), shadows_, paths_.period);
+  paths_.ghosts = ghosts_->all_rods() - paths_.own_rods;
+  ghosts_->share(paths_.numbers, 1);
+  ghosts_->share(paths_.roots, 1);
+  ghosts_->share(paths_.start, paths_.nodes());
+  ghosts_->share(paths_.end, paths_.nodes());
+  if (aim != &Paths::end) ghosts_->share(paths_.*aim, paths_.nodes());
+
+  carpet_.ranks().together([&] {
+    std::span<const StretchPair> pairs;
+    if (settings_.rods) pairs = stretches_.find(paths_, paths_.*aim, rule.nearness);
+    segments_.begin(paths_, paths_.*aim);
+    contacts_.clear();
+    least_distances_.assign(paths_.own_rods, reach);
+    closest_ = {Rectangle::far, 0, the_wall};
+    auto first = pairs.begin();
+    for (Index rod = 0; rod < paths_.own_rods; ++rod) {
+      if (settings_.wall) note(rod, the_wall, add_wall_contacts(paths_, paths_.*aim, rule, rod, contacts_));
+      while (first != pairs.end() && first->rod[0] == rod) {
+        const auto last = std::find_if(first, pairs.end(), [&](const StretchPair& pair) {
+          return pair.rod[0] != rod || pair.partner != first->partner;
+        });
+        const auto near = segments_.find({first, last}, rule.nearness);
+        if (!near.empty())
+          note(rod, first->partner, add_pair_contacts(paths_, paths_.*aim, rule, *first, near, contacts_));
+        first = last;
+      }
+    }
+  });
+}
+
+void ContactSearch::note(Index rod, Partner partner, const Closeness& closeness) {
+  least_distances_[rod] = std::min(least_distances_[rod], closeness.least_distance);
+  const double distance = closeness.pierces ? 0 : closeness.least_distance;
+  if (distance < closest_.distance) closest_ = {distance, paths_.numbers[rod], partner};
+}
+
+void ContactSearch::find_at_rest(const RodSource& rods) {
+  RodSample rod(paths_.segments);
+  for (Index local = 0; local < paths_.own_rods; ++local) {
+    rods.sample(local, rod);
+    for (Index j = 0; j < paths_.nodes(); ++j)
+      paths_.end[local * paths_.nodes() + j] = rod.position[j] - rod.position[0];
+  }
+  shift(&Paths::end);
+  paths_.start = paths_.end;
+  begin();
+  find(&Paths::end, 1, 0);
+}
+
+bool ContactSearch::is_allowed() const {
+  return carpet_.ranks().min(closest_.distance) >= 1 - (1 - 1.1 * shift_share) * settings_.overlap;
+}
+
+double ContactSearch::allowed_overlap() const {
+  return (1 - 1.1 * shift_share) * settings_.overlap * 2 * std::ranges::min(paths_.radii);
+}
+
+std::string ContactSearch::name_closest() const {
+  const Ranks& ranks = carpet_.ranks();
+  const auto least_where = [&](bool holds, Index value) {
+    return static_cast<Index>(ranks.min(holds ? static_cast<double>(value) : 0x1p60));
+  };
+  const bool is_worst = closest_.distance == ranks.min(closest_.distance);
+  const Index number = least_where(is_worst, closest_.number);
+  const Partner partner = least_where(is_worst && closest_.number == number, closest_.partner);
+  if (partner == the_wall) return fmt::format("rod {} and the wall", number);
+  if (number_of(partner) != number) return fmt::format("rods {} and {}", number, number_of(partner));
+  return fmt::format("rod {} and {}", number,
+                     partner == partner_of(number, 0, 0) ? "itself" : "its periodic image");
+}
+
+}  // namespace metachron

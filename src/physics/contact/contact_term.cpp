@@ -1,0 +1,257 @@
+#include "physics/contact/contact_term.hpp"
+
+#include <fmt/core.h>
+
+#include "physics/coupled_rods.hpp"
+#include "physics/fluid/drag.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+
+using namespace triples;
+
+namespace {
+
+/// After the first of these passes any allowed motion will do, and after the second the step is cut.
+constexpr int close_passes = 3, most_passes = 12;
+
+/// Under strong forces, normals that were extrapolated all the way to the step's end would set the rods
+/// chattering.
+constexpr double first_aim = 0.5;
+
+/// In radians. Where rods snap free, the forces act on a geometry that is far from the true one, and a step
+/// that kept them would leave the next a worse guess yet. It is cut at the first angle, and at the second
+/// before it is solved.
+constexpr double most_unforeseen_turn = 0.3, hopeless_turn = 0.45;
+
+}  // namespace
+
+ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::optional<double> tolerance)
+    : carpet_(carpet),
+      rod_(physics.rod),
+      drag_(surroundings(physics.fluid, physics.rod).drag.front().normal),
+      has_flow_(physics.fluid.model == FluidModel::stokes),
+      tolerance_(tolerance),
+      search_(carpet, physics),
+      solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.motor_friction.has_value()),
+      record_(carpet.local_rods(), rod_.segments) {}
+
+/// As measured in a dense carpet, and with room for a second term that eases the start.
+double ContactTerm::bytes_per_rod(int segments) {
+  constexpr double per_node = 1300;
+  return per_node * (segments + 1);
+}
+
+double ContactTerm::stored_bytes_per_rod(int segments) {
+  return ContactRecord::bytes_per_rod(segments);
+}
+
+/// Any limit on the turn, however high, lets a fixed step be cut.
+void ContactTerm::limit_steps(StepRule& rule) const {
+  constexpr double any_turn = 1e100;
+  if (!rule.estimates_error() && rule.most_turn == 0) rule.most_turn = any_turn;
+}
+
+/// An impact is a jump in velocity. The estimate takes it for an error that only a far shorter step would
+/// mend, though the constraint leaves little of one, and in a dense carpet some rod snaps past another in
+/// every step. Twist, which is far quicker than bending, all but jumps with the forces.
+void ContactTerm::adapt_step(StepRule& rule) const {
+  // In tolerances.
+  constexpr double in_contact = 0.1, per_impact = 2, most = 15;
+  constexpr double twist_discount = 100;
+  if (!tolerance_) return;
+  const double excused =
+      (pressed_before_ ? in_contact : 0) + std::min(per_impact * std::sqrt(changed_rods_), most);
+  rule.error_per_step += excused * *tolerance_ * rod_.segments;
+  if (pressed_before_) rule.twist_decay_rate += twist_discount / step_.length;
+}
+
+void ContactTerm::guess(const StepTimes& step) {
+  step_ = step;
+  forces_ = record_.node_forces();
+  const bool any = std::ranges::any_of(forces_, [](const Triple& force) { return force != Triple{}; });
+  pressed_before_ = carpet_.ranks().max(any ? 1 : 0) > 0;
+  has_set_ = false;
+  changed_rods_ = 0;
+  search_.begin();
+  attempts_ += 1;
+}
+
+bool ContactTerm::place(CoupledRods& rods) {
+  // What a rod sets against a motion of its tip, roughly.
+  const double length = rod_.length, beta = step_.beta;
+  const double own = (beta * rod_.bending_stiffness + rod_.internal_viscosity) / std::pow(length, 3) +
+                     rod_.mass_per_length * length / beta;
+  solver_.factors().set_drag_unit(own + drag_ * length);
+  rods.sweep({.factors = &solver_.factors(),
+              .start_nodes = search_.own(&Paths::start),
+              .guessed_nodes = search_.own(&Paths::guess),
+              .end_nodes = search_.own(&Paths::end)});
+  solver_.take_factors(beta);
+  read_revision_ = rods.revision();
+  const std::span<Triple> start = search_.own(&Paths::start), guess = search_.own(&Paths::guess);
+  for (std::size_t i = 0; i < guess.size(); ++i) guess[i] = between(start[i], guess[i], first_aim);
+  for (const auto nodes : {&Paths::start, &Paths::guess, &Paths::end}) search_.shift(nodes);
+
+  // The more the rods drift with the flow, the longer the chains of them that an answer must hold.
+  constexpr double stiff_iterations = 6, per_drift = 0.25, most_iterations = 64;
+  answer_iterations_ = static_cast<int>(
+      std::min(stiff_iterations * std::sqrt(1 + per_drift * drag_ * length / own), most_iterations));
+  passes_ = 0;
+  return rods.is_sound();
+}
+
+void ContactTerm::add(Index local, Column<double> exchange) const {
+  const Triple* forces = &forces_[local * (rod_.segments + 1) + 1];
+  for (Index j = 0; j < rod_.segments; ++j) exchange.set_triple(ExchangeLayout::node_force(j), forces[j]);
+}
+
+/// With a flow, each pass waits for the flow's answer, which moves the rods again.
+CouplingTerm::Solved ContactTerm::solve(CoupledRods& rods) {
+  holds_ = false;
+  rods.expect_change(false);
+  for (Solved solved = Solved::already; read_end(rods); solved = Solved::now) {
+    if (pressed_before_ && !has_set_) {
+      press_first(rods);
+    } else if (!press_again(rods)) {
+      if (passes_ > 0 && unforeseen_turn() > most_unforeseen_turn) break;
+      if (tolerance_) changed_rods_ = carpet_.ranks().sum(record_.changed_rods(set_.contacts()));
+      return solved;
+    }
+    if (passes_ > most_passes || (passes_ >= close_passes && unforeseen_turn() > hopeless_turn)) break;
+    if (has_flow_) return Solved::now;
+  }
+  failures_ += 1;
+  return Solved::failed;
+}
+
+/// The largest angle between a segment at the step's end and in the geometry with which the step was solved.
+double ContactTerm::unforeseen_turn() const {
+  const Paths& paths = search_.paths();
+  double largest = 0;
+  const auto off = [&](std::size_t i) {
+    return paths.end[i] - between(paths.start[i], paths.guess[i], 1 / first_aim);
+  };
+  for (std::size_t root = 0; root < forces_.size(); root += paths.nodes()) {
+    for (std::size_t i = root; i < root + rod_.segments; ++i) {
+      const Triple turn = off(i + 1) - off(i);
+      largest = std::max(largest, dot(turn, turn));
+    }
+  }
+  return std::sqrt(carpet_.ranks().max(largest)) * rod_.segments / rod_.length;
+}
+
+bool ContactTerm::read_end(CoupledRods& rods) {
+  if (read_revision_ == rods.revision()) return true;
+  rods.sweep({.end_nodes = search_.own(&Paths::end)});
+  search_.shift(&Paths::end);
+  read_revision_ = rods.revision();
+  return rods.is_sound();
+}
+
+/// With inertia, BDF2 would throw back a rod that stops at once, faster than it came. If a gap keeps a third
+/// of its size, the contact force does no positive work. An overlap is undone gently then, and in any step
+/// that was cut.
+void ContactTerm::search(ContactSearch::Nodes aim) {
+  constexpr double inert_braking = 1.0 / 3, inert_recovery = 0.3;
+  const bool has_inertia = rod_.mass_per_length > 0 || rod_.rotary_inertia > 0;
+  const double ratio = step_.last_length > 0 ? std::min(step_.length / step_.last_length, 1.0) : 1;
+  search_.find(aim, (has_inertia ? inert_recovery : 1) * ratio, has_inertia ? inert_braking : 0);
+}
+
+/// The misfit that a step may keep, if the nodes have gone this share of their way at `aim`. It is small
+/// beside their motion, so that it is no noise in the velocities, and rods that come to rest just touch.
+double ContactTerm::slack_for(ContactSearch::Nodes aim, double share) const {
+  constexpr double per_motion = 0.06, least = 3e-3, per_tolerance = 3;
+  const Paths& paths = search_.paths();
+  double largest = 0;
+  for (std::size_t i = 0; i < forces_.size(); ++i) {
+    const Triple motion = (paths.*aim)[i] - paths.start[i];
+    largest = std::max(largest, dot(motion, motion));
+  }
+  const double allowed = std::min(search_.allowed_overlap(),
+                                  tolerance_ ? per_tolerance * *tolerance_ * rod_.length : Rectangle::far);
+  return std::clamp(per_motion * std::sqrt(carpet_.ranks().max(largest)) / share, least * allowed, allowed);
+}
+
+/// Where the last step's forces alone would take the rods is a far worse guess than where they were heading.
+void ContactTerm::press_first(CoupledRods& rods) {
+  search(&Paths::guess);
+  set_.start(search_.paths(), search_.contacts(), record_.memory());
+  has_set_ = true;
+  solver_.misfit(set_.contacts(), search_.ghosts());
+  press(rods, step_.last_length > 0 ? slack_for(&Paths::guess, first_aim) : slack_for(&Paths::end, 1));
+}
+
+/// Returns false if there is no need.
+bool ContactTerm::press_again(CoupledRods& rods) {
+  search(&Paths::end);
+  const double slack = slack_for(&Paths::end, 1);
+  bool releases = false;
+  if (std::exchange(has_set_, true)) {
+    releases = set_.renew(search_.paths(), search_.contacts(), slack, passes_ <= 1);
+  } else {
+    set_.start(search_.paths(), search_.contacts(), record_.memory());
+  }
+  releases = carpet_.ranks().max(releases ? 1 : 0) > 0;
+  const double misfit = solver_.misfit(set_.contacts(), search_.ghosts());
+  const bool is_close = passes_ >= close_passes || misfit <= (passes_ > 0 ? slack : 0);
+  if (search_.is_allowed() && !releases && is_close) return false;
+  press(rods, slack);
+  return true;
+}
+
+void ContactTerm::press(CoupledRods& rods, double slack) {
+  // The rest is for the geometry's change.
+  constexpr double solver_share = 0.6;
+  const int iterations = solver_.solve(set_.contacts(), search_.ghosts(), solver_share * slack, forces_);
+  // What a further pass has moved, the next answer must be able to hold.
+  if (passes_ > 1)
+    answer_iterations_ =
+        std::clamp(answer_iterations_ + answer_iterations_ / 4, iterations, ForceSolver::most_iterations);
+  iterations_ += iterations;
+  passes_ += 1;
+  all_passes_ += 1;
+  rods.set_restraint(this);
+  rods.expect_change(passes_ <= close_passes);
+  rods.note_change();
+}
+
+void ContactTerm::answer(std::span<Triple> velocities) {
+  if (!std::exchange(holds_, true)) solver_.hold(set_.contacts(), search_.ghosts());
+  solver_.answer(velocities, answer_iterations_);
+}
+
+void ContactTerm::keep_answer(double factor) {
+  solver_.keep_answer(factor, set_.contacts(), forces_);
+}
+
+void ContactTerm::commit(const CoupledRods& /*rods*/) {
+  record_.note_step(search_, set_.contacts(), forces_);
+  longest_step_ = std::max(longest_step_, step_.length);
+}
+
+/// Rods that are jammed would creep on forever, in ever shorter steps.
+int ContactTerm::retries(const StepRule& /*rule*/) const {
+  constexpr double shortest_share = 1e-6;
+  constexpr int most_cuts = 20;
+  return step_.length > shortest_share * longest_step_ ? most_cuts : 0;
+}
+
+std::string ContactTerm::explain_failure(double time) const {
+  return fmt::format(
+      "no contact force keeps {} apart in the step from t = {:.9g}, however short. They may be jammed. {}, "
+      "raise contact.overlap or rod.segments, or check the loads.",
+      search_.name_closest(), time,
+      rod_.model == RodModel::planar ? "Let them step aside with rod.model = \"spatial\""
+                                     : "Set the roots further apart");
+}
+
+std::map<std::string, double> ContactTerm::figures() const {
+  const double steps = std::max(attempts_, 1.0);
+  return {{"contact_passes_per_step", all_passes_ / steps},
+          {"contact_iterations_per_step", iterations_ / steps},
+          {"steps_cut_for_contact", failures_}};
+}
+
+}  // namespace metachron

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "physics/contact/segments.hpp"
+
+namespace metachron {
+
+/// How the gaps of a step are set. A gap is a distance less that at which the tubes touch.
+struct GapRule {
+  Nearness nearness;
+  double recovery;  ///< the share of an overlap at the start that the step is to undo
+  double braking;   ///< the share of a gap at the start that it is to keep
+
+  /// The least gap to end with, given the distance at the start and its part along the normal.
+  double least_gap(double touching, double distance, double along_normal) const {
+    return distance < touching ? (1 - recovery) * (distance - touching)
+                               : braking * std::max(along_normal - touching, 0.0);
+  }
+};
+
+/// How close a rod comes to one partner on its way to the aim.
+struct Closeness {
+  double least_distance;  ///< at the aim, as a share of that at which they touch; at most the reach
+  bool pierces = false;   ///< whether they come within the core
+};
+
+/// Appends the contacts of one rod with one partner, given any of their stretches, and the segments that may
+/// be near.
+///
+/// Contacts are where the distance at `aim` is least: between two segments that cross, or between a node and
+/// the other centreline. If the rods pierce each other on their way there, the aim no longer tells on which
+/// side each belongs. Then the contacts are those of the moment before.
+Closeness add_pair_contacts(const Paths& paths, std::span<const Triple> aim, const GapRule& rule,
+                            const StretchPair& any, std::span<const SegmentPair> segments,
+                            std::vector<Contact>& contacts);
+
+/// The same for a rod and the wall.
+Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, const GapRule& rule, Index rod,
+                            std::vector<Contact>& contacts);
+
+}  // namespace metachron

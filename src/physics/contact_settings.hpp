@@ -1,0 +1,14 @@
+#pragma once
+
+namespace metachron {
+
+/// The deck's [contact].
+struct ContactSettings {
+  bool rods = false;     ///< whether rods are kept apart, and each from itself
+  bool wall = false;     ///< whether they are kept above the wall
+  double overlap = 0.1;  ///< the most that is allowed, as a share of the distance at which they touch
+
+  bool is_on() const { return rods || wall; }
+};
+
+}  // namespace metachron

@@ -1,0 +1,44 @@
+#include "rod/factors.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rod/response_kernels.hpp"
+
+namespace metachron {
+
+RodFactors::RodFactors(Index rods, int segments)
+    : rods_(rods),
+      segments_(segments),
+      width_(response_kernels().width),
+      rows_(FactorLayout::rows(segments)),
+      row_scales_(rows_, 1),
+      factors_(packs() * rows_ * width_) {}
+
+double RodFactors::bytes_per_rod(int segments) {
+  return static_cast<double>(FactorLayout::rows(segments) * sizeof(float));
+}
+
+void RodFactors::set_drag_unit(double drag) {
+  drag_unit_ = drag;
+  for (Index j = 0; j < segments_; ++j) {
+    std::fill(&row_scales_[FactorLayout::from_moment(j)], &row_scales_[FactorLayout::from_spin(j)], drag);
+    std::fill_n(&row_scales_[FactorLayout::phase(j)], 3, std::sqrt(drag));
+  }
+}
+
+void RodFactors::keep(Index first, const double* factors, int lanes) {
+  const Index last = std::min(first + lanes, rods_);
+  for (Index rod = first; rod < last;) {
+    const Index run = std::min(last - rod, width_ - rod % width_);
+    float* kept = &factors_[rod / width_ * rows_ * width_ + rod % width_];
+    const double* given = factors + (rod - first);
+    for (Index row = 0; row < rows_; ++row, kept += width_, given += lanes) {
+      for (Index lane = 0; lane < run; ++lane)
+        kept[lane] = static_cast<float>(given[lane] * row_scales_[row]);
+    }
+    rod += run;
+  }
+}
+
+}  // namespace metachron

@@ -1,0 +1,94 @@
+#include "steppers/easing.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "physics/contact/contact_search.hpp"
+#include "rod/flaw.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+/// Straight rods on which nothing acts but contact. With viscous joints and no drag, all joints close in on
+/// their preferred rotations alike, by 1 − exp(−t / `creep_time`).
+Problem creeping_rods(Problem problem, double creep_time) {
+  problem.fluid = {};
+  problem.fluid.model = FluidModel::none;
+  problem.load = {};
+  problem.forces = {};
+  problem.beat.motor_friction.reset();
+  problem.rod.mass_per_length = problem.rod.rotary_inertia = problem.rod.flaw = 0;
+  problem.rod.internal_viscosity = creep_time * problem.rod.bending_stiffness;
+  problem.rod.start = RodStart::straight;
+  problem.time.step = 1.5 * creep_time;
+  return problem;
+}
+
+void creep(LockstepStepper& stepper, double creep_time) {
+  constexpr int equal_parts = 16;
+  constexpr double creep_times = 12;
+  try {
+    for (int part = 1; part <= equal_parts; ++part) {
+      const double time =
+          creep_time * (part < equal_parts ? -std::log(1 - 1.0 * part / equal_parts) : creep_times);
+      while (stepper.advance(time).earliest < time) {
+      }
+    }
+  } catch (const SharedError& error) {
+    if (error.code() != ExitCode::numerics) throw;
+    throw SharedError(
+        ExitCode::numerics,
+        fmt::format("the starting shapes overlap, and could not be eased apart: {} Or set rod.start = "
+                    "\"straight\".",
+                    error.what()));
+  }
+}
+
+void copy_states(const RodSource& from, const RodSource& to, Index rods) {
+  for (const TermState& source : from.term_states()) {
+    std::vector<double> row(source.width);
+    for (const TermState& target : to.term_states()) {
+      for (Index local = 0; target.name == source.name && local < rods; ++local) {
+        source.save(local, row);
+        target.load(local, row);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void ease_apart(const Problem& problem, const Carpet& carpet, LockstepStepper& stepper) {
+  using namespace triples;
+  const auto is_allowed = [&] {
+    ContactSearch search(carpet, problem);
+    search.find_at_rest(stepper);
+    return search.is_allowed();
+  };
+  if (!problem.contact.is_on() || is_allowed()) return;
+
+  // So short that the beat stands still.
+  const double creep_time = 1e-9 / std::max(carpet.highest_frequency(), 1.0);
+  LockstepStepper creeping(creeping_rods(problem, creep_time), carpet);
+  if (problem.rod.start == RodStart::preferred) creep(creeping, creep_time);
+
+  // As much of the flaw as there is room for.
+  constexpr int most_tries = 12;
+  for (int tries = problem.rod.flaw > 0 ? most_tries : 0; tries >= 0; --tries) {
+    const double share = tries > 0 ? std::pow(0.25, most_tries - tries) : 0;
+    stepper.start_from([&](Index local) {
+      std::vector<Triple> shape = creeping.rotations(local);
+      if (share == 0) return shape;
+      const std::vector<Triple> flaw =
+          flaw_rotations(problem.rod, problem.beat.seed, carpet.numbers()[local]);
+      for (std::size_t j = 0; j < shape.size(); ++j) shape[j] = shape[j] + share * flaw[j];
+      return shape;
+    });
+    if (share == 0 || is_allowed()) break;
+  }
+  copy_states(creeping, stepper, carpet.local_rods());
+}
+
+}  // namespace metachron
