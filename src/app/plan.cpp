@@ -27,6 +27,11 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
                       .segments = deck.rod.segments,
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
     const bool paired = request.command == Command::compare;
+    if (paired && deck.contact.is_on()) {
+      throw Error(ExitCode::bad_input, deck.file.string() +
+                                           ": the implicit baseline has no contact. "
+                                           "Set contact.rods and contact.wall to false to compare.");
+    }
     if (paired && deck.beat.motor_friction) {
       throw Error(ExitCode::bad_input, deck.file.string() +
                                            ": the implicit baseline has no phase that feels the load. "

@@ -128,6 +128,10 @@ ExitCode Run::run_and_report() {
 
 void Run::start(const RunState& state) {
   const bool resumes = !state.settings.empty();
+  if (!resumes) {
+    const Activity::Timer timer(setup_);
+    engine_.start_afresh(plan_.deck);
+  }
   for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts);
   if (beats_) beats_->start(engine_.stepper(), state, checkpoints_);
   const std::vector<std::string> loads =

@@ -25,7 +25,9 @@ const Problem& checked_for_memory(const Problem& problem, const Ranks& ranks) {
 }  // namespace
 
 LiveCarpet::LiveCarpet(const Ranks& ranks, Deck deck)
-    : ranks_(ranks), deck_(std::move(deck)), engine_(ranks, checked_for_memory(deck_, ranks)) {}
+    : ranks_(ranks), deck_(std::move(deck)), engine_(ranks, checked_for_memory(deck_, ranks)) {
+  engine_.start_afresh(deck_);
+}
 
 void LiveCarpet::add_force(Simulation::Force force, const ForceOptions& options) {
   require_no_failure();

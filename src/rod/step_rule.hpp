@@ -23,6 +23,8 @@ struct StepRule {
   static constexpr double full_motion = 0.5;
 
   double longest = 0;
+  /// BDF2 is stable while a step is less than 1 + √2 times the last.
+  double most_growth = 2;
   /// With error control, the first step to be tried is at least this, however near the first stop is.
   double least_first = 0;
   /// A step of length Δt may misplace a node by error_per_step + error_per_time · Δt segments.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "steppers/catch_up.hpp"
+#include "steppers/easing.hpp"
 
 namespace metachron {
 
@@ -11,6 +12,10 @@ Engine::Engine(const Ranks& ranks, const Problem& problem, StepperMaker make)
     : make_(std::move(make)),
       carpet_(ranks, problem.carpet, problem.beat),
       stepper_(make_(problem, carpet_)) {}
+
+void Engine::start_afresh(const Problem& problem) {
+  ease_apart(problem, carpet_, *stepper_);
+}
 
 void Engine::advance_to(double end, Driver& driver) {
   while (last_stop_ < end) {
@@ -58,6 +63,8 @@ void Engine::change_problem(const Problem& problem) {
   if (progress_.latest > 0) {
     copy_rods(carpet_, *stepper_, *next);
     next->forget_history();
+  } else {
+    ease_apart(problem, carpet_, *next);
   }
   stepper_ = std::move(next);
 }

@@ -43,6 +43,10 @@ class Engine {
   /// How many such stops this object has made.
   Index stops() const { return stops_; }
 
+  /// For a start from time zero, which a restart need not pay for: readies the rods of the engine's
+  /// `problem`.
+  void start_afresh(const Problem& problem);
+
   /// It must outlive the engine's work.
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
 

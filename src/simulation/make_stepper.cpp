@@ -7,7 +7,7 @@
 #include "steppers/baselines/rod_dae.hpp"
 #include "steppers/baselines/stokes_dae.hpp"
 #include "steppers/coupling_terms.hpp"
-#include "steppers/easing.hpp"
+#include "steppers/lockstep.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {
@@ -42,13 +42,6 @@ std::unique_ptr<System> make_system(const Problem& problem) {
   return std::make_unique<System>(problem);
 }
 
-constexpr Maker lockstep{[](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
-                           auto stepper = std::make_unique<LockstepStepper>(problem, carpet);
-                           ease_apart(problem, carpet, *stepper);
-                           return stepper;
-                         },
-                         &LockstepStepper::footprint};
-
 constexpr Maker implicit_with_stokes{
     [](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
       return std::make_unique<baseline::ImplicitStepper>(std::make_unique<StokesDae>(problem, carpet),
@@ -72,7 +65,8 @@ Maker maker_for(const Problem& problem) {
             ? "the baselines take no added force. Remove time.stepper."
             : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
   }
-  if (couples_rods(problem)) return kind == StepperKind::semi_analytic ? lockstep : implicit_with_stokes;
+  if (couples_rods(problem))
+    return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;
   if (problem.rod.model == RodModel::reduced) {
     return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()
                                                   : maker<EulerStepper, make_reduced_recurrence>();

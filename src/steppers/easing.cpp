@@ -6,6 +6,8 @@
 
 #include "physics/contact/contact_search.hpp"
 #include "rod/flaw.hpp"
+#include "steppers/catch_up.hpp"
+#include "steppers/lockstep.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
@@ -33,8 +35,7 @@ void creep(LockstepStepper& stepper, double creep_time) {
     for (int part = 1; part <= equal_parts; ++part) {
       const double time =
           creep_time * (part < equal_parts ? -std::log(1 - 1.0 * part / equal_parts) : creep_times);
-      while (stepper.advance(time).earliest < time) {
-      }
+      catch_up(stepper, time);
     }
   } catch (const SharedError& error) {
     if (error.code() != ExitCode::numerics) throw;
@@ -60,14 +61,16 @@ void copy_states(const RodSource& from, const RodSource& to, Index rods) {
 
 }  // namespace
 
-void ease_apart(const Problem& problem, const Carpet& carpet, LockstepStepper& stepper) {
+void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
   using namespace triples;
+  if (!problem.contact.is_on()) return;
+  auto& stepper = dynamic_cast<LockstepStepper&>(rods);
   const auto is_allowed = [&] {
     ContactSearch search(carpet, problem);
     search.find_at_rest(stepper);
     return search.is_allowed();
   };
-  if (!problem.contact.is_on() || is_allowed()) return;
+  if (is_allowed()) return;
 
   // So short that the beat stands still.
   const double creep_time = 1e-9 / std::max(carpet.highest_frequency(), 1.0);

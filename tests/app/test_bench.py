@@ -8,8 +8,9 @@ from harness import metachron
 def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
-    assert all(column in printed for table in ("machine", "coupled", "kernels", "sizes", "stokes", "output")
-               for column in results[table][0])
+    tables = "machine", "coupled", "contact", "kernels", "sizes", "stokes", "output"
+    assert all(column in printed for table in tables for column in results[table][0])
+    assert all(row["contact_iterations"] > row["passes"] >= 1 for row in results["contact"])
     operations = {(row["model"], row["case"]): row["operations"] for row in results["kernels"]}
     # Eliminating a joint alone takes 21 entries of three multiply-adds in space, and 6 of one in the plane.
     assert 126 < operations["spatial", "plain"] < operations["spatial", "with mass"] < 1000

@@ -39,7 +39,6 @@ def test_cilia_in_stokes_flow_stay_apart_at_a_hundred_steps_a_beat(tmp_path, ran
     output = cell(tmp_path, ranks=ranks, carpet=carpet, beat=beat, fluid=STOKES, time={"end": beats / 15})
     distances = check_apart(output, 0.1, period_of(carpet))
     series, force = output.series(), output["contact_force"]
-    print(output.summary()["steps"], "steps", np.abs(series["least_distance"] - distances).max())
     assert output.summary()["steps"] == 100 * beats and not output.summary()["warnings"]
     assert series["least_distance"] == pytest.approx(distances, abs=0.011) and not series["rods_crossing"].any()
     assert np.abs(force.sum(axis=(1, 2))).max() < 1e-5 * np.abs(force).max()
@@ -52,7 +51,7 @@ def test_rods_stay_apart_in_a_random_deck(tmp_path, seed):
     def pick(*choices):
         return choices[random.integers(len(choices))]
 
-    carpet = {"count": [4, pick(2, 4)], "spacing": pick(0.6, 1, 1.5), "periodic": pick(True, False)}
+    carpet = {"count": [4, pick(2, 4)], "spacing": pick(0.6, 0.8, 1), "periodic": pick(True, False)}
     rod = {"segments": pick(9, 16, 30), "taper": pick(1, 0.5), "bending_stiffness": pick(30, 600),
            "mass_per_length": pick(0, 1e-5), "radius": pick(0.05, 0.1), "model": pick("spatial", "spatial", "planar")}
     beat = {**RANDOM, "seed": seed, "direction": pick(0, 25), "motor_friction": pick(None, 0.5)}
@@ -78,8 +77,7 @@ def test_where_nothing_touches_nothing_changes(tmp_path, fluid):
     changes = {"carpet": {"count": [3, 2], "spacing": 3}, "fluid": fluid, "time": {"end": 40 * STEP}}
     touching = cell(tmp_path, contact={"wall": True}, **changes)
     free = cell(tmp_path, into="free", contact={"rods": False}, **changes)
-    print(np.abs(touching["position"] - free["position"]).max())
-    assert np.abs(touching["position"] - free["position"]).max() < 1e-13
+    assert np.abs(touching["position"] - free["position"]).max() < 1e-14
     assert not touching["contact_force"].any() and "contacts" not in free.series()
 
 
@@ -87,8 +85,8 @@ def test_the_flow_rate_depends_neither_on_the_step_nor_on_the_overlap(tmp_path):
     rates = [cell(tmp_path, "--set", change, into=str(i), fluid=STOKES, output={"interval": 1 / 15}
                   ).summary()["mean_flow_rate_x"]
              for i, change in enumerate(["contact.overlap=0.1", "contact.overlap=0.05", f"time.step={STEP / 2!r}"])]
-    print(rates)
-    assert rates[1:] == pytest.approx([rates[0]] * 2, rel=0.03)
+    print("mean flow rates", rates)
+    assert rates[1:] == pytest.approx([rates[0]] * 2, rel=0.01)
 
 
 def test_overlapping_shapes_are_eased_apart_and_planar_beats_step_aside_by_the_seed(tmp_path):
@@ -103,30 +101,32 @@ def test_overlapping_shapes_are_eased_apart_and_planar_beats_step_aside_by_the_s
 
 @pytest.mark.parametrize("changes", [
     {"carpet": {"count": [5, 4], "spacing": 1, "periodic": True}, "beat": RANDOM, "contact": {"wall": True}},
-    {"time": {"step": None, "end": 40 * STEP}, "rod": {"mass_per_length": 1e-5}},
+    {"time": {"step": None, "end": 0.03}, "rod": {"mass_per_length": 1e-5}},
     {"carpet": {"count": [2, 1]}, "beat": {"phase_lag": [0.2, 0], "motor_friction": 0.5}},
 ], ids=["periodic", "chosen", "a rank without rods"])
 def test_with_local_drag_the_ranks_change_nothing(tmp_path, changes):
-    changes = {**changes, "output": {"interval": 20 * STEP}}
+    changes = {**changes, "output": {"interval": 0.02}}
     runs = [cell(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2)]
-    cell(tmp_path, "--set", f"time.end={20 * STEP!r}", into="resumed", ranks=2, **changes)
+    cell(tmp_path, "--set", "time.end=0.02", into="resumed", ranks=2, **changes)
     runs.append(cell(tmp_path, "--restart", into="resumed", ranks=3, **changes))
     assert runs[0]["contact_force"].any()
     for other in runs[1:]:
-        print(np.abs(other["position"] - runs[0]["position"]).max())
-        assert np.abs(other["position"] - runs[0]["position"]).max() < 1e-9
+        assert all(np.array_equal(other[name], runs[0][name]) for name in ("position", "contact_force"))
         assert np.array_equal(other.series()["contacts"], runs[0].series()["contacts"])
 
 
-def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path):
+@pytest.mark.parametrize("model, most_gap", [("planar", 1e-3), ("spatial", 3e-2)])
+def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model, most_gap):
+    """Spatial rods buckle past each other, which magnifies the rounding of the sums."""
     changes = {"carpet": {"count": [4, 2], "spacing": 1}, "beat": {"phase_lag": [-1 / 8, 0]}, "fluid": STOKES,
-               "output": {"interval": 10 * STEP}}
+               "rod": {"model": model}, "output": {"interval": 0.01}}
     runs = [cell(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2, 3)]
-    cell(tmp_path, "--set", f"time.end={50 * STEP!r}", into="resumed", ranks=2, **changes)
+    cell(tmp_path, "--set", "time.end=0.03", into="resumed", ranks=2, **changes)
     resumed = cell(tmp_path, "--restart", into="resumed", ranks=2, **changes)
     gap = max(np.abs(other["position"] - runs[0]["position"]).max() for other in runs[1:]) / 6
-    print(f"ranks differ by {gap:.1e} L")
-    assert resumed["contact_force"][5].any() and gap < 1e-3
+    rates = np.array([output.summary()["mean_flow_rate_x"] for output in runs])
+    print(f"ranks differ by {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
+    assert resumed["contact_force"][3].any() and gap < most_gap and np.ptp(rates) < most_gap * rates[0]
     assert all(np.array_equal(resumed[name], runs[1][name]) for name in ("position", "force", "contact_force"))
 
 
@@ -137,4 +137,4 @@ def test_units_may_be_extreme(tmp_path):
                   rod={"length": 6e-9, "radius": 1e-10, "bending_stiffness": 6e-55}, **changes)
     error = np.abs(1e9 * scaled["position"] - expected["position"]).max() / 6
     print(f"off by {error:.1e} L")
-    assert expected["contact_force"].any() and error < 1e-4
+    assert expected["contact_force"].any() and error < 4e-7

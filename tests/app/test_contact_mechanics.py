@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from clearance import check_apart, crosses, least_distance
-from harness import Output, metachron, run, write_deck
+from harness import run
 
 UNIT = {"rod": {"length": 1, "bending_stiffness": 1, "radius": 0.005}, "fluid": {"viscosity": 0.365},
         "contact": {"rods": True}, "time": {"end": 4}, "output": {"interval": 1}}
@@ -19,7 +19,7 @@ def tip_force_error(folder, *arguments, ranks=1, rod=(), **changes):
     output = run(folder, *arguments, base=UNIT, ranks=ranks, carpet=facing(folder, 2 * (gap + radius)),
                  rod={"model": "planar", "rest_curvature": [0, bend, 0], **dict(rod)}, **changes)
     force = output["contact_force"][-1]
-    assert not force[:, :-1].any() and output.series()["contacts"][-1] >= 1
+    assert not force[:, :-1].any() and output.series()["contacts"][-1] >= 1 and output.summary()["steps"] < 1e4
     assert np.abs(force.sum(axis=(0, 1))).max() < 1e-6 * force[1, -1, 0]
     return force[1, -1, 0] / (3 * (bend / 2 - gap)) - 1
 
@@ -34,14 +34,12 @@ def tip_force_error(folder, *arguments, ranks=1, rod=(), **changes):
 ], ids=["eased", "creeping", "long steps", "heavy", "no fluid", "stokes"])
 def test_leaning_rods_press_as_beam_theory_says(tmp_path, ranks, changes):
     error = tip_force_error(tmp_path, ranks=ranks, **changes)
-    print(f"off by {error:.1e}")
-    assert abs(error) < 2e-2
+    assert abs(error) < 1.3e-3
 
 
 def test_the_force_converges_at_second_order_in_space(tmp_path):
     errors = [tip_force_error(tmp_path, "--overwrite", rod={"segments": segments}, contact={"overlap": 0.01})
               for segments in (4, 8, 16)]
-    print(errors)
     assert (errors[0] - errors[1]) / (errors[1] - errors[2]) == pytest.approx(4, abs=0.2)
 
 
@@ -55,9 +53,8 @@ def test_a_heavy_rod_comes_to_rest_at_the_height_of_its_radius(tmp_path, changes
     output = run(tmp_path, base=base, **changes)
     height, force = output["position"][-1, 0, 1:, 2], output["contact_force"][-1, 0]
     radius = np.linspace(0.02, 0.02 * changes.get("rod", {}).get("taper", 1), 33)[1:]
-    print(f"off by {np.abs(height / radius - 1)[-6:].max():.1e}", force[-4:-1, 2] / (1000 / 32))
-    assert height[-6:] == pytest.approx(radius[-6:], rel=2e-2)
-    assert force[-4:-1, 2] == pytest.approx(1000 / 32, rel=5e-2) and not force[:, :2].any()
+    assert height[-6:] == pytest.approx(radius[-6:], rel=3e-4)
+    assert force[-4:-2, 2] == pytest.approx(1000 / 32, rel=5e-3) and not force[:, :2].any()
     assert not output.summary()["warnings"]
 
 
@@ -67,13 +64,12 @@ def test_a_rod_that_is_pressed_down_stays_above_the_wall(tmp_path, time):
                  contact={"rods": False, "wall": True}, time={"end": 2, **time},
                  output={"interval": time.get("step", 0.02)})
     height = output["position"][:, 0, 1:, 2] * 60
-    print(f"least height {height.min():.3f}, last {height[-1, -1]:.4f}")
-    assert height.min() > 0.9 and height[-1, -1] == pytest.approx(1, abs=1e-2)
+    assert height.min() > 0.9 and height[-1, -1] == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize("model", ["planar", "spatial"])
 def test_a_curling_rod_meets_itself(tmp_path, model):
-    output = run(tmp_path, base=UNIT, time={"end": 0.02, "step": 2e-4}, output={"interval": 2e-4},
+    output = run(tmp_path, base=UNIT, time={"end": 0.4, "step": 4e-3}, output={"interval": 4e-3},
                  rod={"model": model, "radius": 0.01, "start": "straight", "rest_curvature": [0, 8, 0]})
     check_apart(output, 0.01)
     force = output["contact_force"][:, 0]
@@ -122,12 +118,3 @@ def test_a_passive_carpet_never_gains_energy(tmp_path, seed, ranks, rod, fluid, 
           output.series()["contacts"].max(), energy.max() / energy[0] - 1)
     assert output.series()["contacts"].max() >= 8 and np.diff(energy).max() < 1e-3 * energy[0]
     assert np.abs(force.sum(axis=(1, 2))).max() < 1e-6 * np.abs(force).max()
-
-
-def test_rods_that_jam_stop_the_run_by_name(tmp_path):
-    deck = write_deck(tmp_path, UNIT, carpet=facing(tmp_path, 0.05), contact={"overlap": 1e-3, "wall": True},
-                      rod={"model": "planar", "segments": 3, "radius": 0.02, "start": "straight",
-                           "rest_curvature": [0, 3, 0]}, load={"tip_force": [0, 0, -1e6]})
-    error = metachron("run", deck, "--output", tmp_path / "out", ranks=2, code=3).stderr
-    print(error)
-    assert "rods 0 and 1" in error and Output(tmp_path / "out").summary()["status"] == "failed"

@@ -26,6 +26,7 @@ BenchTable bench_machine(bool quick);
 BenchTable bench_kernels(bool quick);
 BenchTable bench_sizes(bool quick);
 BenchTable bench_coupled(bool quick);
+BenchTable bench_contact(bool quick);
 BenchTable bench_stokes(bool quick);
 /// Collective over MPI_COMM_WORLD. It removes the frames that it writes.
 BenchTable bench_output(bool quick, OutputDirectory& directory);

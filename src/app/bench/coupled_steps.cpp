@@ -1,7 +1,10 @@
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
 #include "physics/stokes/stokes_term.hpp"
+#include "simulation/make_stepper.hpp"
+#include "steppers/catch_up.hpp"
 #include "steppers/coupling_terms.hpp"
+#include "steppers/easing.hpp"
 #include "steppers/lockstep.hpp"
 
 namespace metachron {
@@ -16,8 +19,20 @@ struct CoupledCase {
   int steps;
 };
 
-/// Airway cilia with the Fulford–Blake beat, from their start, so with the first steps' poor guesses.
-std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case) {
+constexpr CoupledCase cell{"cell", {14, 14}, 0.4, false, -1.0 / 64, 100};
+constexpr CoupledCase lawn{"lawn", {64, 16}, 0.4, true, -1.0 / 64, 30};
+constexpr CoupledCase sparse{"sparse", {64, 64}, 3, true, -1.0 / 8, 30};
+
+CoupledCase sized(CoupledCase carpet_case, bool quick) {
+  if (quick) {
+    carpet_case.count[1] /= 7;
+    carpet_case.steps = 5;
+  }
+  return carpet_case;
+}
+
+/// Airway cilia with the Fulford–Blake beat.
+Problem airway(const CoupledCase& carpet_case, FluidModel fluid) {
   Problem problem = bench_carpet(RodModel::spatial, 1, 20);
   problem.carpet.count = carpet_case.count;
   problem.carpet.spacing = {carpet_case.spacing, carpet_case.spacing};
@@ -25,17 +40,22 @@ std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case)
   problem.rod.start = RodStart::preferred;
   problem.beat.type = BeatType::fulford_blake;
   problem.beat.phase_lag = {carpet_case.phase_lag, 0};
-  problem.fluid.model = FluidModel::stokes;
+  problem.fluid.model = fluid;
+  return problem;
+}
 
+/// From the start, so with the first steps' poor guesses.
+double seconds_for(int steps, const Problem& problem, Stepper& stepper) {
+  return best_seconds(1, [&] { catch_up(stepper, steps * problem.time.step.value()); });
+}
+
+std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case) {
+  const Problem problem = airway(carpet_case, FluidModel::stokes);
   const Carpet carpet(Ranks(MPI_COMM_SELF), problem.carpet, problem.beat);
   CouplingTerms terms = make_coupling_terms(problem, carpet);
   const auto& flow = dynamic_cast<const StokesTerm&>(*terms.front());
   LockstepStepper stepper(problem, carpet, std::move(terms));
-  const double target = carpet_case.steps * problem.time.step.value();
-  const double seconds = best_seconds(1, [&] {
-    while (stepper.advance(target).earliest < target) {
-    }
-  });
+  const double seconds = seconds_for(carpet_case.steps, problem, stepper);
   const Progress progress = stepper.progress();
   const auto steps = static_cast<double>(progress.steps);
   const RodFlow::Effort effort = flow.effort();
@@ -53,6 +73,27 @@ std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case)
           1 - in_flow / seconds};
 }
 
+std::vector<BenchTable::Cell> time_contact(const CoupledCase& carpet_case, FluidModel fluid) {
+  Problem problem = airway(carpet_case, fluid);
+  const Carpet carpet(Ranks(MPI_COMM_SELF), problem.carpet, problem.beat);
+  const double without = seconds_for(carpet_case.steps, problem, *make_stepper(problem, carpet));
+  problem.contact.rods = true;
+  const std::unique_ptr<Stepper> stepper = make_stepper(problem, carpet);
+  const double easing = best_seconds(1, [&] { ease_apart(problem, carpet, *stepper); });
+  const double seconds = seconds_for(carpet_case.steps, problem, *stepper);
+  const auto rods = static_cast<double>(carpet.total_rods());
+  const std::map<std::string, double> figures = stepper->figures();
+  return {carpet_case.name,
+          fluid == FluidModel::stokes ? "stokes" : "local",
+          rods,
+          1e6 * seconds / (rods * problem.rod.segments * carpet_case.steps),
+          seconds / without,
+          easing,
+          figures.at("contact_passes_per_step"),
+          figures.at("contact_iterations_per_step"),
+          figures.at("steps_cut_for_contact")};
+}
+
 }  // namespace
 
 BenchTable bench_coupled(bool quick) {
@@ -61,14 +102,20 @@ BenchTable bench_coupled(bool quick) {
                    {"carpet", "rods", "steps", "us_per_segment_step", "iterations", "full_sums",
                     "coarse_iterations", "placing_share", "sums_share", "preconditioner_share", "rest_share"},
                    {}};
-  for (CoupledCase carpet_case : {CoupledCase{"cell", {14, 14}, 0.4, false, -1.0 / 64, 100},
-                                  CoupledCase{"lawn", {64, 16}, 0.4, true, -1.0 / 64, 30},
-                                  CoupledCase{"sparse", {64, 64}, 3, true, -1.0 / 8, 30}}) {
-    if (quick) {
-      carpet_case.count[1] = 4;
-      carpet_case.steps = 5;
-    }
-    table.rows.push_back(time_coupled_steps(carpet_case));
+  for (const CoupledCase& carpet_case : {cell, lawn, sparse})
+    table.rows.push_back(time_coupled_steps(sized(carpet_case, quick)));
+  return table;
+}
+
+BenchTable bench_contact(bool quick) {
+  BenchTable table{"contact",
+                   "The dense carpets with contact",
+                   {"carpet", "fluid", "rods", "us_per_segment_step", "over_no_contact", "easing_seconds",
+                    "passes", "contact_iterations", "cut_steps"},
+                   {}};
+  for (const FluidModel fluid : {FluidModel::stokes, FluidModel::local}) {
+    for (const CoupledCase& carpet_case : {cell, lawn})
+      table.rows.push_back(time_contact(sized(carpet_case, quick), fluid));
   }
   return table;
 }

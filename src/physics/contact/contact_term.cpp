@@ -19,6 +19,9 @@ constexpr int close_passes = 3, most_passes = 12;
 /// chattering.
 constexpr double first_aim = 0.5;
 
+/// As a share of the most.
+constexpr double least_slack = 3e-3;
+
 /// In radians. Where rods snap free, the forces act on a geometry that is far from the true one, and a step
 /// that kept them would leave the next a worse guess yet. It is cut at the first angle, and at the second
 /// before it is solved.
@@ -59,11 +62,17 @@ void ContactTerm::adapt_step(StepRule& rule) const {
   // In tolerances.
   constexpr double in_contact = 0.1, per_impact = 2, most = 15;
   constexpr double twist_discount = 100;
+  // Steps that grow fast prolong the jump, and so would add energy.
+  if (has_inertia() && (pressed_before_ || passes_ > 0)) rule.most_growth = 1.2;
   if (!tolerance_) return;
   const double excused =
       (pressed_before_ ? in_contact : 0) + std::min(per_impact * std::sqrt(changed_rods_), most);
   rule.error_per_step += excused * *tolerance_ * rod_.segments;
-  if (pressed_before_) rule.twist_decay_rate += twist_discount / step_.length;
+  if (!pressed_before_) return;
+  rule.twist_decay_rate += twist_discount / step_.length;
+  // However small the motion is, no error can be told from the least slack.
+  const double noise = 3 * least_slack * most_slack() / (in_contact * *tolerance_ * rod_.length);
+  rule.least_motion = std::max(rule.least_motion, noise);
 }
 
 void ContactTerm::guess(const StepTimes& step) {
@@ -72,7 +81,7 @@ void ContactTerm::guess(const StepTimes& step) {
   const bool any = std::ranges::any_of(forces_, [](const Triple& force) { return force != Triple{}; });
   pressed_before_ = carpet_.ranks().max(any ? 1 : 0) > 0;
   has_set_ = false;
-  changed_rods_ = 0;
+  changed_rods_ = passes_ = 0;
   search_.begin();
   attempts_ += 1;
 }
@@ -154,24 +163,27 @@ bool ContactTerm::read_end(CoupledRods& rods) {
 /// that was cut.
 void ContactTerm::search(ContactSearch::Nodes aim) {
   constexpr double inert_braking = 1.0 / 3, inert_recovery = 0.3;
-  const bool has_inertia = rod_.mass_per_length > 0 || rod_.rotary_inertia > 0;
   const double ratio = step_.last_length > 0 ? std::min(step_.length / step_.last_length, 1.0) : 1;
-  search_.find(aim, (has_inertia ? inert_recovery : 1) * ratio, has_inertia ? inert_braking : 0);
+  search_.find(aim, (has_inertia() ? inert_recovery : 1) * ratio, has_inertia() ? inert_braking : 0);
 }
 
 /// The misfit that a step may keep, if the nodes have gone this share of their way at `aim`. It is small
 /// beside their motion, so that it is no noise in the velocities, and rods that come to rest just touch.
 double ContactTerm::slack_for(ContactSearch::Nodes aim, double share) const {
-  constexpr double per_motion = 0.06, least = 3e-3, per_tolerance = 3;
+  constexpr double per_motion = 0.06;
   const Paths& paths = search_.paths();
   double largest = 0;
   for (std::size_t i = 0; i < forces_.size(); ++i) {
     const Triple motion = (paths.*aim)[i] - paths.start[i];
     largest = std::max(largest, dot(motion, motion));
   }
-  const double allowed = std::min(search_.allowed_overlap(),
-                                  tolerance_ ? per_tolerance * *tolerance_ * rod_.length : Rectangle::far);
-  return std::clamp(per_motion * std::sqrt(carpet_.ranks().max(largest)) / share, least * allowed, allowed);
+  const double motion = std::sqrt(carpet_.ranks().max(largest)) / share;
+  return std::clamp(per_motion * motion, least_slack * most_slack(), most_slack());
+}
+
+double ContactTerm::most_slack() const {
+  constexpr double per_tolerance = 3;
+  return std::min(search_.allowed_overlap(), per_tolerance * tolerance_.value_or(1) * rod_.length);
 }
 
 /// Where the last step's forces alone would take the rods is a far worse guess than where they were heading.

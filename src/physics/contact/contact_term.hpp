@@ -47,9 +47,11 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void keep_answer(double factor) override;
 
   double unforeseen_turn() const;
+  bool has_inertia() const { return rod_.mass_per_length > 0 || rod_.rotary_inertia > 0; }
   bool read_end(CoupledRods& rods);
   void search(ContactSearch::Nodes aim);
   double slack_for(ContactSearch::Nodes aim, double share) const;
+  double most_slack() const;
   void press_first(CoupledRods& rods);
   bool press_again(CoupledRods& rods);
   void press(CoupledRods& rods, double slack);

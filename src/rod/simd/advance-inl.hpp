@@ -12,9 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// BDF2 is stable while a step is less than 1 + √2 times the last.
-inline constexpr double most_growth = 2;
-
 /// A step is cut to no less than the first share for its error, and a fixed one to the second for its turn.
 inline constexpr double least_growth = 0.1, fixed_step_cut = 0.25;
 /// The next step aims this much below the allowed error's, so that few are rejected.
@@ -52,6 +49,7 @@ class Step {
     const Mask sound =
         (outcome.squared_change < largest_squared_change) & (outcome.sharpest_joint < folded_square);
     const Real failure = select(finite, code(Failure::folded), code(Failure::not_finite));
+    const double most_growth = rule_.most_growth;
     if (!rule_.controls_error()) {
       const double limit = std::max(rule_.most_turn, rule_.most_error);
       if (limit == 0) return {sound, most_growth, !sound, failure};
