@@ -13,6 +13,8 @@ namespace {
 /// Of the fastest rod. The flow rate of an airway cilium peaks at twenty times its mean, so this must be
 /// ample.
 constexpr double samples_per_beat = 32;
+/// Rods that snap past each other do so within a step or two.
+constexpr double samples_with_contact = 128;
 /// Of the slowest rod: one, and the samples that the first cubics need.
 constexpr double beats_sampled = 1.1;
 /// Stand-ins go this far at a time, so that they never keep a checkpoint waiting.
@@ -37,7 +39,7 @@ SampleTimes sample_times(const Problem& problem, const Carpet& carpet, bool for_
     lowest = std::min(lowest, carpet.root(local).frequency);
   lowest = carpet.ranks().min(lowest);
   const double period = 1 / carpet.highest_frequency();
-  return {.spacing = period / samples_per_beat,
+  return {.spacing = period / (problem.contact.is_on() ? samples_with_contact : samples_per_beat),
           // No one knows beforehand how long a beat under load will take.
           .window = problem.beat.motor_friction ? Rectangle::far : beats_sampled / lowest,
           .longest_pause = for_stand_ins ? beats_per_pause * period : Rectangle::far,

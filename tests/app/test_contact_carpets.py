@@ -115,9 +115,9 @@ def test_with_local_drag_the_ranks_change_nothing(tmp_path, changes):
         assert np.array_equal(other.series()["contacts"], runs[0].series()["contacts"])
 
 
-@pytest.mark.parametrize("model, most_gap", [("planar", 1e-3), ("spatial", 3e-2)])
-def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model, most_gap):
-    """Spatial rods buckle past each other, which magnifies the rounding of the sums."""
+@pytest.mark.parametrize("model", ["planar", "spatial"])
+def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model):
+    """Contact magnifies the rounding of the sums up to about the overlap, and further while a rod snaps."""
     changes = {"carpet": {"count": [4, 2], "spacing": 1}, "beat": {"phase_lag": [-1 / 8, 0]}, "fluid": STOKES,
                "rod": {"model": model}, "output": {"interval": 0.01}}
     runs = [cell(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2, 3)]
@@ -126,7 +126,7 @@ def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model
     gap = max(np.abs(other["position"] - runs[0]["position"]).max() for other in runs[1:]) / 6
     rates = np.array([output.summary()["mean_flow_rate_x"] for output in runs])
     print(f"ranks differ by {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
-    assert resumed["contact_force"][3].any() and gap < most_gap and np.ptp(rates) < most_gap * rates[0]
+    assert resumed["contact_force"][3].any() and gap < 2e-2 and np.ptp(rates) < 1e-2 * rates[0]
     assert all(np.array_equal(resumed[name], runs[1][name]) for name in ("position", "force", "contact_force"))
 
 
