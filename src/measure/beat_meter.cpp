@@ -13,14 +13,14 @@ namespace {
 /// Of the fastest rod. The flow rate of an airway cilium peaks at twenty times its mean, so this must be
 /// ample.
 constexpr double samples_per_beat = 32;
-/// Rods that snap past each other do so within a step or two.
-constexpr double samples_with_contact = 128;
+/// Once rods have touched, samples are this much denser: a rod snaps past another within a step or two.
+constexpr double refinement = 4;
 /// Of the slowest rod: one, and the samples that the first cubics need.
 constexpr double beats_sampled = 1.1;
 /// Stand-ins go this far at a time, so that they never keep a checkpoint waiting.
 constexpr double beats_per_pause = 64;
 
-constexpr const char* beats_part = "beats";
+constexpr const char *beats_part = "beats", *touched_part = "beats_touched";
 constexpr Index track_size = sizeof(BeatTrack) / sizeof(double);
 static_assert(std::is_trivially_copyable_v<BeatTrack> && alignof(BeatTrack) == alignof(double));
 
@@ -39,7 +39,7 @@ SampleTimes sample_times(const Problem& problem, const Carpet& carpet, bool for_
     lowest = std::min(lowest, carpet.root(local).frequency);
   lowest = carpet.ranks().min(lowest);
   const double period = 1 / carpet.highest_frequency();
-  return {.spacing = period / (problem.contact.is_on() ? samples_with_contact : samples_per_beat),
+  return {.spacing = period / samples_per_beat,
           // No one knows beforehand how long a beat under load will take.
           .window = problem.beat.motor_friction ? Rectangle::far : beats_sampled / lowest,
           .longest_pause = for_stand_ins ? beats_per_pause * period : Rectangle::far,
@@ -82,6 +82,7 @@ void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoi
   const std::span saved = part->second;
   last_sample_ = saved[state_last_sample];
   onset_ = saved[state_onset];
+  if (state.parts.contains(touched_part)) note_touch();
   if (saved[state_has_means] != 0)
     means_ = Triple{saved[state_means], saved[state_means + 1], saved[state_means + 2]};
   for (Index local = 0; stand_ins_ && local < sampled().local_rods(); ++local) {
@@ -94,6 +95,7 @@ void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoi
 
 void BeatMeter::save(RunState& state, RodTables& tables) const {
   if (stand_ins_failed_) return;
+  if (has_touched_) state.parts[touched_part] = {1};
   const Triple means = means_.value_or(Triple{});
   std::vector<double>& saved = state.parts[beats_part];
   saved = {last_sample_, onset_, means_ ? 1.0 : 0.0, means[0], means[1], means[2]};
@@ -171,13 +173,20 @@ void BeatMeter::note_jump(double time) {
   for (BeatTrack& track : tracks_) track.note_jump();
 }
 
+void BeatMeter::note_touch() {
+  has_touched_ = true;
+  times_.spacing /= refinement;
+}
+
 void BeatMeter::sample(const RodSource& rods, double time) {
   const Carpet& carpet = sampled();
   if (times_.is_pause(last_sample_, time)) std::ranges::fill(tracks_, BeatTrack{});
+  bool touches = false;
   carpet.ranks().together([&] {
     RodSample rod(segments_);
     for (Index local = 0; local < carpet.local_rods(); ++local) {
       rods.sample(local, rod);
+      touches |= rod.is_pressed;
       const Pair flow_rate = flow_rate_of(rod, viscosity_);
       require_finite(rod, flow_rate, carpet.numbers()[local], time);
       tracks_[local].add(time, rod.phase, carpet.root(local).frequency,
@@ -185,6 +194,7 @@ void BeatMeter::sample(const RodSource& rods, double time) {
     }
   });
   last_sample_ = time;
+  if (!has_touched_ && carpet.ranks().max(touches ? 1 : 0) > 0) note_touch();
 }
 
 void BeatMeter::conclude(Series& series, double /*time*/) {

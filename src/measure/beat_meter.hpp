@@ -49,6 +49,7 @@ class BeatMeter : public Instrument {
   const Carpet& sampled() const { return stand_ins_ ? stand_ins_->carpet() : carpet_; }
   void sample(const RodSource& rods, double time);
   void advance_stand_ins(double time);
+  void note_touch();
   void note_jump(double time);
   double efficiency() const;
 
@@ -60,6 +61,7 @@ class BeatMeter : public Instrument {
   std::unique_ptr<StandIns> stand_ins_;
   bool stand_ins_failed_ = false;
   SampleTimes times_;
+  bool has_touched_ = false;
 
   std::vector<BeatTrack> tracks_;  ///< of the sampled rods
   double last_sample_ = 0;

@@ -47,6 +47,8 @@ class CouplingTerm {
 
   /// How often in a row a step may be cut because `solve` has failed.
   virtual int retries(const StepRule& rule) const = 0;
+  /// Whether the next try should be of first order, with nothing extrapolated from earlier steps.
+  virtual bool blames_history() const { return false; }
   /// Why it has failed in the step from `time`, and the cure.
   virtual std::string explain_failure(double time) const = 0;
 

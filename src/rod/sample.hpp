@@ -19,7 +19,8 @@ struct RodSample {
   double phase = 0;                ///< radians in [0, 2π)
   double elastic_energy = 0;
   double kinetic_energy = 0;
-  double power = 0;  ///< the rate at which the rod works on the fluid
+  double power = 0;         ///< the rate at which the rod works on the fluid
+  bool is_pressed = false;  ///< by a contact that belongs to it
 };
 
 }  // namespace metachron

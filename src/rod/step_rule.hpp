@@ -21,10 +21,11 @@ struct StepRule {
   bool estimates_error() const { return controls_error() || most_error > 0; }
 
   static constexpr double full_motion = 0.5;
+  /// BDF2 is stable while a step is less than 1 + √2 times the last.
+  static constexpr double stable_growth = 2;
 
   double longest = 0;
-  /// BDF2 is stable while a step is less than 1 + √2 times the last.
-  double most_growth = 2;
+  double most_growth = stable_growth;
   /// With error control, the first step to be tried is at least this, however near the first stop is.
   double least_first = 0;
   /// A step of length Δt may misplace a node by error_per_step + error_per_time · Δt segments.

@@ -65,6 +65,7 @@ void LockstepStepper::attempt(double target) {
   failures_in_a_row_ = failed == nullptr ? 0 : failures_in_a_row_ + 1;
   if (failed != nullptr && failures_in_a_row_ > failed->retries(rule_))
     throw SharedError(ExitCode::numerics, failed->explain_failure(progress_.earliest));
+  if (failed != nullptr && failed->blames_history()) clear(PackLayout::last_step);
   const Index steps_before = progress_.steps;
   progress_ = progress();
   if (progress_.steps == steps_before) return;

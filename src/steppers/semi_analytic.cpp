@@ -127,11 +127,13 @@ Progress SemiAnalyticStepper::progress() const {
 }
 
 void SemiAnalyticStepper::forget_history() {
+  clear(PackLayout::last_step);
+  clear(PackLayout::next_step);
+}
+
+void SemiAnalyticStepper::clear(Index row) {
   const LocalArray<double> array(state_);
-  for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    const Column<double> column = column_of(array, local);
-    column[PackLayout::last_step] = column[PackLayout::next_step] = 0;
-  }
+  for (Index local = 0; local < carpet_.local_rods(); ++local) column_of(array, local)[row] = 0;
 }
 
 std::vector<Triple> SemiAnalyticStepper::rotations(Index local) const {

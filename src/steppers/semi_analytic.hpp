@@ -44,6 +44,9 @@ class SemiAnalyticStepper : public Stepper {
   std::vector<Triple> rotations(Index local) const;
 
  protected:
+  /// Zeroes a row of all rods.
+  void clear(Index row);
+
   void set_shapes(const Shapes& shapes);
 
   /// Collective. Throws for the rod that failed first, whichever rank owns it.

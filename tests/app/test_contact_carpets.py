@@ -62,6 +62,15 @@ def test_rods_stay_apart_in_a_random_deck(tmp_path, seed):
     check_apart(output, radii, period_of(carpet), 1 - contact["overlap"])
 
 
+def test_wedged_rods_cut_the_step_and_go_on(tmp_path):
+    """The wave is too short for the rods to follow, and each gap between periodic images is just a rod wide."""
+    carpet = {"count": [16, 1], "periodic": True}
+    output = cell(tmp_path, carpet=carpet, beat={"phase_lag": [-1 / 16, 0]})
+    summary = output.summary()
+    assert summary["steps_cut_for_contact"] > 0 and summary["steps"] < 600
+    assert min(least_distance(frame, 0.1, period_of(carpet)) for frame in output["position"]) > 0.9
+
+
 def test_chosen_steps_follow_short_fixed_ones(tmp_path):
     changes = {"carpet": {"count": [3, 1], "spacing": 2}, "rod": {"model": "planar", "bending_stiffness": 40},
                "beat": {"phase_lag": [0.3, 0]}, "output": {"interval": 5 * STEP}}

@@ -14,7 +14,7 @@ ContactRecord::ContactRecord(Index rods, int segments)
       least_distances_(rods) {}
 
 double ContactRecord::bytes_per_rod(int segments) {
-  return static_cast<double>((ForceMemory(0, segments).record_size() + Index{3} * (segments + 1) + 2) *
+  return static_cast<double>((ForceMemory(0, segments).record_size() + Index{3} * (segments + 1) + 3) *
                              sizeof(double));
 }
 
@@ -24,7 +24,8 @@ void ContactRecord::note_start(ContactSearch& search, const RodSource& rods) {
 }
 
 void ContactRecord::note_step(const ContactSearch& search, std::span<const Contact> contacts,
-                              std::span<const Triple> node_forces) {
+                              std::span<const Triple> node_forces, double usual_step) {
+  usual_step_ = usual_step;
   memory_.keep(contacts);
   std::ranges::copy(count(contacts), counts_.begin());
   std::ranges::copy(node_forces, node_forces_.begin());

@@ -17,10 +17,13 @@ class ContactRecord {
   void note_start(ContactSearch& search, const RodSource& rods);
   /// `search` has found the rods where the step ends.
   void note_step(const ContactSearch& search, std::span<const Contact> contacts,
-                 std::span<const Triple> node_forces);
+                 std::span<const Triple> node_forces, double usual_step);
 
   const ForceMemory& memory() const { return memory_; }
   const std::vector<Triple>& node_forces() const { return node_forces_; }
+  double contacts(Index local) const { return counts_[local]; }
+  /// The longest of the recent steps. A rank without rods does not know it after a restart.
+  double usual_step() const { return usual_step_; }
   /// The own rods on which more or fewer of these contacts press than did.
   double changed_rods(std::span<const Contact> contacts) const;
 
@@ -35,6 +38,7 @@ class ContactRecord {
   ForceMemory memory_;
   std::vector<Triple> node_forces_;
   std::vector<double> counts_, least_distances_;
+  double usual_step_ = 0;
 };
 
 }  // namespace metachron

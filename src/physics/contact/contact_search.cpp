@@ -57,9 +57,10 @@ void ContactSearch::shift(Nodes nodes) {
   }
 }
 
-void ContactSearch::find(Nodes aim, double recovery, double braking) {
-  const GapRule rule{
-      {reach, core_share * (1 - settings_.overlap), braking / (1 - braking)}, recovery, braking};
+void ContactSearch::find(Nodes aim, const GapAims& aims) {
+  const GapRule rule{{reach, core_share * (1 - settings_.overlap), aims.braking / (1 - aims.braking)},
+                     aims,
+                     settings_.overlap / 2};
   if (settings_.rods && carpet_.ranks().size() > 1)
     widen_shadows(paths_, paths_.*aim, rule.nearness, shadows_);
   ghosts_.emplace(carpet_.ranks(), shadows_, paths_.period);
@@ -109,7 +110,7 @@ void ContactSearch::find_at_rest(const RodSource& rods) {
   shift(&Paths::end);
   paths_.start = paths_.end;
   begin();
-  find(&Paths::end, 1, 0);
+  find(&Paths::end, {});
 }
 
 bool ContactSearch::is_allowed() const {

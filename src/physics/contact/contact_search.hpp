@@ -25,7 +25,7 @@ class ContactSearch {
   /// Starts a step. Its searches add ghosts, but drop none.
   void begin();
   /// Collective. Finds the contacts at `aim`, with the gaps that they have at the end.
-  void find(Nodes aim, double recovery, double braking);
+  void find(Nodes aim, const GapAims& aims);
   /// Collective. The same for rods that stand still as they are.
   void find_at_rest(const RodSource& rods);
 

@@ -62,8 +62,8 @@ void ContactTerm::adapt_step(StepRule& rule) const {
   // In tolerances.
   constexpr double in_contact = 0.1, per_impact = 2, most = 15;
   constexpr double twist_discount = 100;
-  // Steps that grow fast prolong the jump, and so would add energy.
-  if (has_inertia() && (pressed_before_ || passes_ > 0)) rule.most_growth = 1.2;
+  // Steps that grow fast prolong the jump, and with inertia would add energy.
+  if (pressed_before_ || passes_ > 0) rule.most_growth = has_inertia() ? 1.2 : 1.4;
   if (!tolerance_) return;
   const double excused =
       (pressed_before_ ? in_contact : 0) + std::min(per_impact * std::sqrt(changed_rods_), most);
@@ -80,6 +80,7 @@ void ContactTerm::guess(const StepTimes& step) {
   forces_ = record_.node_forces();
   const bool any = std::ranges::any_of(forces_, [](const Triple& force) { return force != Triple{}; });
   pressed_before_ = carpet_.ranks().max(any ? 1 : 0) > 0;
+  usual_step_ = carpet_.ranks().max(record_.usual_step());
   has_set_ = false;
   changed_rods_ = passes_ = 0;
   search_.begin();
@@ -159,12 +160,17 @@ bool ContactTerm::read_end(CoupledRods& rods) {
 }
 
 /// With inertia, BDF2 would throw back a rod that stops at once, faster than it came. If a gap keeps a third
-/// of its size, the contact force does no positive work. An overlap is undone gently then, and in any step
-/// that was cut.
+/// of its size, the contact force does no positive work. An overlap is undone gently then.
+///
+/// So it is in steps that were cut. Wedged rods must move far to undo a small overlap, and if they did so in
+/// each step however short, they would make new ones as fast.
 void ContactTerm::search(ContactSearch::Nodes aim) {
   constexpr double inert_braking = 1.0 / 3, inert_recovery = 0.3;
-  const double ratio = step_.last_length > 0 ? std::min(step_.length / step_.last_length, 1.0) : 1;
-  search_.find(aim, (has_inertia() ? inert_recovery : 1) * ratio, has_inertia() ? inert_braking : 0);
+  const auto recovery = [&](double earlier_step) {
+    return (has_inertia() ? inert_recovery : 1) * step_.length / std::max(step_.length, earlier_step);
+  };
+  search_.find(aim, {recovery(usual_step_), recovery(step_.last_length > 0 ? step_.last_length : usual_step_),
+                     has_inertia() ? inert_braking : 0});
 }
 
 /// The misfit that a step may keep, if the nodes have gone this share of their way at `aim`. It is small
@@ -239,7 +245,8 @@ void ContactTerm::keep_answer(double factor) {
 }
 
 void ContactTerm::commit(const CoupledRods& /*rods*/) {
-  record_.note_step(search_, set_.contacts(), forces_);
+  constexpr double fading = 0.95;
+  record_.note_step(search_, set_.contacts(), forces_, std::max(step_.length, fading * usual_step_));
   longest_step_ = std::max(longest_step_, step_.length);
 }
 
@@ -248,6 +255,11 @@ int ContactTerm::retries(const StepRule& /*rule*/) const {
   constexpr double shortest_share = 1e-6;
   constexpr int most_cuts = 20;
   return step_.length > shortest_share * longest_step_ ? most_cuts : 0;
+}
+
+/// Extrapolation may keep wedged rods chattering, at any length of step.
+bool ContactTerm::blames_history() const {
+  return step_.length < usual_step_ / 2;
 }
 
 std::string ContactTerm::explain_failure(double time) const {

@@ -35,8 +35,10 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void commit(const CoupledRods& rods) override;
 
   int retries(const StepRule& rule) const override;
+  bool blames_history() const override;
   std::string explain_failure(double time) const override;
 
+  void sample(Index local, RodSample& rod) const override { rod.is_pressed = record_.contacts(local) > 0; }
   std::map<std::string, double> figures() const override;
   std::vector<TermColumn> columns() const override { return record_.columns(); }
   std::vector<TermField> fields() const override { return record_.fields(); }
@@ -70,6 +72,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   // Of this try at a step, and the same on all ranks.
   StepTimes step_{};
   bool pressed_before_ = false;  ///< whether any force acted in the step before
+  double usual_step_ = 0;
   bool has_set_ = false;
   bool holds_ = false;       ///< whether the solver has its linear model of the set
   double changed_rods_ = 0;  ///< on which contacts have opened or closed

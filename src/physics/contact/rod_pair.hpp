@@ -4,16 +4,24 @@
 
 namespace metachron {
 
+/// What a step is to make of the gaps at its start.
+struct GapAims {
+  double recovery = 1;       ///< the share of an overlap that it is to undo
+  double deep_recovery = 1;  ///< the same, of the part that is deep
+  double braking = 0;        ///< the share of a gap that it is to keep
+};
+
 /// How the gaps of a step are set. A gap is a distance less that at which the tubes touch.
 struct GapRule {
   Nearness nearness;
-  double recovery;  ///< the share of an overlap at the start that the step is to undo
-  double braking;   ///< the share of a gap at the start that it is to keep
+  GapAims aims;
+  double deep;  ///< as a share of the distance at which tubes touch
 
   /// The least gap to end with, given the distance at the start and its part along the normal.
   double least_gap(double touching, double distance, double along_normal) const {
-    return distance < touching ? (1 - recovery) * (distance - touching)
-                               : braking * std::max(along_normal - touching, 0.0);
+    if (distance >= touching) return aims.braking * std::max(along_normal - touching, 0.0);
+    const double shallow = std::min(touching - distance, deep * touching);
+    return (aims.recovery - 1) * shallow + (aims.deep_recovery - 1) * (touching - distance - shallow);
   }
 };
 

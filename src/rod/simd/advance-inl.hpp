@@ -49,7 +49,10 @@ class Step {
     const Mask sound =
         (outcome.squared_change < largest_squared_change) & (outcome.sharpest_joint < folded_square);
     const Real failure = select(finite, code(Failure::folded), code(Failure::not_finite));
-    const double most_growth = rule_.most_growth;
+    // From the step that was proposed, or steps that divide a short span evenly would never grow.
+    Real most_growth = StepRule::stable_growth;
+    if (rule_.most_growth < StepRule::stable_growth)
+      most_growth = min(max(rows_.get(PackLayout::next_step) / bdf.step, 1) * rule_.most_growth, most_growth);
     if (!rule_.controls_error()) {
       const double limit = std::max(rule_.most_turn, rule_.most_error);
       if (limit == 0) return {sound, most_growth, !sound, failure};
