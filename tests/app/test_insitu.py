@@ -87,6 +87,15 @@ def test_example_draws_all_ranks_rods_and_its_extracts_equal_the_frames(tmp_path
     assert (abs(first - second).max(axis=2) > 40).mean() > 0.05
 
 
+def test_the_contact_force_reaches_the_pipeline(tmp_path):
+    deck = deck_with(tmp_path, "", carpet={"spacing": 0.5}, contact={"rods": True}, time={"end": 0.02})
+    output = Output(tmp_path / "out")
+    metachron("run", deck, "--output", output.path, ranks=2)
+    read, force = read_extracts(output.path), output["contact_force"]
+    at_nodes = read["contact_force"].reshape(2, 15, 17, 3)[:, np.argsort(read["rod"][0])]
+    assert force.any() and np.allclose(at_nodes[:, :, 1:-1], (force[:, :, 1:] + force[:, :, :-1]) / 2)
+
+
 def test_tubes_frame_a_lone_rod_in_metres(tmp_path):
     render(write_deck(tmp_path, carpet={"count": [1, 1]}, rod={"length": 6e-6, "bending_stiffness": 6e-22},
                       beat={"amplitude": [2e5, 4e5]}, time={"end": 0.02},

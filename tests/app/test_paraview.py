@@ -11,7 +11,8 @@ from PIL import Image
 
 @pytest.mark.parametrize("reader, precision", [([], "float64"), ([], "float32"), (["XDMFReader"], "float64")])
 def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
-    output = run(tmp_path, "--set", f"output.precision={precision}", ranks=2)
+    output = run(tmp_path, "--set", f"output.precision={precision}", ranks=2, carpet={"spacing": 0.5},
+                 contact={"rods": True}, time={"step": 1e-3})
     script = Path(__file__).with_name("paraview_points.py")
     subprocess.run(["pvpython", script, output.path / "carpet.xmf", tmp_path / "read.npz", *reader],
                    check=True, timeout=200,
@@ -19,7 +20,8 @@ def test_paraview_returns_the_frames_at_every_time(tmp_path, reader, precision):
     read = np.load(tmp_path / "read.npz")
     assert np.array_equal(read["times"], output.times())
     assert np.array_equal(read["points"], output["position"].reshape(6, -1, 3))
-    assert np.array_equal(read["force"], output["force"].reshape(6, -1, 3))
+    for name in ("force", "contact_force"):
+        assert read[name].any() and np.array_equal(read[name], output[name].reshape(6, -1, 3))
     assert np.array_equal(read["rod"][-1], np.repeat(np.arange(15), 16))
     assert read["last_cell"][-1].tolist() == [15 * 17 - 2, 15 * 17 - 1]
 

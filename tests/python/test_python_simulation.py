@@ -6,6 +6,7 @@ import weakref
 import metachron
 import numpy as np
 import pytest
+from clearance import least_distance
 from harness import ROOT, SMALL_CARPET, run
 from metachron import BadInput, NumericsFailed, Simulation
 
@@ -30,6 +31,23 @@ def test_it_gives_the_frames_of_the_program_and_writes_nothing(tmp_path, monkeyp
     for name in ("position", "curvature", "force", "phase"):
         assert np.array_equal([getattr(rods, name) for rods in seen], [frame[name] for frame in frames])
     assert set(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_an_added_force_presses_rods_together_but_not_through_each_other(start):
+    simulation = Simulation({"rod": {"length": 1, "bending_stiffness": 1, "radius": 0.02, "model": "planar"},
+                             "carpet": {"count": [2, 1], "spacing": 0.1}, "fluid": {"viscosity": 0.1},
+                             "contact": {"rods": True}})
+    simulation.advance_to(start)
+    simulation.add_force(lambda time, position, velocity: [[[0.3, 0, 0]], [[-0.3, 0, 0]]])
+    assert np.diff(shape_at(simulation, 2)[:, -1, 0]) == pytest.approx(0.04, rel=1e-3)
+
+
+def test_overlapping_shapes_are_eased_apart_before_the_first_look():
+    deck = SMALL_CARPET | {"carpet": {"count": [5, 1], "spacing": 0.3},
+                           "beat": {"type": "fulford_blake", "phase_lag": [0.2, 0]}}
+    assert least_distance(Simulation(deck).position, 0.1) < 0.1
+    assert least_distance(Simulation(deck, {"contact.rods": True}).position, 0.1) > 0.9
 
 
 def test_a_deck_is_a_path_a_shipped_name_or_a_dict(tmp_path):
