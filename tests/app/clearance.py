@@ -24,21 +24,23 @@ def between_segments(a0, a1, b0, b1):
     normal = np.cross(a1 - a0, b1 - b0)
     square = np.maximum(dot(normal, normal), 1e-300)
     s, t = (np.clip(dot(np.cross(b0 - a0, edge), normal) / square, 0, 1) for edge in (b1 - b0, a1 - a0))
-    candidates.append((np.linalg.norm(a0 + s[:, None] * (a1 - a0) - b0 - t[:, None] * (b1 - b0), axis=1), s, t))
+    apart = a0 + s[:, None] * (a1 - a0) - b0 - t[:, None] * (b1 - b0)
+    candidates.append((np.linalg.norm(apart, axis=1), s, t))
     candidates = np.array(candidates)
     return candidates[candidates[:, 0].argmin(axis=0), :, np.arange(len(a0))].T
 
 
 def near_pairs(position, reach, radius, period):
-    """Pairs of segments whose middles are within `reach`, and the second's periodic shift. A segment's neighbours
-    along its own rod are left out."""
+    """Pairs of segments whose middles are within `reach`, and the second's periodic shift. A segment's
+    neighbours along its own rod are left out."""
     middle = (position[:, :-1] + position[:, 1:]).reshape(-1, 3) / 2
     shifts = np.zeros((1, 3))
     if period is not None:
         images = np.ceil((np.ptp(middle, axis=0)[:2] + reach) / period).astype(int)
         shifts = np.array([(*(np.array(i) - images) * period, 0) for i in np.ndindex(*2 * images + 1)])
     copies = (middle + shifts[:, None]).reshape(-1, 3)
-    [kept] = np.all((copies > middle.min(axis=0) - reach) & (copies < middle.max(axis=0) + reach), axis=1).nonzero()
+    inside = (copies > middle.min(axis=0) - reach) & (copies < middle.max(axis=0) + reach)
+    [kept] = inside.all(axis=1).nonzero()
     found = cKDTree(middle).sparse_distance_matrix(cKDTree(copies[kept]), reach, output_type="ndarray")
     i, (image, j) = found["i"], np.divmod(kept[found["j"]], len(middle))
     segments, length = position.shape[1] - 1, np.linalg.norm(position[0, 1] - position[0, 0])
@@ -58,7 +60,8 @@ def least_distance(position, radii, period=None):
     radii = np.broadcast_to(radii, nodes)
     i, j, shift = near_pairs(position, length + 2.5 * radii.max(), radii.max(), period)
     distance, *shares = between_segments(*ends_of(position, i, j, shift))
-    touching = sum(np.interp(k % (nodes - 1) + share, np.arange(nodes), radii) for k, share in zip((i, j), shares))
+    touching = sum(np.interp(k % (nodes - 1) + share, np.arange(nodes), radii)
+                   for k, share in zip((i, j), shares))
     return (distance / touching).min(initial=1.25)
 
 

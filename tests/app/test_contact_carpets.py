@@ -1,4 +1,4 @@
-"""Dense, beating carpets with contact. With METACHRON_FULL_SIZE set, the first test takes whole cells and lawns."""
+"""Dense, beating carpets with contact. METACHRON_FULL_SIZE gives the first test whole cells and lawns."""
 
 import os
 
@@ -40,7 +40,8 @@ def test_cilia_in_stokes_flow_stay_apart_at_a_hundred_steps_a_beat(tmp_path, ran
     distances = check_apart(output, 0.1, period_of(carpet))
     series, force = output.series(), output["contact_force"]
     assert output.summary()["steps"] == 100 * beats and not output.summary()["warnings"]
-    assert series["least_distance"] == pytest.approx(distances, abs=0.011) and not series["rods_crossing"].any()
+    assert series["least_distance"] == pytest.approx(distances, abs=0.011)
+    assert not series["rods_crossing"].any()
     assert np.abs(force.sum(axis=(1, 2))).max() < 1e-5 * np.abs(force).max()
 
 
@@ -53,7 +54,8 @@ def test_rods_stay_apart_in_a_random_deck(tmp_path, seed):
 
     carpet = {"count": [4, pick(2, 4)], "spacing": pick(0.6, 0.8, 1), "periodic": pick(True, False)}
     rod = {"segments": pick(9, 16, 30), "taper": pick(1, 0.5), "bending_stiffness": pick(30, 600),
-           "mass_per_length": pick(0, 1e-5), "radius": pick(0.05, 0.1), "model": pick("spatial", "spatial", "planar")}
+           "mass_per_length": pick(0, 1e-5), "radius": pick(0.05, 0.1),
+           "model": pick("spatial", "spatial", "planar")}
     beat = {**RANDOM, "seed": seed, "direction": pick(0, 25), "motor_friction": pick(None, 0.5)}
     contact = {"overlap": pick(0.03, 0.1, 0.2), "wall": pick(True, False)}
     output = cell(tmp_path, ranks=1 + seed % 3, carpet=carpet, rod=rod, beat=beat, contact=contact,
@@ -63,7 +65,7 @@ def test_rods_stay_apart_in_a_random_deck(tmp_path, seed):
 
 
 def test_wedged_rods_cut_the_step_and_go_on(tmp_path):
-    """The wave is too short for the rods to follow, and each gap between periodic images is just a rod wide."""
+    """The wave is too short for the rods to follow, and gaps between images are just a rod wide."""
     carpet = {"count": [16, 1], "periodic": True}
     output = cell(tmp_path, carpet=carpet, beat={"phase_lag": [-1 / 16, 0]})
     summary = output.summary()
@@ -91,9 +93,9 @@ def test_where_nothing_touches_nothing_changes(tmp_path, fluid):
 
 
 def test_the_flow_rate_depends_neither_on_the_step_nor_on_the_overlap(tmp_path):
-    rates = [cell(tmp_path, "--set", change, into=str(i), fluid=STOKES, output={"interval": 1 / 15}
-                  ).summary()["mean_flow_rate_x"]
-             for i, change in enumerate(["contact.overlap=0.1", "contact.overlap=0.05", f"time.step={STEP / 2!r}"])]
+    changes = [{}, {"contact": {"overlap": 0.05}}, {"time": {"step": STEP / 2}}]
+    rates = [cell(tmp_path, into=str(i), fluid=STOKES, output={"interval": 1 / 15}, **change
+                  ).summary()["mean_flow_rate_x"] for i, change in enumerate(changes)]
     print("mean flow rates", rates)
     assert rates[1:] == pytest.approx([rates[0]] * 2, rel=0.01)
 
@@ -136,14 +138,16 @@ def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model
     rates = np.array([output.summary()["mean_flow_rate_x"] for output in runs])
     print(f"ranks differ by {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
     assert resumed["contact_force"][3].any() and gap < 2e-2 and np.ptp(rates) < 1e-2 * rates[0]
-    assert all(np.array_equal(resumed[name], runs[1][name]) for name in ("position", "force", "contact_force"))
+    for name in ("position", "force", "contact_force"):
+        assert np.array_equal(resumed[name], runs[1][name])
 
 
 def test_units_may_be_extreme(tmp_path):
     changes = {"beat": {"phase_lag": [0.2, 0]}, "contact": {"wall": True}, "time": {"end": 30 * STEP}}
     expected = cell(tmp_path, carpet={"count": [2, 1]}, **changes)
-    scaled = cell(tmp_path, into="scaled", carpet={"count": [2, 1], "spacing": 4e-10}, fluid={"viscosity": 1e-24},
-                  rod={"length": 6e-9, "radius": 1e-10, "bending_stiffness": 6e-55}, **changes)
+    scaled = cell(tmp_path, into="scaled", carpet={"count": [2, 1], "spacing": 4e-10},
+                  rod={"length": 6e-9, "radius": 1e-10, "bending_stiffness": 6e-55},
+                  fluid={"viscosity": 1e-24}, **changes)
     error = np.abs(1e9 * scaled["position"] - expected["position"]).max() / 6
     print(f"off by {error:.1e} L")
     assert expected["contact_force"].any() and error < 4e-7

@@ -9,17 +9,18 @@ UNIT = {"rod": {"length": 1, "bending_stiffness": 1, "radius": 0.005}, "fluid": 
         "contact": {"rods": True}, "time": {"end": 4}, "output": {"interval": 1}}
 
 
-def facing(folder, distance, offset=0):
-    (folder / "roots.csv").write_text(f"x,y,direction\n0,0,0\n{distance},{offset},180\n")
+def facing(folder, distance):
+    (folder / "roots.csv").write_text(f"x,y,direction\n0,0,0\n{distance},0,180\n")
     return {"file": "roots.csv"}
 
 
 def tip_force_error(folder, *arguments, ranks=1, rod=(), **changes):
-    bend, gap, radius = 0.04, 0.008, 0.005 * dict(rod).get("taper", 1)
+    bend, gap, radius = 0.04, 0.008, 0.005
     output = run(folder, *arguments, base=UNIT, ranks=ranks, carpet=facing(folder, 2 * (gap + radius)),
                  rod={"model": "planar", "rest_curvature": [0, bend, 0], **dict(rod)}, **changes)
     force = output["contact_force"][-1]
-    assert not force[:, :-1].any() and output.series()["contacts"][-1] >= 1 and output.summary()["steps"] < 1e4
+    assert not force[:, :-1].any() and output.series()["contacts"][-1] >= 1
+    assert output.summary()["steps"] < 1e4
     assert np.abs(force.sum(axis=(0, 1))).max() < 1e-6 * force[1, -1, 0]
     return force[1, -1, 0] / (3 * (bend / 2 - gap)) - 1
 
@@ -29,7 +30,8 @@ def tip_force_error(folder, *arguments, ranks=1, rod=(), **changes):
     (2, {"rod": {"start": "straight"}}),
     (3, {"rod": {"start": "straight"}, "time": {"step": 1, "end": 12}}),
     (1, {"rod": {"start": "straight", "mass_per_length": 0.1}}),
-    (1, {"rod": {"start": "straight", "internal_viscosity": 0.1}, "fluid": {"model": "none", "viscosity": None}}),
+    (1, {"rod": {"start": "straight", "internal_viscosity": 0.1},
+         "fluid": {"model": "none", "viscosity": None}}),
     (2, {"rod": {"start": "straight"}, "fluid": {"model": "stokes"}}),
 ], ids=["eased", "creeping", "long steps", "heavy", "no fluid", "stokes"])
 def test_leaning_rods_press_as_beam_theory_says(tmp_path, ranks, changes):
@@ -111,7 +113,8 @@ def test_a_passive_carpet_never_gains_energy(tmp_path, seed, ranks, rod, fluid, 
     np.savetxt(tmp_path / "roots.csv", np.c_[0.15 * np.array(np.divmod(np.arange(16), 4)).T, directions],
                header="x y direction")
     output = run(tmp_path, base=UNIT, ranks=ranks, carpet={"file": "roots.csv"}, fluid=fluid,
-                 rod={"radius": 0.02, "segments": 16, "start": "straight", "rest_curvature": [0, 1.5, 0], **rod},
+                 rod={"radius": 0.02, "segments": 16, "start": "straight", "rest_curvature": [0, 1.5, 0],
+                      **rod},
                  time={"end": 0.3, **time}, output={"interval": time.get("step", 5e-3)})
     energy, force = output.series()["energy"], output["contact_force"]
     assert output.series()["contacts"].max() >= 4 and energy.max() == energy[0]

@@ -39,9 +39,9 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
       solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.motor_friction.has_value()),
       record_(carpet.local_rods(), rod_.segments) {}
 
-/// As measured in a dense carpet, and with room for a second term that eases the start.
+/// As measured in an airway lawn, with the second term that eases the start.
 double ContactTerm::bytes_per_rod(int segments) {
-  constexpr double per_node = 1300;
+  constexpr double per_node = 1600;
   return per_node * (segments + 1);
 }
 
