@@ -33,11 +33,12 @@ def test_the_comparison_with_the_baseline_is_refused(tmp_path):
 
 
 def test_a_restart_may_change_the_overlap_but_not_what_touches(tmp_path):
-    output = run(tmp_path, base=TOUCHING, carpet={"count": [2, 1]}, time={"end": 0.02})
+    output = run(tmp_path, base=TOUCHING, carpet={"spacing": 0.4}, rod={"mass_per_length": 1e-5},
+                 contact={"overlap": 0.3}, time={"end": 0.02, "step": 1e-3})
     again = "run", tmp_path / "deck.toml", "--output", output.path, "--restart", "--set", "time.end=0.04"
     assert "contact.wall" in metachron(*again, "--set", "contact.wall=true", code=2).stderr
-    metachron(*again, "--set", "contact.overlap=0.05")
-    assert len(output.frames()) == 3
+    metachron(*again, "--set", "contact.overlap=0.01")
+    assert output.series()["least_distance"][1] < 0.98 and output.series()["least_distance"][2] > 0.99
 
 
 def test_rods_that_jam_stop_the_run_by_name(tmp_path):

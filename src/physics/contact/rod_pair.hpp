@@ -15,12 +15,14 @@ struct GapAims {
 struct GapRule {
   Nearness nearness;
   GapAims aims;
-  double deep;  ///< as a share of the distance at which tubes touch
+  double deep;  ///< half the allowed overlap, as a share of the distance at which tubes touch
 
   /// The least gap to end with, given the distance at the start and its part along the normal.
   double least_gap(double touching, double distance, double along_normal) const {
     if (distance >= touching) return aims.braking * std::max(along_normal - touching, 0.0);
     const double shallow = std::min(touching - distance, deep * touching);
+    // Beyond all that is allowed, after a restart that has lowered the limit.
+    if (touching - distance > 2 * shallow) return -shallow;
     return (aims.recovery - 1) * shallow + (aims.deep_recovery - 1) * (touching - distance - shallow);
   }
 };
