@@ -56,20 +56,17 @@ void FlowHistory::extrapolate(double step, std::span<Triple> guess) const {
   }
 }
 
-/// The fit is to each rod's first moment along its length. That sets the flow which it sends through the
-/// carpet, and so the residual, whereas short waves along a rod hold most of the noise of the solves.
 void FlowHistory::fit_weights(double step, std::span<const Triple> values) {
   using Column = Eigen::Matrix<double, depth, 1>;
   const PerTerm factors = newton_factors(step);
   Eigen::Matrix<double, depth, depth> products = Eigen::Matrix<double, depth, depth>::Zero();
-  for (std::size_t i = 0; i < values.size();) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
     std::array<Triple, depth> parts{};
-    for (int j = 0; j < segments_; ++j, ++i) {
-      const double lever = j + 0.5;
-      for (int k = 0; k < terms; ++k) parts[k] = parts[k] + (lever * factors[k]) * differences_[k + 1][i];
-      parts[terms] = parts[terms] + lever * (values[i] - differences_[0][i]);
-    }
+    for (int k = 0; k < terms; ++k) parts[k] = factors[k] * differences_[k + 1][i];
+    parts[terms] = values[i] - differences_[0][i];
+#pragma GCC unroll 8
     for (int k = 0; k < terms; ++k) {
+#pragma GCC unroll 8
       for (int l = k; l < depth; ++l) products(l, k) += dot(parts[k], parts[l]);
     }
   }
