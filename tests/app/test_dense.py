@@ -87,17 +87,17 @@ def test_the_default_tolerance_holds_in_few_iterations(tmp_path, name):
     assert np.all(np.array(errors) < [5e-4, 1e-2, 2e-3, 2e-3]) and iterations < most_iterations
 
 
-@pytest.mark.parametrize("changes, most_gap", [
-    ({}, 4e-5), ({"carpet": {"periodic": False}, "time": {"step": None, "tolerance": 0.1}}, 2e-4),
+@pytest.mark.parametrize("changes", [
+    {}, {"carpet": {"periodic": False}, "time": {"step": None, "tolerance": 0.1}},
 ], ids=["periodic", "finite"])
-def test_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, changes, most_gap):
+def test_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, changes):
     runs = [lawn(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2, 3)]
     for end in (6 * STEP, 12 * STEP):
         resumed = lawn(tmp_path, "--restart", "--set", f"time.end={end!r}", into="resumed", ranks=2,
                        **changes)
     gap = max(np.abs(other["position"] - runs[0]["position"]).max() for other in runs[1:]) / 6
     print(f"ranks differ by {gap:.1e} L")
-    assert gap < most_gap
+    assert gap < 4e-5
     assert all(np.array_equal(resumed[name], runs[1][name]) for name in ("position", "force"))
 
 
