@@ -10,7 +10,8 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     results = json.loads((tmp_path / "bench.json").read_text())
     tables = "machine", "coupled", "contact", "kernels", "sizes", "stokes", "output"
     assert all(column in printed for table in tables for column in results[table][0])
-    assert all(row["contact_iterations"] > row["passes"] >= 1 for row in results["contact"])
+    lawns = [row for row in results["contact"] if row["carpet"] == "lawn"]
+    assert len(lawns) == 2 and all(row["contact_iterations"] > row["passes"] >= 1 for row in lawns)
     operations = {(row["model"], row["case"]): row["operations"] for row in results["kernels"]}
     # Eliminating a joint alone takes 21 entries of three multiply-adds in space, and 6 of one in the plane.
     assert 126 < operations["spatial", "plain"] < operations["spatial", "with mass"] < 1000

@@ -72,6 +72,8 @@ std::vector<TermState> ContactRecord::states() {
       in_rows("contact_node_force", flattened(std::span(node_forces_)), Index{3} * nodes_),
       in_rows("contact_count", counts_, 1),
       in_rows("contact_least_distance", least_distances_, 1),
+      {"contact_usual_step", 1, [this](Index, auto row) { row[0] = usual_step_; },
+       [this](Index, auto row) { usual_step_ = row[0]; }},
       {"contact_memory", memory_.record_size(), [this](Index local, auto row) { memory_.save(local, row); },
        [this](Index local, auto row) { memory_.load(local, row); }}};
 }
