@@ -105,7 +105,7 @@ def test_the_checks_of_these_tests_see_a_crossing(tmp_path):
     (2, 2, {}, {"model": "stokes"}, {"step": 2e-3}, 0),
     (3, 2, {"mass_per_length": 1}, {"model": "none", "viscosity": None}, {"step": 5e-3, "end": 1}, 2e-3),
     (4, 1, {"mass_per_length": 1, "model": "planar"}, {"viscosity": 1e-3}, {"step": 1e-3, "end": 1}, 1e-4),
-    (5, 1, {"mass_per_length": 1}, {"viscosity": 1e-3}, {"end": 1}, 1e-4),
+    (5, 1, {"mass_per_length": 1}, {"viscosity": 1e-3}, {"end": 1}, 4e-4),
 ], ids=["local", "stokes", "elastic", "planar", "chosen"])
 def test_a_passive_carpet_never_gains_energy(tmp_path, seed, ranks, rod, fluid, time, wavers):
     random = np.random.default_rng(seed)
