@@ -41,10 +41,13 @@ def test_a_restart_may_change_the_overlap_but_not_what_touches(tmp_path):
     assert output.series()["least_distance"][1] < 0.98 and output.series()["least_distance"][2] > 0.99
 
 
-def test_rods_that_jam_stop_the_run_by_name(tmp_path):
+@pytest.mark.parametrize("ranks, start, step",
+                         [(1, "preferred", None), (1, "straight", None), (2, "straight", 1e-3)])
+def test_rods_that_jam_stop_the_run_by_name(tmp_path, ranks, start, step):
     """An endless row of planar rods that stand shoulder to shoulder cannot lean."""
     deck = write_deck(tmp_path, TOUCHING, carpet={"count": [4, 1], "spacing": [0.2, 3], "periodic": True},
-                      rod={"model": "planar", "segments": 8}, beat={"amplitude": [0, 0.4]})
-    error = metachron("run", deck, "--output", tmp_path / "out", ranks=2, code=3).stderr
-    assert "no contact force keeps rods " in error and "jammed" in error
+                      rod={"model": "planar", "segments": 8, "start": start}, beat={"amplitude": [0, 0.4]},
+                      time={"step": step})
+    error = metachron("run", deck, "--output", tmp_path / "out", ranks=ranks, code=3).stderr
+    assert "no contact force keeps rod" in error and "jammed" in error
     assert Output(tmp_path / "out").summary()["status"] == "failed"

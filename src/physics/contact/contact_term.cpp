@@ -19,6 +19,9 @@ constexpr int close_passes = 3, most_passes = 12;
 /// chattering.
 constexpr double first_aim = 0.5;
 
+/// Within the time of one whole step.
+constexpr Index cuts_of_a_jam = 50;
+
 /// As a share of the most.
 constexpr double least_slack = 3e-3;
 
@@ -132,6 +135,8 @@ CouplingTerm::Solved ContactTerm::solve(CoupledRods& rods) {
     if (has_flow_) return Solved::now;
   }
   failures_ += 1;
+  cut_times_.push_back(step_.end - step_.length);
+  if (std::ssize(cut_times_) > cuts_of_a_jam) cut_times_.pop_front();
   return Solved::failed;
 }
 
@@ -250,11 +255,14 @@ void ContactTerm::commit(const CoupledRods& /*rods*/) {
   longest_step_ = std::max(longest_step_, step_.length);
 }
 
-/// Rods that are jammed would creep on forever, in ever shorter steps.
-int ContactTerm::retries(const StepRule& /*rule*/) const {
-  constexpr double shortest_share = 1e-6;
+/// Rods that are jammed would creep on forever: in ever shorter steps, or in short ones that keep being cut.
+int ContactTerm::retries(const StepRule& rule) const {
+  constexpr double shortest_share = 1e-6, share_of_run = 0.1;
   constexpr int most_cuts = 20;
-  return step_.length > shortest_share * longest_step_ ? most_cuts : 0;
+  const bool crawls =
+      std::ssize(cut_times_) == cuts_of_a_jam &&
+      cut_times_.back() - cut_times_.front() < std::min(rule.longest, share_of_run * step_.end);
+  return step_.length > shortest_share * longest_step_ && !crawls ? most_cuts : 0;
 }
 
 /// Extrapolation may keep wedged rods chattering, at any length of step.

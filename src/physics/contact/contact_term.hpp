@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "physics/contact/contact_record.hpp"
 #include "physics/contact/contact_set.hpp"
 #include "physics/contact/force_solver.hpp"
@@ -80,6 +82,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   Index read_revision_ = -1;
 
   double longest_step_ = 0;
+  std::deque<double> cut_times_;  ///< the last few
   double attempts_ = 0, all_passes_ = 0, iterations_ = 0, failures_ = 0;
 };
 
