@@ -50,8 +50,10 @@ std::optional<std::array<Index, 2>> find_close_roots(const std::vector<Root>& ro
   std::ranges::sort(sorted);
   for (Index i = 0; i < std::ssize(roots); ++i) {
     for (const Pair& step : {Pair{0, 0}, {0, 1}, {1, -1}, {1, 0}, {1, 1}}) {
-      for (const auto& [cell, j] :
-           std::ranges::equal_range(sorted, cell_of(roots[i], step), {}, &Entry::first)) {
+      const Pair cell = cell_of(roots[i], step);
+      for (auto entry = std::ranges::lower_bound(sorted, cell, {}, &Entry::first);
+           entry != sorted.end() && entry->first == cell; ++entry) {
+        const Index j = entry->second;
         Pair apart{roots[i].x - roots[j].x, roots[i].y - roots[j].y};
         for (int c = 0; period && c < 2; ++c) apart[c] = std::remainder(apart[c], (*period)[c]);
         if (i != j && std::hypot(apart[0], apart[1]) < distance)
