@@ -18,6 +18,7 @@ pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser>=2.3.3)
 find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
@@ -28,5 +29,5 @@ find_package(nlohmann_json 3 REQUIRED)
 add_library(metachron_dependencies INTERFACE)
 target_link_libraries(metachron_dependencies INTERFACE
   MPI::MPI_CXX HDF5::HDF5 PkgConfig::PETSC PkgConfig::HWY Eigen3::Eigen fmt::fmt ZLIB::ZLIB
-  PkgConfig::FFTW
+  PkgConfig::FFTW PkgConfig::MUPARSER
   tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json)

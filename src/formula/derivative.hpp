@@ -1,0 +1,10 @@
+#pragma once
+
+#include "formula/formula.hpp"
+
+namespace metachron {
+
+/// A jump counts as nothing.
+Formula derivative(const Formula& formula, Variable by);
+
+}  // namespace metachron
