@@ -27,6 +27,9 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
 
   add("carpet", fmt::format("{} rod{} of {} segments, each {:.4g} long", deck.carpet.rods(),
                             deck.carpet.rods() == 1 ? "" : "s", rod.segments, rod.length / rod.segments));
+  if (const auto [least, most] = deck.carpet.variations(); deck.carpet.variations().any(&Variation::length))
+    add("lengths", fmt::format("{:.4g} to {:.4g}", rod.length * least.length, rod.length * most.length));
+  if (deck.load.acts("field")) add("magnetic number", fmt::format("{:.3g}", magnetic_number(deck)));
   if (deck.fluid.model != FluidModel::none) {
     const Drag drag = surroundings(deck.fluid, rod).drag.front();
     add(deck.fluid.model == FluidModel::stokes ? "drag alone" : "drag",

@@ -5,6 +5,7 @@
 #include "deck/shared_deck.hpp"
 #include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
+#include "rod/cross_section.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/make_stepper.hpp"
 #include "simulation/paired.hpp"
@@ -26,6 +27,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     plan.recording = {.cadence = Cadence(deck.output.interval, deck.time.end),
                       .segments = deck.rod.segments,
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
+    for (int j = 0; deck.carpet.variations().any(&Variation::radius) && j < deck.rod.segments; ++j)
+      plan.recording.radii.push_back(segment_section(deck.rod, j).radius);
     const bool paired = request.command == Command::compare;
     if (paired && deck.contact.is_on()) {
       throw Error(ExitCode::bad_input, deck.file.string() +
@@ -50,7 +53,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     const auto rods = static_cast<double>(deck.carpet.rods());
     Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
     // Other carpets are small, or leave their averages to a few stand-ins.
-    if (deck.fluid.model == FluidModel::stokes && BeatMeter::applies_to(deck))
+    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any()) &&
+        BeatMeter::applies_to(deck))
       footprint = {footprint.memory + sizeof(BeatTrack), footprint.record + sizeof(BeatTrack)};
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());

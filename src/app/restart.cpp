@@ -45,6 +45,10 @@ std::string name_table(unsigned long checksum) {
 std::map<std::string, std::string> recorded_settings(const Deck& deck, const std::string& command) {
   std::map<std::string, std::string> settings = deck.values;
   settings["the command"] = command;
+  // A constant may change only as far as the keys that name it may.
+  for (const auto& [key, constants] : deck.constants_named) {
+    if (!is_load_key(key)) settings[key] += constants;
+  }
   if (!deck.carpet.file.empty()) settings["carpet.file"] = name_table(deck.carpet.table.summary.checksum);
   if (!deck.beat.table.empty()) {
     unsigned long checksum = 0;

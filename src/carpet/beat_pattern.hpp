@@ -6,9 +6,10 @@ namespace metachron {
 
 /// The keys of the deck's [beat] that give each rod its direction, frequency and phase.
 struct BeatPattern {
-  double frequency = 1;  ///< 1/T
-  Pair phase_lag{};      ///< cycles per rod along x and y
-  double direction = 0;  ///< degrees from +x toward +y by which each rod is turned about its root
+  double frequency = 1;         ///< 1/T
+  Pair phase_lag{};             ///< cycles per rod along x and y
+  double direction = 0;         ///< degrees from +x toward +y by which each rod is turned about its root
+  double direction_spread = 0;  ///< each rod's direction is off by up to this many degrees
   bool random_phase = false;
   double frequency_spread = 0;  ///< each rod's frequency is off by up to this fraction
   Index seed = 0;

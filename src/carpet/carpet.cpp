@@ -2,36 +2,30 @@
 
 #include <algorithm>
 
+#include "carpet/lattice.hpp"
 #include "carpet/partition.hpp"
 #include "support/random.hpp"
 
 namespace metachron {
 namespace {
 
-Root lattice_root(const CarpetSettings& carpet, const BeatPattern& beat, Index number) {
-  const Index row = number / carpet.count[0];
-  const bool shifted = carpet.lattice == Lattice::hexagonal && row % 2 == 1;
-  const double i = static_cast<double>(number % carpet.count[0]) + (shifted ? 0.5 : 0.0);
-  const auto j = static_cast<double>(row);
-  return {.x = i * carpet.spacing[0],
-          .y = j * carpet.spacing[1],
-          .direction = beat.direction,
-          .phase = -(i * beat.phase_lag[0] + j * beat.phase_lag[1]),
-          .frequency = beat.frequency};
-}
+// Apart from all other draws with this seed.
+constexpr Index direction_purpose = 300, length_purpose = 301;
 
 }  // namespace
 
 Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatPattern& beat)
     : ranks_(ranks), total_rods_(carpet.rods()) {
   ranks.together([&] {
-    numbers_ = carpet.file.empty() ? lattice_block(carpet, ranks.rank(), ranks.size()) : carpet.table.numbers;
+    numbers_ = carpet.has_table() ? carpet.table.numbers : lattice_block(carpet, ranks.rank(), ranks.size());
     roots_.reserve(numbers_.size());
     for (const Index number : numbers_) {
-      Root root =
-          carpet.file.empty() ? lattice_root(carpet, beat, number) : carpet.table.roots[roots_.size()];
+      Root root = carpet.has_table() ? carpet.table.roots[roots_.size()] : lattice_root(carpet, beat, number);
+      const auto off = [&](Index purpose) { return 2 * uniform_random(beat.seed, number, purpose) - 1; };
       if (beat.random_phase) root.phase += uniform_random(beat.seed, number, 0);
-      root.frequency *= 1 + beat.frequency_spread * (2 * uniform_random(beat.seed, number, 1) - 1);
+      root.frequency *= 1 + beat.frequency_spread * off(1);
+      root.direction += beat.direction_spread * off(direction_purpose);
+      root.variation.length *= 1 + carpet.length_spread * off(length_purpose);
       root.phase -= std::floor(root.phase);
       highest_frequency_ = std::max(highest_frequency_, root.frequency);
       roots_.push_back(root);

@@ -11,6 +11,7 @@ CarpetExtent::CarpetExtent(const CarpetSettings& carpet, double rod_length)
     for (int c = 0; c < 2; ++c) size[c] = static_cast<double>(carpet.count[c]) * spacing[c];
     roots.include(0, 0);
     roots.include(size[0] - spacing[0] * (shifted ? 0.5 : 1), size[1] - spacing[1]);
+    roots.include(carpet.table.summary.bounds);
   } else {
     roots = carpet.table.summary.bounds;
     // The spacing d of a square lattice with as many rods: (width + d)(depth + d) = rods · d².

@@ -12,8 +12,16 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
   summary.count = std::ssize(roots);
   summary.lowest_frequency = roots.front().frequency;
   summary.first_direction = roots.front().direction;
-  summary.checksum = add_checksum<Root>(0, roots);
+  summary.variations = {roots.front().variation, roots.front().variation};
+  summary.stoutest = 0;
   for (const Root& root : roots) {
+    // Checkpoints hold this, so it must stay what it is for rods that do not differ.
+    summary.checksum = add_checksum<double>(
+        summary.checksum, std::array{root.x, root.y, root.direction, root.phase, root.frequency});
+    if (root.variation != Variation{})
+      summary.checksum = add_checksum<Variation>(summary.checksum, {&root.variation, 1});
+    summary.variations.include(root.variation);
+    summary.stoutest = std::max(summary.stoutest, root.variation.radius / root.variation.length);
     summary.bounds.include(root.x, root.y);
     summary.lowest_frequency = std::min(summary.lowest_frequency, root.frequency);
     summary.highest_frequency = std::max(summary.highest_frequency, root.frequency);

@@ -14,6 +14,8 @@ struct RootSummary {
   double lowest_frequency = 0, highest_frequency = 0;
   double first_direction = 0;  ///< degrees
   double largest_skew = 0;     ///< the sine of any direction's angle with the first
+  VariationRange variations;
+  double stoutest = 1;  ///< the largest factor on radius over length
   unsigned long checksum = 0;
 };
 

@@ -9,6 +9,13 @@ namespace metachron {
 
 enum class Lattice { square, hexagonal };
 
+/// Rods stand only on a share of a square lattice of discs.
+struct Patches {
+  double radius = 0;  ///< L
+  Pair spacing{};     ///< L
+  double coverage = 1;
+};
+
 /// The deck's [carpet].
 struct CarpetSettings {
   Lattice lattice = Lattice::square;  ///< hexagonal shifts the odd rows by half a spacing
@@ -17,9 +24,23 @@ struct CarpetSettings {
   bool periodic = false;
   std::optional<Pair> size;    ///< L: the periods of a table of roots
   std::filesystem::path file;  ///< a table of roots, which takes the lattice's place
-  RootTable table;             ///< what `file` holds, with the beat's values for missing columns
+  /// What `file` holds, with the deck's values for missing columns, or what jitter and patches make of the
+  /// lattice.
+  RootTable table;
+  double jitter = 0;  ///< the side of the box around its site in which a root lies, in spacings
+  std::optional<Patches> patches;
+  double length_spread = 0;  ///< each rod's length is off by up to this fraction
 
-  Index rods() const { return file.empty() ? count[0] * count[1] : table.summary.count; }
+  bool is_scattered() const { return jitter > 0 || patches; }
+  bool has_table() const { return !file.empty() || is_scattered(); }
+  VariationRange variations() const {
+    VariationRange range = table.summary.variations;
+    range.least.length *= 1 - length_spread;
+    range.most.length *= 1 + length_spread;
+    return range;
+  }
+
+  Index rods() const { return has_table() ? table.summary.count : count[0] * count[1]; }
   /// Before any random spread, given the beat's frequency.
   double highest_frequency(double of_beat) const {
     return table.summary.count > 0 ? table.summary.highest_frequency : of_beat;

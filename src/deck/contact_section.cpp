@@ -30,9 +30,11 @@ void check_lattice_room(Reader& reader, const CarpetSettings& carpet, double dia
                   nearest, diameter));
 }
 
-/// Two roots that are closer than `distance`, found in a grid of cells that are at least that wide.
+/// Two roots that are closer than `diameter` times the mean of their factors on the radius. They are found in
+/// a grid of cells that are at least `distance` wide, which is the most that this can be.
 std::optional<std::array<Index, 2>> find_close_roots(const std::vector<Root>& roots,
-                                                     const std::optional<Pair>& period, double distance) {
+                                                     const std::optional<Pair>& period, double diameter,
+                                                     double distance) {
   Pair cells{}, width{distance, distance};
   for (int c = 0; period && c < 2; ++c) {
     if ((*period)[c] < distance) return std::array<Index, 2>{0, 0};
@@ -56,7 +58,8 @@ std::optional<std::array<Index, 2>> find_close_roots(const std::vector<Root>& ro
         const Index j = entry->second;
         Pair apart{roots[i].x - roots[j].x, roots[i].y - roots[j].y};
         for (int c = 0; period && c < 2; ++c) apart[c] = std::remainder(apart[c], (*period)[c]);
-        if (i != j && std::hypot(apart[0], apart[1]) < distance)
+        if (i != j && std::hypot(apart[0], apart[1]) <
+                          diameter * (roots[i].variation.radius + roots[j].variation.radius) / 2)
           return std::array{std::min(i, j), std::max(i, j)};
       }
     }
@@ -68,25 +71,32 @@ void check_room(Reader& reader, const Deck& deck) {
   const double diameter = 2 * deck.rod.radius * std::max(deck.rod.taper, 1.0),
                too_close = (1 - 1e-6) * diameter;
   const CarpetSettings& carpet = deck.carpet;
-  if (carpet.file.empty()) return check_lattice_room(reader, carpet, diameter, too_close);
+  if (carpet.file.empty() && carpet.jitter == 0)
+    return check_lattice_room(reader, carpet, diameter, too_close);
   const std::vector<Root>& roots = carpet.table.roots;
   if (roots.empty() || !(diameter > 0)) return;
-  const auto close = find_close_roots(roots, carpet.periodic ? carpet.size : std::nullopt, too_close);
+  const auto close = find_close_roots(
+      roots, carpet.file.empty() || carpet.size ? CarpetExtent(carpet, deck.rod.length).period : std::nullopt,
+      too_close, too_close * carpet.variations().most.radius);
   if (!close) return;
+  const bool jitters = carpet.file.empty();
+  const double needed =
+      diameter * (roots[(*close)[0]].variation.radius + roots[(*close)[1]].variation.radius) / 2;
   const auto name = [&](Index i) { return fmt::format("rod {} at ({:g}, {:g})", i, roots[i].x, roots[i].y); };
   reader.conflict(
-      {"carpet.file", "rod.radius", "contact.rods"},
-      fmt::format("in {}, {} and {}{} are closer than the diameter, {:g}, which contact.rods needs; move "
-                  "them apart, or lower rod.radius",
-                  carpet.file.filename().string(), name((*close)[0]), name((*close)[1]),
-                  carpet.periodic ? " or its periodic image" : "", diameter));
+      {"carpet.file", "carpet.jitter", "rod.radius", "contact.rods"},
+      fmt::format("{}, {} and {}{} are closer than the diameter, {:g}, which contact.rods needs; {}, or "
+                  "lower rod.radius",
+                  jitters ? "with carpet.jitter" : "in " + carpet.file.filename().string(), name((*close)[0]),
+                  name((*close)[1]), carpet.periodic ? " or its periodic image" : "", needed,
+                  jitters ? "lower carpet.jitter" : "move them apart"));
 }
 
 void check_periods(Reader& reader, const Deck& deck) {
   const std::optional<Pair> period = CarpetExtent(deck.carpet, deck.rod.length).period;
   // Two rods reach for each other from both sides, and a root may lie anywhere in its period.
   constexpr Index most_periods = distinct_images / 4 - 12;
-  if (!period || deck.rod.length <= most_periods * std::min((*period)[0], (*period)[1])) return;
+  if (!period || deck.largest_rod().length <= most_periods * std::min((*period)[0], (*period)[1])) return;
   reader.conflict(
       {"carpet.count", "carpet.size", "carpet.periodic", "contact.rods"},
       fmt::format("with contact.rods, a rod may be at most {} periods long; make the carpet's period longer",

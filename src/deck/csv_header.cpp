@@ -120,6 +120,7 @@ std::string fault_in(const std::vector<Label>& labels, const Column& column,
     if (column.angle_unit.empty() || unit.empty() || unit == column.angle_unit) return {};
     return fmt::format("column {} is in {}; convert it to {}", column.name, unit, column.angle_unit);
   }
+  if (!column.refuses_lookalikes) return {};
   for (const Label& other : labels) {
     if (std::ranges::find(columns, other.name, &Column::name) != columns.end()) continue;
     if (misspelling_distance(other.name, column.name) || other.name == fmt::format("{0}{0}", column.name)) {

@@ -15,6 +15,9 @@ struct Column {
   std::string_view name;
   bool required = false;
   std::string_view angle_unit = {};  ///< "cycles" or "degrees", if the column holds an angle
+  /// Whether an extra column with a similar name is taken for a misspelling. A column that is added to a
+  /// released table must not refuse any.
+  bool refuses_lookalikes = true;
 };
 
 /// How a table is laid out.

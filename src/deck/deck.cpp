@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include "deck/document.hpp"
+#include "deck/formulas.hpp"
 #include "deck/reader.hpp"
-#include "deck/section.hpp"
 #include "deck/sections.hpp"
+#include "deck/start_shapes.hpp"
+#include "physics/load_estimate.hpp"
 
 namespace metachron {
 namespace {
@@ -28,6 +30,16 @@ deck::Document gather_entries(const std::filesystem::path& file, const DeckOverr
   return document;
 }
 
+void read_given_start(deck::Reader& reader, bool checks_all, Deck& settings) {
+  if (settings.start_file.parent_path() == settings.output.directory / "frames") {
+    reader.conflict({"rod.start", "output.directory"},
+                    "rod.start names a frame in this run's own directory, which the run would replace; copy "
+                    "the frame elsewhere, or choose another --output");
+  } else if (!reader.is_rejected("rod.start")) {
+    read_start_shapes(reader, settings.start_file, checks_all, settings);
+  }
+}
+
 }  // namespace
 
 Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides,
@@ -38,11 +50,13 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   deck::Reader reader(document, problems);
   Deck result;
   result.file = file;
-  result.rod = read_rod(reader);
-  result.fluid = read_fluid(reader, result.rod);
+  read_constants(reader);
+  read_rod(reader, result);
+  read_fluid(reader, result);
   result.beat = read_beat(reader, result.rod);
-  result.carpet = read_carpet(reader, result.rod, result.beat, known_roots);
-  result.load = read_load(reader);
+  read_carpet(reader, result, known_roots);
+  check_rods(reader, result);
+  read_loads(reader, result.load);
   result.time = read_time(reader, overrides.origin == DeckOverrides::Origin::command_line);
   result.contact = read_contact(reader, result);
   read_reduced(reader, result);
@@ -51,7 +65,10 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.output = read_output(reader, result);
   result.catalyst = read_catalyst(reader, result);
   confine_to_plane(reader, result);
+  if (result.rod.start == RodStart::given) read_given_start(reader, !known_roots, result);
+  result.constants_named = account_for_constants(reader);
   result.resolved = reader.finish();
+  estimate_loads(result, result.time.end);
   result.values = reader.values();
   result.defaults = reader.defaults();
   result.warnings = problems.warnings();
@@ -59,7 +76,8 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
 }
 
 bool is_load_key(std::string_view key) {
-  return key.starts_with("load.") || key == "fluid.shear_rate";
+  return key.starts_with("load.") || key.starts_with("magnet.") || key.starts_with("constants.") ||
+         key == "fluid.shear_rate" || key == "fluid.flow";
 }
 
 Problem with_earlier_loads(Problem problem, const std::map<std::string, std::string>& values) {
@@ -69,9 +87,12 @@ Problem with_earlier_loads(Problem problem, const std::map<std::string, std::str
     if (is_load_key(key) && !value.empty()) document.assign(fmt::format("{}={}", key, value), problems);
   }
   deck::Reader reader(document, problems);
-  problem.fluid.shear_rate = deck::Section(reader, "fluid").pair("shear_rate", {});
-  problem.load = read_load(reader);
+  problem.load = {};
+  read_constants(reader);
+  read_background_flow(reader, problem);
+  read_loads(reader, problem.load);
   reader.finish();
+  estimate_loads(problem, problem.time.end);
   return problem;
 }
 

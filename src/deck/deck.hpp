@@ -13,12 +13,15 @@ namespace metachron {
 
 /// A validated problem: defaults filled in, tables read, paths absolute.
 struct Deck : Problem {
-  std::filesystem::path file;  ///< as the user named it, for messages
+  std::filesystem::path file;        ///< as the user named it, for messages
+  std::filesystem::path start_file;  ///< of a given start
   OutputSettings output;
   CatalystSettings catalyst;
   /// Every known key ("section.key") with its resolved value as TOML, or empty if it has none.
   std::map<std::string, std::string> values;
   std::map<std::string, std::string> defaults;  ///< what each of `values` would be if the key were left out
+  /// For the keys whose formulas name constants: their values, in words.
+  std::map<std::string, std::string> constants_named;
   /// What the input holds to no effect. Only a rank that has read the table of roots knows all.
   std::vector<std::string> warnings;
   std::string resolved;  ///< TOML that reads back to these same settings, from any directory
@@ -39,7 +42,8 @@ struct DeckOverrides {
 Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {},
                const std::optional<RootSummary>& known_roots = {});
 
-/// Whether a key sets something that acts on the rods from outside: a load, or the background flow.
+/// Whether a key sets something that acts on the rods from outside: a load, a magnet, the background flow, or
+/// a constant that any of them may name.
 bool is_load_key(std::string_view key);
 
 /// The problem under the loads of earlier `Deck::values`, in which a missing key has its default.

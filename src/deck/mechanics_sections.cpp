@@ -1,4 +1,4 @@
-// [rod], [fluid] and [load].
+// [rod] and [fluid].
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,7 +6,7 @@
 #include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
-#include "physics/loads/loads.hpp"
+#include "deck/start_shapes.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -14,11 +14,14 @@ namespace {
 /// Beyond this a flaw is no small bend, and its size loses its meaning.
 constexpr double largest_flaw = 0.25;
 
-void check_without_fluid(Reader& reader, FluidSettings& fluid, const RodSettings& rod) {
+void check_without_fluid(Reader& reader, Deck& deck) {
+  FluidSettings& fluid = deck.fluid;
+  const RodSettings& rod = deck.rod;
   if (reader.superseded("fluid.shear_rate", "fluid.model")) {
     fluid.shear_rate = {};
+    deck.load.formulas.erase("shear_rate");
     reader.record("fluid.shear_rate", to_toml(fluid.shear_rate));
-  } else if (fluid.shear_rate != Pair{}) {
+  } else if (deck.has_background_flow()) {
     reader.conflict({"fluid.shear_rate", "fluid.model"},
                     "fluid.shear_rate needs a fluid, but fluid.model is \"none\"; remove one of them");
   }
@@ -30,13 +33,56 @@ void check_without_fluid(Reader& reader, FluidSettings& fluid, const RodSettings
   }
 }
 
-void check_slender(Reader& reader, const RodSettings& rod) {
+void check_slender(Reader& reader, const Deck& deck) {
+  const RodSettings& rod = deck.rod;
   const double largest_radius = rod.radius * std::max(1.0, rod.taper);
-  if (largest_radius <= rod.length / 4) return;
-  reader.conflict({"rod.radius", "rod.taper", "rod.length", "fluid.drag", "fluid.model"},
-                  fmt::format("rod.radius reaches {:g}, over a quarter of rod.length, where the default "
-                              "slender-body drag fails; make the rod thinner, or give fluid.drag",
-                              largest_radius));
+  const double stoutest = deck.carpet.table.summary.stoutest / (1 - deck.carpet.length_spread);
+  if (largest_radius * stoutest <= rod.length / 4) return;
+  const std::string what =
+      stoutest == 1 ? fmt::format("rod.radius reaches {:g}, over a quarter of rod.length", largest_radius)
+                    : fmt::format("with {}, a rod's radius reaches {:.3g} of its length, over a quarter",
+                                  deck.carpet.length_spread > 0 ? "rod.length_spread" : "carpet.file",
+                                  largest_radius * stoutest / rod.length);
+  reader.conflict(
+      {"rod.radius", "rod.taper", "rod.length", "fluid.drag", "fluid.model"},
+      what + ", where the default slender-body drag fails; make the rod thinner, or give fluid.drag");
+}
+
+/// Those that are worked out once, before the run.
+void check_curvatures(Reader& reader, const Deck& deck) {
+  constexpr int phases = 256;
+  const auto check = [&](const char* name, const Formulas& formulas, int count) {
+    for (const double factor :
+         {deck.carpet.variations().least.length, deck.carpet.variations().most.length}) {
+      for (int i = 0; i < deck.rod.segments * count; ++i) {
+        FormulaPoint point;
+        const int joint = i / count;
+        point[Variable::s] = factor * deck.rod.length * joint / deck.rod.segments;
+        point[Variable::phi] = two_pi * (i % count + 0.5) / count;
+        const Triple value = value_of(formulas, point);
+        if (std::isfinite(value[0] + value[1] + value[2])) continue;
+        return reader.reject(
+            name, fmt::format("is not finite at s = {:g}{}; check it for a division by zero, an overflow, or "
+                              "a root or logarithm of a negative number",
+                              point[Variable::s],
+                              count > 1 ? fmt::format(" and phi = {:.3g}", point[Variable::phi]) : ""));
+      }
+    }
+  };
+  if (deck.rod.rest_formulas && !deck.rod.has_live_curvature())
+    check("rod.rest_curvature", *deck.rod.rest_formulas, 1);
+  if (deck.beat.type == BeatType::formula) check("beat.curvature", deck.beat.curvature, phases);
+}
+
+void read_start(Reader& reader, Section& keys, Deck& deck) {
+  if (!keys.names_a_path("start", {"preferred", "straight"})) {
+    deck.rod.start = keys.choice<RodStart>(
+        "start", {{"preferred", RodStart::preferred}, {"straight", RodStart::straight}});
+    return;
+  }
+  deck.rod.start = RodStart::given;
+  deck.start_file = start_file_of(keys.path("start"));
+  reader.record("rod.start", to_toml(deck.start_file.native()));
 }
 
 void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod) {
@@ -52,9 +98,9 @@ void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod)
 
 }  // namespace
 
-RodSettings read_rod(Reader& reader) {
+void read_rod(Reader& reader, Deck& deck) {
   Section keys(reader, "rod");
-  RodSettings rod;
+  RodSettings& rod = deck.rod;
   rod.model = keys.choice<RodModel>(
       "model",
       {{"spatial", RodModel::spatial}, {"planar", RodModel::planar}, {"reduced", RodModel::reduced}});
@@ -68,18 +114,25 @@ RodSettings read_rod(Reader& reader) {
   rod.internal_viscosity = keys.real("internal_viscosity", 0, non_negative);
   rod.taper = keys.real("taper", rod.taper, positive);
   rod.stiffness_profile = keys.list("stiffness_profile", rod.stiffness_profile, positive);
-  rod.rest_curvature = keys.triple("rest_curvature", {});
-  rod.start =
-      keys.choice<RodStart>("start", {{"preferred", RodStart::preferred}, {"straight", RodStart::straight}});
-  rod.flaw = keys.only_if(rod.model != RodModel::reduced, "rod.model",
-                          "does not apply to rod.model = \"reduced\"; remove it, or choose another model")
-                 .real("flaw", 0, {0, largest_flaw});
-  return rod;
+  const Formulas rest =
+      keys.formulas("rest_curvature", 3, {Variable::t, Variable::s, Variable::x0, Variable::y0});
+  if (variables_of(rest) == Variables{}) {
+    rod.rest_curvature = value_of(rest, {});
+  } else {
+    rod.rest_formulas = rest;
+  }
+  read_start(reader, keys, deck);
+  Section full =
+      keys.only_if(rod.model != RodModel::reduced, "rod.model",
+                   "does not apply to rod.model = \"reduced\"; remove it, or choose another model");
+  rod.flaw = full.real("flaw", 0, {0, largest_flaw});
+  rod.tilt = full.real("tilt", 0, {-max_tilt, max_tilt});
+  deck.carpet.length_spread = full.real("length_spread", 0, {0, 0.9});
 }
 
-FluidSettings read_fluid(Reader& reader, const RodSettings& rod) {
+void read_fluid(Reader& reader, Deck& deck) {
   Section keys(reader, "fluid");
-  FluidSettings fluid;
+  FluidSettings& fluid = deck.fluid;
   fluid.model = keys.choice<FluidModel>(
       "model", {{"local", FluidModel::local}, {"none", FluidModel::none}, {"stokes", FluidModel::stokes}});
   Section wet = keys.only_if(fluid.model != FluidModel::none, "fluid.model",
@@ -88,27 +141,19 @@ FluidSettings read_fluid(Reader& reader, const RodSettings& rod) {
   fluid.drag = keys.only_if(fluid.model == FluidModel::local, "fluid.model",
                             "applies only to fluid.model = \"local\"; choose that model, or remove the key")
                    .optional_triple("drag", non_negative);
-  fluid.shear_rate = keys.pair("shear_rate", {}, finite, [](double rate) { return Pair{rate, 0}; });
-  read_flow_keys(wet, fluid, rod);
+  read_background_flow(reader, deck);
+  read_flow_keys(wet, fluid, deck.rod);
 
   if (fluid.model == FluidModel::none) {
-    check_without_fluid(reader, fluid, rod);
-  } else if (!fluid.drag) {
-    check_slender(reader, rod);
-  } else if ((*fluid.drag)[1] == 0) {
+    check_without_fluid(reader, deck);
+  } else if (fluid.drag && (*fluid.drag)[1] == 0) {
     reader.reject("fluid.drag", "is [tangential, normal, spin], and the normal drag must be above 0");
   }
-  return fluid;
 }
 
-LoadSettings read_load(Reader& reader) {
-  Section keys(reader, "load");
-  LoadSettings load;
-  for (const LoadKey& key : load_keys()) {
-    if (!key.is_in_load_section()) continue;
-    load[key.name] = key.kind == LoadKey::number ? Triple{keys.real(key.name, 0)} : keys.triple(key.name, {});
-  }
-  return load;
+void check_rods(Reader& reader, const Deck& deck) {
+  if (deck.fluid.model != FluidModel::none && !deck.fluid.drag) check_slender(reader, deck);
+  check_curvatures(reader, deck);
 }
 
 }  // namespace metachron::deck

@@ -8,6 +8,8 @@
 
 #include "deck/sections.hpp"
 #include "physics/loads/loads.hpp"
+#include "support/random.hpp"
+#include "support/triples.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -25,7 +27,7 @@ Pair unit_vector(double degrees) {
 /// The horizontal direction that lies in every rod's plane, or zero if the planes are not parallel.
 Pair shared_direction(const Deck& deck) {
   const RootSummary& table = deck.carpet.table.summary;
-  if (table.largest_skew > rounding) return {};
+  if (table.largest_skew > rounding || deck.beat.direction_spread > 0) return {};
   return unit_vector(table.count == 0 ? deck.beat.direction : table.first_direction);
 }
 
@@ -58,6 +60,33 @@ void confine(Reader& reader, const std::string& name, std::span<double> value, c
   }
 }
 
+/// Requires formulas to have no part outside what `allowed` keeps of a vector. That is exact for a plane
+/// along an axis; otherwise they are tried at some points.
+void confine(Reader& reader, const Deck& deck, const std::string& name, const Formulas& formulas,
+             const std::function<Triple(const Triple&)>& allowed, const std::string& basis = "rod.model") {
+  using namespace triples;
+  bool leaves = false;
+  for (int c = 0; c < 3; ++c) {
+    Triple unit{};
+    unit[c] = 1;
+    leaves = leaves || (!formulas[c].equals(0) && length_of(allowed(unit)) <= rounding);
+  }
+  constexpr Index samples = 1000;
+  for (Index sample = 0; sample < samples && !leaves; ++sample) {
+    FormulaPoint point;
+    for (Index v = 0; v < std::ssize(point.values); ++v)
+      point.values[v] = uniform_random(0, sample, v) * deck.rod.length;
+    point[Variable::t] *= (deck.time.end > 0 ? deck.time.end : 1) / deck.rod.length;
+    const Triple value = value_of(formulas, point);
+    leaves = length_of(value - allowed(value)) > rounding * length_of(value);
+  }
+  if (!leaves) return;
+  reader.conflict({name, basis},
+                  fmt::format("{} would take a planar rod out of the vertical plane of its beat direction; "
+                              "use rod.model = \"spatial\", or make the other components 0",
+                              name));
+}
+
 bool is_flat(const Centreline& shape) {
   const Triple& base = shape.points.front();
   double size = 0, excess = 0;
@@ -74,6 +103,10 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   if (deck.rod.model != RodModel::planar) return;
 
   confine(reader, "rod.rest_curvature", deck.rod.rest_curvature, {0, deck.rod.rest_curvature[1], 0});
+  const auto bending = [](const Triple& curvature) { return Triple{0, curvature[1], 0}; };
+  if (deck.rod.rest_formulas) confine(reader, deck, "rod.rest_curvature", *deck.rod.rest_formulas, bending);
+  if (deck.beat.type == BeatType::formula)
+    confine(reader, deck, "beat.curvature", deck.beat.curvature, bending);
   confine(reader, "beat.amplitude", deck.beat.amplitude, {0, deck.beat.amplitude[1], 0});
   if (!std::ranges::all_of(deck.beat.table, is_flat)) {
     reader.conflict({"beat.file"},
@@ -87,10 +120,17 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   const std::string basis = "beat.direction";
   confine(reader, "fluid.shear_rate", deck.fluid.shear_rate, project(deck.fluid.shear_rate, along, 0), basis);
   for (const LoadKey& key : load_keys()) {
-    if (!key.is_in_load_section() || key.kind == LoadKey::number) continue;
-    Triple& value = deck.load[key.name];
-    confine(reader, key.full_name(), value,
-            key.kind == LoadKey::vector ? project(value, along, value[2]) : project(value, across, 0), basis);
+    if (key.kind == LoadKey::number || key.kind == LoadKey::slope || !deck.load.acts(key.name)) continue;
+    const auto allowed = [&](const Triple& v) {
+      return key.kind == LoadKey::own_vector ? Triple{v[0], 0, v[2]}
+             : key.kind == LoadKey::vector   ? project(v, along, v[2])
+                                             : project(v, across, 0);
+    };
+    if (deck.load.formulas.contains(key.name)) {
+      confine(reader, deck, key.full_name(), deck.load.formulas.at(key.name), allowed, basis);
+    } else {
+      confine(reader, key.full_name(), deck.load[key.name], allowed(deck.load[key.name]), basis);
+    }
   }
 }
 

@@ -43,7 +43,7 @@ std::string Reader::finish() {
   std::vector<std::string> known;
   known.reserve(settings_.size());
   for (const Setting& setting : settings_) known.push_back(setting.name);
-  doubtful_.merge(report_unknown_keys(document_, known, problems_));
+  doubtful_.merge(report_unknown_keys(document_, known, open_sections_, problems_));
 
   for (const auto& [names, message] : conflicts_) {
     const auto is_doubtful = [&](const std::string& name) { return doubtful_.contains(name); };

@@ -8,6 +8,7 @@
 
 #include "deck/document.hpp"
 #include "deck/problems.hpp"
+#include "formula/parser.hpp"
 
 namespace metachron::deck {
 
@@ -20,8 +21,16 @@ class Reader {
   const Document& document() const { return document_; }
   Problems& problems() { return problems_; }
 
+  /// Those that formulas may name.
+  Constants& constants() { return constants_; }
+  /// The constants that each key's formulas name.
+  std::map<std::string, std::set<std::string>>& constants_named() { return constants_named_; }
+
   /// Makes a key known, and returns what the user gave for it, or null.
   const Entry* declare(const std::string& name);
+
+  /// Makes a section known that may have no keys.
+  void declare_section(std::string section) { open_sections_.push_back(std::move(section)); }
 
   /// Sets the TOML that stands for a declared key in the resolved deck.
   void record(const std::string& name, std::string toml);
@@ -31,6 +40,8 @@ class Reader {
 
   /// Reports a value that is wrong in itself.
   void reject(const std::string& name, std::string_view message);
+
+  bool is_rejected(const std::string& name) const { return doubtful_.contains(name); }
 
   /// Reports keys that do not go together, at the first of them that the user gave. If any of them is
   /// rejected or seems to be misspelt, the conflict may be a mere consequence and is left out.
@@ -72,6 +83,9 @@ class Reader {
   std::vector<Conflict> bad_defaults_;
   std::set<std::string> doubtful_;
   std::set<std::string> changed_;
+  std::vector<std::string> open_sections_;
+  Constants constants_;
+  std::map<std::string, std::set<std::string>> constants_named_;
 };
 
 }  // namespace metachron::deck

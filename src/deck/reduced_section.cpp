@@ -44,16 +44,24 @@ void strip_to_reduced(Reader& reader, Deck& deck) {
   require_neutral(reader, "rod.taper", rod.taper, 1.0, "1.0", uniform);
   require_neutral(reader, "rod.stiffness_profile", rod.stiffness_profile, {1.0}, "[1.0]", uniform);
   require_neutral(reader, "rod.start", rod.start, RodStart::preferred, "\"preferred\"", shaped);
-  require_zero("rod.rest_curvature", rod.rest_curvature, shaped);
+  require_neutral(reader, "rod.rest_curvature", rod.rest_formulas, {}, to_toml(Triple{}), shaped);
+  if (!rod.rest_formulas) require_zero("rod.rest_curvature", rod.rest_curvature, shaped);
   if (require_neutral(reader, "beat.type", deck.beat.type, BeatType::none, "\"none\"", shaped)) {
-    for (const char* name : {"beat.amplitude", "beat.wavelength", "beat.file"}) reader.record(name, "");
+    for (const char* name : {"beat.amplitude", "beat.wavelength", "beat.curvature", "beat.file"})
+      reader.record(name, "");
     deck.beat.file.clear();
     deck.beat.table.clear();
   }
   require_zero("fluid.shear_rate", deck.fluid.shear_rate, driven);
   for (const LoadKey& key : load_keys()) {
-    if (!key.is_in_load_section()) continue;
-    if (key.kind == LoadKey::number) {
+    if (key.kind == LoadKey::slope || !deck.load.acts(key.name)) continue;
+    if (bool has_formula = deck.load.formulas.contains(key.name); has_formula) {
+      const std::string zero = key.kind == LoadKey::number             ? to_toml(0.0)
+                               : key.full_name() == "fluid.shear_rate" ? to_toml(Pair{})
+                                                                       : to_toml(Triple{});
+      if (require_neutral(reader, key.full_name(), has_formula, false, zero, driven))
+        deck.load.formulas.erase(key.name);
+    } else if (key.kind == LoadKey::number) {
       require_zero(key.full_name(), deck.load[key.name][0], driven);
     } else {
       require_zero(key.full_name(), deck.load[key.name], driven);
@@ -76,6 +84,8 @@ void check_reduced_needs(Reader& reader, const Deck& deck) {
   need(rod.mass_per_length > 0 || rod.rotary_inertia == 0, "rod.rotary_inertia",
        "rod.mass_per_length wherever there is rod.rotary_inertia");
   const RootSummary& table = deck.carpet.table.summary;
+  need(!table.variations.any(), "carpet.file",
+       "equal rods; remove the columns of carpet.file in which they differ");
   need(table.count == 0 ||
            (table.lowest_frequency == deck.beat.frequency && table.highest_frequency == deck.beat.frequency),
        "carpet.file", "all rods to beat at beat.frequency; remove the frequency column of carpet.file");

@@ -17,12 +17,17 @@ namespace {
 using Row = std::uint32_t;
 static_assert(max_table_bytes <= max_rods);
 
-constexpr std::array<Column, 6> root_columns{{{"x", true},
-                                              {"y", true},
-                                              {"z"},
-                                              {"direction", false, "degrees"},
-                                              {"phase", false, "cycles"},
-                                              {"frequency"}}};
+constexpr std::array<Column, 11> root_columns{{{"x", true},
+                                               {"y", true},
+                                               {"z"},
+                                               {"direction", false, "degrees"},
+                                               {"phase", false, "cycles"},
+                                               {"frequency"},
+                                               {"length", false, {}, false},
+                                               {"radius", false, {}, false},
+                                               {"bending_stiffness", false, {}, false},
+                                               {"amplitude", false, {}, false},
+                                               {"tilt", false, "degrees", false}}};
 
 /// An open-addressed table of row numbers finds repeats in one pass, with at most 16 bytes per root.
 void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>& lines,
@@ -50,8 +55,8 @@ void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>&
 
 }  // namespace
 
-std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const std::string& source,
-                              Problems& problems) {
+std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const RodSettings& rod,
+                              const std::string& source, Problems& problems) {
   constexpr std::size_t shortest_row = 4;
   const std::size_t most_rows =
       std::min<std::size_t>(std::ranges::count(text, '\n'), text.size() / shortest_row);
@@ -62,18 +67,41 @@ std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const
 
   const std::size_t before = problems.count();
   bool raised = false;
-  const std::array<double, 6> fallbacks{0, 0, 0, fallback.direction, fallback.phase, fallback.frequency};
+  const std::array<double, 11> fallbacks{0,
+                                         0,
+                                         0,
+                                         fallback.direction,
+                                         fallback.phase,
+                                         fallback.frequency,
+                                         rod.length,
+                                         rod.radius,
+                                         rod.bending_stiffness,
+                                         1,
+                                         rod.tilt};
   read_csv(
       text, root_columns, fallbacks, source, problems, [&](std::span<const double> row, std::size_t line) {
-        const Root root{row[0], row[1], row[3], row[4], row[5]};
+        const Root root{row[0],
+                        row[1],
+                        row[3],
+                        row[4],
+                        row[5],
+                        {row[6] / rod.length, row[7] / rod.radius, row[8] / rod.bending_stiffness, row[9],
+                         row[10] - rod.tilt}};
         if (row[2] != 0 && !raised) {
           raised = true;
           problems.add({source, line},
                        fmt::format("z is {}, but rods stand on the wall z = 0; remove the column", row[2]));
         }
-        if (root.frequency <= 0) {
-          problems.add({source, line}, fmt::format("frequency must be above 0, not {}", root.frequency));
+        for (std::size_t c = 5; c <= 8; ++c) {
+          if (row[c] <= 0)
+            problems.add({source, line},
+                         fmt::format("{} must be above 0, not {}", root_columns[c].name, row[c]));
         }
+        if (row[9] < 0)
+          problems.add({source, line}, fmt::format("amplitude must be at least 0, not {}", row[9]));
+        if (std::abs(row[10]) > max_tilt)
+          problems.add({source, line},
+                       fmt::format("tilt must be from -{0} to {0} degrees, not {1}", max_tilt, row[10]));
         roots.push_back(root);
         lines.push_back(static_cast<Row>(line));
       });

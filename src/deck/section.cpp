@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "deck/formulas.hpp"
 #include "deck/text.hpp"
 #include "deck/words.hpp"
 
@@ -117,6 +118,56 @@ std::optional<Triple> Section::optional_triple(const char* key, Range range) {
 
 std::vector<double> Section::list(const char* key, const std::vector<double>& fallback, Range range) {
   return numbers(key, any_count, fallback, range);
+}
+
+Formulas Section::formulas(const char* key, int count, Variables allowed, bool lone_is_first) {
+  const std::string name = name_of(key);
+  const Entry* entry = reader_->document().find(name);
+  Value value = entry != nullptr ? entry->value : Value{};
+  if (entry != nullptr && value.kind == Kind::other && entry->typed && !entry->typed->starts_with('['))
+    value = {Kind::string, 0, *entry->typed, {}};
+  std::vector<Value> items = value.kind == Kind::array ? value.items : std::vector{value};
+  Formulas result;
+  if (exclusion_ || std::ranges::count(items, Kind::string, &Value::kind) == 0) {
+    const Spread first = [](double lone) { return Pair{lone, 0}; };
+    std::ranges::copy(
+        numbers(key, static_cast<Shape>(count), Numbers(count), finite, lone_is_first ? first : nullptr),
+        result.begin());
+    return result;
+  }
+
+  take(key);
+  if (value.kind != Kind::array && lone_is_first) items.resize(count, {Kind::number, 0, {}, {}});
+  const auto is_sound = [](const Value& item) {
+    return item.kind == Kind::string || (item.kind == Kind::number && std::isfinite(item.number));
+  };
+  if (std::ssize(items) != count || (count == 1 && value.kind == Kind::array) ||
+      !std::ranges::all_of(items, is_sound)) {
+    reader_->reject(name,
+                    fmt::format("must be {}, not {}",
+                                count == 1 ? "a finite number or a formula"
+                                           : fmt::format("a list of {} finite numbers or formulas", count),
+                                describe(value)));
+    return result;
+  }
+  std::string toml;
+  for (int i = 0; i < count; ++i) {
+    const bool is_formula = items[i].kind == Kind::string;
+    result[i] = is_formula ? read_formula(*reader_, name, items[i].text, allowed) : items[i].number;
+    toml += (i > 0 ? ", " : "") + (is_formula ? to_toml(items[i].text) : to_toml(items[i].number));
+  }
+  record(key, count == 1 ? toml : "[" + toml + "]", count == 1 ? to_toml(0.0) : to_toml(Numbers(count)));
+  return result;
+}
+
+bool Section::names_a_path(const char* key, std::initializer_list<std::string_view> words) const {
+  const Entry* entry = reader_->document().find(name_of(key));
+  const std::string text =
+      entry != nullptr && entry->value.kind != Kind::number ? string_in(*entry).value_or("") : "";
+  std::error_code ignored;
+  return text.find_first_of("./") != std::string::npos ||
+         (!text.empty() && std::ranges::count(words, text) == 0 &&
+          fs::exists(reader_->document().file.parent_path() / text, ignored));
 }
 
 bool Section::boolean(const char* key, bool fallback) {

@@ -55,6 +55,11 @@ class Section {
   std::array<Index, 3> optional_counts(const char* key, Index most);
   /// A list of points on or above the wall.
   std::vector<Triple> points(const char* key);
+  /// One to three numbers, any of which may be a formula; zeros by default. With `lone_is_first`, one may
+  /// stand alone.
+  Formulas formulas(const char* key, int count, Variables allowed, bool lone_is_first = false);
+  /// Whether the user gave none of a choice's words, but a text that has a dot or a slash or names a file.
+  bool names_a_path(const char* key, std::initializer_list<std::string_view> words) const;
   bool boolean(const char* key, bool fallback);
   /// Absolute, or empty for none. The deck's paths are relative to the deck, `fallback` to the working
   /// directory.

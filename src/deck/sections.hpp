@@ -7,14 +7,17 @@ namespace metachron::deck {
 
 // Each reads one section, given the settings on which its defaults and checks depend.
 
-RodSettings read_rod(Reader& reader);
-FluidSettings read_fluid(Reader& reader, const RodSettings& rod);
-LoadSettings read_load(Reader& reader);
+/// [rod] also has the carpet's spread of lengths, and the file of a given start.
+void read_rod(Reader& reader, Deck& deck);
+void read_fluid(Reader& reader, Deck& deck);
+void read_background_flow(Reader& reader, Problem& problem);
+void read_loads(Reader& reader, LoadSettings& load);
 
 BeatSettings read_beat(Reader& reader, const RodSettings& rod);
 /// Clears the beat's phase lag if a table of roots supersedes it.
-CarpetSettings read_carpet(Reader& reader, const RodSettings& rod, BeatSettings& beat,
-                           const std::optional<RootSummary>& known_roots);
+void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots);
+/// Reports the rods that are too stout for their drag, and the curvatures that are not finite on any.
+void check_rods(Reader& reader, const Deck& deck);
 
 /// An end that is neither needed nor given is zero.
 TimeSettings read_time(Reader& reader, bool needs_end);

@@ -64,8 +64,8 @@ std::string cure_for_key(const Entry& entry, const Names& matches, const Names& 
 
 }  // namespace
 
-std::set<std::string> report_unknown_keys(const Document& document, const Names& known, Problems& problems) {
-  Names sections;
+std::set<std::string> report_unknown_keys(const Document& document, const Names& known, Names sections,
+                                          Problems& problems) {
   for (const std::string& name : known) {
     if (!contains(sections, section_of(name))) sections.push_back(section_of(name));
   }

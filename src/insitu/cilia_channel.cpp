@@ -73,7 +73,7 @@ Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sam
     sample_rod(local, sample);
     for (int node = 0; node <= segments_; ++node, ++point) {
       lines.points[point] = sample.position[node];
-      radius[point] = radii_[node];
+      radius[point] = radii_[node] * carpet_.root(local).variation.radius;
       phase[point] = sample.phase;
       for (int axis = 0; axis < 3; ++axis) {
         velocity[3 * point + axis] = sample.velocity[node][axis];

@@ -13,8 +13,8 @@ Channel FlowChannel::blank() const {
   return {slab_, {{"velocity", ChannelArray::Place::point, 3, std::vector<double>(3 * slab_.points())}}};
 }
 
-Channel FlowChannel::fill(const RodSource& rods, double /*time*/) {
-  const std::vector<Triple> flow = meter_.flow_on_grid(rods);
+Channel FlowChannel::fill(const RodSource& rods, double time) {
+  const std::vector<Triple> flow = meter_.flow_on_grid(rods, time);
   Channel channel = blank();
   auto place = std::get<std::vector<double>>(channel.arrays[0].values).begin();
   const auto& [first, held, counts] = std::tie(slab_.first, slab_.held, slab_.counts);

@@ -15,7 +15,9 @@ void require_same_deck(const Ranks& ranks, const Deck& deck) {
   std::vector<std::string> keys;
   std::vector<double> largest;
   for (const auto& [key, value] : deck.values) {
-    if (key.starts_with("output.") || key.starts_with("catalyst.") || key.ends_with(".file")) continue;
+    if (key.starts_with("output.") || key.starts_with("catalyst.") || key.ends_with(".file") ||
+        (key == "rod.start" && deck.rod.start == RodStart::given))
+      continue;
     keys.push_back(key);
     largest.push_back(static_cast<double>(add_checksum<char>(0, value)));
   }

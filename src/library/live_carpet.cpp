@@ -6,6 +6,7 @@
 
 #include "deck/limits.hpp"
 #include "library/rod_arrays.hpp"
+#include "physics/load_estimate.hpp"
 #include "simulation/capacity.hpp"
 
 namespace metachron {
@@ -25,7 +26,10 @@ const Problem& checked_for_memory(const Problem& problem, const Ranks& ranks) {
 }  // namespace
 
 LiveCarpet::LiveCarpet(const Ranks& ranks, Deck deck)
-    : ranks_(ranks), deck_(std::move(deck)), engine_(ranks, checked_for_memory(deck_, ranks)) {
+    : ranks_(ranks),
+      deck_(std::move(deck)),
+      engine_(ranks, checked_for_memory(deck_, ranks)),
+      horizon_(deck_.time.end) {
   engine_.start_afresh(deck_);
 }
 
@@ -119,6 +123,7 @@ void LiveCarpet::advance_to(double time, const std::function<void()>& interrupt)
   require_reachable(time);
   target_ = std::max(time, engine_.progress().latest);
   interrupt_ = &interrupt;
+  if (target_ > horizon_) widen_horizon();
   try {
     if (engine_.last_stop() == Engine::before_start) lookout_.look_at_start();
     if (!has_reached(target_)) {
@@ -135,6 +140,15 @@ void LiveCarpet::advance_to(double time, const std::function<void()>& interrupt)
     return;
   }
   time_ = has_reached(target_) ? time : engine_.progress().earliest;
+}
+
+/// A load that grows without bound may come to need other steps than it did so far.
+void LiveCarpet::widen_horizon() {
+  constexpr double growth = 4;
+  horizon_ = growth * target_;
+  const LoadSettings before = deck_.load;
+  if (!deck_.load.formulas.empty()) estimate_loads(deck_, horizon_);
+  if (deck_.load != before) engine_.change_problem(deck_);
 }
 
 /// After an interruption, the rods that are behind catch up with the first.

@@ -45,6 +45,7 @@ class LiveCarpet : private Driver {
   Progress step_toward(Stepper& stepper, const Progress& progress, double stop) override;
   bool conclude_turn() override;
 
+  void widen_horizon();
   void require_no_failure() const;
   void require_reachable(double time) const;
   bool has_reached(double time) const;
@@ -57,6 +58,7 @@ class LiveCarpet : private Driver {
   Deck deck_;
   Callbacks callbacks_{ranks_};
   Engine engine_;
+  double horizon_;  ///< up to which the loads have been estimated
   Lookout lookout_{deck_, engine_};
   std::optional<RodGather> gather_;
   std::deque<Watcher> watchers_;

@@ -54,16 +54,11 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       extent_(problem.carpet, problem.rod.length),
       has_wall_(problem.fluid.model != FluidModel::none || problem.contact.wall),
       searches_all_(feel_each_other(problem) || carpet.total_rods() <= most_rods_searched),
-      clearances_{-Rectangle::far},
+      wall_radii_(segment_radii(problem, problem.contact.wall)),
+      segment_length_(problem.rod.length / problem.rod.segments),
       look_interval_(1 / (looks_per_beat * carpet.highest_frequency())),
       search_(carpet.ranks(), segment_radii(problem, problem.contact.rods),
-              feel_each_other(problem) ? extent_.period : std::nullopt) {
-  const std::vector<double> radii = segment_radii(problem, problem.contact.wall);
-  for (int j = 0; j < problem.rod.segments; ++j) {
-    const double arclength = problem.rod.length * (j + 1) / problem.rod.segments;
-    clearances_.push_back(arclength > root_radii * radii[0] ? radii[j] : 0);
-  }
-}
+              feel_each_other(problem) ? extent_.period : std::nullopt) {}
 
 std::vector<FrameArray> ContactCounter::measure(const RodSource& /*rods*/, double time) {
   choose_patch(time);
@@ -71,7 +66,7 @@ std::vector<FrameArray> ContactCounter::measure(const RodSource& /*rods*/, doubl
 }
 
 void ContactCounter::note(Index local, const RodSample& rod) {
-  if (is_on_wall(rod)) on_wall_.add(carpet_.numbers()[local]);
+  if (is_on_wall(rod, carpet_.root(local).variation)) on_wall_.add(carpet_.numbers()[local]);
   watch(local, rod);
 }
 
@@ -98,10 +93,10 @@ void ContactCounter::inspect(const Carpet& carpet, const RodSource& rods, double
   choose_patch(time);
   Tally on_wall;
   carpet.ranks().together([&] {
-    RodSample rod(static_cast<int>(clearances_.size()) - 1);
+    RodSample rod(static_cast<int>(wall_radii_.size()));
     for (Index local = 0; local < carpet.local_rods(); ++local) {
       rods.sample(local, rod);
-      if (is_on_wall(rod)) on_wall.add(carpet.numbers()[local]);
+      if (is_on_wall(rod, carpet.root(local).variation)) on_wall.add(carpet.numbers()[local]);
       if (for_crossing) watch(local, rod);
     }
   });
@@ -131,10 +126,13 @@ void ContactCounter::choose_patch(double time) {
   }
 }
 
-bool ContactCounter::is_on_wall(const RodSample& rod) const {
-  return has_wall_ &&
-         !std::ranges::equal(rod.position, clearances_,
-                             [](const Triple& node, double clearance) { return node[2] >= clearance; });
+bool ContactCounter::is_on_wall(const RodSample& rod, const Variation& variation) const {
+  const double free_from =
+      root_radii * wall_radii_[0] * variation.radius / (segment_length_ * variation.length);
+  for (int j = 1; has_wall_ && j <= std::ssize(wall_radii_); ++j) {
+    if (!(rod.position[j][2] >= (j > free_from ? variation.radius * wall_radii_[j - 1] : 0))) return true;
+  }
+  return false;
 }
 
 void ContactCounter::watch(Index local, const RodSample& rod) {
@@ -143,7 +141,7 @@ void ContactCounter::watch(Index local, const RodSample& rod) {
     return place >= patch_.low[c] && place <= patch_.high[c];
   };
   if (!searches_all_ && !(is_inside(root.x, 0) && is_inside(root.y, 1))) return;
-  search_.add(rod.position);
+  search_.add(rod.position, root.variation.radius);
   watched_.push_back(carpet_.numbers()[local]);
 }
 

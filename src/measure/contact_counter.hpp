@@ -43,7 +43,7 @@ class ContactCounter : public Instrument {
   };
 
   void choose_patch(double time);
-  bool is_on_wall(const RodSample& rod) const;
+  bool is_on_wall(const RodSample& rod, const Variation& variation) const;
   void watch(Index local, const RodSample& rod);
   Tally count_crossing();
   std::string name_rods(const Tally& tally) const;
@@ -56,7 +56,8 @@ class ContactCounter : public Instrument {
   CarpetExtent extent_;
   bool has_wall_;
   bool searches_all_;
-  std::vector<double> clearances_;  ///< the height below which each node touches the wall
+  std::vector<double> wall_radii_;  ///< of the deck's rod's segments
+  double segment_length_;
   double look_interval_;
   CrossingSearch search_;
 

@@ -38,7 +38,8 @@ CrossingSearch::CrossingSearch(const Ranks& ranks, std::vector<double> radii,
       segments_(static_cast<int>(radii_.size())),
       leaves_(static_cast<int>(std::bit_ceil((radii_.size() + segments_per_leaf - 1) / segments_per_leaf))) {}
 
-void CrossingSearch::add(std::span<const Triple> nodes) {
+void CrossingSearch::add(std::span<const Triple> nodes, double thickness) {
+  thicknesses_.push_back(thickness);
   nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
   boxes_.resize(boxes_.size() + 2 * leaves_);
   const std::span tree = std::span(boxes_).last(2 * leaves_);
@@ -47,7 +48,7 @@ void CrossingSearch::add(std::span<const Triple> nodes) {
     double radius = 0;
     for (int j = first; j < std::min(first + segments_per_leaf, segments_); ++j) {
       leaf.include(nodes[j + 1], nodes[j + 1]);
-      radius = std::max(radius, radii_[j]);
+      radius = std::max(radius, thickness * radii_[j]);
     }
     const Triple margin{radius, radius, radius};
     tree[leaves_ + first / segments_per_leaf] = {leaf.low - margin, leaf.high + margin};
@@ -65,6 +66,7 @@ std::vector<bool> CrossingSearch::finish() {
   std::vector<bool> crossing;
   ranks_.together([&] { crossing = search(own_rods); });
   nodes_.clear();
+  thicknesses_.clear();
   boxes_.clear();
   return crossing;
 }
@@ -102,11 +104,12 @@ void CrossingSearch::add_neighbours() {
   MPI_Alltoallv(outgoing.data(), sent.data(), sent_before.data(), MPI_DOUBLE, incoming.data(),
                 received.data(), received_before.data(), MPI_DOUBLE, ranks_.comm());
   ranks_.together([&] {
-    for (std::size_t first = 0; first < incoming.size(); first += segments_ + 1)
-      add(std::span(incoming).subspan(first, segments_ + 1));
+    for (std::size_t first = 0; first < incoming.size(); first += segments_ + 2)
+      add(std::span(incoming).subspan(first, segments_ + 1), incoming[first + segments_ + 1][0]);
   });
 }
 
+/// Each is a rod's nodes, and then its thickness.
 void CrossingSearch::append_copies(const Rectangle& wanted, bool images_only,
                                    std::vector<Triple>& copies) const {
   const Pair step = period_.value_or(Pair{});
@@ -119,6 +122,7 @@ void CrossingSearch::append_copies(const Rectangle& wanted, bool images_only,
         if (images_only && m == 0 && n == 0) continue;
         const Triple shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1], 0};
         for (const Triple& node : nodes_of(rod)) copies.push_back(node + shift);
+        copies.push_back({thicknesses_[rod]});
       }
     }
   }
@@ -173,7 +177,8 @@ bool CrossingSearch::leaves_touch(Index rod, int leaf, Index other, int other_le
     for (int j = other_leaf * segments_per_leaf; j < end_of(other_leaf); ++j) {
       const Triple half_b = 0.5 * (b[j + 1] - b[j]), middle_b = b[j] + half_b, gap = middle_b - middle_a;
       // Most pairs are clearly apart along the line through their midpoints.
-      const double squared = dot(gap, gap), reach = touching * (radii_[i] + radii_[j]);
+      const double squared = dot(gap, gap),
+                   reach = touching * (thicknesses_[rod] * radii_[i] + thicknesses_[other] * radii_[j]);
       const double clear = squared - std::abs(dot(gap, half_a)) - std::abs(dot(gap, half_b));
       if (clear > 0 && clear * clear > reach * reach * squared) continue;
       if (length_of(nearest_points(a[i] - b[j], 2 * half_a, 2 * half_b).separation) < reach) return true;

@@ -12,11 +12,11 @@ namespace metachron {
 /// boxes gives the pairs that might, and a binary tree of boxes along each rod gives the segments.
 class CrossingSearch {
  public:
-  /// `radii` are those of a rod's segments.
+  /// `radii` are those of the segments of a rod whose thickness is 1.
   CrossingSearch(const Ranks& ranks, std::vector<double> radii, const std::optional<Pair>& period);
 
   /// Adds one of this rank's rods.
-  void add(std::span<const Triple> nodes);
+  void add(std::span<const Triple> nodes, double thickness);
 
   /// Collective. Whether each rod that was added touches another. The search is then empty again.
   std::vector<bool> finish();
@@ -48,6 +48,7 @@ class CrossingSearch {
   int segments_;
   int leaves_;  ///< a power of two; the last may be empty
   std::vector<Triple> nodes_;
+  std::vector<double> thicknesses_;
   std::vector<Box> boxes_;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "carpet/extent.hpp"
+#include "steppers/chain_of.hpp"
 #include "support/random.hpp"
 #include "support/triples.hpp"
 
@@ -19,12 +20,16 @@ Index count_tracers(const FluidSettings& fluid) {
   return std::ssize(fluid.tracers) + fluid.random_tracers;
 }
 
-/// Tracers step at every frame, and often enough between them to follow the beat, or else the whole run.
+/// Tracers step at every frame, and often enough between them to follow the beat and the formulas, or else
+/// the whole run.
 Cadence tracer_cadence(const Problem& problem, double interval, double frequency) {
   const double end = problem.time.end;
   if (count_tracers(problem.fluid) == 0) return {end, end};
-  const double longest = problem.beat.type == BeatType::none ? end / tracer_steps_per_run
-                                                             : 1 / (tracer_steps_per_beat * frequency);
+  double longest = problem.beat.type == BeatType::none ? end / tracer_steps_per_run
+                                                       : 1 / (tracer_steps_per_beat * frequency);
+  // That step is an eighth of a formula's period at most.
+  const double coarse = longest * tracer_steps_per_beat / 8;
+  longest *= even_step_for_formulas(problem, coarse, end) / coarse;
   const double span = std::min(interval, end);
   double parts = std::ceil(span / longest - 1e-6);
   if (problem.time.step) {
@@ -38,7 +43,7 @@ Cadence tracer_cadence(const Problem& problem, double interval, double frequency
 /// One cell of a periodic carpet, or else all that the rods can reach.
 FlowGrid flow_grid(const Problem& problem) {
   const CarpetExtent extent(problem.carpet, problem.rod.length);
-  Rectangle box = extent.roots.widened(problem.rod.length);
+  Rectangle box = extent.roots.widened(problem.largest_rod().length);
   if (extent.period)
     box = {extent.roots.low, {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1]}};
   FlowGrid grid{
@@ -95,7 +100,7 @@ double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
          600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments / ranks;
 }
 
-std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods) {
+std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time) {
   const Index nx = grid_.counts[0], ny = grid_.counts[1];
   std::vector<Triple> points;
   carpet_.ranks().together([&] { points.resize(nx * ny * grid_.counts[2]); });
@@ -104,7 +109,7 @@ std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods) {
     for (int c = 0; c < 3; ++c)
       points[i][c] = grid_.origin[c] + static_cast<double>(index[c]) * grid_.spacing[c];
   }
-  return at_grid_.velocities(Segments(carpet_, rods, segments_), points);
+  return at_grid_.velocities(Segments(carpet_, rods, segments_), points, time);
 }
 
 std::vector<Triple> FlowMeter::tracers_at(double time) const {
@@ -123,7 +128,7 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   if (tracers_.empty()) return;
   const double step = time - time_;
   const std::vector<Triple> flow =
-      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time));
+      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time), time);
   for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
     tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
     accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
@@ -167,9 +172,9 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   const auto [nx, ny, nz] = grid_.counts;
   if (!probes_.empty()) {
     add("probe_velocity", {std::ssize(probes_), 3},
-        at_probes_.velocities(Segments(carpet_, rods, segments_), probes_));
+        at_probes_.velocities(Segments(carpet_, rods, segments_), probes_, time));
   }
-  if (nx > 0) add("flow_velocity", {nz, ny, nx, 3}, flow_on_grid(rods));
+  if (nx > 0) add("flow_velocity", {nz, ny, nx, 3}, flow_on_grid(rods, time));
   if (!tracers_.empty()) add("tracer_position", {std::ssize(tracers_), 3}, tracers_at(time));
   return arrays;
 }

@@ -18,7 +18,7 @@ class FlowMeter : public Observer, public Instrument {
 
   const FlowGrid& grid() const { return grid_; }
   /// With x running fastest.
-  std::vector<Triple> flow_on_grid(const RodSource& rods);
+  std::vector<Triple> flow_on_grid(const RodSource& rods, double time);
   /// Where the tracers are expected, a little after their last step.
   std::vector<Triple> tracers_at(double time) const;
 

@@ -1,16 +1,19 @@
 #include "measure/flow_sampler.hpp"
 
 #include "physics/stokes/slender_body.hpp"
+#include "support/triples.hpp"
 
 namespace metachron {
 
 FlowSampler::FlowSampler(const Problem& problem, const Ranks& ranks, bool wandering)
     : ranks_(ranks),
       rods_(carpet_mobility(problem.carpet, problem.rod, problem.fluid)),
-      shear_rate_(problem.fluid.shear_rate),
+      background_(problem),
       wandering_(wandering) {}
 
-std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<const Triple> points) {
+std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<const Triple> points,
+                                            double time) {
+  using namespace triples;
   if (points.empty()) return {};
   Mobility::Settings settings = rods_;
   Domain& domain = settings.domain;
@@ -35,9 +38,11 @@ std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<
     ceiling_ = domain.ceiling;
   }
   std::vector<Triple> flow = mobility_->at_points(segments.midpoints, segments.forces, targets);
-  for (std::size_t i = 0; i < flow.size(); ++i) {
-    for (int c = 0; c < 2; ++c) flow[i][c] += shear_rate_[c] * points[i][2];
-  }
+  if (background_.is_still()) return flow;
+  ranks_.together([&] {
+    for (std::size_t i = 0; i < flow.size(); ++i)
+      flow[i] = flow[i] + background_.at(points[i], {points[i][0], points[i][1]}, time);
+  });
   return flow;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "measure/segments.hpp"
+#include "physics/background.hpp"
 #include "physics/stokes/mobility.hpp"
 #include "steppers/problem.hpp"
 
@@ -13,12 +14,12 @@ class FlowSampler {
   FlowSampler(const Problem& problem, const Ranks& ranks, bool wandering);
 
   /// Collective.
-  std::vector<Triple> velocities(const Segments& segments, std::span<const Triple> points);
+  std::vector<Triple> velocities(const Segments& segments, std::span<const Triple> points, double time);
 
  private:
   Ranks ranks_;
   Mobility::Settings rods_;
-  Pair shear_rate_;
+  Background background_;
   bool wandering_;
   double ceiling_ = 0;
   std::optional<Mobility> mobility_;

@@ -65,10 +65,19 @@ std::vector<double> sum_classes(const Carpet& carpet) {
   return sums;
 }
 
+bool rods_are_alike(const Problem& problem) {
+  const Chain chain = chain_for_layout(problem);
+  const auto knows_place = [](const FormulaTable& formulas) {
+    return formulas.uses(of_root) || formulas.uses(of_point);
+  };
+  return !couples_rods(problem) && !chain.own.any && problem.rod.start != RodStart::given &&
+         chain.loads.are_simple && !knows_place(chain.loads.formulas) && !knows_place(chain.curvature);
+}
+
 }  // namespace
 
 std::unique_ptr<StandIns> StandIns::make(const Problem& problem, const Carpet& carpet) {
-  if (couples_rods(problem) || !loads_of(problem).are_simple) return nullptr;
+  if (!rods_are_alike(problem)) return nullptr;
   const std::vector<double> sums = sum_classes(carpet);
   std::vector<Root> roots;
   std::vector<Weight> weights;
@@ -91,7 +100,7 @@ std::unique_ptr<StandIns> StandIns::make(const Problem& problem, const Carpet& c
 
   Problem few = problem;
   few.beat.random_phase = false;
-  few.beat.frequency_spread = 0;
+  few.beat.frequency_spread = few.beat.direction_spread = 0;
   few.carpet = {};
   few.carpet.file = "stand-ins";
   few.carpet.table = RootTable(std::move(roots));

@@ -17,7 +17,7 @@ class StandIns {
     double flow;   ///< a little less, if their directions differ
   };
 
-  /// Null if the rods feel each other or where they stand, or are too few to be worth it.
+  /// Null if the rods feel each other or where they stand, differ otherwise, or are too few to be worth it.
   static std::unique_ptr<StandIns> make(const Problem& problem, const Carpet& carpet);
 
   /// `problem` has their own carpet, and `weights` are by their numbers.

@@ -48,7 +48,7 @@ void Recorder::start(const StateParts& parts) {
       directory_.remove(frame_name(frame));
     }
   });
-  if (frames() == 0) write_mesh(carpet_, settings_.segments, directory_);
+  if (frames() == 0) write_mesh(carpet_, settings_.segments, settings_.radii, directory_);
 }
 
 double Recorder::disk_bytes(Index rods, const Settings& settings) {
@@ -57,7 +57,7 @@ double Recorder::disk_bytes(Index rods, const Settings& settings) {
   double frame = overhead, mesh = overhead;
   for (const RodDataset& dataset : settings.datasets())
     frame += static_cast<double>(rods) * bytes_per_rod(dataset);
-  for (const RodDataset& dataset : mesh_datasets(rods, settings.segments)) {
+  for (const RodDataset& dataset : mesh_datasets(rods, settings.segments, !settings.radii.empty())) {
     mesh += static_cast<double>(rods) * bytes_per_rod(dataset);
   }
   return mesh + frame * static_cast<double>(settings.cadence.count());
@@ -116,9 +116,10 @@ std::vector<RodDataset> Recorder::term_datasets_of(Index frame) const {
 void Recorder::write_index() {
   constexpr int run_time_per_index_time = 100;
   const auto start = Clock::now();
-  directory_.write("carpet.xmf",
-                   xdmf_index(carpet_.total_rods(), settings_.segments, settings_.fields,
-                              std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
+  directory_.write(
+      "carpet.xmf",
+      xdmf_index(carpet_.total_rods(), settings_.segments, !settings_.radii.empty(), settings_.fields,
+                 std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
   for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, series_.times());
   next_index_ = start + run_time_per_index_time * (Clock::now() - start);
 }

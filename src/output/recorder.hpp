@@ -16,6 +16,7 @@ class Recorder : public Observer {
     int segments;
     std::vector<FrameField> fields;
     std::vector<TermField> term_fields{};  ///< which a restart may add or drop
+    std::vector<double> radii{};           ///< of the deck's rod's segments, if rods differ in them
 
     RodDataset dataset_of_term(const std::string& name, int components) const {
       return term_dataset(name, components, segments, fields.front().dataset.storage);

@@ -5,7 +5,7 @@
 
 #include "carpet/carpet.hpp"
 #include "output/directory.hpp"
-#include "output/hdf5.hpp"
+#include "parallel/hdf5.hpp"
 
 namespace metachron {
 

@@ -51,34 +51,39 @@ std::string frame_name(Index number) {
   return fmt::format("frames/{:06}.h5", number);
 }
 
-std::vector<RodDataset> mesh_datasets(Index rods, int segments) {
+std::vector<RodDataset> mesh_datasets(Index rods, int segments, bool has_radii) {
   const bool small = rods * (segments + 1) <= std::numeric_limits<std::int32_t>::max();
-  return {{"connectivity", {segments, 2}, small ? Storage::int32 : Storage::int64},
-          {"rod", {segments}, Storage::int32}};
+  std::vector<RodDataset> datasets{{"connectivity", {segments, 2}, small ? Storage::int32 : Storage::int64},
+                                   {"rod", {segments}, Storage::int32}};
+  if (has_radii) datasets.push_back({"radius", {segments}, Storage::float64});
+  return datasets;
 }
 
-void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory) {
+void write_mesh(const Carpet& carpet, int segments, std::span<const double> radii,
+                OutputDirectory& directory) {
   RodFile file(carpet, directory, "mesh.h5");
-  file.write(mesh_datasets(carpet.total_rods(), segments), [&](Index local, auto rows) {
+  file.write(mesh_datasets(carpet.total_rods(), segments, !radii.empty()), [&](Index local, auto rows) {
     const auto number = static_cast<double>(carpet.numbers()[local]);
     for (int j = 0; j < segments; ++j) {
       rows[0][2 * j] = number * (segments + 1) + j;
       rows[0][2 * j + 1] = rows[0][2 * j] + 1;
       rows[1][j] = number;
+      if (!radii.empty()) rows[2][j] = radii[j] * carpet.root(local).variation.radius;
     }
   });
   file.publish();
 }
 
-std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
+std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vector<FrameField>& fields,
                        const std::function<std::vector<RodDataset>(Index frame)>& further,
                        const std::vector<double>& times) {
-  const std::vector<RodDataset> mesh = mesh_datasets(rods, segments);
+  const std::vector<RodDataset> mesh = mesh_datasets(rods, segments, has_radii);
   const std::string shared = fmt::format(
                                  "   <Topology TopologyType=\"Polyline\" NodesPerElement=\"2\" "
                                  "NumberOfElements=\"{}\">{}</Topology>\n",
                                  rods * segments, data_item("mesh.h5", mesh[0], rods)) +
-                             attribute("mesh.h5", mesh[1], rods, "Cell");
+                             attribute("mesh.h5", mesh[1], rods, "Cell") +
+                             (has_radii ? attribute("mesh.h5", mesh[2], rods, "Cell") : "");
 
   return time_series("cilia", times, [&](Index frame) {
     const std::string file = frame_name(frame);

@@ -6,15 +6,17 @@ namespace metachron {
 
 std::string frame_name(Index number);
 
-/// The datasets of mesh.h5: each segment's two nodes, and its rod's number.
-std::vector<RodDataset> mesh_datasets(Index rods, int segments);
+/// The datasets of mesh.h5: each segment's two nodes, its rod's number, and its radius if rods differ in
+/// that.
+std::vector<RodDataset> mesh_datasets(Index rods, int segments, bool has_radii);
 
 /// Collective. Writes mesh.h5, which all frames share.
-void write_mesh(const Carpet& carpet, int segments, OutputDirectory& directory);
+void write_mesh(const Carpet& carpet, int segments, std::span<const double> radii,
+                OutputDirectory& directory);
 
 /// The text of carpet.xmf: a time series with one line cell for each segment. All frames have `fields`, and
 /// each has its own further datasets of the segments.
-std::string xdmf_index(Index rods, int segments, const std::vector<FrameField>& fields,
+std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vector<FrameField>& fields,
                        const std::function<std::vector<RodDataset>(Index frame)>& further,
                        const std::vector<double>& times);
 

@@ -125,6 +125,7 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   read(readout.tangents, ExchangeLayout::tangent);
   read(readout.normals, ExchangeLayout::normal);
   read(readout.guessed_velocities, ExchangeLayout::guessed_velocity);
+  const double h = chain_.length_unit * carpet_.root(local).variation.length;
   const auto read_nodes = [&](std::span<Triple> nodes, auto row) {
     for (Index j = 0; !nodes.empty() && j < segments; ++j)
       nodes[first + local + j + 1] = exchange.triple(row(j));
@@ -132,14 +133,13 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   read_nodes(readout.start_nodes, ExchangeLayout::start_node);
   read_nodes(readout.end_nodes, ExchangeLayout::end_node);
   for (Index j = 0, i = first + local; !readout.guessed_nodes.empty() && j < segments; ++j, ++i) {
-    readout.guessed_nodes[i + 1] =
-        readout.guessed_nodes[i] + chain_.length_unit * exchange.triple(ExchangeLayout::tangent(j));
+    readout.guessed_nodes[i + 1] = readout.guessed_nodes[i] + h * exchange.triple(ExchangeLayout::tangent(j));
   }
   Triple node{carpet_.root(local).x, carpet_.root(local).y, 0};
   for (Index j = 0; !readout.midpoints.empty() && j < segments; ++j) {
     const Triple tangent = exchange.triple(ExchangeLayout::tangent(j));
-    readout.midpoints[first + j] = node + (chain_.length_unit / 2) * tangent;
-    node = node + chain_.length_unit * tangent;
+    readout.midpoints[first + j] = node + (h / 2) * tangent;
+    node = node + h * tangent;
   }
 }
 

@@ -19,6 +19,14 @@ struct Physics {
   LoadSettings load;
   ContactSettings contact;
   std::vector<UserForce> forces;
+
+  /// As long and as thick as any.
+  RodSettings largest_rod() const { return rod.varied(carpet.variations().most); }
+  /// In the middle of their range.
+  RodSettings typical_rod() const { return rod.varied(carpet.variations().middle()); }
+  bool has_background_flow() const {
+    return fluid.shear_rate != Pair{} || load.acts("shear_rate") || load.acts("flow");
+  }
 };
 
 }  // namespace metachron

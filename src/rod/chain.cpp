@@ -4,22 +4,13 @@
 #include "support/triples.hpp"
 
 namespace metachron {
-namespace {
-
 using namespace triples;
-
-/// A uniform bar resists turning about its end by normal/3, where its two halves at the ends would by
-/// normal/2.
-SegmentImpedance<double> impedance_of(const Drag& drag) {
-  return {drag.normal / 2, drag.tangential - drag.normal, -drag.normal / 6, drag.spin + drag.normal / 6};
-}
-
-}  // namespace
 
 Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, CurvatureSeries preferred)
     : model(rod.model),
       length_unit(rod.length / rod.segments),
       moment_unit(rod.bending_stiffness / length_unit),
+      clamp(rod.clamp()),
       loads(std::move(its_loads)),
       fluid(std::move(its_fluid)),
       has_mass(rod.mass_per_length > 0),
@@ -32,7 +23,14 @@ Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, 
                 .tip_moment = (1 / moment_unit) * load.tip_moment,
                 .follower_force = load.follower_force * per_force,
                 .follower_density = load.follower_density * h * per_force,
-                .time = load.time};
+                .time = load.time,
+                .shear_rate = load.shear_rate + (2 / rod.length) * load.flow,
+                .is_any_way = load.is_any_way || (loads.any && rod.tilt != 0)};
+  if (rod.rest_formulas && rod.has_live_curvature()) {
+    for (const Formula& component : *rod.rest_formulas) curvature.add({component, "rod.rest_curvature"});
+  }
+  curvature.lay_out(rod.segments);
+  loads.formulas.lay_out(rod.segments);
 
   const double translation = h * h * h / moment_unit;
   const double rotation = h / moment_unit;

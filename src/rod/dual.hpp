@@ -16,6 +16,9 @@ struct Dual {
   Dual(double constant = 0) : value(constant), slopes(Slopes::Zero()) {}
   Dual(double its_value, Slopes its_slopes) : value(its_value), slopes(std::move(its_slopes)) {}
 
+  static constexpr int width = 1;
+  static Dual load(const double* place) { return *place; }
+
   using Arg = const Dual&;
   friend Dual operator+(Arg a, Arg b) { return {a.value + b.value, a.slopes + b.slopes}; }
   friend Dual operator-(Arg a, Arg b) { return {a.value - b.value, a.slopes - b.slopes}; }

@@ -38,4 +38,13 @@ std::vector<Triple> flaw_rotations(const RodSettings& rod, Index seed, Index num
   return rotations;
 }
 
+std::vector<Triple> starting_bend(const RodSettings& rod, Index seed, Index number) {
+  using namespace triples;
+  std::vector<Triple> rotations = flaw_rotations(rod, seed, number);
+  if (rod.start != RodStart::given) return rotations;
+  const std::vector<Triple> given = rod.given_shape(number, rod);
+  for (int j = 0; j < rod.segments; ++j) rotations[j] = rotations[j] + given[j];
+  return rotations;
+}
+
 }  // namespace metachron

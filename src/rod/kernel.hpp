@@ -17,7 +17,8 @@ struct Kernel {
 
   /// In doubles.
   std::size_t workspace_size(const Chain& chain) const {
-    return bytes_per_joint * chain.beat.joints() / sizeof(double);
+    return bytes_per_joint * chain.beat.joints() / sizeof(double) +
+           (chain.loads.formulas.rows() + chain.curvature.rows()) * width;
   }
 
   /// Steps each rod of a pack toward `target`, which it meets exactly, for at most `attempts` tries.

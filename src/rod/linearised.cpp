@@ -10,7 +10,7 @@ using Eigen::Vector3d;
 
 /// The frames, and all that does not depend on the loads.
 void place_linear_segments(const Chain& chain, const RodPose& pose, LinearRod& rod) {
-  Eigen::Quaterniond frame = Eigen::Quaterniond::Identity();
+  Eigen::Quaterniond frame(chain.clamp[0], 0, chain.clamp[1], 0);
   Vector3d node = Vector3d::Zero();
   for (int j = 0; j < chain.segments(); ++j) {
     const Link& link = chain.links[j];

@@ -32,6 +32,8 @@ struct LinearLoad {
   /// The stiffness that the sweep takes implicitly, against a shift and against a turn of the tangent.
   Eigen::Matrix3d swept_by_shift = force_by_shift;
   double swept_by_turn = 0;
+  Eigen::Matrix3d swept_by_spin = force_by_shift;  ///< and against any turn
+  bool sweeps_turns = false;  ///< whether the last two stand for all that is stiff in `torque_by_turn`
 };
 
 /// A segment and the joint at its near end.

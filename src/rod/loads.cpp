@@ -14,6 +14,9 @@ void LoadScale::add(const LoadScale& other) {
   follower_force += other.follower_force;
   follower_density += other.follower_density;
   time = std::min(time, other.time);
+  shear_rate = shear_rate + other.shear_rate;
+  flow = flow + other.flow;
+  is_any_way = is_any_way || other.is_any_way;
 }
 
 }  // namespace metachron

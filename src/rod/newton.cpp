@@ -58,19 +58,30 @@ class NewtonSweep {
 
     // Newton's method would as soon settle on a column that should buckle. Compression that stays at the
     // guess drives it away from there.
-    if (!fold_toward_base(chain, beta, true)) fold_toward_base(chain, beta, false);
+    // And where a field hardly holds a segment at the guess, it would throw that far beyond the field's axis.
+    constexpr double trusted_turn = 0.2;
+    const bool has_field = rod_.segments.front().load.sweeps_turns;
+    if (fold_toward_base(chain, beta, true) && (beta * unfold(rates) < trusted_turn || !has_field)) return;
+    fold_toward_base(chain, beta, false);
+    unfold(rates);
+  }
 
-    spin = velocity = Vector3d::Zero();
+ private:
+  /// Returns the fastest spin of a segment.
+  double unfold(std::span<Triple> rates) const {
+    Vector3d spin = Vector3d::Zero(), velocity = spin;
+    double fastest = 0;
     for (std::size_t j = 0; j < rates.size(); ++j) {
       const Joint& joint = joints_[j];
       const Vector3d parent_spin = spin;
       spin = joint.free + joint.from_spin * parent_spin - joint.from_velocity * velocity;
       velocity += spin.cross(rod_.segments[j].tangent);
       Vector3d::Map(rates[j].data()) = rod_.segments[j].axes.transpose() * (spin - parent_spin);
+      fastest = std::max(fastest, spin.squaredNorm());
     }
+    return std::sqrt(fastest);
   }
 
- private:
   struct Joint {
     Vector3d spin, velocity;  ///< of the segment and its midpoint, for d
     /// For z, the segment spins at free + from_spin ω_parent − from_velocity v.
@@ -91,15 +102,19 @@ class NewtonSweep {
       const LinearLoad& load = segment.load;
       const double swept =
           std::max(segment.fixed_tension + rod_.tip.following.dot(segment.tangent), 0.0) + load.swept_by_turn;
+      Matrix3d moment_by_turn = segment.moment_by_turn;
+      if (!with_compression && load.sweeps_turns)
+        moment_by_turn += load.swept_by_turn * segment.across + load.swept_by_spin - load.torque_by_turn;
       beyond.move_back(segment.tangent / 2);
       beyond.a += segment.drag + beta * load.force_by_shift;
       beyond.a.diagonal().array() += chain.links[j].mass / beta;
       beyond.b += beta * load.force_by_turn;
       beyond.d += segment.spin_drag + segment.spin_inertia / beta +
-                  beta * (segment.moment_by_turn + tension * segment.across);
+                  beta * (moment_by_turn + tension * segment.across);
       beyond.force -= beta * ((load.force_by_shift - load.swept_by_shift) * joint.velocity +
                               load.force_by_turn * joint.spin);
-      beyond.moment -= beta * (segment.moment_by_turn + (tension - swept) * segment.across) * joint.spin;
+      beyond.moment -=
+          beta * (moment_by_turn - load.swept_by_spin + (tension - swept) * segment.across) * joint.spin;
       beyond.move_back(segment.tangent / 2);
 
       // The joint's moment is own ω − parents ω_parent + held.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rod/chain.hpp"
+#include "rod/step_rule.hpp"
 
 namespace metachron {
 
@@ -22,7 +23,14 @@ class PackLayout {
     direction_sine,
     frequency,
     phase_offset,  ///< cycles
+    clamp_cosine,  ///< of half the tilt
+    clamp_sine,
+    length_unit,
+    per_moment_unit,
     failure,
+    /// The last formula that was not finite, as in FormulaTable and negative for the curvature's, and when.
+    formula_fault,
+    fault_time,
     // The state starts here.
     time,
     last_step,  ///< zero before the first
@@ -46,11 +54,15 @@ class PackLayout {
         stride_(momentum_ + (chain.has_rotary_inertia ? 2 * spin_rows_ : 0)),
         segments_(chain.segments()),
         own_rows_(header_rows + segments_ * stride_),
-        rows_(own_rows_ + 2 * segments_ * chain.loads.state_size) {}
+        first_part_(own_rows_ + 2 * segments_ * chain.loads.state_size),
+        part_stride_(3 + chain.own.beat_terms * spin_rows_),
+        rows_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_) {}
 
   int rows() const { return rows_; }
   /// The rows before those of the loads.
   int own_rows() const { return own_rows_; }
+  /// The rows before those in which rods differ.
+  int state_rows() const { return first_part_; }
   /// Rows per rotation: κ2 alone in the plane.
   int spin_rows() const { return spin_rows_; }
 
@@ -69,6 +81,15 @@ class PackLayout {
     return own_rows_ + 2 * (Index{load.first_state} * segments_ + j * load.state_size);
   }
 
+  // Only if rods differ. The first three are factors on the chain's.
+  Index own_amplitude() const { return first_part_; }
+  Index own_mass() const { return first_part_ + 1; }
+  Index own_rotary_inertia() const { return first_part_ + 2; }
+  Index own_rule() const { return first_part_ + 3; }
+  /// Segment j's three drags, and the terms of its joint's preferred rotation.
+  Index own_drag(Index j) const { return own_rule() + own_rule_rows + j * part_stride_; }
+  Index own_beat(Index j, int term) const { return own_drag(j) + 3 + term * spin_rows_; }
+
  private:
   int spin_rows_;
   int vector_rows_;
@@ -76,12 +97,14 @@ class PackLayout {
   int stride_;
   int segments_;
   int own_rows_;
+  int first_part_;
+  int part_stride_;
   int rows_;
 };
 
 /// The rows of a table that holds what a RodSample does, with positions relative to the root.
 struct SampleLayout {
-  enum Header { elastic_energy, kinetic_energy, power, header_rows };
+  enum Header { elastic_energy, kinetic_energy, power, formula_fault, header_rows };
 
   static Index rows(Index segments) { return position(segments); }
   /// The first two are those of segment j's far end.

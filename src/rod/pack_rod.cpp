@@ -5,7 +5,19 @@
 namespace metachron {
 using namespace triples;
 
-void start_rod(const Root& root, Column<double> column) {
+namespace {
+
+StraightRod straight_rod(const Chain& chain, Column<const double> column) {
+  const double length = column[PackLayout::length_unit] * chain.segments();
+  const double cosine = column[PackLayout::clamp_cosine], sine = column[PackLayout::clamp_sine];
+  return {{column[PackLayout::root_x], column[PackLayout::root_y]},
+          turn(length * Triple{2 * sine * cosine, 0, cosine * cosine - sine * sine},
+               column[PackLayout::direction_cosine], column[PackLayout::direction_sine])};
+}
+
+}  // namespace
+
+void start_rod(const Chain& chain, const Root& root, Column<double> column) {
   const Pair heading = root.heading();
   column[PackLayout::root_x] = root.x;
   column[PackLayout::root_y] = root.y;
@@ -13,6 +25,80 @@ void start_rod(const Root& root, Column<double> column) {
   column[PackLayout::direction_sine] = heading[1];
   column[PackLayout::frequency] = root.frequency;
   column[PackLayout::phase_offset] = root.phase;
+  column[PackLayout::clamp_cosine] = chain.clamp[0];
+  column[PackLayout::clamp_sine] = chain.clamp[1];
+  column[PackLayout::length_unit] = chain.length_unit;
+  column[PackLayout::per_moment_unit] = 1 / chain.moment_unit;
+}
+
+void set_own_parts(const Chain& shared, const Chain& own, double amplitude, const StepRule& rule,
+                   Column<double> column) {
+  const PackLayout layout(shared);
+  const Link &first = own.links.front(), &usual = shared.links.front();
+  column[layout.own_amplitude()] = amplitude;
+  column[layout.own_mass()] = shared.has_mass ? first.mass / usual.mass : 0;
+  column[layout.own_rotary_inertia()] =
+      shared.has_rotary_inertia ? first.rotary_inertia / usual.rotary_inertia : 0;
+  const RuleRows rows = rows_of(rule);
+  for (int row = 0; row < own_rule_rows; ++row) column[layout.own_rule() + row] = rows[row];
+  for (int j = 0; j < shared.segments(); ++j) {
+    const Drag& drag = own.links[j].drag;
+    column.set_triple(layout.own_drag(j), {drag.tangential, drag.normal, drag.spin});
+    for (int term = 0; term < std::min(shared.own.beat_terms, own.beat.terms()); ++term) {
+      Triple rotation{};
+      for (int c = 0; c < 3; ++c)
+        rotation[c] = own.beat.row(c, term)[j] -
+                      (shared.own.adds_to_beat ? amplitude * shared.beat.row(c, term)[j] : 0);
+      column.set_spin(layout.own_beat(j, term), layout.spin_rows(), rotation);
+    }
+  }
+}
+
+const Chain& chain_in(const Chain& shared, Column<const double> column) {
+  if (!shared.own.any) return shared;
+  if (!shared.scratch) shared.scratch = std::make_shared<Chain>(shared);
+  Chain& chain = *shared.scratch;
+  const PackLayout layout(shared);
+  chain.length_unit = column[PackLayout::length_unit];
+  chain.moment_unit = 1 / column[PackLayout::per_moment_unit];
+  chain.clamp = {column[PackLayout::clamp_cosine], column[PackLayout::clamp_sine]};
+  const double rotation = chain.length_unit / chain.moment_unit,
+               translation = chain.length_unit * chain.per_force_density();
+  for (int j = 0; j < chain.segments(); ++j) {
+    const auto [tangential, normal, spin] = column.triple(layout.own_drag(j));
+    Link& link = chain.links[j];
+    link.drag = {tangential, normal, spin};
+    link.impedance = impedance_of(link.drag);
+    link.mass = shared.links[j].mass * column[layout.own_mass()];
+    link.rotary_inertia = shared.links[j].rotary_inertia * column[layout.own_rotary_inertia()];
+    chain.fluid.drag[j] = {tangential / translation, normal / translation, spin / rotation};
+  }
+  return chain;
+}
+
+double step_in_sight(const Chain& chain, Column<const double> column, double end) {
+  const double start = column[PackLayout::time],
+               look = chain.next_look(straight_rod(chain, column), start, end);
+  // Steps are rounded to divide a span evenly, so one that is hardly shorter might come out the same.
+  return look < end ? std::min(look - start, 0.999 * (end - start)) : 0;
+}
+
+std::string formula_fault_of(const Chain& chain, double fault, double time) {
+  const FormulaTable& table = fault < 0 ? chain.curvature : chain.loads.formulas;
+  return explain_formula_fault(table.slots()[static_cast<std::size_t>(std::abs(fault)) - 1].key, time);
+}
+
+std::string pending_formula_fault(const Chain& chain, Column<const double> column) {
+  const double time = column[PackLayout::time];
+  // A fault at a time that the rod has since passed was only that of a bad guess.
+  if (column[PackLayout::formula_fault] != 0 && column[PackLayout::fault_time] >= time)
+    return formula_fault_of(chain, column[PackLayout::formula_fault], column[PackLayout::fault_time]);
+  // A rod fails just short of a pole.
+  for (const FormulaTable* table : {&chain.loads.formulas, &chain.curvature}) {
+    const std::string key = table->key_with_pole(straight_rod(chain, column), (1 - 1e-6) * time, 1.01 * time);
+    if (!key.empty()) return explain_formula_fault(key, time);
+  }
+  return {};
 }
 
 void bend_rod(const Chain& chain, std::span<const Triple> rotations, Column<double> column) {

@@ -7,8 +7,26 @@
 
 namespace metachron {
 
-/// Makes a zeroed column a straight rod at rest at time zero.
-void start_rod(const Root& root, Column<double> column);
+/// Makes a zeroed column a straight rod at rest at time zero. `chain` is the rod's own.
+void start_rod(const Chain& chain, const Root& root, Column<double> column);
+
+/// If rods differ: fills in what sets one apart from the carpet's `shared` chain.
+void set_own_parts(const Chain& shared, const Chain& own, double amplitude, const StepRule& rule,
+                   Column<double> column);
+
+/// The chain of a pack's rod, apart from its beat. It lasts until the next call.
+const Chain& chain_in(const Chain& shared, Column<const double> column);
+
+/// The longest step up to `end` that passes over nothing in the chain's formulas; zero if `end` itself will
+/// do.
+double step_in_sight(const Chain& chain, Column<const double> column, double end);
+/// How often the shorter step is looked at again.
+inline constexpr int most_rounds_of_foresight = 40;
+
+/// The message for a PackLayout::formula_fault.
+std::string formula_fault_of(const Chain& chain, double fault, double time);
+/// For a rod that cannot go on: why a formula keeps it from that; empty if none does.
+std::string pending_formula_fault(const Chain& chain, Column<const double> column);
 
 /// Turns each joint further, by its entry of `rotations`.
 void bend_rod(const Chain& chain, std::span<const Triple> rotations, Column<double> column);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "rod/variation.hpp"
 #include "support/types.hpp"
 
 namespace metachron {
@@ -12,6 +13,7 @@ struct Root {
   double direction = 0;  ///< degrees from +x toward +y
   double phase = 0;      ///< cycles
   double frequency = 0;  ///< 1/T
+  Variation variation{};
 
   /// The cosine and sine of the direction.
   Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
-#include "support/types.hpp"
+#include "formula/formula.hpp"
+#include "rod/variation.hpp"
 
 namespace metachron {
 
 enum class RodModel { spatial, planar, reduced };
-enum class RodStart { preferred, straight };
+enum class RodStart { preferred, straight, given };
 
 /// The deck's [rod]. CrossSection properties are those at the base. Units: length L, time T, force F.
 struct RodSettings {
@@ -23,9 +26,32 @@ struct RodSettings {
   double taper = 1;               ///< tip radius over base radius
   /// Factors on both stiffnesses at equal distances from base to tip, joined by straight lines.
   std::vector<double> stiffness_profile{1.0};
-  Triple rest_curvature{};  ///< κ1, κ2, twist, 1/L
+  Triple rest_curvature{};                  ///< κ1, κ2, twist, 1/L
+  std::optional<Formulas> rest_formulas{};  ///< in its place
+  double tilt = 0;                          ///< degrees from +z toward the beat direction
   RodStart start = RodStart::preferred;
+  /// With a given start: the joints' rotations of the rod with this number. It may throw Error.
+  std::function<std::vector<Triple>(Index number, const RodSettings& rod)> given_shape{};
   double flaw = 0;  ///< the size of a random bend in the starting shape, in rod lengths
+
+  RodSettings varied(const Variation& by) const {
+    RodSettings rod = *this;
+    rod.length *= by.length;
+    rod.radius *= by.radius;
+    rod.bending_stiffness *= by.stiffness;
+    rod.twist_stiffness *= by.stiffness;
+    rod.internal_viscosity *= by.stiffness;
+    rod.tilt += by.tilt;
+    return rod;
+  }
+
+  /// Whether the rest curvature depends on more than the arclength, so that no series can hold it.
+  bool has_live_curvature() const {
+    return rest_formulas && variables_of(*rest_formulas).meets({Variable::t, Variable::x0, Variable::y0});
+  }
+
+  /// The cosine and sine of half the tilt.
+  Pair clamp() const { return {std::cos(tilt * (pi / 360)), std::sin(tilt * (pi / 360))}; }
 };
 
 }  // namespace metachron

@@ -101,7 +101,7 @@ Instability instability_of(const Chain& chain, const Scales& scales, const Linea
 
 }  // namespace
 
-Rest examine_rest(const Chain& chain, const Pair& heading, std::span<const Triple> rotations, double slack,
+Rest examine_rest(const Chain& chain, const RodPlace& place, std::span<const Triple> rotations, double slack,
                   double flutter_share) {
   std::vector<Triple> moments(rotations.size());
   double sharpest = 0;
@@ -112,7 +112,7 @@ Rest examine_rest(const Chain& chain, const Pair& heading, std::span<const Tripl
     sharpest = std::max(sharpest, std::hypot(rotations[j][0], rotations[j][1]));
   }
   LinearRod rod;
-  rod.linearise(chain, {{heading}, rotations, moments});
+  rod.linearise(chain, {place, rotations, moments});
   double bending_left = 0, twisting_left = 0;
   for (int j = 0; j < chain.segments(); ++j) {
     const LinearSegment& segment = rod.segments[j];

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "rod/chain.hpp"
+#include "rod/root.hpp"
 
 namespace metachron {
 
@@ -17,10 +18,10 @@ struct Rest {
   Instability instability = Instability::none;
 };
 
-/// `rotations` are the joints' c, and `heading` is the cosine and sine of the rod's direction. The rod is in
+/// `rotations` are the joints' c. The rod is in
 /// balance if the moments that are left over would turn its tip by at most `slack` radians. Flutter counts
 /// only if it is there with `flutter_share` of the loads, which allows for a drag that is known roughly.
-Rest examine_rest(const Chain& chain, const Pair& heading, std::span<const Triple> rotations, double slack,
+Rest examine_rest(const Chain& chain, const RodPlace& place, std::span<const Triple> rotations, double slack,
                   double flutter_share = 1);
 
 }  // namespace metachron

@@ -103,6 +103,7 @@ bool has_strong_tension(const Chain& chain) {
 /// Whether anything twists the rod, or all that acts on it bends a straight rod in one plane.
 bool leaves_a_plane(const Chain& chain) {
   if (chain.model == RodModel::planar) return false;
+  if (chain.load_scale.is_any_way || !chain.curvature.is_empty()) return true;
   for (int row = 0; row < 3 * chain.beat.terms(); ++row) {
     const std::span preferred(chain.beat.row(row % 3, row / 3), chain.segments());
     if (std::ranges::any_of(preferred, [](double c) { return c != 0; })) return true;
@@ -114,8 +115,9 @@ bool leaves_a_plane(const Chain& chain) {
 
 /// Whether fixed forces press on the rod hard enough that it may buckle.
 bool may_buckle(const Chain& chain, const Scales& scales) {
+  const LoadScale& loads = chain.load_scale;
   return scales.fixed_force > 1 &&
-         std::min(chain.load_scale.tip_force[2], chain.load_scale.body_force[2]) < 0;
+         (loads.is_any_way || std::min(loads.tip_force[2], loads.body_force[2]) < 0);
 }
 
 /// The step beyond which the sweep cannot follow a load, in the units of Scales. It bends the length L /
@@ -158,12 +160,15 @@ void watch_twist(const Chain& chain, const Scales& scales, StepRule& rule) {
   rule.twist_decay_rate = 1 / scales.twisting.memory();
 }
 
-void watch_small_motions(const Scales& scales, StepRule& rule) {
+void watch_small_motions(const Chain& chain, const Scales& scales, StepRule& rule) {
   // The share of a first mode's time over which its rate is sure to last.
   constexpr double lasting = 0.25;
   // Keeps the error of a rod that does not move at all from being 0 / 0.
   constexpr double no_motion = 1e-100;
-  rule.least_motion = std::clamp(scales.stroke / StepRule::full_motion, no_motion, 1.0);
+  // The far tail of a pulse is not worth following.
+  constexpr double tail = 1e-7;
+  const double unseen = chain.varies_in_time() ? tail * std::clamp(scales.all_loads(), tail, 1.0) : no_motion;
+  rule.least_motion = std::clamp(scales.stroke / StepRule::full_motion, unseen, 1.0);
   rule.bending_foresight = lasting * scales.bending.time(1 + scales.all_loads());
   rule.twisting_foresight = rule.twist_lever > 0 ? lasting * scales.twisting.time() : 0;
 }
@@ -206,7 +211,7 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   const bool strong = has_strong_tension(chain);
   rule.implicit_tension = strong || rule.longest > rule.newton_step;
   watch_twist(chain, scales, rule);
-  watch_small_motions(scales, rule);
+  watch_small_motions(chain, scales, rule);
 
   // A step errs by Δt³ and the whole run by Δt², so the power 3/2 keeps the run's error in proportion.
   // Errors last longer in a rod that swings. The factors are calibrated on the reference problems.
@@ -215,8 +220,24 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
 
   // A rod far from any instability forgets its errors, and only those made within its memory add up.
   // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance.
-  if (!strong && beat > 0 && chain.motor_friction == 0)
+  if (!strong && beat > 0 && chain.motor_friction == 0 && !chain.varies_in_time())
     rule.error_per_time = tolerance * rod.length / (rod.memory() + 1 / (60 * beat));
+  return rule;
+}
+
+RuleRows rows_of(const StepRule& rule) {
+  RuleRows rows{};
+  std::ranges::transform(own_rule_fields, rows.begin(), [&](auto field) { return rule.*field; });
+  rows[own_tension] = rule.implicit_tension ? 1 : 0;
+  rows[own_corrections] = rule.corrections;
+  return rows;
+}
+
+StepRule with_rows(StepRule rule, const RuleRows& rows) {
+  for (std::size_t row = 0; row < own_rule_fields.size(); ++row) rule.*own_rule_fields[row] = rows[row];
+  rule.implicit_tension = rows[own_tension] > 0;
+  rule.corrections = static_cast<int>(rows[own_corrections]);
+  if (rule.most_error > 0) rule.most_turn = 0;
   return rule;
 }
 

@@ -49,6 +49,24 @@ struct StepRule {
   double newton_step = std::numeric_limits<double>::max();
   /// How often a step is solved again, with the geometry of its last solution.
   int corrections = 0;
+  /// If not zero, each rod follows a rule of its own, in these rows of its pack. This one then tells only
+  /// what any of them needs.
+  Index own_row = 0;
 };
+
+/// The numbers in which rods' rules may differ: first those of which less is stricter, and then the others.
+inline constexpr std::array own_rule_fields{
+    &StepRule::longest,      &StepRule::error_per_time,    &StepRule::twist_decay_rate,
+    &StepRule::least_motion, &StepRule::bending_foresight, &StepRule::twisting_foresight,
+    &StepRule::shortest,     &StepRule::newton_step,       &StepRule::twist_lever,
+    &StepRule::most_turn,    &StepRule::most_error};
+inline constexpr int lesser_rule_fields = 8;
+/// A rod's own rule has a row for each of those, and then these.
+enum OwnRuleRow { own_tension = own_rule_fields.size(), own_corrections, own_rule_rows };
+
+using RuleRows = std::array<double, own_rule_rows>;
+RuleRows rows_of(const StepRule& rule);
+/// The rule with these numbers.
+StepRule with_rows(StepRule rule, const RuleRows& rows);
 
 }  // namespace metachron

@@ -67,7 +67,7 @@ std::string format_bytes(double bytes) {
 
 double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ranks) {
   // The problem keeps its share of a table of roots too.
-  const int copies_of_roots = problem.carpet.file.empty() ? 1 : 2;
+  const int copies_of_roots = problem.carpet.has_table() ? 2 : 1;
   return std::ceil(static_cast<double>(problem.carpet.rods()) / ranks) *
          (footprint.memory + static_cast<double>(Carpet::bytes_per_rod * copies_of_roots));
 }

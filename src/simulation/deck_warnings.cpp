@@ -5,21 +5,57 @@
 #include <algorithm>
 #include <cmath>
 
+#include "carpet/extent.hpp"
 #include "deck/limits.hpp"
 #include "physics/beat/beat.hpp"
+#include "physics/beat/beats.hpp"
 #include "physics/fluid/drag.hpp"
 #include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
 #include "simulation/reduced_notes.hpp"
 #include "steppers/semi_analytic.hpp"
+#include "support/random.hpp"
+#include "support/triples.hpp"
 
 namespace metachron {
 namespace {
 
+/// No rod needs more segments than one that varies so.
+Variation floppiest(const Deck& deck) {
+  const auto [least, most] = deck.carpet.variations();
+  return {most.length, most.radius, least.stiffness, most.amplitude};
+}
+
+/// Empty unless the series of a beat's formulas misses them.
+std::string harmonics_warning(const Deck& deck) {
+  if (deck.beat.type != BeatType::formula) return {};
+  using namespace triples;
+  constexpr int phases = 500;
+  constexpr double most_misfit = 0.02;
+  const CurvatureSeries series = formula_beat(deck.beat, deck.rod);
+  std::vector<Triple> curvature;
+  double misfit = 0, whole = 0;
+  FormulaPoint point;
+  for (int k = 0; k < phases; ++k) {
+    series.evaluate(point[Variable::phi] = two_pi * (k + 0.5) / phases, curvature);
+    for (int j = 0; j < deck.rod.segments; ++j) {
+      point[Variable::s] = deck.rod.length * j / deck.rod.segments;
+      const Triple wanted = value_of(deck.beat.curvature, point), gap = curvature[j] - wanted;
+      misfit += dot(gap, gap);
+      whole += dot(wanted, wanted);
+    }
+  }
+  if (misfit <= most_misfit * most_misfit * whole) return {};
+  return fmt::format(
+      "beat.curvature is followed only to {:.0f}% by {} harmonics. Make it smooth in phi, and the same at 0 "
+      "and 2π.",
+      100 * std::sqrt(misfit / whole), series.harmonics());
+}
+
 /// The largest angle that the beat asks of a joint. The clamp's is left out, since it carries the tilt
 /// of a measured beat's base, which more segments do not lessen.
 double sharpest_preferred_bend(const Deck& deck) {
-  const CurvatureSeries series = preferred_curvature(deck.beat, deck.rod);
+  const CurvatureSeries series = preferred_curvature(deck.beat, deck.rod, floppiest(deck));
   std::vector<Triple> curvature;
   double largest = 0;
   constexpr int phases = 64;
@@ -28,7 +64,7 @@ double sharpest_preferred_bend(const Deck& deck) {
     for (const Triple& c : std::span(curvature).subspan(1))
       largest = std::max(largest, std::hypot(c[0], c[1], c[2]));
   }
-  return largest * deck.rod.length / deck.rod.segments;
+  return largest * deck.largest_rod().length / deck.rod.segments;
 }
 
 /// Empty if the joints follow the stiffness well enough.
@@ -57,12 +93,31 @@ double highest_frequency(const Deck& deck) {
 }
 
 double sperm_number(const Deck& deck) {
-  const Surroundings fluid = surroundings(deck.fluid, deck.rod);
+  const RodSettings rod = deck.rod.varied(floppiest(deck));
+  const Surroundings fluid = surroundings(deck.fluid, rod);
   double largest = 0;
   for (int j = 0; j < deck.rod.segments; ++j) {
-    largest = std::max(largest, fluid.drag[j].normal / segment_section(deck.rod, j).bending_stiffness);
+    largest = std::max(largest, fluid.drag[j].normal / segment_section(rod, j).bending_stiffness);
   }
-  return deck.rod.length * std::pow(largest * two_pi * highest_frequency(deck), 0.25);
+  return rod.length * std::pow(largest * two_pi * highest_frequency(deck), 0.25);
+}
+
+double magnetic_number(const Deck& deck) {
+  const RodSettings rod = deck.rod.varied(floppiest(deck));
+  constexpr Index samples = 1000;
+  const auto [low, high] = CarpetExtent(deck.carpet, rod.length).roots;
+  double torque = 0;
+  for (Index sample = 0; sample < samples; ++sample) {
+    const auto draw = [&](Index purpose) { return uniform_random(0, sample, purpose); };
+    const double s = draw(0) * rod.length, x = std::lerp(low[0], high[0], draw(1)),
+                 y = std::lerp(low[1], high[1], draw(2));
+    const auto size = [&](const char* name) {
+      return triples::length_of(
+          value_of(deck.load.formulas_of(name), {{draw(3) * deck.time.end, s, x, y, x, y, s}}));
+    };
+    torque = std::max(torque, size("field") * (size("moment") + size("susceptibility") * size("field")));
+  }
+  return torque * rod.length * rod.length / rod.bending_stiffness;
 }
 
 std::vector<std::string> warnings_about(const Deck& deck) {
@@ -80,13 +135,22 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   require(segments * bend / most_radians_per_joint,
           fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
   if (deck.beat.type == BeatType::wave) {
-    require(segments_per_wave * deck.rod.length / deck.beat.wavelength, "the beat's wavelength");
+    require(segments_per_wave * (deck.beat.scales_wavelength ? deck.rod : deck.largest_rod()).length /
+                deck.beat.wavelength,
+            "the beat's wavelength");
   }
   if (deck.beat.type != BeatType::none) {
     const double sperm = sperm_number(deck);
     require(segments_per_bending_length * sperm, fmt::format("the sperm number {:.3g}", sperm));
   }
-  if (std::string warning = stiffness_warning(deck); !warning.empty()) warnings.push_back(std::move(warning));
+  if (deck.load.acts("field")) {
+    // A field bends only the length L / √q, so the tip hardly feels an error there.
+    const double q = magnetic_number(deck);
+    require(segments_per_bending_length / 2 * std::sqrt(q), fmt::format("the magnetic number {:.3g}", q));
+  }
+  for (const std::string& warning : {stiffness_warning(deck), harmonics_warning(deck)}) {
+    if (!warning.empty()) warnings.push_back(warning);
+  }
   if (deck.time.step) {
     // Error control never goes beyond this step, lest it miss the motion altogether.
     const double longest =
@@ -96,6 +160,13 @@ std::vector<std::string> warnings_about(const Deck& deck) {
           fmt::format("time.step is too long to follow the beat or the follower forces. Keep it below "
                       "{:.2g}, or leave it out.",
                       longest));
+    }
+    const double step = std::min(*deck.time.step, deck.output.interval);
+    if (const double needed = even_step_for_formulas(deck, step, deck.time.end); needed < step) {
+      warnings.push_back(
+          fmt::format("time.step passes over a pulse or an oscillation in a formula. Keep it well below "
+                      "{:.2g}, or leave it out.",
+                      needed));
     }
   }
   return warnings;

@@ -4,25 +4,30 @@
 
 #include <algorithm>
 
+#include "rod/flaw.hpp"
 #include "rod/scales.hpp"
 #include "rod/stability.hpp"
 #include "steppers/semi_analytic.hpp"
+#include "support/random.hpp"
 
 namespace metachron {
 namespace {
 
-/// Rods differ only in their direction and their flaw, and each costs a dense eigenproblem.
+/// Each rod costs a dense eigenproblem.
 constexpr Index most_rods_examined = 8;
+constexpr int looks_at_varying_loads = 12;
 
 /// In radians and rod lengths.
 double slack_at(RunStage stage) {
   return stage == RunStage::start ? 1e-13 : 1e-6;
 }
 
-bool can_rest(const Problem& problem) {
+/// Under loads that vary, only the end of a run shows whether a rod has stayed where it was.
+bool can_rest(const Problem& problem, RunStage stage) {
+  if (stage == RunStage::start && loads_of(problem).formulas.uses(of_time)) return false;
   return problem.rod.model != RodModel::reduced && problem.beat.type == BeatType::none &&
-         problem.forces.empty() && loads_of(problem).are_simple &&
-         (problem.fluid.model != FluidModel::stokes || problem.fluid.shear_rate == Pair{});
+         problem.forces.empty() && loads_of(problem).are_steady && !problem.rod.has_live_curvature() &&
+         (problem.fluid.model != FluidModel::stokes || !problem.has_background_flow());
 }
 
 /// The analysis knows only local drag, and the threshold of flutter depends a little on the true one.
@@ -46,18 +51,20 @@ std::string describe_instability(const Problem& problem, Instability instability
 
 CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const RodSource& rods,
                          RunStage stage) {
-  if (!can_rest(problem)) return {};
+  if (!can_rest(problem, stage)) return {};
   bool moves = false;
   Instability worst = Instability::none;
   carpet.ranks().together([&] {
-    const Chain chain = chain_of(problem);
-    const double most_speed = slack_at(stage) * problem.rod.length / Scales(chain).bending.time();
+    const int segments = problem.rod.segments;
     const Index stride = (carpet.total_rods() + most_rods_examined - 1) / most_rods_examined;
-    RodSample sample(chain.segments());
-    std::vector<Triple> rotations(chain.segments()), last_rotations;
-    double last_direction = 0;
+    RodSample sample(segments);
+    std::vector<Triple> rotations(segments), last_rotations;
+    Root last;
     for (Index local = 0; local < carpet.local_rods(); ++local) {
       if (carpet.numbers()[local] % stride != 0) continue;
+      const Root& root = carpet.root(local);
+      const Chain chain = own_chain(problem, loads_of(problem), root.variation);
+      const double most_speed = slack_at(stage) * chain.length_unit * segments / Scales(chain).bending.time();
       rods.sample(local, sample);
       if (std::ranges::any_of(sample.velocity,
                               [&](const Triple& v) { return std::hypot(v[0], v[1], v[2]) > most_speed; })) {
@@ -68,14 +75,20 @@ CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const Rod
         for (int c = 0; c < 3; ++c)
           rotations[j][c] = sample.curvature[j][c] * joint_span(j) * chain.length_unit;
       }
-      const Root& root = carpet.root(local);
-      if (rotations == last_rotations && root.direction == last_direction) continue;
+      if (rotations == last_rotations && root.direction == last.direction &&
+          root.variation == last.variation && !chain.loads.formulas.uses(of_root))
+        continue;
       last_rotations = rotations;
-      last_direction = root.direction;
-      const Rest rest =
-          examine_rest(chain, root.heading(), rotations, slack_at(stage), flutter_share(problem));
-      moves = moves || !rest.is_balanced;
-      worst = std::max(worst, rest.instability);
+      last = root;
+      const int looks = chain.varies_in_time() ? looks_at_varying_loads : 1;
+      for (int look = looks; look > 0; --look) {
+        const double time =
+            problem.time.end * (look == looks ? 1 : (look - uniform_random(0, look, 0)) / looks);
+        const Rest rest = examine_rest(chain, {root.heading(), {root.x, root.y}, time}, rotations,
+                                       slack_at(stage), flutter_share(problem));
+        moves = moves || !rest.is_balanced;
+        worst = std::max(worst, rest.instability);
+      }
     }
   });
   const auto instability = static_cast<Instability>(carpet.ranks().max(static_cast<int>(worst)));
@@ -83,15 +96,15 @@ CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const Rod
 }
 
 std::string warning_of_unstable_start(const Problem& problem) {
-  if (!can_rest(problem) || problem.rod.flaw > 0) return {};
-  const Chain chain = chain_of(problem);
+  if (!can_rest(problem, RunStage::start) || has_starting_bend(problem.rod)) return {};
+  const Chain chain = own_chain(problem, loads_of(problem), problem.carpet.variations().middle());
   std::vector<Triple> rotations(chain.segments());
   for (int j = 0; problem.rod.start == RodStart::preferred && j < chain.segments(); ++j) {
     for (int c = 0; c < 3; ++c) rotations[j][c] = chain.beat.row(c, 0)[j];
   }
   const Root root{.direction = problem.beat.direction};
   const Rest rest =
-      examine_rest(chain, root.heading(), rotations, slack_at(RunStage::start), flutter_share(problem));
+      examine_rest(chain, {root.heading()}, rotations, slack_at(RunStage::start), flutter_share(problem));
   return describe_instability(problem, rest.instability, RunStage::start);
 }
 

@@ -1,14 +1,38 @@
 #include "steppers/chain_of.hpp"
 
+#include "carpet/extent.hpp"
 #include "physics/beat/beat.hpp"
 #include "physics/fluid/drag.hpp"
 #include "physics/loads/loads.hpp"
 
 namespace metachron {
+namespace {
+
+Chain chain_with(const Physics& physics, const RodSettings& rod, LoadSet loads, CurvatureSeries preferred) {
+  Chain chain(rod, std::move(loads), surroundings(physics.fluid, rod), std::move(preferred));
+  chain.motor_friction = physics.beat.motor_friction.value_or(0);
+  return chain;
+}
+
+Chain shared_chain(const Physics& physics, LoadSet loads, const BeatSettings& beat) {
+  const VariationRange range = physics.carpet.variations();
+  const bool own_beats = range.any(&Variation::length) || range.any(&Variation::amplitude);
+  const bool adds = own_beats && physics.beat.has_shapes();
+  // Own terms that take the place of the chain's need only as many harmonics from it, and a long rod has
+  // most.
+  const Variation variation{.length = own_beats && !adds ? range.most.length : 1};
+  Chain chain =
+      chain_with(physics, physics.rod, std::move(loads), preferred_curvature(beat, physics.rod, variation));
+  chain.own = {range.any(), adds ? 1 : own_beats ? chain.beat.terms() : 0, adds};
+  return chain;
+}
+
+}  // namespace
 
 LoadSet loads_of(const Physics& physics) {
   LoadSettings settings = physics.load;
-  settings["shear_rate"] = {physics.fluid.shear_rate[0], physics.fluid.shear_rate[1], 0};
+  if (!settings.acts("shear_rate"))
+    settings["shear_rate"] = {physics.fluid.shear_rate[0], physics.fluid.shear_rate[1], 0};
   return load_set(settings);
 }
 
@@ -17,10 +41,35 @@ Chain chain_of(const Physics& physics) {
 }
 
 Chain chain_of(const Physics& physics, LoadSet loads) {
-  Chain chain(physics.rod, std::move(loads), surroundings(physics.fluid, physics.rod),
-              preferred_curvature(physics.beat, physics.rod));
-  chain.motor_friction = physics.beat.motor_friction.value_or(0) / chain.moment_unit;
-  return chain;
+  return shared_chain(physics, std::move(loads), physics.beat);
+}
+
+Chain chain_for_layout(const Physics& physics) {
+  return shared_chain(physics, loads_of(physics), physics.beat.has_shapes() ? BeatSettings{} : physics.beat);
+}
+
+Chain own_chain(const Physics& physics, LoadSet loads, const Variation& variation) {
+  return chain_with(physics, physics.rod.varied(variation), std::move(loads),
+                    preferred_curvature(physics.beat, physics.rod, variation));
+}
+
+/// It looks at the rod in the middle of the carpet, and at a limited number of steps.
+double even_step_for_formulas(const Physics& physics, double step, double end) {
+  constexpr int most_halvings = 12;
+  constexpr Index most_steps = 200'000;
+  const Chain chain = chain_for_layout(physics);
+  if (!chain.varies_in_time()) return step;
+  const auto [low, high] = CarpetExtent(physics.carpet, physics.rod.length).roots;
+  const StraightRod rod{{(low[0] + high[0]) / 2, (low[1] + high[1]) / 2}, {0, 0, physics.rod.length}};
+  const auto sees_all = [&] {
+    for (Index n = 0; n < most_steps && static_cast<double>(n) * step < end; ++n) {
+      const double start = static_cast<double>(n) * step, stop = std::min(start + step, end);
+      if (chain.next_look(rod, start, stop) < stop) return false;
+    }
+    return true;
+  };
+  for (int halvings = 0; halvings < most_halvings && !sees_all(); ++halvings) step /= 2;
+  return step;
 }
 
 }  // namespace metachron

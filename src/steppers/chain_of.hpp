@@ -6,7 +6,18 @@
 namespace metachron {
 
 LoadSet loads_of(const Physics& physics);
+
+/// What the carpet's rods share.
 Chain chain_of(const Physics& physics);
 Chain chain_of(const Physics& physics, LoadSet loads);
+/// The same without a beat of shapes, which takes long to fit and no room in the packs.
+Chain chain_for_layout(const Physics& physics);
+
+/// That of one rod.
+Chain own_chain(const Physics& physics, LoadSet loads, const Variation& variation);
+
+/// The longest of `step`, half of it and so on, with which even steps up to `end` pass over nothing in the
+/// formulas.
+double even_step_for_formulas(const Physics& physics, double step, double end);
 
 }  // namespace metachron

@@ -23,6 +23,11 @@ Problem creeping_rods(Problem problem, double creep_time) {
   problem.beat.motor_friction.reset();
   problem.rod.mass_per_length = problem.rod.rotary_inertia = problem.rod.flaw = 0;
   problem.rod.internal_viscosity = creep_time * problem.rod.bending_stiffness;
+  if (problem.rod.start == RodStart::straight) {
+    problem.beat.type = BeatType::none;
+    problem.rod.rest_curvature = {};
+    problem.rod.rest_formulas.reset();
+  }
   problem.rod.start = RodStart::straight;
   problem.time.step = 1.5 * creep_time;
   return problem;
@@ -42,7 +47,7 @@ void creep(LockstepStepper& stepper, double creep_time) {
     throw SharedError(
         ExitCode::numerics,
         fmt::format("the starting shapes overlap, and could not be eased apart: {} Or set rod.start = "
-                    "\"straight\".",
+                    "\"straight\", with less tilt.",
                     error.what()));
   }
 }
@@ -71,11 +76,29 @@ void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
     return search.is_allowed();
   };
   if (is_allowed()) return;
+  if (problem.rod.start == RodStart::given) {
+    ContactSearch search(carpet, problem);
+    search.find_at_rest(stepper);
+    throw SharedError(
+        ExitCode::bad_input,
+        fmt::format("in the shapes of rod.start, {} overlap by more than contact.overlap allows. Start from "
+                    "a run with the same rods and contact, or remove rod.start.",
+                    search.name_closest()));
+  }
 
   // So short that the beat stands still.
   const double creep_time = 1e-9 / std::max(carpet.highest_frequency(), 1.0);
   LockstepStepper creeping(creeping_rods(problem, creep_time), carpet);
-  if (problem.rod.start == RodStart::preferred) creep(creeping, creep_time);
+  // Tilted rods may cross even if they are straight, so all start upright.
+  const bool is_tilted = problem.rod.tilt != 0 || problem.carpet.variations().any(&Variation::tilt);
+  if (is_tilted) {
+    creeping.start_from([&](Index local) {
+      std::vector<Triple> shape(problem.rod.segments);
+      shape[0][1] = -4 * std::tan((problem.rod.tilt + carpet.root(local).variation.tilt) * (pi / 720));
+      return shape;
+    });
+  }
+  if (problem.rod.start == RodStart::preferred || is_tilted) creep(creeping, creep_time);
 
   // As much of the flaw as there is room for.
   constexpr int most_tries = 12;

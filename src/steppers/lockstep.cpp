@@ -1,6 +1,7 @@
 #include "steppers/lockstep.hpp"
 
 #include "parallel/profile.hpp"
+#include "rod/pack_rod.hpp"
 #include "steppers/coupling_terms.hpp"
 #include "support/error.hpp"
 
@@ -50,6 +51,7 @@ Progress LockstepStepper::advance(double target) {
 
 void LockstepStepper::attempt(double target) {
   rods_.begin(target);
+  if (rule_.controls_error() && chain_.varies_in_time()) keep_formulas_in_sight(target);
   for (const auto& term : terms_) term->guess(rods_.step());
   adapt_rule();
   const CouplingTerm* failed = nullptr;
@@ -63,13 +65,32 @@ void LockstepStepper::attempt(double target) {
   report_failure();
 
   failures_in_a_row_ = failed == nullptr ? 0 : failures_in_a_row_ + 1;
-  if (failed != nullptr && failures_in_a_row_ > failed->retries(rule_))
+  if (failed != nullptr && failures_in_a_row_ > failed->retries(rule_)) {
+    report_formula_fault();
     throw SharedError(ExitCode::numerics, failed->explain_failure(progress_.earliest));
-  if (failed != nullptr && failed->blames_history()) clear(PackLayout::last_step);
+  }
+  if (failed != nullptr && failed->blames_history()) set_row(PackLayout::last_step, 0);
   const Index steps_before = progress_.steps;
   progress_ = progress();
   if (progress_.steps == steps_before) return;
   for (const auto& term : terms_) term->commit(rods_);
+}
+
+void LockstepStepper::keep_formulas_in_sight(double target) {
+  const bool same_for_all = !chain_.loads.formulas.uses(of_place) && !chain_.curvature.uses(of_place);
+  const Index rods = std::min(carpet_.local_rods(), same_for_all ? 1 : carpet_.total_rods());
+  for (int round = 0; round < most_rounds_of_foresight; ++round) {
+    double shortest = Rectangle::far;
+    for (Index local = 0; local < rods; ++local) {
+      const LocalArray<const double> array(state_);
+      const double step = step_in_sight(chain_, column_of(array, local), rods_.step().end);
+      if (step > 0) shortest = std::min(shortest, step);
+    }
+    shortest = carpet_.ranks().min(shortest);
+    if (shortest == Rectangle::far) return;
+    set_row(PackLayout::next_step, shortest);
+    rods_.begin(target);
+  }
 }
 
 const CouplingTerm* LockstepStepper::place() {

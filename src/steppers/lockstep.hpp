@@ -32,6 +32,8 @@ class LockstepStepper : public SemiAnalyticStepper {
  private:
   void adapt_rule();
   void attempt(double target);
+  /// Shortens the step that has been begun, if it would pass over something in a formula.
+  void keep_formulas_in_sight(double target);
   /// These return the term that has failed, if any.
   const CouplingTerm* place();
   const CouplingTerm* solve();

@@ -1,5 +1,8 @@
 #include "steppers/pack_sampler.hpp"
 
+#include "rod/pack_rod.hpp"
+#include "support/error.hpp"
+
 namespace metachron {
 
 PackSampler::PackSampler(const Chain& chain, const Kernel& kernel, const PackVector& state, Index window)
@@ -44,6 +47,12 @@ void PackSampler::sample_window(const LocalArray<const double>& array) {
     rod.elastic_energy = column[SampleLayout::elastic_energy];
     rod.kinetic_energy = column[SampleLayout::kinetic_energy];
     rod.power = column[SampleLayout::power];
+    const double time = state_.column(array, lane)[PackLayout::time];
+    if (column[SampleLayout::formula_fault] != 0 && time < std::numeric_limits<double>::max() &&
+        !std::isfinite(rod.power + rod.elastic_energy)) {
+      first_lane_ = -1;
+      throw Error(ExitCode::numerics, formula_fault_of(chain_, column[SampleLayout::formula_fault], time));
+    }
   }
 }
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "physics/fluid/drag.hpp"
 #include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
 #include "rod/scales.hpp"
@@ -73,30 +72,64 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
       order_(carpet, kernel_.width, chain_.segments(),
              rule_.controls_error() && problem.beat.type != BeatType::none && clocks == Clocks::own),
       sampler_(chain_, kernel_, state_, order_.window()) {
+  carpet.ranks().together([&] { start_rods(problem); });
+  if (chain_.own.any) adopt_own_rules(clocks);
   allow_for_flow_error(problem, chain_, rule_);
+}
+
+void SemiAnalyticStepper::start_rods(const Problem& problem) {
   const LocalArray<double> array(state_);
-  const Index rods = carpet.local_rods();
-  for (Index local = 0; local < rods; ++local) start_rod(carpet.root(local), column_of(array, local));
+  const Index rods = carpet_.local_rods();
+  for (Index local = 0; local < rods; ++local) {
+    const Root& root = carpet_.root(local);
+    if (!chain_.own.any) {
+      start_rod(chain_, root, column_of(array, local));
+      continue;
+    }
+    const Chain own = own_chain(problem, chain_.loads, root.variation);
+    start_rod(own, root, column_of(array, local));
+    set_own_parts(chain_, own, root.variation.amplitude, step_rule_of(problem.time, own, root.frequency),
+                  column_of(array, local));
+  }
   // A spare lane computes on a sound rod, and never keeps the pack waiting.
-  for (Index lane = rods; lane < state_.lanes(); ++lane)
-    start_rod(carpet.root(0), state_.column(array, lane));
+  for (Index lane = rods; lane < state_.lanes(); ++lane) {
+    for (Index row = 0; row < PackLayout(chain_).rows(); ++row)
+      state_.column(array, lane)[row] = column_of(array, 0)[row];
+  }
   if (problem.rod.start == RodStart::preferred) {
     for (Index pack = 0; pack < state_.packs(); ++pack)
       kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
   }
-  for (Index local = 0; problem.rod.flaw > 0 && local < rods; ++local) {
-    bend_rod(chain_, flaw_rotations(problem.rod, problem.beat.seed, carpet.numbers()[local]),
+  for (Index local = 0; has_starting_bend(problem.rod) && local < rods; ++local) {
+    const RodSettings rod = problem.rod.varied(carpet_.root(local).variation);
+    bend_rod(chain_, starting_bend(rod, problem.beat.seed, carpet_.numbers()[local]),
              column_of(array, local));
   }
   for (Index lane = rods; lane < state_.lanes(); ++lane)
     state_.column(array, lane)[PackLayout::time] = std::numeric_limits<double>::max();
 }
 
+/// Rods on one clock all follow the strictest.
+void SemiAnalyticStepper::adopt_own_rules(Clocks clocks) {
+  const LocalArray<const double> array(state_);
+  const Index first_row = PackLayout(chain_).own_rule();
+  const auto sign = [](int row) { return row < lesser_rule_fields ? -1 : 1; };
+  RuleRows strictest;
+  strictest.fill(-never);
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    for (int row = 0; row < own_rule_rows; ++row)
+      strictest[row] = std::max(strictest[row], sign(row) * column_of(array, local)[first_row + row]);
+  }
+  carpet_.ranks().reduce(strictest, MPI_MAX);
+  for (int row = 0; row < own_rule_rows; ++row) strictest[row] *= sign(row);
+  rule_ = with_rows(rule_, strictest);
+  rule_.own_row = clocks == Clocks::own ? first_row : 0;
+}
+
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
-  const Chain still(problem.rod, loads_of(problem), surroundings(problem.fluid, problem.rod),
-                    CurvatureSeries(problem.rod.segments, 0));
-  const double rows = PackLayout(still).rows();
-  return {rows * sizeof(double), (rows - PackLayout::first_state_row) * sizeof(double)};
+  const PackLayout layout(chain_for_layout(problem));
+  return {static_cast<double>(layout.rows() * sizeof(double)),
+          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double))};
 }
 
 Progress SemiAnalyticStepper::advance(double target) {
@@ -127,13 +160,13 @@ Progress SemiAnalyticStepper::progress() const {
 }
 
 void SemiAnalyticStepper::forget_history() {
-  clear(PackLayout::last_step);
-  clear(PackLayout::next_step);
+  set_row(PackLayout::last_step, 0);
+  set_row(PackLayout::next_step, 0);
 }
 
-void SemiAnalyticStepper::clear(Index row) {
+void SemiAnalyticStepper::set_row(Index row, double value) {
   const LocalArray<double> array(state_);
-  for (Index local = 0; local < carpet_.local_rods(); ++local) column_of(array, local)[row] = 0;
+  for (Index local = 0; local < carpet_.local_rods(); ++local) column_of(array, local)[row] = value;
 }
 
 std::vector<Triple> SemiAnalyticStepper::rotations(Index local) const {
@@ -176,9 +209,20 @@ void SemiAnalyticStepper::report_failure() const {
   ranks.together([&] {
     if (number != first_number) return;
     const auto failure = static_cast<Failure>(column_of(array, culprit)[PackLayout::failure]);
+    const std::string fault = pending_formula_fault(chain_, column_of(array, culprit));
     throw Error(ExitCode::numerics,
                 fmt::format("rod {} failed in the step from t = {:.9g}: {}", carpet_.numbers()[culprit], time,
-                            explain(failure, rule_.controls_error())));
+                            fault.empty() ? explain(failure, rule_.controls_error()) : fault));
+  });
+}
+
+void SemiAnalyticStepper::report_formula_fault() const {
+  const LocalArray<const double> array(state_);
+  carpet_.ranks().together([&] {
+    for (Index local = 0; local < carpet_.local_rods(); ++local) {
+      const std::string fault = pending_formula_fault(chain_, column_of(array, local));
+      if (!fault.empty()) throw Error(ExitCode::numerics, fault);
+    }
   });
 }
 

@@ -44,13 +44,15 @@ class SemiAnalyticStepper : public Stepper {
   std::vector<Triple> rotations(Index local) const;
 
  protected:
-  /// Zeroes a row of all rods.
-  void clear(Index row);
+  /// Of all rods.
+  void set_row(Index row, double value);
 
   void set_shapes(const Shapes& shapes);
 
   /// Collective. Throws for the rod that failed first, whichever rank owns it.
   void report_failure() const;
+  /// Collective. Throws if a formula keeps any rod from going on.
+  void report_formula_fault() const;
 
   template <class Number>
   Column<Number> column_of(const LocalArray<Number>& array, Index local) const {
@@ -66,6 +68,10 @@ class SemiAnalyticStepper : public Stepper {
   Index attempts_per_call_;
   LaneOrder order_;
   mutable PackSampler sampler_;
+
+ private:
+  void start_rods(const Problem& problem);
+  void adopt_own_rules(Clocks clocks);
 };
 
 }  // namespace metachron

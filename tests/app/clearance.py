@@ -43,7 +43,8 @@ def near_pairs(position, reach, radius, period):
     [kept] = inside.all(axis=1).nonzero()
     found = cKDTree(middle).sparse_distance_matrix(cKDTree(copies[kept]), reach, output_type="ndarray")
     i, (image, j) = found["i"], np.divmod(kept[found["j"]], len(middle))
-    segments, length = position.shape[1] - 1, np.linalg.norm(position[0, 1] - position[0, 0])
+    segments = position.shape[1] - 1
+    length = np.linalg.norm(position[:, 1] - position[:, 0], axis=1)[i // segments]
     own = (i // segments == j // segments) & ~shifts.any(axis=1)[image] & ((j - i - 1) * length < 4 * radius)
     chosen = (i <= j) & ~own
     return i[chosen], j[chosen], shifts[image[chosen]]
@@ -56,11 +57,11 @@ def ends_of(position, i, j, shift):
 
 def least_distance(position, radii, period=None):
     """Between any two centrelines, or two parts of one, over the sum of their radii; at most 1.25."""
-    nodes, length = position.shape[1], np.linalg.norm(position[0, 1] - position[0, 0])
-    radii = np.broadcast_to(radii, nodes)
+    nodes, length = position.shape[1], np.linalg.norm(position[:, 1] - position[:, 0], axis=1).max()
+    radii = np.broadcast_to(radii, position.shape[:2])
     i, j, shift = near_pairs(position, length + 2.5 * radii.max(), radii.max(), period)
     distance, *shares = between_segments(*ends_of(position, i, j, shift))
-    touching = sum(np.interp(k % (nodes - 1) + share, np.arange(nodes), radii)
+    touching = sum(np.interp(k + k // (nodes - 1) + share, np.arange(radii.size), radii.ravel())
                    for k, share in zip((i, j), shares))
     return (distance / touching).min(initial=1.25)
 

@@ -48,21 +48,26 @@ def cross_matrices(vectors):
 
 
 class DenseCarpet:
-    def __init__(self, roots, length, radius, segments, bending, twisting, viscosity):
+    def __init__(self, roots, length, radius, segments, bending, twisting, viscosity, tilt=0):
+        """The rods' properties are numbers, or have one for each rod."""
         self.roots, self.viscosity = np.asarray(roots, float), viscosity
+        length, radius, bending, twisting, tilt, _ = np.broadcast_arrays(length, radius, bending, twisting,
+                                                                         tilt, self.roots[:, 0])
         self.n, self.h = segments, length / segments
-        self.span = self.h * np.where(np.arange(segments) == 0, 0.5, 1)
-        self.stiffness = np.outer(1 / self.span, [bending, bending, twisting]).ravel()
+        self.clamps = Rotation.from_rotvec(np.outer(np.radians(tilt), [0, 1, 0]))
+        self.span = np.outer(self.h, np.where(np.arange(segments) == 0, 0.5, 1))[..., None]
+        self.stiffness = (np.transpose([bending, bending, twisting])[:, None] / self.span).reshape(len(tilt),
+                                                                                                   -1)
         self.wall = wall_correction()
 
         line_blob = np.exp(1.5) / 4 * radius
-        self.blob = max(1.5 * line_blob, self.h / 2)
+        self.blob = max(1.5 * line_blob.max(), self.h.max() / 2)
         # What a long string of blobs lacks of a continuous line of the true radius.
         pitch, count = self.h / self.blob, 100_000
-        isotropic, dyadic = rotne_prager(pitch * np.abs(np.arange(-count, count + 1)))
+        isotropic, dyadic = rotne_prager(np.outer(pitch, np.abs(np.arange(-count, count + 1))))
         logarithm = np.log((count + 0.5) * self.h / (2 * line_blob))
-        self.local = np.array([4 + 4 * logarithm - pitch * (isotropic + dyadic).sum(),
-                               4 + 2 * logarithm - pitch * isotropic.sum()])
+        self.local = np.array([4 + 4 * logarithm - pitch * (isotropic + dyadic).sum(axis=1),
+                               4 + 2 * logarithm - pitch * isotropic.sum(axis=1)])
         self.local /= 8 * np.pi * viscosity * self.h
         # The blobs see only the midpoints, and turning about those meets local drag.
         self.turning = 4 * np.pi * viscosity / (np.log(length / radius) + 0.5) * self.h**3 / 12
@@ -70,7 +75,7 @@ class DenseCarpet:
 
     def geometry(self, c):
         """For rotations (rods, joints, 3): the nodes, and each joint's angular velocity per rate of c."""
-        frame, tangents, spins = Rotation.identity(len(c)), [], []
+        frame, tangents, spins = self.clamps, [], []
         for j in range(self.n):
             turn = Rotation.from_mrp(c[:, j] / 4)
             sides = [[Rotation.from_mrp((c[:, j] + step) / 4) for step in (d, -d)] for d in 1e-5 * np.eye(3)]
@@ -78,7 +83,8 @@ class DenseCarpet:
             spins.append(frame.as_matrix() @ np.stack(slopes, axis=-1))
             frame = frame * turn
             tangents.append(frame.apply([0, 0, 1]))
-        steps = np.concatenate([self.roots[:, None], self.h * np.stack(tangents, axis=1)], axis=1)
+        steps = np.concatenate([self.roots[:, None], self.h[:, None, None] * np.stack(tangents, axis=1)],
+                               axis=1)
         return steps.cumsum(axis=1), np.stack(spins, axis=1)
 
     def mobility(self, midpoints, tangents):
@@ -95,24 +101,27 @@ class DenseCarpet:
             blobs[:, i, :, j] = isotropic * (i == j) + dyadic * unit[..., i] * unit[..., j] + wall[3 * i + j]
         blobs = blobs.reshape(len(weights), -1) * np.outer(weights, weights)
         blobs /= 8 * np.pi * self.viscosity * self.blob
-        along, across = self.local
-        return blobs + block_diag(*(across * np.eye(3) + (along - across) * np.outer(t, t) for t in tangents))
+        return blobs + block_diag(*(across * np.eye(3) + (along - across) * np.outer(t, t)
+                                    for t, (along, across) in zip(tangents,
+                                                                  self.local.T.repeat(self.n, axis=0))))
 
     def step(self, c, change, preferred, step):
         """BDF2 with the geometry extrapolated, or backward Euler if there is no last change. Returns the new
         change of c, and the forces on the fluid."""
         past, guess, beta = (c, c, step) if change is None else (c + change / 3, c + change, 2 * step / 3)
         nodes, spins = self.geometry(guess)
-        midpoints, tangents = (nodes[:, 1:] + nodes[:, :-1]) / 2, np.diff(nodes, axis=1) / self.h
+        midpoints = (nodes[:, 1:] + nodes[:, :-1]) / 2
+        tangents = np.diff(nodes, axis=1) / self.h[:, None, None]
         beyond = np.tri(self.n)[:, :, None, None]
         moves, resistances = [], []
         for rod in range(len(c)):
             arms = cross_matrices(nodes[rod, None, :-1] - midpoints[rod, :, None])
             moves.append((beyond * arms @ spins[rod]).transpose(0, 2, 1, 3).reshape(3 * self.n, -1))
             turns = (beyond * spins[rod]).transpose(0, 2, 1, 3).reshape(3 * self.n, -1)
-            drag = block_diag(*(self.turning * np.eye(3) + (self.spinning - self.turning) * np.outer(t, t)
+            turning, spinning = self.turning[rod], self.spinning[rod]
+            drag = block_diag(*(turning * np.eye(3) + (spinning - turning) * np.outer(t, t)
                                 for t in tangents[rod]))
-            resistances.append(turns.T @ drag @ turns + np.diag(beta * self.stiffness))
+            resistances.append(turns.T @ drag @ turns + np.diag(beta * self.stiffness[rod]))
         move = block_diag(*moves)
         forces = solve(self.mobility(midpoints.reshape(-1, 3), tangents.reshape(-1, 3)), move, assume_a="pos")
         moments = self.stiffness * (past - preferred).reshape(len(c), -1)
@@ -122,7 +131,7 @@ class DenseCarpet:
     def run(self, preferred_curvatures, step):
         """From the first of the preferred curvatures (times, rods, joints, 3) through the rest. Returns the
         last nodes and forces."""
-        preferred = preferred_curvatures * self.span[:, None]
+        preferred = preferred_curvatures * self.span
         c, change, forces = preferred[0], None, None
         for wanted in preferred[1:]:
             change, forces = self.step(c, change, wanted, step)

@@ -22,6 +22,12 @@ SMALL_CARPET = {
 }
 
 
+def merged(*decks):
+    """Later decks add to earlier ones, key by key."""
+    return {section: {key: value for deck in decks for key, value in deck.get(section, {}).items()}
+            for deck in decks for section in deck}
+
+
 def write_deck(folder, base=SMALL_CARPET, name="deck.toml", **changes):
     """`changes` holds a dictionary for each section; None removes a key."""
     lines = []

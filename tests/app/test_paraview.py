@@ -37,3 +37,12 @@ def test_paraview_draws_each_tracer(tmp_path, reader, ranks):
     lit = np.asarray(Image.open(picture).convert("L")) > 50
     top_left_corners = lit[1:, 1:] & ~lit[:-1, 1:] & ~lit[1:, :-1]
     assert top_left_corners.sum() == 4
+
+
+def test_paraview_has_the_radii_of_unequal_rods(tmp_path):
+    (tmp_path / "roots.csv").write_text("x,y,radius\n0,0,0.1\n9,0,0.3\n")
+    output = run(tmp_path, carpet={"file": "roots.csv", "count": None}, beat={"phase_lag": None})
+    script = Path(__file__).with_name("paraview_points.py")
+    subprocess.run(["pvpython", script, output.path / "carpet.xmf", tmp_path / "read.npz"], check=True,
+                   timeout=200, env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"})
+    assert np.load(tmp_path / "read.npz")["radius"][-1] == pytest.approx(np.repeat([0.1, 0.3], 16))

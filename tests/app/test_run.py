@@ -143,7 +143,8 @@ def test_check_warns_of_sparse_frames(tmp_path):
     assert "too sparse" in metachron("check", write_deck(tmp_path, output={"interval": 0.03})).stderr
 
 
-@pytest.mark.parametrize("name", ["compare", "flutter", "insitu", "pair", "reduced", "whirl"])
+@pytest.mark.parametrize("name", ["compare", "flutter", "insitu", "nodal", "oscillating", "pair", "reduced",
+                                  "whirl"])
 def test_examples_whose_rods_stay_apart_run_without_warnings(tmp_path, name):
     deck = ROOT / "input" / f"{name}.toml"
     assert metachron("run", deck, "--set", "catalyst.script=", cwd=tmp_path).stderr == ""

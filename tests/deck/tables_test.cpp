@@ -10,6 +10,12 @@
 namespace metachron::deck {
 namespace {
 
+RodSettings unit_rod() {
+  RodSettings rod;
+  rod.length = rod.radius = rod.bending_stiffness = 1;
+  return rod;
+}
+
 using Cases = std::vector<std::pair<std::string, std::string>>;
 
 std::string message_of(const Problems& problems) {
@@ -25,7 +31,7 @@ std::string message_of(const Problems& problems) {
 std::vector<Triple> roots_in(const std::string& text) {
   Problems problems;
   std::vector<Triple> rows;
-  for (const Root& root : parse_roots(text, {.frequency = 1}, "t", problems))
+  for (const Root& root : parse_roots(text, {.frequency = 1}, unit_rod(), "t", problems))
     rows.push_back({root.x, root.y, root.phase});
   EXPECT_EQ(message_of(problems), "") << text;
   return rows;
@@ -94,7 +100,7 @@ TEST(RootsTable, EachMistakeIsOneProblemAtItsLine) {
   };
   for (const auto& [text, expected] : cases) {
     Problems problems;
-    EXPECT_TRUE(parse_roots(text, {.frequency = 1}, "t", problems).empty()) << text;
+    EXPECT_TRUE(parse_roots(text, {.frequency = 1}, unit_rod(), "t", problems).empty()) << text;
     EXPECT_TRUE(is_only(message_of(problems), expected)) << text;
   }
 }

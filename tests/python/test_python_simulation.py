@@ -164,3 +164,23 @@ def test_a_simulation_that_its_force_refers_to_is_freed():
     made = make()
     gc.collect()
     assert made() is None
+
+
+def test_a_formula_and_an_added_force_do_the_same_to_unequal_rods():
+    deck = {"rod": {"length": 1, "bending_stiffness": 1, "length_spread": 0.5, "tilt": 20},
+            "carpet": {"count": [3, 1], "spacing": 2}, "fluid": {"viscosity": 0.3},
+            "time": {"tolerance": 1e-4}}
+    by_formula = Simulation(deck | {"constants": {"a": 2}, "load": {"body_force": [0, "a * t * z", 0]}})
+    by_function = Simulation(deck)
+    by_function.add_force(lambda time, position, velocity: 2 * time * position[..., 2:] * [0, 1, 0])
+    for time in (0.1, 1, 5):
+        assert np.abs(shape_at(by_formula, time) - shape_at(by_function, time)).max() < 1e-4
+    assert by_formula.position[:, -1, 1].max() > 0.3
+
+
+def test_a_ramp_makes_a_rod_flutter_in_a_deck_with_no_end():
+    simulation = Simulation({"rod": {"length": 1, "bending_stiffness": 1, "model": "planar"},
+                             "fluid": {"drag": [0.5, 1, 0]},
+                             "load": {"follower_force": "5 * t", "tip_force": [1e-6, 0, 0]}})
+    assert np.abs(shape_at(simulation, 7)[..., 0]).max() < 1e-5
+    assert np.abs(shape_at(simulation, 10)[..., 0]).max() > 1e-2

@@ -24,7 +24,7 @@ std::array<Triple, 3> swinging_history(double parts) {
 
 TEST(PackRod, CayleyVectorsBecomeTheSameRotationsAndRates) {
   const Chain chain({.length = 1, .radius = 0.01, .segments = 2, .bending_stiffness = 1}, {},
-                    {std::vector<Drag>(2), {}}, CurvatureSeries(2, 0));
+                    {std::vector<Drag>(2)}, CurvatureSeries(2, 0));
   const PackLayout layout(chain);
   std::vector<double> rows(layout.rows());
   const Column<double> column{rows.data(), 1};

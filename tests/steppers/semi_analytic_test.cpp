@@ -65,7 +65,7 @@ TEST_P(RandomCarpet, KeepsEverySegmentsLength) {
   AlignedBuffer pack(PackLayout(chain).rows() * kernel.width), workspace(kernel.workspace_size(chain));
   AlignedBuffer exchange(ExchangeLayout::rows(chain.segments()) * kernel.width);
   const Column<double> rod{pack.data(), kernel.width}, motion{exchange.data(), kernel.width};
-  start_rod(trial.carpet().root(0), rod);
+  start_rod(chain, trial.carpet().root(0), rod);
   for (int i = 0; i < std::ssize(record); ++i) rod[PackLayout::first_state_row + i] = record[i];
   kernel.couple(chain, step_rule_of(problem.time, chain, 1), 2, nullptr, pack.data(), {exchange.data()},
                 workspace.data());

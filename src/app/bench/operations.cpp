@@ -16,7 +16,7 @@ template <class Model>
 double count_for(const Chain& chain, const StepRule& rule) {
   std::vector<double> pack(PackLayout(chain).rows());
   std::vector<HWY_NAMESPACE::Work<Model>> workspace(3 * chain.beat.joints());
-  start_rod({.frequency = 1}, {pack.data(), 1});
+  start_rod(chain, {.frequency = 1}, {pack.data(), 1});
   HWY_NAMESPACE::advance_pack<Model, LoadList<>>(chain, rule, 1, 1, pack.data(), workspace.data());
   return Tally::take_count();
 }

@@ -5,10 +5,11 @@
 #include <vector>
 
 #include "carpet/beat_pattern.hpp"
+#include "formula/formula.hpp"
 
 namespace metachron {
 
-enum class BeatType { none, wave, fulford_blake, table };
+enum class BeatType { none, wave, fulford_blake, table, formula };
 
 /// One measured shape, from base to tip, in any unit of length.
 struct Centreline {
@@ -23,13 +24,18 @@ struct BeatSettings : BeatPattern {
   BeatType type = BeatType::none;
   /// γ, F L T: the phase obeys γ (φ̇ − 2π f) = −∂E/∂φ. If empty, it ignores the load.
   std::optional<double> motor_friction;
-  Pair amplitude{};            ///< "wave": 1/L
-  double wavelength = 0;       ///< "wave": L
+  Pair amplitude{};       ///< "wave": 1/L
+  double wavelength = 0;  ///< "wave": L
+  /// "wave": whether those two are defaults, which follow each rod's length.
+  bool scales_amplitude = false, scales_wavelength = false;
+  Formulas curvature;          ///< "formula": in s and phi
   std::filesystem::path file;  ///< "table"
   /// What `file` holds: at least three distinct phases, ascending, each with at least two points
   /// and no point repeated in a row.
   std::vector<Centreline> table;
 
+  /// Whether it is given as shapes, which a rod of any length takes alike.
+  bool has_shapes() const { return type == BeatType::fulford_blake || type == BeatType::table; }
   bool operator==(const BeatSettings&) const = default;
 };
 

@@ -23,7 +23,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
     : carpet_(carpet),
       settings_(physics.contact),
       paths_{physics.rod.segments,
-             physics.rod.length,
+             physics.largest_rod().length,
              {},
              CarpetExtent(physics.carpet, physics.rod.length).period,
              carpet.local_rods()} {
@@ -32,12 +32,16 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
   for (const Nodes nodes : {&Paths::start, &Paths::guess, &Paths::end})
     (paths_.*nodes).resize(paths_.own_rods * paths_.nodes());
 
+  least_radius_ = std::ranges::min(paths_.radii) * physics.carpet.variations().least.radius;
+
   constexpr Index first_purpose = 200;  // apart from all other draws with this seed
-  const double largest_shift = shift_share * settings_.overlap * std::ranges::min(paths_.radii);
+  const double largest_shift = shift_share * settings_.overlap * least_radius_;
   for (Index local = 0; local < paths_.own_rods; ++local) {
     const Index number = carpet.numbers()[local];
     paths_.numbers.push_back(number);
     paths_.roots.push_back({carpet.root(local).x, carpet.root(local).y});
+    const Variation& variation = carpet.root(local).variation;
+    paths_.sizes.push_back({physics.rod.length * variation.length / paths_.segments, variation.radius});
     if (!settings_.rods || physics.rod.model != RodModel::spatial) continue;
     const double size = largest_shift * std::sqrt(uniform_random(physics.beat.seed, number, first_purpose));
     const double angle = two_pi * uniform_random(physics.beat.seed, number, first_purpose + 1);
@@ -67,6 +71,7 @@ void ContactSearch::find(Nodes aim, const GapAims& aims) {
   paths_.ghosts = ghosts_->all_rods() - paths_.own_rods;
   ghosts_->share(paths_.numbers, 1);
   ghosts_->share(paths_.roots, 1);
+  ghosts_->share(paths_.sizes, 1);
   ghosts_->share(paths_.start, paths_.nodes());
   ghosts_->share(paths_.end, paths_.nodes());
   if (aim != &Paths::end) ghosts_->share(paths_.*aim, paths_.nodes());
@@ -118,7 +123,7 @@ bool ContactSearch::is_allowed() const {
 }
 
 double ContactSearch::allowed_overlap() const {
-  return (1 - 1.1 * shift_share) * settings_.overlap * 2 * std::ranges::min(paths_.radii);
+  return (1 - 1.1 * shift_share) * settings_.overlap * 2 * least_radius_;
 }
 
 std::string ContactSearch::name_closest() const {

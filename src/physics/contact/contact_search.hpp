@@ -53,6 +53,7 @@ class ContactSearch {
   const Carpet& carpet_;
   ContactSettings settings_;
   Paths paths_;
+  double least_radius_;  ///< of any rod
   std::vector<Triple> tip_shifts_;
   std::vector<Rectangle> shadows_;
   std::optional<GhostRods> ghosts_;

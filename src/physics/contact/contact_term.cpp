@@ -34,8 +34,8 @@ constexpr double most_unforeseen_turn = 0.3, hopeless_turn = 0.45;
 
 ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::optional<double> tolerance)
     : carpet_(carpet),
-      rod_(physics.rod),
-      drag_(surroundings(physics.fluid, physics.rod).drag.front().normal),
+      rod_(physics.typical_rod()),
+      drag_(surroundings(physics.fluid, rod_).drag.front().normal),
       has_flow_(physics.fluid.model == FluidModel::stokes),
       tolerance_(tolerance),
       search_(carpet, physics),
@@ -148,12 +148,13 @@ double ContactTerm::unforeseen_turn() const {
     return paths.end[i] - between(paths.start[i], paths.guess[i], 1 / first_aim);
   };
   for (std::size_t root = 0; root < forces_.size(); root += paths.nodes()) {
+    const double per_length = 1 / paths.sizes[root / paths.nodes()].segment;
     for (std::size_t i = root; i < root + rod_.segments; ++i) {
-      const Triple turn = off(i + 1) - off(i);
+      const Triple turn = per_length * (off(i + 1) - off(i));
       largest = std::max(largest, dot(turn, turn));
     }
   }
-  return std::sqrt(carpet_.ranks().max(largest)) * rod_.segments / rod_.length;
+  return std::sqrt(carpet_.ranks().max(largest));
 }
 
 bool ContactTerm::read_end(CoupledRods& rods) {

@@ -61,8 +61,8 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void press(CoupledRods& rods, double slack);
 
   const Carpet& carpet_;
-  RodSettings rod_;
-  double drag_;  ///< across a rod, per length
+  RodSettings rod_;  ///< a typical one
+  double drag_;      ///< across a rod, per length
   bool has_flow_;
   std::optional<double> tolerance_;
   ContactSearch search_;

@@ -13,18 +13,26 @@ namespace metachron {
 /// Nodes are given from their rod's root, so that they do not depend on where the carpet lies.
 struct Paths {
   int segments;
-  double length;
-  std::vector<double> radii;  ///< at a rod's nodes
+  double length;              ///< of the longest rod
+  std::vector<double> radii;  ///< at the nodes of the deck's rod
   std::optional<Pair> period;
 
   Index own_rods = 0, ghosts = 0;
   std::vector<Index> numbers{};
   std::vector<Pair> roots{};
+  struct Size {
+    double segment;    ///< its length
+    double thickness;  ///< the factor on the radii
+  };
+  std::vector<Size> sizes{};
   /// At the step's start, at a guess of its end, and at the end that the present forces give.
   std::vector<Triple> start{}, guess{}, end{};
 
   Index nodes() const { return segments + 1; }
-  double widest(Index segment) const { return std::max(radii[segment], radii[segment + 1]); }
+  double radius(Index rod, Index node) const { return sizes[rod].thickness * radii[node]; }
+  double widest(Index rod, Index segment) const {
+    return std::max(radius(rod, segment), radius(rod, segment + 1));
+  }
   Index rods() const { return own_rods + ghosts; }
 };
 

@@ -19,6 +19,7 @@ class RodPair {
         aim_(aim),
         rule_(rule),
         partner_(any.partner),
+        rod_(any.rod),
         first_{any.rod[0] * paths.nodes(), any.rod[1] * paths.nodes()},
         offset_(root_offset(paths, any)),
         contacts_(contacts) {}
@@ -28,7 +29,7 @@ class RodPair {
   double examine(int i, int j) {
     const Triple *a = &aim_[first_[0] + i], *b = &aim_[first_[1] + j];
     const Triple offset = offset_ + a[0] - b[0], along_a = a[1] - a[0], along_b = b[1] - b[0];
-    const double touching = paths_.widest(i) + paths_.widest(j);
+    const double touching = paths_.widest(rod_[0], i) + paths_.widest(rod_[1], j);
     const Nearness& nearness = rule_.nearness;
     const double reach = nearness.reach * touching, core = nearness.core * touching;
     const Nearest nearest = nearest_points(offset, along_a, along_b);
@@ -42,7 +43,8 @@ class RodPair {
   void examine_at(double time, int i, int j) {
     time_ = time;
     const Nearest nearest = nearest_at(time, i, j);
-    if (length_of(nearest.separation) < rule_.nearness.reach * (paths_.widest(i) + paths_.widest(j)))
+    if (length_of(nearest.separation) <
+        rule_.nearness.reach * (paths_.widest(rod_[0], i) + paths_.widest(rod_[1], j)))
       add_features(i, j, nearest);
   }
 
@@ -72,8 +74,9 @@ class RodPair {
   double time_of_impact(int i, int j) const {
     constexpr int most_advances = 100;
     constexpr double overshoot = 0.95;
-    const double core = rule_.nearness.core * (std::min(paths_.radii[i], paths_.radii[i + 1]) +
-                                               std::min(paths_.radii[j], paths_.radii[j + 1]));
+    const double core =
+        rule_.nearness.core * (std::min(paths_.radius(rod_[0], i), paths_.radius(rod_[0], i + 1)) +
+                               std::min(paths_.radius(rod_[1], j), paths_.radius(rod_[1], j + 1)));
     const auto motion = [&](int side, int node) {
       return aim_[first_[side] + node] - paths_.start[first_[side] + node];
     };
@@ -125,8 +128,8 @@ class RodPair {
 
   void add(const std::array<int, 2>& segment, const Pair& share, const Triple& separation) {
     const auto radius = [&](int side) {
-      return paths_.radii[segment[side]] +
-             share[side] * (paths_.radii[segment[side] + 1] - paths_.radii[segment[side]]);
+      const double near = paths_.radius(rod_[side], segment[side]);
+      return near + share[side] * (paths_.radius(rod_[side], segment[side] + 1) - near);
     };
     const Index a = first_[0] + segment[0], b = first_[1] + segment[1];
     const auto separation_in = [&](const std::vector<Triple>& nodes) {
@@ -150,6 +153,7 @@ class RodPair {
   const std::span<const Triple> aim_;
   const GapRule& rule_;
   const Partner partner_;
+  const std::array<std::int32_t, 2> rod_;
   const std::array<Index, 2> first_;  ///< each rod's first node
   const Triple offset_;
   std::vector<Contact>& contacts_;
@@ -179,10 +183,11 @@ Closeness add_pair_contacts(const Paths& paths, std::span<const Triple> aim, con
 Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, const GapRule& rule, Index rod,
                             std::vector<Contact>& contacts) {
   const Index first = rod * paths.nodes();
-  const double segment = paths.length / paths.segments;
+  const double segment = paths.sizes[rod].segment;
   Closeness closeness{rule.nearness.reach};
   for (int j = 1; j <= paths.segments; ++j) {
-    const double touching = std::min(paths.radii[j], j * segment / 2), before = paths.start[first + j][2];
+    const double touching = std::min(paths.radius(rod, j), j * segment / 2),
+                 before = paths.start[first + j][2];
     const double least = rule.least_gap(touching, before, before), height = paths.end[first + j][2];
     closeness.least_distance = std::min(closeness.least_distance, aim[first + j][2] / touching);
     // Unlike a rod, the wall has one normal, so a contact from afar does no harm.

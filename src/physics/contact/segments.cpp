@@ -17,7 +17,7 @@ void SegmentSearch::need(Index rod) {
   for (Index j = 0, i = rod * paths_->nodes(); j < paths_->segments; ++j, ++i) {
     capsules_.set(i,
                   Capsules::around(std::span(paths_->start).subspan(i, 2), aim_.subspan(i, 2),
-                                   paths_->widest(j), single_rounding * paths_->length),
+                                   paths_->widest(rod, j), single_rounding * paths_->length),
                   {});
   }
 }
@@ -43,7 +43,8 @@ std::span<const SegmentPair> SegmentSearch::find(std::span<const StretchPair> st
              own_range, offset, {other + first_j, other + std::min(last_j, paths.segments)}, nearness)) {
       const SegmentPair pair{static_cast<std::int32_t>(a - own), static_cast<std::int32_t>(b - other)};
       // A tube touches itself only after more than half a circle of its own radius.
-      if (!is_one_rod || (pair[1] - pair[0] - 1) * paths.length > pi * paths.widest(pair[0]) * paths.segments)
+      if (!is_one_rod ||
+          (pair[1] - pair[0] - 1) * paths.sizes[any.rod[0]].segment > pi * paths.widest(any.rod[0], pair[0]))
         found_.push_back(pair);
     }
   }

@@ -21,7 +21,8 @@ Rectangle swept_shadow(const Paths& paths, std::span<const Triple> aim, const Ne
     shadow.include(furthest[0], furthest[1]);
   }
   const auto [x, y] = paths.roots[rod];
-  const auto [low, high] = shadow.widened(nearness.reach * std::max(paths.radii[first], paths.radii[last]));
+  const auto [low, high] =
+      shadow.widened(nearness.reach * std::max(paths.radius(rod, first), paths.radius(rod, last)));
   return {{low[0] + x, low[1] + y}, {high[0] + x, high[1] + y}};
 }
 
@@ -124,7 +125,8 @@ void StretchSearch::make_entries(const Paths& paths, std::span<const Triple> aim
     const Entry& entry = entries_[i];
     const auto start = nodes_of(paths, paths.start, entry.rod, entry.stretch, entry.stretch);
     const Index first = Index{entry.stretch} * stretch_segments;
-    const double radius = std::max(paths.radii[first], paths.radii[first + start.size() - 1]);
+    const double radius =
+        std::max(paths.radius(entry.rod, first), paths.radius(entry.rod, first + std::ssize(start) - 1));
     capsules_.set(
         i,
         Capsules::around(start, nodes_of(paths, aim, entry.rod, entry.stretch, entry.stretch), radius, slop),

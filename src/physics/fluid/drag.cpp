@@ -18,7 +18,7 @@ Drag slender_body_drag(double viscosity, double length, double radius) {
 }  // namespace
 
 Surroundings surroundings(const FluidSettings& fluid, const RodSettings& rod) {
-  Surroundings result{.drag = std::vector<Drag>(rod.segments), .shear_rate = fluid.shear_rate};
+  Surroundings result{.drag = std::vector<Drag>(rod.segments)};
   if (fluid.model == FluidModel::none) return result;
   for (int j = 0; j < rod.segments; ++j) {
     result.drag[j] = fluid.drag

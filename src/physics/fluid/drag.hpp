@@ -6,7 +6,7 @@
 
 namespace metachron {
 
-/// Each segment's local drag, and the background flow.
+/// Each segment's local drag.
 Surroundings surroundings(const FluidSettings& fluid, const RodSettings& rod);
 
 }  // namespace metachron

@@ -16,7 +16,8 @@ struct FluidSettings {
   double viscosity = 1e-3;  ///< F T / L²
   /// Tangential and normal (F T / L²) and spin (F T) drag per length; if empty, from viscosity and shape.
   std::optional<Triple> drag;
-  Pair shear_rate{};        ///< 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0)
+  /// 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0). One with formulas is among the loads.
+  Pair shear_rate{};
   double tolerance = 1e-3;  ///< of the flow, relative
   SumMethod sum = SumMethod::automatic;
 

@@ -17,7 +17,8 @@ namespace metachron::HWY_NAMESPACE {
 // CMake makes this file, which includes each one in kinds/.
 #include "load_kinds.hpp"
 
-using AllLoads = LoadList<BodyForce, TipForce, TipMoment, FollowerForce, FollowerDensity, ShearFlow>;
+using AllLoads = LoadList<BodyForce, TipForce, TipMoment, FollowerForce, FollowerDensity, ShearFlow,
+                          BackgroundFlow, Magnet>;
 
 }  // namespace metachron::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -37,8 +37,9 @@ std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const C
 
 FlowPlan::FlowPlan(const CarpetSettings& layout, const RodSettings& rod, const FluidSettings& fluid,
                    const Crowding& crowding, double tolerance)
-    : body(rod, fluid.viscosity), sum(carpet_mobility(layout, rod, fluid)) {
-  if (!layout.file.empty() && crowding.is_dense()) {
+    : sum(carpet_mobility(layout, rod, fluid)),
+      body(rod.varied(layout.variations().middle()), fluid.viscosity, sum.radius) {
+  if (layout.has_table() && crowding.is_dense()) {
     sum.domain.source_area = std::min(
         sum.domain.source_area, static_cast<double>(layout.rods()) * crowding.spacing * crowding.spacing);
   }

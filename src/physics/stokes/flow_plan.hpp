@@ -17,8 +17,8 @@ struct FlowPlan {
   /// The most directions that the Krylov method is to keep.
   int krylov_restart() const;
 
-  SlenderBody body;
   Mobility::Settings sum;
+  SlenderBody body;  ///< of a typical rod
   /// For corrections, if that is cheaper than `sum`.
   std::optional<Mobility::Settings> rough_sum;
   /// For a dense carpet, in rod lengths.

@@ -47,21 +47,26 @@ std::vector<float> filter_of(const Eigen::MatrixXd& mobility, const std::vector<
 
 }  // namespace
 
-/// The factors are those that gave airway carpets the fewest iterations. None is critical.
-OwnDrag::OwnDrag(const RodSettings& rod, const FluidSettings& fluid, const FlowPlan& plan)
-    : lone(surroundings(fluid, rod).drag) {
+std::vector<Drag> lone_drag(const RodSettings& rod, const FluidSettings& fluid) {
+  std::vector<Drag> lone = surroundings(fluid, rod).drag;
   for (Drag& segment : lone) {
     segment.tangential *= rod.length / rod.segments;
     segment.normal *= rod.length / rod.segments;
   }
+  return lone;
+}
+
+/// The factors are those that gave airway carpets the fewest iterations. None is critical.
+OwnDrag::OwnDrag(const RodSettings& rod, const FluidSettings& fluid, const FlowPlan& plan)
+    : lone(lone_drag(rod, fluid)) {
   solving = guessing = lone;
   const SlenderBody& body = plan.body;
   const double far_above = 1e3 * rod.length;
   OwnMobility own(rod, fluid.viscosity, body.blob_radius, plan.coarse_mesh ? far_above : 0);
 
   if (plan.coarse_mesh) {
-    const double spacing =
-        rod.length * std::sqrt(plan.coarse_mesh->spacing[0] * plan.coarse_mesh->spacing[1]);
+    const double spacing = plan.sum.domain.source_height *
+                           std::sqrt(plan.coarse_mesh->spacing[0] * plan.coarse_mesh->spacing[1]);
     const bool is_fine = spacing < 4 * body.blob_radius;
     const double blur = (is_fine ? 1.5 : 0.6) * spacing;
     const OwnMobility on_mesh(rod, fluid.viscosity, std::hypot(body.blob_radius, blur), far_above);

@@ -5,12 +5,15 @@
 
 namespace metachron {
 
+/// Of each whole segment, by resistive force theory.
+std::vector<Drag> lone_drag(const RodSettings& rod, const FluidSettings& fluid);
+
 /// The local drags with which a flow solve stands in for the flow close to a rod. All are of whole segments,
-/// and none changes the solution.
+/// and none changes the solution. So rods that differ share those of a typical one.
 struct OwnDrag {
   OwnDrag(const RodSettings& rod, const FluidSettings& fluid, const FlowPlan& plan);
 
-  std::vector<Drag> lone;  ///< by resistive force theory
+  std::vector<Drag> lone;
   /// Z. With a coarse mesh, it is the drag of the flow that this blurs.
   std::vector<Drag> solving;
   /// The drag whose ambient flow is extrapolated. A dense carpet's flow magnifies any error in its forces,

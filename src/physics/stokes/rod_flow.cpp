@@ -19,12 +19,13 @@ struct Stopwatch {
 }  // namespace
 
 RodFlow::RodFlow(const Carpet& carpet, const Physics& physics, double tolerance)
-    : ranks_(carpet.ranks()),
+    : carpet_(carpet),
+      ranks_(carpet.ranks()),
       tolerance_(tolerance),
       plan_(physics.carpet, physics.rod, physics.fluid,
-            Crowding::measured(carpet, physics.carpet, physics.rod.length), tolerance),
-      drag_(physics.rod, physics.fluid, plan_),
-      shear_rate_(physics.fluid.shear_rate),
+            Crowding::measured(carpet, physics.carpet, physics.typical_rod().length), tolerance),
+      drag_(physics.typical_rod(), physics.fluid, plan_),
+      background_(physics),
       mobility_(ranks_, plan_.sum),
       response_(carpet.local_rods(), drag_.solving, physics.beat.motor_friction.has_value()),
       krylov_(ranks_, carpet.local_rods() * physics.rod.segments, plan_.krylov_restart(), "flow_"),
@@ -34,12 +35,28 @@ RodFlow::RodFlow(const Carpet& carpet, const Physics& physics, double tolerance)
       field_(response_.field_size()) {
   if (plan_.rough_sum) rough_mobility_.emplace(ranks_, *plan_.rough_sum);
   if (plan_.coarse_mesh)
-    coarse_.emplace(ranks_, *plan_.coarse_mesh, physics.rod.length, physics.fluid.viscosity, response_);
+    coarse_.emplace(ranks_, *plan_.coarse_mesh, plan_.sum.domain.source_height, physics.fluid.viscosity,
+                    response_);
+
+  const auto add_rod = [&](const SlenderBody& body) {
+    for (std::size_t j = 0; j < body.local.size(); ++j) {
+      local_excess_.push_back({body.local[j].along - 1 / drag_.solving[j].tangential,
+                               body.local[j].across - 1 / drag_.solving[j].normal});
+    }
+  };
+  const VariationRange range = physics.carpet.variations();
+  if (!range.any(&Variation::length) && !range.any(&Variation::radius)) {
+    add_rod(plan_.body);
+    return;
+  }
+  for (Index local = 0; local < carpet.local_rods(); ++local)
+    add_rod(SlenderBody(physics.rod.varied(carpet.root(local).variation), physics.fluid.viscosity,
+                        plan_.sum.radius));
 }
 
 double RodFlow::bytes_per_rod(const Physics& physics, double tolerance) {
   const FlowPlan plan(physics.carpet, physics.rod, physics.fluid,
-                      Crowding::estimated(physics.carpet, physics.rod.length), tolerance);
+                      Crowding::estimated(physics.carpet, physics.typical_rod().length), tolerance);
   // Flexible GMRES keeps two vectors for each direction.
   const int fields = 2 * plan.krylov_restart() + 9;
   return plan.bytes() / static_cast<double>(physics.carpet.rods()) +
@@ -57,22 +74,27 @@ RodFlow::Effort RodFlow::effort() const {
   return effort;
 }
 
-void RodFlow::place() {
+void RodFlow::place(double time) {
   const std::span<const Triple> midpoints = this->midpoints();
   const Stopwatch watch{effort_.placing_seconds};
   mobility_.place(midpoints);
   if (rough_mobility_) rough_mobility_->place(midpoints);
   if (coarse_) coarse_->place(midpoints);
-  heights_.resize(midpoints.size());
-  for (std::size_t i = 0; i < midpoints.size(); ++i) heights_[i] = midpoints[i][2];
+  if (background_.is_still()) return;
+  ranks_.together([&] {
+    background_flow_.resize(midpoints.size());
+    for (Index i = 0; i < std::ssize(midpoints); ++i) {
+      const Root& root = carpet_.root(i / response_.segments());
+      background_flow_[i] = background_.at(midpoints[i], {root.x, root.y}, time);
+    }
+  });
 }
 
 void RodFlow::drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
                           std::span<Triple> forces) const {
-  const Triple shear{shear_rate_[0], shear_rate_[1], 0};
   for (std::size_t i = 0; i < forces.size();) {
     for (const Drag& drag : drag_.solving) {
-      forces[i] = scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], drag.tangential,
+      forces[i] = scale_parts(velocities[i] - background_at(i) - ambient[i], tangents_[i], drag.tangential,
                               drag.normal);
       ++i;
     }
@@ -81,14 +103,15 @@ void RodFlow::drag_forces(std::span<const Triple> velocities, std::span<const Tr
 
 void RodFlow::restate(std::span<const Drag> from, std::span<const Drag> to,
                       std::span<const Triple> velocities, std::span<Triple> ambient) const {
-  const Triple shear{shear_rate_[0], shear_rate_[1], 0};
   std::vector<Pair> ratios;
-  for (std::size_t j = 0; j < from.size(); ++j)
-    ratios.push_back({1 - from[j].tangential / to[j].tangential, 1 - from[j].normal / to[j].normal});
+  for (std::size_t j = 0; j < to.size(); ++j) {
+    const Drag& before = from[j % from.size()];
+    ratios.push_back({1 - before.tangential / to[j].tangential, 1 - before.normal / to[j].normal});
+  }
   for (std::size_t i = 0; i < ambient.size();) {
     for (const auto& [along, across] : ratios) {
       ambient[i] = ambient[i] +
-                   scale_parts(velocities[i] - heights_[i] * shear - ambient[i], tangents_[i], along, across);
+                   scale_parts(velocities[i] - background_at(i) - ambient[i], tangents_[i], along, across);
       ++i;
     }
   }
@@ -96,11 +119,8 @@ void RodFlow::restate(std::span<const Drag> from, std::span<const Drag> to,
 
 /// result = factor · flow + (D − Z⁻¹) forces, with D the local term.
 void RodFlow::start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const {
-  std::vector<SlenderBody::Local> rest = plan_.body.local;
-  for (std::size_t j = 0; j < rest.size(); ++j)
-    rest[j] = {rest[j].along - 1 / drag_.solving[j].tangential, rest[j].across - 1 / drag_.solving[j].normal};
   for (std::size_t i = 0; i < result.size();) {
-    for (const auto& [along, across] : rest) {
+    for (const auto& [along, across] : local_excess_) {
       result[i] = factor * flow[i] + scale_parts(forces_[i], tangents_[i], along, across);
       ++i;
     }

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "parallel/krylov.hpp"
-#include "physics/physics.hpp"
+#include "physics/background.hpp"
 #include "physics/restraint.hpp"
 #include "physics/stokes/coarse_flow.hpp"
 #include "physics/stokes/own_drag.hpp"
@@ -33,13 +33,14 @@ class RodFlow {
   std::span<Triple> midpoints() { return residual_; }
   std::span<Triple> tangents() { return tangents_; }
   /// Collective.
-  void place();
+  void place(double time);
 
   /// Z (v − background − u), for the midpoints' velocities.
   void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
                    std::span<Triple> forces) const;
 
-  /// Turns the ambient flow for one local drag into that which gives the same forces with another.
+  /// Turns the ambient flow for one local drag into that which gives the same forces with another. Each is
+  /// for one rod's segments, and the second may be for all.
   void restate(std::span<const Drag> from, std::span<const Drag> to, std::span<const Triple> velocities,
                std::span<Triple> ambient) const;
 
@@ -61,6 +62,9 @@ class RodFlow {
   Effort effort() const;
 
  private:
+  Triple background_at(std::size_t segment) const {
+    return background_flow_.empty() ? Triple{} : background_flow_[segment];
+  }
   void start_ambient(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
   Krylov::Result correct(double error, double share, Restraint* restraint, std::span<Triple> ambient);
   Pair find_residual(Mobility& mobility, std::span<const Triple> ambient, std::span<const Triple> velocities);
@@ -68,18 +72,21 @@ class RodFlow {
   void multiply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
   void precondition(std::span<const Triple> residual, std::span<Triple> result);
 
+  const Carpet& carpet_;
   Ranks ranks_;
   double tolerance_;
   FlowPlan plan_;
   OwnDrag drag_;
-  Pair shear_rate_;
+  Background background_;
+  /// D − Z⁻¹, with D the local term, for one rod's segments or else for all.
+  std::vector<SlenderBody::Local> local_excess_;
   Mobility mobility_;
   std::optional<Mobility> rough_mobility_;
   RodResponse response_;
   std::optional<CoarseFlow> coarse_;
   Krylov krylov_;
   std::vector<Triple> tangents_, forces_, residual_;
-  std::vector<double> heights_;
+  std::vector<Triple> background_flow_;  ///< empty if it is still
   AlignedVector<float> field_;
   Effort effort_;
 };

@@ -25,9 +25,14 @@ SlenderBody::Local string_mobility(double h) {
 
 }  // namespace
 
-SlenderBody::SlenderBody(const RodSettings& rod, double viscosity) {
+double SlenderBody::blob_radius_for(const RodSettings& rod) {
+  return std::max(1.5 * equivalent_blob * rod.radius * std::max(rod.taper, 1.0),
+                  rod.length / rod.segments / 2);
+}
+
+SlenderBody::SlenderBody(const RodSettings& rod, double viscosity, double its_blob_radius)
+    : blob_radius(its_blob_radius) {
   const double h = rod.length / rod.segments;
-  blob_radius = std::max(1.5 * equivalent_blob * rod.radius * std::max(rod.taper, 1.0), h / 2);
   const Local blobs = string_mobility(h / blob_radius);
   const double unit = 1 / (8 * pi * viscosity * h);
   for (int j = 0; j < rod.segments; ++j) {
@@ -37,13 +42,14 @@ SlenderBody::SlenderBody(const RodSettings& rod, double viscosity) {
   }
 }
 
-Mobility::Settings carpet_mobility(const CarpetSettings& carpet, const RodSettings& rod,
+Mobility::Settings carpet_mobility(const CarpetSettings& carpet, const RodSettings& usual,
                                    const FluidSettings& fluid) {
+  const RodSettings rod = usual.varied(carpet.variations().most);
   const CarpetExtent extent(carpet, rod.length);
   const double blobs = static_cast<double>(carpet.rods()) * rod.segments;
   // A finite carpet's rods lean out beyond its edge.
   const double lean = extent.period ? 0 : rod.length / 2;
-  return {.radius = SlenderBody(rod, fluid.viscosity).blob_radius,
+  return {.radius = SlenderBody::blob_radius_for(rod),
           .viscosity = fluid.viscosity,
           .tolerance = fluid.tolerance,
           .method = fluid.sum,

@@ -15,7 +15,11 @@ namespace metachron {
 /// more. The local term makes up the difference for a long straight rod. It is positive, so the whole
 /// mobility stays positive definite and well conditioned, and short segments leave the model unchanged.
 struct SlenderBody {
-  SlenderBody(const RodSettings& rod, double viscosity);
+  /// The blobs suit `rod`, or else are larger, and shared with longer or thicker rods.
+  SlenderBody(const RodSettings& rod, double viscosity) : SlenderBody(rod, viscosity, blob_radius_for(rod)) {}
+  SlenderBody(const RodSettings& rod, double viscosity, double its_blob_radius);
+
+  static double blob_radius_for(const RodSettings& rod);
 
   struct Local {
     double along, across;  ///< velocity per force
@@ -26,7 +30,7 @@ struct SlenderBody {
 };
 
 /// For the blobs of a whole carpet as both sources and targets.
-Mobility::Settings carpet_mobility(const CarpetSettings& carpet, const RodSettings& rod,
+Mobility::Settings carpet_mobility(const CarpetSettings& carpet, const RodSettings& usual,
                                    const FluidSettings& fluid);
 
 }  // namespace metachron

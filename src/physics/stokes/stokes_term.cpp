@@ -10,7 +10,7 @@ namespace metachron {
 StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance)
     : segments_(physics.rod.segments),
       rods_per_squared_length_(
-          static_cast<double>(carpet.total_rods()) * std::pow(physics.rod.length, 2) /
+          static_cast<double>(carpet.total_rods()) * std::pow(physics.typical_rod().length, 2) /
           carpet_mobility(physics.carpet, physics.rod, physics.fluid).domain.source_area),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
@@ -57,7 +57,7 @@ bool StokesTerm::place(CoupledRods& rods) {
     failed_solves_ += 1;
     return false;
   }
-  flow_.place();
+  flow_.place(rods.step().end);
   if (restates) {
     flow_.restate(drag.guessing, drag.solving, rods.velocities(), ambient_);
     rods.note_change();

@@ -7,6 +7,8 @@
 #define METACHRON_ADVANCE_INL
 #endif
 
+#include <utility>
+
 #include "rod/simd/sweep-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -54,16 +56,17 @@ class Step {
     if (rule_.most_growth < StepRule::stable_growth)
       most_growth = min(max(rows_.get(PackLayout::next_step) / bdf.step, 1) * rule_.most_growth, most_growth);
     if (!rule_.controls_error()) {
-      const double limit = std::max(rule_.most_turn, rule_.most_error);
-      if (limit == 0) return {sound, most_growth, !sound, failure};
-      const Mask good = sound & (outcome.squared_error < limit * limit);
-      const Real shortest = max(std::min(rule_.shortest, 1e-6 * target_), clock_resolution());
+      if (rule_.most_turn + rule_.most_error == 0) return {sound, most_growth, !sound, failure};
+      const Real limit = own<&StepRule::most_turn>() + own<&StepRule::most_error>();
+      const Mask limited = limit > 0;
+      const Mask good = sound & !(limited & !(outcome.squared_error < limit * limit));
+      const Real shortest = max(min(own<&StepRule::shortest>(), 1e-6 * target_), clock_resolution());
       return {good, select(good, most_growth, fixed_step_cut),
-              !((outcome.sharpest_joint < folded_square) & (bdf.step > shortest)), failure};
+              !(limited & (outcome.sharpest_joint < folded_square) & (bdf.step > shortest)), failure};
     }
 
     // The error's fourth root in place of its third damps the controller, and is cheap.
-    const Real allowed = rule_.error_per_step + rule_.error_per_time * bdf.step;
+    const Real allowed = rule_.error_per_step + own<&StepRule::error_per_time>() * bdf.step;
     // A sudden load late in a run may ask for a first step that the clock cannot tell from none.
     const Mask forced = (!(bdf.ratio > 0)) & (bdf.step < 100 * clock_resolution());
     const Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
@@ -86,6 +89,11 @@ class Step {
   }
 
  private:
+  template <double StepRule::*field>
+  HWY_INLINE Real own() const {
+    return LaneRule<Real>{rule_, rows_}.template get<field>();
+  }
+
   static HWY_INLINE Real code(Failure failure) { return static_cast<double>(failure); }
 
   HWY_INLINE Real clock_resolution() const { return time_ * 1e-15 + target_ * 1e-40; }
@@ -96,10 +104,10 @@ class Step {
 
   /// Equal steps to the target, so that the last is no sliver.
   HWY_INLINE Real count_pieces() const {
-    const Real proposed = rows_.get(PackLayout::next_step);
+    const Real proposed = rows_.get(PackLayout::next_step), longest = own<&StepRule::longest>();
     const Real first =
-        max(min(remaining_, rule_.longest) * (rule_.controls_error() ? 1e-3 : 1.0), rule_.least_first);
-    return max(ceil(remaining_ / select(proposed > 0, min(proposed, rule_.longest), first) - 1e-6), 1);
+        max(min(remaining_, longest) * (rule_.controls_error() ? 1e-3 : 1.0), rule_.least_first);
+    return max(ceil(remaining_ / select(proposed > 0, min(proposed, longest), first) - 1e-6), 1);
   }
 
   const Rows<Real> rows_;
@@ -114,11 +122,38 @@ class Step {
   const Real new_time;
 };
 
+/// Shortens the steps that would pass over something in a formula.
+template <class Real>
+HWY_NOINLINE void keep_formulas_in_sight(const Chain& chain, const StepRule& rule, double target,
+                                         double* pack) {
+  const bool same_for_all = !chain.loads.formulas.uses(of_place) && !chain.curvature.uses(of_place);
+  alignas(64) double ends[Real::width], seen[Real::width] = {};
+  const double* starts = pack + PackLayout::time * Real::width;
+  bool shortened = true;
+  for (int round = 0; shortened && round < most_rounds_of_foresight; ++round) {
+    const Step<Real> step({pack}, rule, target);
+    select(step.active(), step.new_time, 0).store(ends);
+    shortened = false;
+    double allowed = 0;
+    for (int lane = 0, last = -1; lane < Real::width; ++lane) {
+      if (ends[lane] == std::exchange(seen[lane], ends[lane])) continue;
+      if (!same_for_all || last < 0 || ends[lane] != ends[last] || starts[lane] != starts[last])
+        allowed = step_in_sight(chain, {pack + lane, Real::width}, ends[lane]);
+      last = lane;
+      if (allowed == 0) continue;
+      pack[PackLayout::next_step * Real::width + lane] = allowed;
+      shortened = true;
+    }
+  }
+}
+
 template <class Model, class LoadKinds>
 void advance_pack(const Chain& chain, const StepRule& rule, double target, Index attempts, double* pack,
                   void* workspace) {
   Sweep<Model, LoadKinds> sweep(chain, rule, pack, {}, workspace);
   for (Index attempt = 0; attempt < attempts; ++attempt) {
+    if (rule.controls_error() && chain.varies_in_time())
+      keep_formulas_in_sight<typename Model::Real>(chain, rule, target, pack);
     const Step<typename Model::Real> step({pack}, rule, target);
     if (!step.is_needed()) break;
     const auto verdict = step.judge(sweep.attempt(step.bdf, step.new_time, step.active()));

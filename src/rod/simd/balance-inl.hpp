@@ -15,20 +15,17 @@ namespace metachron::HWY_NAMESPACE {
 
 /// What acts along a rod. The common cases are built without the branches of the rest.
 enum class Along {
-  drag,  ///< and nothing at the tip
-  mass,  ///< with drag, a uniform force and tension
+  drag,    ///< and nothing at the tip
+  mass,    ///< with drag, a uniform force and tension
+  simple,  ///< drag, plain loads and tension
   anything
 };
 
 HWY_INLINE Along along_rod(const Chain& chain, bool is_coupled) {
-  if (chain.has_rotary_inertia || chain.loads.any_along || is_coupled) return Along::anything;
-  if (chain.has_mass) return Along::mass;
-  return chain.loads.any ? Along::anything : Along::drag;
-}
-
-template <class Real>
-HWY_INLINE SegmentImpedance<Real> drag_of(const Link& link) {
-  return {link.impedance.half_normal, link.impedance.excess, link.impedance.turning, link.impedance.spinning};
+  const LoadSet& loads = chain.loads;
+  if (chain.has_rotary_inertia || is_coupled || loads.any_intricate) return Along::anything;
+  if (chain.has_mass) return loads.any_along ? Along::anything : Along::mass;
+  return loads.any ? Along::simple : Along::drag;
 }
 
 /// What placing the segments has found at the tip.
@@ -46,51 +43,50 @@ class Balance {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
 
-  HWY_INLINE Balance(const Chain& chain, Rows<Real> pack, const Exchange<Model>& exchange,
-                     const Bdf2<Real>& bdf, const Real& time, bool implicit_tension, const Tip<Model>& tip)
+  HWY_INLINE Balance(const Chain& chain, const StepRule& rule, Rows<Real> pack, const double* formulas,
+                     const Exchange<Model>& exchange, const Bdf2<Real>& bdf, const Real& time,
+                     const Tip<Model>& tip)
       : chain_(chain),
-        loads_(chain, pack),
+        loads_(chain, pack, formulas),
         exchange_(exchange),
         bdf_(bdf),
         time_(time),
         history_(chain, pack),
         has_mass_(along == Along::mass || (general && chain.has_mass)),
-        implicit_tension_(implicit_tension),
-        has_loads_(general && chain.loads.any_along),
-        per_force_(chain.per_force_density()),
-        per_torque_(chain.length_unit / chain.moment_unit),
+        implicit_tension_(rule.implicit_tension),
+        has_loads_(chain.loads.any_along),
+        per_half_force_(Units<Real>(pack).per_force_density() * 0.5),
+        per_torque_(Units<Real>(pack).per_force()),
+        per_drag_(per_half_force_ * 2 * Units<Real>(pack).length),
+        tension_beta_(bdf.beta * LaneRule<Real>{rule, pack}.tension()),
         half_uniform_force_(loads_.half_uniform_force()),
         pull_(tip.force),
         far_height_(tip.height),
         far_velocity_(has_mass_ ? history_.velocity(chain.segments() - 1, bdf.memory) : none()) {}
 
-  HWY_INLINE void add_segment(Index j, const Link& link, const Work<Model>& work, const Pose<Model>& guess,
-                              typename Model::ArticulatedBody& body) {
+  HWY_INLINE void add_segment(Index j, const LaneLink<Real>& link, const Work<Model>& work,
+                              const Pose<Model>& guess, typename Model::ArticulatedBody& body) {
     const Vector t = work.tangent;
-    SegmentImpedance<Real> own = drag_of<Real>(link);
+    SegmentImpedance<Real> own = link.impedance;
     // The forces at the segment's two ends that stand for those along it.
     Vector far = half_uniform_force_;
-    const SegmentTerms<Model> terms{{far, body.moment, per_force_ / 2, per_torque_},
-                                    t,
-                                    guess,
-                                    bdf_.beta,
-                                    own,
-                                    body,
-                                    per_force_ * chain_.length_unit};
+    const SegmentTerms<Model> terms{
+        {far, body.moment, per_half_force_, per_torque_}, t, guess, bdf_.beta, own, body, per_drag_};
     const Real height = far_height_ - t.z * 0.5;
-    if (general) far_height_ = far_height_ - t.z;
-    const typename Loads<Model, List>::Site site{j, t, height, guess, bdf_, time_};
+    if (may_have_loads) far_height_ = far_height_ - t.z;
+    const typename Loads<Model, List>::Site site{j, link, t, height, guess, bdf_, time_};
 
-    if (general && has_loads_) loads_.template add_along<false>(site, terms);
+    if (may_have_loads && has_loads_) loads_.template add_along<false, general>(site, terms);
     if (general && exchange_.uses().forces) exchange_.add_forces(j, terms);
     if (general && exchange_.uses().nodes) body.force = body.force + exchange_.node_force(j);
     if (implicit_tension_) {
       // Tension pulls a segment into line. Taken at the guess alone, it would make long steps unstable.
       pull_ = pull_ + (far + far);
-      terms.resist_turn(bdf_.beta * max(dot(pull_, t), 0), work.terms.guessed_spin);
+      terms.resist_turn(tension_beta_ * max(dot(pull_, t), 0), work.terms.guessed_spin);
     }
-    if (general && has_loads_) loads_.template add_along<true>(site, terms);
-    if (general && exchange_.uses().flow) far = far + exchange_.replace_drag(j, link, t, height, own) * 0.5;
+    if (may_have_loads && has_loads_) loads_.template add_along<true, general>(site, terms);
+    if (general && exchange_.uses().flow)
+      far = far + exchange_.replace_drag(j, link, t, Model::vector(loads_.flow_at(site).velocity), own) * 0.5;
 
     Vector near = far;
     if (has_mass_) add_mass(j, link, own, near, far);
@@ -107,11 +103,12 @@ class Balance {
   }
 
  private:
-  static constexpr bool general = along == Along::anything;
+  static constexpr bool general = along == Along::anything,
+                        may_have_loads = general || along == Along::simple;
   static HWY_INLINE Vector none() { return Model::vector({0, 0, 0}); }
 
   /// A uniform bar's mass matrix in its ends' velocities is (2, 1; 1, 2) m / 6.
-  HWY_INLINE void add_mass(Index j, const Link& link, SegmentImpedance<Real>& own, Vector& near,
+  HWY_INLINE void add_mass(Index j, const LaneLink<Real>& link, SegmentImpedance<Real>& own, Vector& near,
                            Vector& far) {
     const Real sixth = bdf_.over_beta * (1.0 / 6) * link.mass, third = sixth + sixth;
     const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : none();
@@ -130,7 +127,7 @@ class Balance {
   const Real& time_;
   const History<Model> history_;
   const bool has_mass_, implicit_tension_, has_loads_;
-  const double per_force_, per_torque_;
+  const Real per_half_force_, per_torque_, per_drag_, tension_beta_;
   const Vector half_uniform_force_;
   Vector pull_;  ///< of the loads beyond, but for those along the rod that follow it
   Real far_height_;

@@ -7,8 +7,7 @@
 #define METACHRON_BEAT_INL
 #endif
 
-#include "rod/chain.hpp"
-#include "rod/simd/vectors-inl.hpp"
+#include "rod/simd/formulas-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -20,7 +19,19 @@ class Beat {
   using Real = typename Model::Real;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE explicit Beat(const Chain& chain) : rows_(chain.beat), terms_(chain.beat.terms()) {}
+  /// `table` is for the curvature's formulas.
+  HWY_INLINE Beat(const Chain& chain, Rows<Real> pack, double* table)
+      : chain_(chain),
+        rows_(chain.beat),
+        pack_(pack),
+        table_{table},
+        terms_(chain.beat.terms()),
+        is_shared_(chain.own.beat_terms == 0 && chain.curvature.is_empty()) {}
+
+  /// Only for a curvature with formulas. Returns each lane's fault.
+  HWY_INLINE Real set_time(const Real& time) const {
+    return work_out<Model>(chain_.curvature, chain_.segments(), pack_, time, table_.pack, 0);
+  }
 
   HWY_INLINE void set_phase(const Real& cycles) {
     if (terms_ == 1) return;
@@ -48,10 +59,36 @@ class Beat {
   }
 
   /// Writes the components that do not depend on the phase. `joints` has room for BeatRows::joints().
-  HWY_INLINE void write_constants(Spin* joints) const { write(false, joints); }
-  HWY_INLINE void write_beating(Spin* joints) const { write(true, joints); }
+  HWY_INLINE void write_constants(Spin* joints) const {
+    if (is_shared_) write(false, joints);
+  }
+  HWY_INLINE void write_beating(Spin* joints) const { is_shared_ ? write(true, joints) : write_own(joints); }
 
  private:
+  HWY_NOINLINE void write_own(Spin* joints) const {
+    const PackLayout layout(chain_, Model::model);
+    const Rows<Real> pack = pack_;
+    const int terms = chain_.own.beat_terms, segments = chain_.segments();
+    const bool adds = terms == 0 || chain_.own.adds_to_beat, has_mean = has_mean_;
+    if (adds) {
+      write(false, joints);
+      write(true, joints);
+    }
+    for (Index j = 0; terms > 0 && j < segments; ++j) {
+      Spin sum = has_mean ? pack.template get<Spin>(layout.own_beat(j, 0)) : Model::spin({0, 0, 0});
+      if (adds) sum = sum + joints[j] * pack.get(layout.own_amplitude());
+      for (int term = 1; term < terms; ++term)
+        sum = sum + pack.template get<Spin>(layout.own_beat(j, term)) * weights_[term];
+      joints[j] = sum;
+    }
+    const std::span slots = chain_.curvature.slots();
+    for (int j = 0; has_mean && !slots.empty() && j < segments; ++j) {
+      const auto part = [&](int c)
+                            METACHRON_LAMBDA { return table_.get(slots[c].row + j * slots[c].stride); };
+      joints[j] = joints[j] + Model::spin({part(0), part(1), part(2)}) *
+                                  (pack.get(PackLayout::length_unit) * joint_span(j));
+    }
+  }
   HWY_INLINE void write(bool beating, Spin* joints) const {
     if constexpr (std::is_same_v<Spin, Real>) {
       if (rows_.beats(1) == beating) write_component(1, joints, [](Spin& joint) -> Real& { return joint; });
@@ -83,8 +120,11 @@ class Beat {
     }
   }
 
+  const Chain& chain_;
   const BeatRows& rows_;
+  const Rows<Real> pack_, table_;
   const int terms_;
+  const bool is_shared_;
   bool has_mean_ = true;
   Real weights_[2 * CurvatureSeries::most_harmonics + 1];
 };

@@ -26,8 +26,7 @@ class ErrorGauge {
         bdf_(bdf),
         change_weight_((bdf.memory + bdf.ratio * bdf.ratio) * bdf.over_beta),
         rate_weight_(1 + 2 * bdf.ratio),
-        twist_lever_(rule.twist_lever),
-        twist_decay_rate_(rule.twist_decay_rate) {}
+        rule_{rule, pack} {}
 
   HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) {
     angle_gap_ = work.joint.add_in_world(angle_gap_, rate + history_.rotation_change(j) * change_weight_ -
@@ -40,18 +39,20 @@ class ErrorGauge {
     }
   }
 
-  /// Twist that settles within the step leaves no error behind.
-  HWY_INLINE Real squared_error() const {
+  /// Twist that settles within the step leaves no error behind. `spin` is the tip's.
+  HWY_INLINE Real squared_error(const Spin& spin) const {
     const Real share = bdf_.beta * (1 + bdf_.ratio) / (2 + 3 * bdf_.ratio);
-    const Real lever = twist_lever_ / (1 + twist_decay_rate_ * bdf_.step);
-    return max(squared_gap_, squared_twist_gap_ * lever * lever) * share * share;
+    const Real lever = rule_.template get<&StepRule::twist_lever>() /
+                       (1 + rule_.template get<&StepRule::twist_decay_rate>() * bdf_.step);
+    return rule_.measure(max(squared_gap_, squared_twist_gap_ * lever * lever) * share * share,
+                         dot(spin, spin) * bdf_.step * bdf_.step);
   }
 
  private:
   const History<Model> history_;
   const Bdf2<Real>& bdf_;
   const Real change_weight_, rate_weight_;
-  const double twist_lever_, twist_decay_rate_;
+  const LaneRule<Real> rule_;
   typename Model::Vector position_gap_ = Model::vector({0, 0, 0});
   Spin angle_gap_ = Model::spin({0, 0, 0});
   Real squared_gap_ = 0, squared_twist_gap_ = 0;
@@ -74,7 +75,12 @@ class MotionGauge {
   HWY_NOINLINE Real squared_share(const Work<Model>* work, const Real& sharpest_joint) {
     const History<Model> history(chain_, pack_);
     const double segments = chain_.segments();
-    const auto squared_size = [&](const Vector3<Real>& v, double bending, double twisting) METACHRON_LAMBDA {
+    const LaneRule<Real> own{rule_, pack_};
+    const Real bending_foresight = own.template get<&StepRule::bending_foresight>();
+    const Real twisting_foresight = own.template get<&StepRule::twisting_foresight>();
+    const Real least_motion = own.template get<&StepRule::least_motion>();
+    const auto squared_size = [&](const Vector3<Real>& v, const Real& bending,
+                                  const Real& twisting) METACHRON_LAMBDA {
       return (v.x * v.x + v.y * v.y) * (bending * bending) + v.z * v.z * (twisting * twisting);
     };
     Spin angle = Model::spin({0, 0, 0}), lean = angle, angle_rate = angle, lean_rate = angle;
@@ -84,19 +90,20 @@ class MotionGauge {
       lean = lean + angle;
       angle_rate = angle_rate + work[j].result.rate;
       lean_rate = lean_rate + angle_rate;
-      squared_ahead = max(squared_ahead, squared_size(Model::in_space(lean_rate), rule_.bending_foresight,
-                                                      rule_.twisting_foresight));
+      squared_ahead =
+          max(squared_ahead, squared_size(Model::in_space(lean_rate), bending_foresight, twisting_foresight));
     }
     const auto under_way = pack_.get(PackLayout::last_step) > 0;
     const Vector3<Real> now = Model::in_space(lean) * (1 / segments);
     origin_ = select(under_way, pack_.template get<Vector3<Real>>(PackLayout::first_lean), now);
-    squared_reach_ = max(select(under_way, pack_.get(PackLayout::squared_reach), 0),
-                         squared_size(now - origin_, 1, rule_.twist_lever > 0 ? 1 : 0));
+    squared_reach_ = max(
+        select(under_way, pack_.get(PackLayout::squared_reach), 0),
+        squared_size(now - origin_, 1, select(own.template get<&StepRule::twist_lever>() > 0, Real(1), 0)));
 
     const Real squared_motion = max(squared_reach_, squared_ahead * (1 / (segments * segments)));
     // No error can be told from the rounding of the shape, whose largest turn is under N |c|.
     const double rounding = relative_rounding * segments * segments / rule_.error_per_step;
-    const Real least = max(sharpest_joint * (rounding * rounding), rule_.least_motion * rule_.least_motion);
+    const Real least = max(sharpest_joint * (rounding * rounding), least_motion * least_motion);
     return min(max(squared_motion * (1 / (StepRule::full_motion * StepRule::full_motion)), least), 1);
   }
 

@@ -22,7 +22,13 @@ class Exchange {
   using Spin = typename Model::Spin;
 
   HWY_INLINE Exchange(const Chain& chain, Rows<Real> pack, const Coupling& coupling)
-      : chain_(chain), table_{coupling.exchange}, uses_(coupling.uses), heading_(pack) {}
+      : chain_(chain),
+        table_{coupling.exchange},
+        uses_(coupling.uses),
+        pack_(pack),
+        heading_(pack),
+        units_(pack),
+        per_length_(reciprocal(units_.length)) {}
 
   HWY_INLINE bool is_used() const { return table_.pack != nullptr; }
   HWY_INLINE const ExchangeUse& uses() const { return uses_; }
@@ -39,15 +45,14 @@ class Exchange {
   }
 
   HWY_INLINE Vector node_force(Index j) const {
-    return Model::vector(vector_at(ExchangeLayout::node_force(j))) *
-           (chain_.length_unit / chain_.moment_unit);
+    return Model::vector(vector_at(ExchangeLayout::node_force(j))) * units_.per_force();
   }
 
   /// Puts the table's drag in the place of the link's, for the midpoint's velocity alone. Returns the force
-  /// that this and the ambient flow add at the midpoint, which lies at `height`.
-  HWY_INLINE Vector replace_drag(Index j, const Link& link, const Vector& t, const Real& height,
-                                 SegmentImpedance<Real>& own) const {
-    const double unit = chain_.per_force_density();
+  /// that this and the ambient flow add at the midpoint.
+  HWY_INLINE Vector replace_drag(Index j, const LaneLink<Real>& link, const Vector& t,
+                                 const Vector& background, SegmentImpedance<Real>& own) const {
+    const Real unit = units_.per_force_density();
     const Real tangential = table_.get(ExchangeLayout::drag(j)) * unit;
     const Real normal = table_.get(ExchangeLayout::drag(j) + 1) * unit;
     const Real added = (normal - link.drag.normal) * 0.25;
@@ -55,19 +60,18 @@ class Exchange {
     own.excess = tangential - normal;
     own.turning = own.turning - added;
     own.spinning = own.spinning + added;
-    const Vector background = Model::vector(heading_.into_rod(chain_.shear())) * height;
-    const Vector flow =
-        Model::vector(vector_at(ExchangeLayout::ambient(j))) * (1 / chain_.length_unit) + background;
+
+    const Vector flow = Model::vector(vector_at(ExchangeLayout::ambient(j))) * per_length_ + background;
     return flow * normal + t * (own.excess * dot(flow, t)) - drag_on(link, t, background);
   }
 
   HWY_NOINLINE void report(const Workspace<Model>& space) const {
-    const double h = chain_.length_unit;
+    const Real h = units_.length;
     Vector near = Model::vector({0, 0, 0});
     for (int j = 0; j < chain_.segments(); ++j) {
       const Work<Model>& work = space.work[j];
       put(ExchangeLayout::tangent(j), work.tangent);
-      put(ExchangeLayout::velocity(j), (near + work.result.velocity) * (h / 2));
+      put(ExchangeLayout::velocity(j), (near + work.result.velocity) * (h * 0.5));
       table_.set(ExchangeLayout::rate(j), work.result.rate);
       near = work.result.velocity;
       if (!uses_.forces) continue;
@@ -79,11 +83,11 @@ class Exchange {
   /// Places the nodes exactly, given each joint's rotation.
   template <class Rotation>
   HWY_NOINLINE void report_nodes(Index (*row)(Index), const Rotation rotation) const {
-    typename Model::Frame frame;
+    auto frame = clamp_of<Model>(pack_);
     Vector node = Model::vector({0, 0, 0});
     for (int j = 0; j < chain_.segments(); ++j) {
       frame.cross(Turn<Real, Spin>(rotation(j), Toward::tip));
-      node = node + frame.tangent() * chain_.length_unit;
+      node = node + frame.tangent() * units_.length;
       put(row(j), node);
     }
   }
@@ -99,7 +103,10 @@ class Exchange {
   const Chain& chain_;
   const Rows<Real> table_;
   const ExchangeUse uses_;
+  const Rows<Real> pack_;
   const Heading<Real> heading_;
+  const Units<Real> units_;
+  const Real per_length_;
 };
 
 }  // namespace metachron::HWY_NAMESPACE

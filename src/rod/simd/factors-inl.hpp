@@ -20,8 +20,8 @@ class FactorWriter {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
 
-  HWY_INLINE FactorWriter(const Chain& chain, double* table)
-      : table_{table}, segments_(chain.segments()), unit_(chain.per_force_density()) {}
+  HWY_INLINE FactorWriter(const Chain& chain, Rows<Real> pack, double* table)
+      : table_{table}, segments_(chain.segments()), unit_(Units<Real>(pack).per_force_density()) {}
 
   HWY_INLINE bool are_wanted() const { return table_.pack != nullptr; }
 
@@ -68,7 +68,7 @@ class FactorWriter {
 
   const Rows<Real> table_;
   const Index segments_;
-  const double unit_;  ///< a drag in the deck's units, in those of the chain
+  const Real unit_;  ///< a drag in the deck's units, in those of the chain
 };
 
 }  // namespace metachron::HWY_NAMESPACE

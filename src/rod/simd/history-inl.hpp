@@ -8,8 +8,7 @@
 #endif
 
 #include "rod/newton.hpp"
-#include "rod/pack.hpp"
-#include "rod/simd/vectors-inl.hpp"
+#include "rod/simd/own-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -145,13 +144,16 @@ struct Workspace {
   Spin* slopes;        ///< of the preferred rotations by the phase
   Pose<Model>* poses;  ///< at the guess
   double* newton_table;
+  double *load_table, *curvature_table;  ///< of the formulas
 
   HWY_INLINE Workspace(const Chain& chain, void* memory)
       : preferred(static_cast<Spin*>(memory)),
         work(static_cast<Work<Model>*>(static_cast<void*>(preferred + chain.beat.joints()))),
         slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))),
         poses(static_cast<Pose<Model>*>(static_cast<void*>(slopes + chain.beat.joints()))),
-        newton_table(static_cast<double*>(static_cast<void*>(poses + chain.segments()))) {}
+        newton_table(static_cast<double*>(static_cast<void*>(poses + chain.segments()))),
+        load_table(static_cast<double*>(memory) + bytes_per_joint * chain.beat.joints() / sizeof(double)),
+        curvature_table(load_table + chain.loads.formulas.rows() * Model::Real::width) {}
 };
 
 }  // namespace metachron::HWY_NAMESPACE

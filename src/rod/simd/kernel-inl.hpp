@@ -25,7 +25,7 @@ Kernel kernel_of(const char* name) {
           &foresee_step<typename Model::Real>,
           &couple_pack<Model, LoadKinds>,
           &relax_pack<Model>,
-          &sample_pack<Model>};
+          &sample_pack<Model, LoadKinds>};
 }
 
 }  // namespace metachron::HWY_NAMESPACE

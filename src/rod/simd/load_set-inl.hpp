@@ -53,7 +53,14 @@ struct LinearTerms {
   }
   void add_drag(const Symmetric3<Dual>& z) const { drag += per_drag() * values(z); }
   void add_stiffness(const Symmetric3<Dual>& k) const { load.swept_by_shift += per_drag() * values(k); }
-  void add_turning_stiffness(const Dual& k) const { load.swept_by_turn += per_torque() * k.value; }
+  void add_turning_stiffness(const Dual& k) const {
+    load.swept_by_turn += per_torque() * k.value;
+    load.sweeps_turns = true;
+  }
+  void add_turning_stiffness(const Symmetric3<Dual>& k) const {
+    load.swept_by_spin += per_torque() * values(k);
+    load.sweeps_turns = true;
+  }
 };
 
 /// The point at `position` of segment j, free to shift and turn.
@@ -67,26 +74,49 @@ auto dual_segment(const Chain& chain, const RodPlace& place, int j, double share
     return add_cross(fixed, {variable(0, 3), variable(0, 4), variable(0, 5)}, fixed);
   };
   const double h = chain.length_unit;
-  SimpleSegment<Dual> simple{turning(tangent), variable(position.z(), 2) * h, h, chain.fluid.drag[j]};
+  const Drag& drag = chain.fluid.drag[j];
+  SimpleSegment<Dual> simple{
+      turning(tangent), variable(position.z(), 2) * h, h, {drag.tangential, drag.normal, drag.spin}};
   if constexpr (Kind::is_simple) {
     return simple;
   } else {
     const Heading<Dual> heading(place.heading[0], place.heading[1]);
     const Vector3<Dual> shifting{variable(position.x(), 0), variable(position.y(), 1),
                                  variable(position.z(), 2)};
-    const Vector3<Dual> root = heading.into_rod(Triple{place.root[0], place.root[1], 0});
+    const Vector3<Dual> root = heading.into_rod(Vector3<Dual>{place.root[0], place.root[1], 0});
     return Segment<Dual>{simple, turning(normal), root + shifting * h, (j + share) * h, place.time, 0, {}, 0};
   }
 }
 
+/// The formulas' values for one rod. They count as fixed in its linearisation.
+inline std::vector<double> formulas_for(const Chain& chain, const RodPlace& place, const LinearRod& rod) {
+  const FormulaTable& formulas = chain.loads.formulas;
+  std::vector<double> table(formulas.rows());
+  if (formulas.is_empty()) return table;
+  const Column<double> column{table.data(), 1};
+  const auto [cosine, sine] = place.heading;
+  column.set_triple(FormulaTable::time, {place.time, place.root[0], place.root[1]});
+  for (int j = 0; formulas.uses(along_the_rod) && j <= chain.segments(); ++j) {
+    const bool is_tip = j == chain.segments();
+    const LinearSegment& segment = rod.segments[is_tip ? j - 1 : j];
+    const Eigen::Vector3d p = chain.length_unit * (segment.midpoint + (is_tip ? 0.5 : 0) * segment.tangent);
+    column[FormulaTable::arclength(j)] = chain.length_unit * (j + (is_tip ? 0 : 0.5));
+    column.set_triple(FormulaTable::position(j), {place.root[0] + cosine * p.x() - sine * p.y(),
+                                                  place.root[1] + sine * p.x() + cosine * p.y(), p.z()});
+  }
+  formulas.fill(table.data(), 1);
+  return table;
+}
+
 /// A load with a state is left out, which Newton's correction can bear.
 template <class Kind>
-void linearise_load(const LoadSet::Entry& entry, const Chain& chain, const RodPlace& place, LinearRod& rod) {
+void linearise_load(const LoadSet::Entry& entry, const Chain& chain, const RodPlace& place,
+                    const double* formulas, LinearRod& rod) {
   if constexpr (Kind::state_size == 0) {
     if (!entry.acts) return;
     const Heading<Dual> heading(place.heading[0], place.heading[1]);
-    const LoadValues<Dual> value{entry.values.data(), heading};
-    for (int j = 0; j < chain.segments(); ++j) {
+    LoadValues<Dual> value(chain.loads, entry, heading, formulas, 0);
+    for (int j = 0; j < chain.segments(); value.j = ++j) {
       LinearSegment& segment = rod.segments[j];
       const LinearTerms terms{chain, chain.length_unit, Kind::follows_rod, segment.load, segment.drag};
       if constexpr (ActsEverywhere<Kind>) Kind::everywhere(value, terms);
@@ -109,7 +139,24 @@ void linearise_load(const LoadSet::Entry& entry, const Chain& chain, const RodPl
 template <class... Kinds>
 void linearise_loads(const Chain& chain, const RodPose& pose, LinearRod& rod) {
   const LoadSet::Entry* entry = chain.loads.entries.data();
-  (linearise_load<Kinds>(*entry++, chain, pose.place, rod), ...);
+  const std::vector<double> formulas = formulas_for(chain, pose.place, rod);
+  (linearise_load<Kinds>(*entry++, chain, pose.place, formulas.data(), rod), ...);
+}
+
+template <class Kind>
+void add_formulas(const LoadSettings& settings, LoadSet::Entry& entry, LoadSet& set) {
+  entry.first_slot = static_cast<int>(set.formulas.slots().size());
+  for (const LoadKey& key : Kind::keys) {
+    const bool is_slope = key.kind == LoadKey::slope;
+    for (const Formula& formula : settings.formulas_of(key.name)) {
+      set.formulas.add({formula, (is_slope ? Kind::keys[0] : key).full_name(),
+                        ActsEverywhere<Kind> || ActsAlong<Kind>, ActsAtTip<Kind>, is_slope});
+      entry.varies_along |= formula.uses().meets(along_the_rod);
+    }
+  }
+  set.scale.is_any_way = true;
+  set.are_steady &= !set.formulas.uses(of_point);
+  set.flow_has_formulas |= IsFlow<Kind>;
 }
 
 template <class Kind>
@@ -118,14 +165,19 @@ void add_load(const LoadSettings& settings, LoadSet& set) {
   LoadSet::Entry& entry = set.entries.emplace_back();
   entry.name = Kind::keys[0].name;
   for (const LoadKey& key : Kind::keys) entry.values.push_back(settings.get(key.name));
-  entry.acts = std::ranges::any_of(entry.values, [](const Triple& value) { return value != Triple{}; });
+  entry.acts = std::ranges::any_of(Kind::keys, [&](const LoadKey& key) { return settings.acts(key.name); });
   if (!entry.acts) return;
+  if (std::ranges::any_of(Kind::keys,
+                          [&](const LoadKey& key) { return settings.formulas.contains(key.name); }))
+    add_formulas<Kind>(settings, entry, set);
   entry.first_state = set.state_size;
   entry.state_size = Kind::state_size;
   set.state_size += Kind::state_size;
   set.scale.add(Kind::scale(entry.values));
   set.any = true;
-  set.any_along |= ActsAlong<Kind>;
+  set.any_along |= ActsAlong<Kind> || (ActsEverywhere<Kind> && entry.varies_along);
+  set.any_intricate |= (ActsAlong<Kind> && !is_plain<Kind>) || (ActsEverywhere<Kind> && entry.varies_along);
+  set.are_steady &= Kind::is_simple || Kind::is_steady;
   set.are_simple &= Kind::is_simple;
 }
 

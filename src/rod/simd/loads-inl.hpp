@@ -24,14 +24,24 @@ class Loads<Model, LoadList<Kinds...>> {
   using Vector = typename Model::Vector;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE Loads(const Chain& chain, Rows<Real> pack)
-      : chain_(chain), entries_(chain.loads.entries.data()), pack_(pack), heading_(pack) {}
+  /// `table` is that of the formulas.
+  HWY_INLINE Loads(const Chain& chain, Rows<Real> pack, const double* table)
+      : chain_(chain),
+        entries_(chain.loads.entries.data()),
+        pack_(pack),
+        table_(table),
+        heading_(pack),
+        units_(pack),
+        per_length_(reciprocal(units_.length)),
+        per_turning_(reciprocal(units_.per_force())),
+        per_moving_(per_turning_ * per_length_ * per_length_) {}
 
   /// Half of the force that is the same on all segments.
   HWY_INLINE Vector half_uniform_force() const {
     Vector force = Model::vector({0, 0, 0});
     Spin unused = Model::spin({0, 0, 0});
-    [[maybe_unused]] const Wrench<Model> terms{force, unused, chain_.per_force_density() / 2, 0};
+    const Real per_force = units_.per_force_density() * 0.5;
+    [[maybe_unused]] const Wrench<Model> terms{force, unused, per_force, per_force};
     [[maybe_unused]] const LoadSet::Entry* entry = entries_;
     if (chain_.loads.any) (add_uniform<Kinds>(*entry++, terms), ...);
     return force;
@@ -40,6 +50,7 @@ class Loads<Model, LoadList<Kinds...>> {
   /// Segment j, in the chain's units. The pose is there only if some load is not simple.
   struct Site {
     Index j;
+    const LaneLink<Real>& link;
     const Vector& tangent;
     const Real& height;
     const Pose<Model>& pose;
@@ -48,16 +59,24 @@ class Loads<Model, LoadList<Kinds...>> {
   };
 
   /// Those loads that follow the rod, or else the others.
-  template <bool following>
+  template <bool following, bool intricate>
   HWY_INLINE void add_along(const Site& site, const SegmentTerms<Model>& terms) const {
     [[maybe_unused]] const LoadSet::Entry* entry = entries_;
-    (add_one_along<Kinds, following>(*entry++, site, terms), ...);
+    (add_one_along<Kinds, following, intricate>(*entry++, site, terms), ...);
+  }
+
+  /// The sum of all background flows, in the chain's units.
+  HWY_INLINE Flow<Real> flow_at(const Site& site) const {
+    Flow<Real> sum{{0, 0, 0}, {0, 0, 0}, 0};
+    [[maybe_unused]] const LoadSet::Entry* entry = entries_;
+    (add_one_flow<Kinds>(*entry++, site, sum), ...);
+    return sum;
   }
 
   /// `site` is the tip, beyond segment j.
   HWY_INLINE void add_at_tip(const Site& site, Vector& force, Spin& moment) const {
-    [[maybe_unused]] const Wrench<Model> terms{force, moment, chain_.length_unit / chain_.moment_unit,
-                                               1 / chain_.moment_unit};
+    const Real per_force = units_.per_force();
+    [[maybe_unused]] const Wrench<Model> terms{force, moment, per_force, units_.per_moment};
     [[maybe_unused]] const LoadSet::Entry* entry = entries_;
     (add_one_at_tip<Kinds>(*entry++, site, terms), ...);
   }
@@ -68,28 +87,34 @@ class Loads<Model, LoadList<Kinds...>> {
       const History<Model> history(chain_, pack_);
       const Real time = pack_.get(PackLayout::time);
       PoseWalk<Model> walk;
-      typename Model::Frame frame;
+      auto frame = clamp_of<Model>(pack_);
       for (Index j = 0; j < chain_.segments(); ++j) {
         const Turn<Real, Spin> turn(history.rotation(j), Toward::tip);
         const auto joint = frame.cross(turn);
         const Pose<Model> pose = walk.next(frame, joint, turn.own_spin(history.rotation_rate(j)));
+        const LaneLink<Real> link = link_of<Model>(chain_, pack_, j);
         [[maybe_unused]] const LoadSet::Entry* entry = entries_;
-        (commit_one<Kinds>(*entry++, {j, frame.tangent(), pose.position.z, pose, bdf, time}, accepted), ...);
+        (commit_one<Kinds>(*entry++, {j, link, frame.tangent(), pose.position.z, pose, bdf, time}, accepted),
+         ...);
       }
     }
   }
 
  private:
-  HWY_INLINE LoadValues<Real> values(const LoadSet::Entry& entry) const {
-    return {entry.values.data(), heading_};
+  HWY_INLINE LoadValues<Real> values(const LoadSet::Entry& entry, Index site) const {
+    return {chain_.loads, entry, heading_, table_, site};
   }
 
   /// `share` is how far along the segment the site lies.
   template <class Kind>
   HWY_INLINE auto segment(const LoadSet::Entry& entry, const Site& site, double share) const {
-    const double h = chain_.length_unit;
-    const SimpleSegment<Real> simple{Model::in_space(site.tangent), site.height * h, h,
-                                     chain_.fluid.drag[site.j]};
+    const Real h = units_.length;
+    const DragOf<Real>& drag = site.link.drag;
+    const SimpleSegment<Real> simple{
+        Model::in_space(site.tangent),
+        site.height * h,
+        h,
+        {drag.tangential * per_moving_, drag.normal * per_moving_, drag.spin * per_turning_}};
     if constexpr (Kind::is_simple) {
       return simple;
     } else {
@@ -109,17 +134,30 @@ class Loads<Model, LoadList<Kinds...>> {
   template <class Kind>
   HWY_INLINE void add_uniform(const LoadSet::Entry& entry, const Wrench<Model>& terms) const {
     if constexpr (ActsEverywhere<Kind>) {
-      if (entry.acts) Kind::everywhere(values(entry), terms);
+      if (entry.acts && !entry.varies_along) Kind::everywhere(values(entry, 0), terms);
     }
   }
 
-  template <class Kind, bool following>
+  template <class Kind, bool following, bool intricate>
   HWY_INLINE void add_one_along(const LoadSet::Entry& entry, const Site& site,
                                 const SegmentTerms<Model>& terms) const {
-    if constexpr (ActsAlong<Kind> && Kind::follows_rod == following) {
+    if constexpr (ActsEverywhere<Kind> && !following && intricate) {
+      if (entry.varies_along)
+        Kind::everywhere(values(entry, site.j), static_cast<const Wrench<Model>&>(terms));
+    }
+    if constexpr (ActsAlong<Kind> && Kind::follows_rod == following && (intricate || is_plain<Kind>)) {
       using Terms = std::conditional_t<Kind::is_simple, Wrench<Model>, SegmentTerms<Model>>;
       if (entry.acts)
-        Kind::along(values(entry), segment<Kind>(entry, site, 0.5), static_cast<const Terms&>(terms));
+        Kind::along(values(entry, site.j), segment<Kind>(entry, site, 0.5), static_cast<const Terms&>(terms));
+    }
+  }
+
+  template <class Kind>
+  HWY_INLINE void add_one_flow(const LoadSet::Entry& entry, const Site& site, Flow<Real>& sum) const {
+    if constexpr (IsFlow<Kind>) {
+      if (!entry.acts) return;
+      const Flow<Real> flow = Kind::flow(values(entry, site.j), segment<Kind>(entry, site, 0.5));
+      sum = {sum.velocity + flow.velocity * per_length_, sum.slope + flow.slope, sum.spin + flow.spin};
     }
   }
 
@@ -127,7 +165,7 @@ class Loads<Model, LoadList<Kinds...>> {
   HWY_INLINE void add_one_at_tip(const LoadSet::Entry& entry, const Site& site,
                                  const Wrench<Model>& terms) const {
     if constexpr (ActsAtTip<Kind>) {
-      if (entry.acts) Kind::at_tip(values(entry), segment<Kind>(entry, site, 1), terms);
+      if (entry.acts) Kind::at_tip(values(entry, site.j + 1), segment<Kind>(entry, site, 1), terms);
     }
   }
 
@@ -137,16 +175,20 @@ class Loads<Model, LoadList<Kinds...>> {
     if constexpr (Kind::state_size > 0) {
       if (!entry.acts) return;
       const MovingSegment<Real> moving{segment<Kind>(entry, site, 0.5),
-                                       Model::in_space(site.pose.velocity) * chain_.length_unit,
+                                       Model::in_space(site.pose.velocity) * units_.length,
                                        Model::in_space(site.pose.spin)};
-      Kind::commit(values(entry), moving, NewState<Real>{moving.state, accepted});
+      Kind::commit(values(entry, site.j), moving, NewState<Real>{moving.state, accepted});
     }
   }
 
   const Chain& chain_;
   const LoadSet::Entry* const entries_;
   const Rows<Real> pack_;
+  const double* const table_;
   const Heading<Real> heading_;
+  const Units<Real> units_;
+  /// The inverse of the unit of length, and the factors that bring drags to the deck's units.
+  const Real per_length_, per_turning_, per_moving_;
 };
 
 }  // namespace metachron::HWY_NAMESPACE

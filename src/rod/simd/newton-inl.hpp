@@ -8,6 +8,7 @@
 #endif
 
 #include "rod/newton.hpp"
+#include "rod/pack_rod.hpp"
 #include "rod/simd/error-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -49,11 +50,11 @@ class NewtonCorrector {
     select(lanes, bdf.beta, 0).store(betas);
     for (int lane = 0; lane < Real::width; ++lane) {
       if (!(betas[lane] > 0)) continue;
-      const Column<double> rod{history_.rows.pack + lane, Real::width};
+      const Column<const double> rod{history_.rows.pack + lane, Real::width};
       const RodPlace place{{rod[PackLayout::direction_cosine], rod[PackLayout::direction_sine]},
                            {rod[PackLayout::root_x], rod[PackLayout::root_y]},
                            times[lane]};
-      find_newton_correction(chain_, place, betas[lane], {table_.pack + lane, Real::width});
+      find_newton_correction(chain_in(chain_, rod), place, betas[lane], {table_.pack + lane, Real::width});
     }
     take_back(bdf, lanes, outcome);
   }
@@ -79,7 +80,7 @@ class NewtonCorrector {
         result.momentum = select(lanes, spin + Model::axial_part(spin, work.tangent), result.momentum);
     }
     const Real squared_error =
-        rule_.estimates_error() ? error.squared_error() : dot(spin, spin) * bdf.step * bdf.step;
+        rule_.estimates_error() ? error.squared_error(spin) : dot(spin, spin) * bdf.step * bdf.step;
     outcome.squared_error = select(lanes, squared_error, outcome.squared_error);
     outcome.squared_change = select(lanes, squared_rate * bdf.beta * bdf.beta, outcome.squared_change);
   }

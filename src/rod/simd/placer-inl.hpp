@@ -24,7 +24,8 @@ class Placer {
         links_(chain.links.data()),
         space_(space),
         bdf_(bdf),
-        extrapolation_(bdf.ratio - bdf.memory) {}
+        extrapolation_(bdf.ratio - bdf.memory),
+        frame_(toward == Toward::tip ? clamp_of<Model>(pack) : typename Model::Frame()) {}
 
   /// How far the extrapolated state lies beyond BDF2's history.
   HWY_INLINE Spin extrapolated(Index j) const { return history_.rotation_change(j) * extrapolation_; }

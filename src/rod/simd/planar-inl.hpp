@@ -50,6 +50,8 @@ struct Planar {
     Vector direction;
 
     HWY_INLINE Frame() : direction{0, 1} {}
+    HWY_INLINE Frame(const Real& cosine, const Real& sine)
+        : direction{2 * sine * cosine, cosine * cosine - sine * sine} {}
     HWY_INLINE const Vector& tangent() const { return direction; }
     HWY_INLINE Vector normal() const { return {direction.z, 0 - direction.x}; }
 
@@ -95,6 +97,11 @@ struct Planar {
       a_zz = a_zz + z.zz;
       b = b + lever;
       d = add_cross(d, arm, lever);
+    }
+
+    HWY_INLINE void resist_spin(const Symmetric3<Real>& z, const Spin& guess) {
+      d = d + z.yy;
+      moment = moment + z.yy * guess;
     }
 
     HWY_INLINE void add_segment(const Vector& t, const SegmentImpedance<Real>& own) {

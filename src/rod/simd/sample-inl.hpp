@@ -8,51 +8,73 @@
 #endif
 
 #include "rod/simd/beat-inl.hpp"
-#include "rod/simd/segment-inl.hpp"
-#include "rod/simd/terms-inl.hpp"
+#include "rod/simd/loads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
+/// Leaves the preferred rotations in the workspace, and returns each lane's fault.
 template <class Model>
-HWY_NOINLINE const typename Model::Spin* preferred_now(const Chain& chain, Rows<typename Model::Real> pack,
-                                                       void* workspace) {
-  const Workspace<Model> space(chain, workspace);
-  Beat<Model> beat(chain);
-  beat.set_phase(pack.get(PackLayout::frequency) * pack.get(PackLayout::time) +
-                 pack.get(PackLayout::phase_offset) + pack.get(PackLayout::lead));
+HWY_NOINLINE typename Model::Real find_preferred(const Chain& chain, Rows<typename Model::Real> pack,
+                                                 const Workspace<Model>& space) {
+  Beat<Model> beat(chain, pack, space.curvature_table);
+  const auto time = pack.get(PackLayout::time);
+  const auto fault = chain.curvature.is_empty() ? 0 : 0 - beat.set_time(time);
+  beat.set_phase(pack.get(PackLayout::frequency) * time + pack.get(PackLayout::phase_offset) +
+                 pack.get(PackLayout::lead));
   beat.write_constants(space.preferred);
   beat.write_beating(space.preferred);
-  return space.preferred;
+  return fault;
 }
 
 template <class Model>
 void relax_pack(const Chain& chain, double* pack, void* workspace) {
   const History<Model> history(chain, {pack});
-  const auto* preferred = preferred_now<Model>(chain, history.rows, workspace);
-  for (Index j = 0; j < chain.segments(); ++j) history.rows.set(history.layout.rotation(j), preferred[j]);
+  const Workspace<Model> space(chain, workspace);
+  find_preferred(chain, history.rows, space);
+  for (Index j = 0; j < chain.segments(); ++j)
+    history.rows.set(history.layout.rotation(j), space.preferred[j]);
 }
 
+/// Leaves the poses and the loads' formulas in the workspace, and returns each lane's fault.
 template <class Model>
+HWY_NOINLINE typename Model::Real find_loads(const Chain& chain, const History<Model>& history,
+                                             const Workspace<Model>& space) {
+  PoseWalk<Model> walk;
+  auto frame = clamp_of<Model>(history.rows);
+  for (Index j = 0; j < chain.segments(); ++j) {
+    const auto joint = frame.cross({history.rotation(j), Toward::tip});
+    space.poses[j] = walk.next(frame, joint, Model::spin({0, 0, 0}));
+  }
+  return work_out<Model>(chain.loads.formulas, chain.segments(), history.rows,
+                         history.rows.get(PackLayout::time), space.load_table, 0.5, space.poses, &walk.node);
+}
+
+template <class Model, class LoadKinds>
 void sample_pack(const Chain& chain, const double* pack, double* table, void* workspace) {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
   using Spin = typename Model::Spin;
   const History<Model> history(chain, {const_cast<double*>(pack)});
-  const Spin* preferred = preferred_now<Model>(chain, history.rows, workspace);
+  const Workspace<Model> space(chain, workspace);
+  Real fault = find_preferred(chain, history.rows, space);
+  if (chain.loads.flow_has_formulas) fault = select(fault < 0, fault, find_loads(chain, history, space));
+  const Loads<Model, LoadKinds> loads(chain, history.rows, space.load_table);
   const Heading<Real> heading(history.rows);
-  const Vector shear = Model::vector(heading.into_rod(chain.shear()));
-  const Spin flow_spin = Model::spin(heading.into_rod(chain.flow_spin()));
+  const Units<Real> units(history.rows);
   const Rows<Real> out{table};
-  const double h = chain.length_unit, force_unit = chain.moment_unit / h;
+  const Real h = units.length, per_length = 1 / h, moment_unit = 1 / units.per_moment,
+             force_unit = moment_unit * per_length;
+  const Real time = history.rows.get(PackLayout::time);
+  const Bdf2<Real> no_step(1, 0);
 
-  typename Model::Frame frame;
+  auto frame = clamp_of<Model>(history.rows);
   Vector position = Model::vector({0, 0, 0}), velocity = position;
   Spin spin = Model::spin({0, 0, 0});
   Real elastic = 0, kinetic = 0, power = 0;
   for (int j = 0; j < chain.segments(); ++j) {
-    const Link& link = chain.links[j];
-    const Spin rotation = history.rotation(j), strain = rotation - preferred[j];
+    const LaneLink<Real> link = link_of<Model>(chain, history.rows, j);
+    const Spin rotation = history.rotation(j), strain = rotation - space.preferred[j];
     const Turn<Real, Spin> turn(rotation, Toward::tip);
     spin = frame.cross(turn).add_in_world(spin, turn.own_spin(history.rotation_rate(j)));
     // A Newton step takes the frames' rounding out of the tangent's length.
@@ -60,24 +82,28 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
 
     // Velocity and drag vary linearly along a segment: a mean, and a rise from end to end.
     const Vector rise = add_cross(Model::vector({0, 0, 0}), spin, t), mean = velocity + rise * 0.5;
-    const Vector force = drag_on(link, t, mean - shear * (position.z + 0.5 * t.z));
+    const Pose<Model> pose{position + t * 0.5, frame.normal(), mean, spin};
+    const Flow<Real> flow = loads.flow_at({j, link, t, pose.position.z, pose, no_step, time});
+    const Vector force = drag_on(link, t, mean - Model::vector(flow.velocity));
     const Spin axial = Model::axial_part(spin, t);
-    power = power + dot(force, mean) + dot(drag_on(link, t, rise - shear * t.z), rise) * (1.0 / 12) +
-            dot(spin - flow_spin, axial) * link.drag.spin;
+    power = power + dot(force, mean) +
+            dot(drag_on(link, t, rise - Model::vector(flow.slope)), rise) * (1.0 / 12) +
+            dot(spin - Model::spin(Model::in_space(t) * flow.spin), axial) * link.drag.spin;
     kinetic = kinetic + (dot(mean, mean) + dot(rise, rise) * (1.0 / 12)) * link.mass +
               dot(spin, spin + axial) * link.rotary_inertia;
-    elastic = add_dot(elastic, strain, Model::elastic_moment(link, strain));
+    elastic = add_dot(elastic, strain, Model::elastic_moment(chain.links[j], strain));
 
     position = position + t;
     velocity = velocity + rise;
     out.set(SampleLayout::position(j), heading.into_carpet(Model::in_space(position * h)));
     out.set(SampleLayout::velocity(j), heading.into_carpet(Model::in_space(velocity * h)));
-    out.set(SampleLayout::curvature(j), Model::in_space(rotation * (1 / (h * joint_span(j)))));
+    out.set(SampleLayout::curvature(j), Model::in_space(rotation * (per_length * (1 / joint_span(j)))));
     out.set(SampleLayout::force(j), heading.into_carpet(Model::in_space(force * force_unit)));
   }
-  out.set(SampleLayout::elastic_energy, elastic * (chain.moment_unit / 2));
-  out.set(SampleLayout::kinetic_energy, kinetic * (chain.moment_unit / 2));
-  out.set(SampleLayout::power, power * chain.moment_unit);
+  out.set(SampleLayout::elastic_energy, elastic * (moment_unit * 0.5));
+  out.set(SampleLayout::kinetic_energy, kinetic * (moment_unit * 0.5));
+  out.set(SampleLayout::power, power * moment_unit);
+  out.set(SampleLayout::formula_fault, fault);
 }
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -23,9 +23,6 @@ struct Heading {
   HWY_INLINE explicit Heading(Rows<Real> pack)
       : Heading(pack.get(PackLayout::direction_cosine), pack.get(PackLayout::direction_sine)) {}
 
-  HWY_INLINE Vector3<Real> into_rod(const Triple& v) const {
-    return {cosine * v[0] + sine * v[1], cosine * v[1] - sine * v[0], v[2]};
-  }
   HWY_INLINE Vector3<Real> into_rod(const Vector3<Real>& v) const {
     return {cosine * v.x + sine * v.y, cosine * v.y - sine * v.x, v.z};
   }
@@ -40,30 +37,79 @@ struct Heading {
   }
 };
 
-/// The values of a load's keys, by their place among them.
+/// The values of a load's keys at site j, by their place among them.
 template <class Real>
 struct LoadValues {
   const Triple* values;
   const Heading<Real>& heading;
+  const FormulaTable::Slot* slots;  ///< null if all are constant
+  const double* table;
+  Index j;
 
-  HWY_INLINE Real number(int key) const { return values[key][0]; }
-  HWY_INLINE Vector3<Real> vector(int key) const { return heading.into_rod(values[key]); }
+  HWY_INLINE LoadValues(const LoadSet& loads, const LoadSet::Entry& entry, const Heading<Real>& its_heading,
+                        const double* its_table, Index site)
+      : values(entry.values.data()),
+        heading(its_heading),
+        slots(entry.first_slot < 0 ? nullptr : &loads.formulas.slots()[entry.first_slot]),
+        table(its_table),
+        j(site) {}
+
+  HWY_INLINE Real number(int key) const {
+    return slots == nullptr ? Real(values[key][0]) : worked_out(3 * key);
+  }
+  /// Whether a component is zero in all lanes and at all times.
+  HWY_INLINE bool is_zero(int key, int c) const { return values[key][c] == 0; }
+  /// As it is given.
+  HWY_INLINE Vector3<Real> own_vector(int key) const {
+    if (slots == nullptr) return {values[key][0], values[key][1], values[key][2]};
+    return {worked_out(3 * key), worked_out(3 * key + 1), worked_out(3 * key + 2)};
+  }
+  HWY_INLINE Vector3<Real> vector(int key) const { return heading.into_rod(own_vector(key)); }
+  /// Whose columns are this key and the next two.
+  HWY_INLINE Matrix3<Real> matrix(int key) const {
+    const Vector3<Real> x = vector(key), y = vector(key + 1);
+    return {x * heading.cosine + y * heading.sine, y * heading.cosine - x * heading.sine, vector(key + 2)};
+  }
+
+ private:
+  HWY_INLINE Real worked_out(int slot) const {
+    return Real::load(table + (slots[slot].row + j * slots[slot].stride) * Real::width);
+  }
 };
+
+/// A background flow at a segment's midpoint.
+template <class Real>
+struct Flow {
+  Vector3<Real> velocity;
+  Vector3<Real> slope;  ///< its derivative along the rod
+  Real spin;            ///< half its vorticity along the rod
+};
+
+/// Adds its local drag. Its rise along the segment turns that, and its spin spins it about its axis.
+template <class Real>
+HWY_INLINE void add_drag_of(const Flow<Real>& flow, const auto& segment, const auto& terms) {
+  const Vector3<Real>& t = segment.tangent;
+  const DragOf<Real>& drag = segment.drag;
+  terms.add_force(flow.velocity * drag.normal +
+                  t * (dot(flow.velocity, t) * (drag.tangential - drag.normal)));
+  terms.add_torque(cross(t, flow.slope) * (drag.normal * (segment.length * segment.length * (1.0 / 12))) +
+                   t * (flow.spin * drag.spin));
+}
 
 /// A segment at its midpoint, or the rod's tip, as a simple load sees it.
 template <class Real>
 struct SimpleSegment {
   Vector3<Real> tangent;  ///< d3
   Real height;
-  double length;
-  Drag drag;  ///< per length
+  Real length;
+  DragOf<Real> drag;  ///< per length
 };
 
 template <class Real>
 struct Segment : SimpleSegment<Real> {
   Vector3<Real> normal;    ///< d1, which starts out toward the beat
   Vector3<Real> position;  ///< from the carpet's origin
-  double arclength;
+  Real arclength;
   Real time;
   Real beta;  ///< the step's β, in y = y_history + β ẏ
 
@@ -103,6 +149,13 @@ concept ActsEverywhere = requires(Anything any) {
 template <class Kind>
 concept ActsAlong = requires(Anything any) {
   Kind::along(any, any, any);
+};
+/// A simple load with one key, which is quick enough to be built into the loop for the common cases.
+template <class Kind>
+inline constexpr bool is_plain = Kind::is_simple&& Kind::keys.size() == 1;
+template <class Kind>
+concept IsFlow = requires {
+  Kind::is_flow;
 };
 template <class Kind>
 concept ActsAtTip = requires(Anything any) {

@@ -70,6 +70,9 @@ struct Spatial {
     Vector u;
 
     HWY_INLINE Frame() : w(std::numbers::sqrt2), u{0, 0, 0} {}
+    /// Turned about y, given the cosine and sine of half the angle.
+    HWY_INLINE Frame(const Real& cosine, const Real& sine)
+        : w(cosine * std::numbers::sqrt2), u{0, sine * std::numbers::sqrt2, 0} {}
     HWY_INLINE Vector tangent() const {
       return {u.x * u.z + w * u.y, u.y * u.z - w * u.x, 1 - u.x * u.x - u.y * u.y};
     }
@@ -145,6 +148,12 @@ struct Spatial {
       a = a + z;
       b = add_cross(b, arm, z.full());
       d = Symmetric::of(add_cross(d.full(), arm, lever.transposed()));
+    }
+
+    /// Adds the moment −Z (ω − guess).
+    HWY_INLINE void resist_spin(const Symmetric& z, const Spin& guess) {
+      d = d + z;
+      moment = add_product(moment, z.full(), guess);
     }
 
     /// Moves the impedance from a segment's far end to its near end, and adds the segment's own:

@@ -51,12 +51,12 @@ class Sweep {
         rule_(rule),
         pack_{pack},
         exchange_(chain, {pack}, coupling),
-        factors_(chain, coupling.factors),
+        factors_(chain, {pack}, coupling.factors),
         corrects_(coupling.corrects),
         space_(chain, workspace),
         along_(along_rod(chain, exchange_.is_used())),
-        needs_poses_(!chain.loads.are_simple || coupling.uses.forces),
-        beat_(chain),
+        needs_poses_(!chain.loads.are_simple || coupling.uses.forces || chain.loads.formulas.uses(of_point)),
+        beat_(chain, {pack}, space_.curvature_table),
         motion_(chain, rule, {pack}) {
     beat_.write_constants(space_.preferred);
   }
@@ -65,6 +65,8 @@ class Sweep {
   HWY_INLINE Outcome<Real> attempt(const Bdf2<Real>& bdf, const Real& time, const Mask& active) {
     const Rows<Real> rows = pack_;
     time_ = time;
+    active_ = active;
+    if (!chain_.curvature.is_empty()) note_fault(0 - beat_.set_time(time));
     lead_change_ = rows.get(PackLayout::lead_change) * bdf.ratio;
     const Real phase = rows.get(PackLayout::frequency) * time + rows.get(PackLayout::phase_offset) +
                        (rows.get(PackLayout::lead) + lead_change_);
@@ -74,10 +76,12 @@ class Sweep {
     Outcome<Real> outcome;
     // Coupled rods are corrected all together, by further attempts.
     const int corrections = exchange_.is_used() ? 0 : rule_.corrections;
-    const Mask long_step = active & (bdf.step > rule_.newton_step);
+    const Mask long_step =
+        active & (bdf.step > LaneRule<Real>{rule_, rows}.template get<&StepRule::newton_step>());
     const bool needs_newton = long_step.any();
     for (int pass = 0; pass <= corrections; ++pass) {
       const bool from_last_solve = pass > 0 || corrects_;
+      if (pass > 0 && rule_.own_row > 0) undo_correction(bdf);
       if (needs_newton) note_guess(bdf, from_last_solve);
       solve(bdf, from_last_solve, outcome);
       // Other rods meet the motion of the symmetric system, whose factors they have.
@@ -111,11 +115,30 @@ class Sweep {
     } else {
       commit_where(bdf, AllLanes{});
     }
-    if (chain_.loads.state_size > 0) Loads<Model, LoadKinds>(chain_, pack_).commit(bdf, accepted);
+    if (chain_.loads.state_size > 0)
+      Loads<Model, LoadKinds>(chain_, pack_, space_.load_table).commit(bdf, accepted);
   }
 
  private:
   HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
+
+  HWY_INLINE void note_fault(const Real& fault) const {
+    const Mask faulty = active_ & (fault * fault > 0);
+    if (!faulty.any()) return;
+    const History<Model> history(chain_, pack_);
+    history.replace(faulty, PackLayout::formula_fault, fault);
+    history.replace(faulty, PackLayout::fault_time, time_);
+  }
+
+  /// Lanes whose own rule has no corrections start from the extrapolated state again.
+  HWY_NOINLINE void undo_correction(const Bdf2<Real>& bdf) const {
+    const History<Model> history(chain_, pack_);
+    const Mask corrects = pack_.get(rule_.own_row + own_corrections) > 0;
+    for (Index j = 0; j < chain_.segments(); ++j) {
+      Spin& rate = space_.work[j].result.rate;
+      rate = select(corrects, rate, history.rotation_change(j) * ((bdf.ratio - bdf.memory) * bdf.over_beta));
+    }
+  }
 
   HWY_NOINLINE void note_guess(const Bdf2<Real>& bdf, bool from_last_solve) const {
     for (Index j = 0; corrects_ && j < chain_.segments(); ++j) space_.work[j].result.rate = exchange_.rate(j);
@@ -149,15 +172,18 @@ class Sweep {
   static HWY_INLINE Spin no_spin() { return Model::spin({0, 0, 0}); }
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
+    const bool unequal = chain_.own.any;
     if (along_ == Along::drag && !from_last_solve) {
-      outcome.sharpest_joint = place_and_add_drag(bdf);
+      outcome.sharpest_joint = unequal ? place_and_add_drag<true>(bdf) : place_and_add_drag<false>(bdf);
     } else {
       outcome.sharpest_joint =
           needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
       if (along_ == Along::mass) {
-        add_terms<Along::mass>(bdf);
+        unequal ? add_terms<Along::mass, true>(bdf) : add_terms<Along::mass, false>(bdf);
+      } else if (along_ == Along::simple) {
+        unequal ? add_terms<Along::simple, true>(bdf) : add_terms<Along::simple, false>(bdf);
       } else {
-        add_terms<Along::anything>(bdf);
+        unequal ? add_terms<Along::anything, true>(bdf) : add_terms<Along::anything, false>(bdf);
       }
     }
     if (rule_.estimates_error()) {
@@ -170,7 +196,7 @@ class Sweep {
   /// The motor's law γ (φ̇ − 2π f) = −∂E/∂φ is stiff, so the phase is an unknown of the step. With the beat
   /// linearised about the extrapolated phase, the load is linear in the shift, and two solves fix the line.
   HWY_NOINLINE void find_phase(const Bdf2<Real>& bdf, const Real& phase) {
-    Beat<Model> slope(chain_);
+    Beat<Model> slope(chain_, pack_, space_.curvature_table);
     slope.set_phase(phase);
     slope.differentiate();
     slope.write_constants(space_.slopes);
@@ -192,7 +218,7 @@ class Sweep {
       }
     }
     const Real last_change = pack_.get(PackLayout::lead_change);
-    const Real friction = bdf.over_beta * chain_.motor_friction;
+    const Real friction = bdf.over_beta * pack_.get(PackLayout::per_moment_unit) * chain_.motor_friction;
     const Real stiffness = friction + torque[0] - torque[1];
     const Real shift = (torque[0] - friction * two_pi * (bdf.ratio - bdf.memory) * last_change) / stiffness;
     if (factors_.are_wanted()) factors_.end_phase(space_.work, bdf.beta / stiffness);
@@ -230,18 +256,22 @@ class Sweep {
       const Vector tangent = add_cross(work[last].tangent, end_turn, work[last].tangent);
       const Vector normal = placer.frame().normal();
       const Pose<Model> end{walk.node, add_cross(normal, end_turn, normal), walk.node_velocity, walk.spin};
-      Loads<Model, LoadKinds>(chain_, pack_)
-          .add_at_tip({last, tangent, height, end, bdf, time_}, tip_.force, tip_.moment);
+      if (const FormulaTable& formulas = chain_.loads.formulas; !formulas.is_empty())
+        note_fault(work_out<Model>(formulas, last + 1, pack_, time_, space_.load_table, 0.5, space_.poses,
+                                   &end.position));
+      const LaneLink<Real> link = link_of<Model>(chain_, pack_, last);
+      Loads<Model, LoadKinds>(chain_, pack_, space_.load_table)
+          .add_at_tip({last, link, tangent, height, end, bdf, time_}, tip_.force, tip_.moment);
     }
     return placer.sharpest();
   }
 
-  template <Along along>
+  template <Along along, bool unequal>
   HWY_NOINLINE void add_terms(const Bdf2<Real>& bdf) {
     typename Model::ArticulatedBody body(tip_.force, tip_.moment);
-    Balance<Model, LoadKinds, along> balance(chain_, pack_, exchange_, bdf, time_, rule_.implicit_tension,
+    Balance<Model, LoadKinds, along> balance(chain_, rule_, pack_, space_.load_table, exchange_, bdf, time_,
                                              tip_);
-    const Link* links = chain_.links.data();
+    const Links<Model, unequal> links(chain_, pack_);
     Work<Model>* work = space_.work;
     const Pose<Model>* poses = space_.poses;
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
@@ -254,10 +284,11 @@ class Sweep {
   /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
   /// serves as well as that of its clamp. Then one pass does both, and places the next segment while it waits
   /// for a division.
+  template <bool unequal>
   HWY_NOINLINE Real place_and_add_drag(const Bdf2<Real>& bdf) {
     Placer<Model, Toward::base> placer(chain_, pack_, space_, bdf);
     typename Model::ArticulatedBody body(no_vector(), no_spin());
-    const Link* links = chain_.links.data();
+    const Links<Model, unequal> links(chain_, pack_);
     Work<Model>* work = space_.work;
     const Index last = chain_.segments() - 1;
     const auto place_one = [&](Index j) METACHRON_LAMBDA { placer.place(j, placer.extrapolated(j)); };
@@ -265,7 +296,7 @@ class Sweep {
     const auto fold = [&](Index j, auto overlapped) METACHRON_LAMBDA {
       const Vector tangent = work[j].tangent;
       body.moment = add_cross(body.moment, tangent, body.force);
-      body.add_segment(tangent, drag_of<Real>(links[j]));
+      body.add_segment(tangent, links[j].impedance);
       body.add_joint(work[j], overlapped);
     };
     for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
@@ -294,7 +325,8 @@ class Sweep {
       if (keep_velocity) work->result.velocity = velocity;
       if (has_rotary_inertia) work->result.momentum = spin + Model::axial_part(spin, work->tangent);
     }
-    outcome.squared_error = estimate_error ? error.squared_error() : dot(spin, spin) * bdf.step * bdf.step;
+    outcome.squared_error =
+        estimate_error ? error.squared_error(spin) : dot(spin, spin) * bdf.step * bdf.step;
     outcome.squared_change = squared_rate * bdf.beta * bdf.beta;
   }
 
@@ -310,6 +342,7 @@ class Sweep {
   Beat<Model> beat_;
   MotionGauge<Model> motion_;
   Real time_, lead_change_;
+  Mask active_;
   Tip<Model> tip_;
 };
 

@@ -13,8 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
 /// The force of a flow past a segment, in the chain's units.
-template <class Vector>
-HWY_INLINE Vector drag_on(const Link& link, const Vector& tangent, const Vector& flow) {
+template <class Real, class Vector>
+HWY_INLINE Vector drag_on(const LaneLink<Real>& link, const Vector& tangent, const Vector& flow) {
   return flow * link.drag.normal + tangent * (link.impedance.excess * dot(flow, tangent));
 }
 
@@ -25,7 +25,7 @@ struct Wrench {
 
   typename Model::Vector& force;
   typename Model::Spin& moment;
-  double per_force, per_torque;
+  const Real &per_force, &per_torque;
 
   HWY_INLINE void add_force(const Vector3<Real>& f) const { force = force + Model::vector(f) * per_force; }
   HWY_INLINE void add_torque(const Vector3<Real>& m) const { moment = moment + Model::spin(m) * per_torque; }
@@ -45,7 +45,7 @@ struct SegmentTerms : Wrench<Model> {
   const Real& beta;
   SegmentImpedance<Real>& own;
   typename Model::ArticulatedBody& body;
-  double per_drag;
+  const Real& per_drag;
 
   /// The force −Z v, for the midpoint's velocity v.
   HWY_INLINE void add_drag(const Symmetric3<Real>& drag) const {
@@ -56,7 +56,7 @@ struct SegmentTerms : Wrench<Model> {
   HWY_INLINE void add_impedance(const Symmetric3<Real>& impedance) const {
     add_drag(impedance);
     this->force =
-        this->force + Model::vector(impedance.full() * Model::in_space(guess.velocity)) * (per_drag / 2);
+        this->force + Model::vector(impedance.full() * Model::in_space(guess.velocity)) * (per_drag * 0.5);
   }
 
   /// −∂f/∂x, for the midpoint's position x.
@@ -65,6 +65,11 @@ struct SegmentTerms : Wrench<Model> {
   /// The torque per radian against a turn of the tangent.
   HWY_INLINE void add_turning_stiffness(const Real& stiffness) const {
     resist_turn(beta * stiffness * this->per_torque, guess.spin);
+  }
+
+  /// The same against any turn of the material frame.
+  HWY_INLINE void add_turning_stiffness(const Symmetric3<Real>& stiffness) const {
+    body.resist_spin(stiffness * (beta * this->per_torque), guess.spin);
   }
 
   /// In the chain's units.

@@ -35,7 +35,8 @@ class Dae {
     double error_per_step;  ///< in the weighted unknowns
     /// A small motion is allowed less, as in StepRule. This is the share of the error that is always allowed.
     double least_share = 1;
-    double foresight = 0;  ///< a motion is taken to be at least what its rates would give in this time
+    double foresight = 0;         ///< a motion is taken to be at least what its rates would give in this time
+    bool varies_in_time = false;  ///< whether `next_look` is to be asked
   };
 
   virtual ~Dae() = default;
@@ -48,6 +49,11 @@ class Dae {
   /// are algebraic, or that follow from the others' rates.
   virtual double weight(int unknown) const = 0;
 
+  /// Up to when, from the rod's time toward `end`, a step may go without passing over anything in a formula.
+  virtual double next_look(const RodAt& /*rod*/, double end) const { return end; }
+  /// Why a formula keeps the rods from going on from `time`; empty if none does.
+  virtual std::string formula_fault(double /*time*/) const { return {}; }
+
   /// Whether F is linear, with coefficients that are the same for all rods and times.
   virtual bool is_linear() const { return false; }
   /// Whether F also depends on other rods, through `prepare`. Newton's method then applies the true
@@ -57,8 +63,8 @@ class Dae {
   virtual void prepare(double /*time*/, std::span<const double> /*x*/, std::span<const double> /*rate*/) {}
 
   virtual void start(const Root& root, std::span<double> x) const = 0;
-  /// Bends the rod with this number, which has just been started, by `rod.flaw`.
-  virtual void add_flaw(Index /*number*/, std::span<double> /*x*/) const {}
+  /// Bends the rod with this number, which has just been started, by `rod.flaw`, and into a given shape.
+  virtual void add_flaw(const Root& /*root*/, Index /*number*/, std::span<double> /*x*/) const {}
   /// Works out the unknowns that a record leaves out.
   virtual void complete(std::span<double> /*x*/) const {}
   virtual void residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,

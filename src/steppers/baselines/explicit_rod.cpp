@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "physics/loads/loads.hpp"
 #include "steppers/baselines/euler_limit.hpp"
 #include "steppers/baselines/geometry.hpp"
 #include "steppers/baselines/instructions.hpp"
@@ -298,6 +299,20 @@ std::vector<Objection> objections_to_explicit_rod(const Problem& problem) {
          "takes no rod.rotary_inertia on a full rod; set it to 0");
   object(rod.internal_viscosity > 0, "rod.internal_viscosity",
          "takes no rod.internal_viscosity on a full rod; set it to 0");
+  const auto lacks = [&](bool applies, const std::string& key, const char* what) {
+    object(applies, key.c_str(), (std::string("has no ") + what + "; remove " + key).c_str());
+  };
+  lacks(rod.tilt != 0, "rod.tilt", "tilted rods");
+  lacks(rod.has_live_curvature(), "rod.rest_curvature", "rest curvature that depends on t, x0 or y0");
+  lacks(problem.carpet.length_spread > 0, "rod.length_spread", "unequal rods");
+  object(problem.carpet.table.summary.variations.any(), "carpet.file",
+         "has no unequal rods; remove the columns of carpet.file in which they differ");
+  for (const LoadKey& key : load_keys()) {
+    if (key.kind == LoadKey::slope) continue;
+    const bool is_known = std::string_view(key.section) == "load" || key.full_name() == "fluid.shear_rate";
+    lacks(is_known ? problem.load.formulas.contains(key.name) : problem.load.acts(key.name), key.full_name(),
+          is_known ? "formulas" : "magnets or background flow");
+  }
   return objections;
 }
 

@@ -3,62 +3,34 @@
 #include "physics/beat/beat.hpp"
 #include "physics/fluid/drag.hpp"
 #include "rod/cross_section.hpp"
-#include "rod/flaw.hpp"
+
 #include "support/error.hpp"
 
 namespace metachron::baseline {
 namespace {
 
 /// The beat's period, or else the time in which the first bending mode relaxes, swings and creeps.
-double time_scale(const Problem& problem, const Surroundings& fluid) {
+double time_scale(const Problem& problem, const RodSettings& rod) {
   if (problem.beat.type != BeatType::none) return 1 / problem.beat.frequency;
-  const RodSettings& rod = problem.rod;
   const double area = rod.length * rod.length, stiffness = 12.36 * rod.bending_stiffness / area;
-  return fluid.drag.front().normal * area / stiffness +
+  return surroundings(problem.fluid, rod).drag.front().normal * area / stiffness +
          std::sqrt((rod.mass_per_length * area + rod.rotary_inertia) / stiffness) +
          rod.internal_viscosity / rod.bending_stiffness;
 }
 
-/// From the clamp, by the joints' rotations.
-void set_frames(std::span<const Vec3> rotations, std::span<SegmentState> rod) {
-  Quaternion frame;
-  for (std::size_t j = 0; j < rod.size(); ++j) {
-    const Quaternion half_turn{1, 0.25 * rotations[j]};
-    frame = frame * half_turn * half_turn;
-    const double scale = 1 / std::sqrt(frame.square());
-    rod[j].frame = frame = {scale * frame.w, scale * frame.u};
-  }
-}
-
-/// The baselines have their own code for each of these loads, so that they can check the sweep's.
-LoadScale known_loads(LoadSettings load) {
-  const auto take = [&](const char* name) { return std::exchange(load[name], {}); };
-  const LoadScale known{.body_force = take("body_force"),
-                        .tip_force = take("tip_force"),
-                        .tip_moment = take("tip_moment"),
-                        .follower_force = take("follower_force")[0],
-                        .follower_density = take("follower_density")[0]};
-  for (const auto& [name, value] : load.values) {
-    if (value == Triple{}) continue;
-    throw Error(ExitCode::bad_input, "the baselines do not have load." + name +
-                                         ". Remove it, or run with the default time.stepper.");
-  }
-  return known;
-}
-
 }  // namespace
 
-Grid::Grid(const Problem& problem)
-    : length_(problem.rod.length),
-      force_unit_(problem.rod.bending_stiffness / length_ / length_),
-      rod_(problem.rod),
+Grid::Grid(const Problem& problem, const Variation& variation)
+    : rod_(problem.rod.varied(variation)),
+      length_(rod_.length),
+      force_unit_(rod_.bending_stiffness / length_ / length_),
+      time_unit_(time_scale(problem, rod_)),
       seed_(problem.beat.seed),
-      load_(known_loads(problem.load)),
-      shear_rate_(problem.fluid.shear_rate) {
-  const RodSettings& rod = problem.rod;
+      clamp_{{rod_.clamp()[0], {0, rod_.clamp()[1], 0}}, {}, {}},
+      outer_(problem, {length_, force_unit_, time_unit_}) {
+  const RodSettings& rod = rod_;
   const Surroundings fluid = surroundings(problem.fluid, rod);
-  const CurvatureSeries series = preferred_curvature(problem.beat, rod);
-  time_unit_ = time_scale(problem, fluid);
+  const CurvatureSeries series = preferred_curvature(problem.beat, problem.rod, variation);
   harmonics_ = series.harmonics();
 
   const double h = length_ / rod.segments;
@@ -87,18 +59,26 @@ Grid::Grid(const Problem& problem)
   }
 }
 
-Loads Grid::loads(const Root& root) const {
-  const Pair heading = root.heading();
-  const auto at_clamp = [&](const Triple& v) { return turned(Vec3::of(v), {heading[0], -heading[1]}); };
-  const double h = length_ * spacing();
-  const Vec3 shear = time_unit_ * at_clamp({shear_rate_[0], shear_rate_[1], 0});
-  return {.body_force = (h / force_unit_) * at_clamp(load_.body_force),
-          .tip_force = (1 / force_unit_) * at_clamp(load_.tip_force),
-          .tip_moment = (1 / (force_unit_ * length_)) * at_clamp(load_.tip_moment),
-          .shear = shear,
-          .flow_spin = cross({0, 0, 0.5}, shear),
-          .follower_force = load_.follower_force / force_unit_,
-          .follower_share = load_.follower_density * h / force_unit_};
+/// From the clamp, by the joints' rotations.
+void Grid::set_frames(std::span<const Vec3> rotations, std::span<SegmentState> rod) const {
+  Quaternion frame = clamp_.frame;
+  for (std::size_t j = 0; j < rod.size(); ++j) {
+    const Quaternion half_turn{1, 0.25 * rotations[j]};
+    frame = frame * half_turn * half_turn;
+    const double scale = 1 / std::sqrt(frame.square());
+    rod[j].frame = frame = {scale * frame.w, scale * frame.u};
+  }
+}
+
+void Grid::find_loads(const Root& root, double time, std::span<const SegmentState> rod,
+                      std::vector<Loads>& loads) const {
+  loads.clear();
+  if (outer_.are_uniform()) return loads.push_back(outer_.uniform(root));
+  Vec3 node;
+  for (int j = 0; j < segments(); ++j) {
+    loads.push_back(outer_.on_segment(root, time, j, rod[j].frame, node, fault_));
+    node = node + spacing() * rod[j].frame.tangent();
+  }
 }
 
 void Grid::preferred(const Root& root, double time, std::vector<Vec3>& rotations) const {
@@ -125,11 +105,17 @@ void Grid::preferred(const Root& root, double time, std::vector<Vec3>& rotations
     result = sum;
     series += terms;
   }
+  for (int j = 0; rod_.has_live_curvature() && j < segments(); ++j) {
+    const double h = length_ * spacing();
+    rotations[j] = rotations[j] + (joint_span(j) * h) * fault_.checked(*rod_.rest_formulas,
+                                                                       {{time, j * h, root.x, root.y}},
+                                                                       "rod.rest_curvature");
+  }
 }
 
 std::vector<SegmentState> Grid::start(const Root& root) const {
-  std::vector<SegmentState> rod(cells_.size());
-  if (rod_.start == RodStart::straight) return rod;
+  std::vector<SegmentState> rod(cells_.size(), clamp_);
+  if (rod_.start != RodStart::preferred) return rod;
   std::vector<Vec3> rotations;
   preferred(root, 0, rotations);
   set_frames(rotations, rod);
@@ -138,8 +124,8 @@ std::vector<SegmentState> Grid::start(const Root& root) const {
 
 void Grid::add_flaw(Index number, std::span<SegmentState> rod) const {
   std::vector<Vec3> rotations;
-  Quaternion before;
-  for (const Triple& flaw : flaw_rotations(rod_, seed_, number)) {
+  Quaternion before = clamp_.frame;
+  for (const Triple& flaw : starting_bend(rod_, seed_, number)) {
     const Quaternion& frame = rod[rotations.size()].frame;
     rotations.push_back(4 * quarter_rotation(before, frame) + Vec3::of(flaw));
     before = frame;
@@ -163,7 +149,8 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
                   std::span<const Triple> ambient, RodSample& sample) const {
   thread_local std::vector<Vec3> rotations;
   preferred(root, time, rotations);
-  const Loads load = loads(root);
+  thread_local std::vector<Loads> all_loads;
+  find_loads(root, time, rod, all_loads);
   const Pair heading = root.heading();
   const Vec3 base{root.x, root.y, 0};
   const double h = spacing();
@@ -171,19 +158,21 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
   sample.position[0] = base.triple();
   sample.velocity[0] = {};
 
-  SegmentState before;
+  SegmentState before = clamp_;
   Vec3 position;
   double elastic = 0, kinetic = 0, power = 0;
   for (int j = 0; j < segments(); ++j) {
     const Cell& cell = cells_[j];
+    const Loads& load = all_loads[has_uniform_loads() ? 0 : j];
     const auto& [frame, spin, velocity] = rod[j];
     const Vec3 t = frame.tangent(), c = 4 * quarter_rotation(before.frame, frame);
     const Vec3 mean = 0.5 * (velocity + before.velocity), rise = velocity - before.velocity;
-    Vec3 slip = mean - (position.z + h * t.z / 2) * load.shear;
+    Vec3 slip = mean - (position.z + h * t.z / 2) * load.shear - load.flow;
     if (!ambient.empty()) slip = slip - from_carpet(ambient[j], heading);
     const Vec3 force = cell.resistance(slip, t);
     const double axial = dot(spin, t);
-    power += dot(force, mean) + dot(cell.resistance(rise - h * t.z * load.shear, t), rise) / 12 +
+    power += dot(force, mean) +
+             dot(cell.resistance(rise - h * t.z * load.shear - load.flow_rise, t), rise) / 12 +
              cell.drag.spin * (axial - dot(load.flow_spin, t)) * axial;
     kinetic += cell.mass * (dot(mean, mean) + dot(rise, rise) / 12) +
                cell.rotary_inertia * (dot(spin, spin) + axial * axial);
@@ -196,6 +185,8 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
     sample.force[j] = (force_unit_ * turned(force, heading)).triple();
     before = rod[j];
   }
+  if (!std::isfinite(power + elastic) && fault_.time == time)
+    throw Error(ExitCode::numerics, explain_formula_fault(fault_.key, time));
   const double energy_unit = force_unit_ * length_;
   sample.elastic_energy = elastic * energy_unit / 2;
   sample.kinetic_energy = kinetic * energy_unit / 2;

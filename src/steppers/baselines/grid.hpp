@@ -9,9 +9,10 @@
 #include <span>
 #include <vector>
 
+#include "rod/flaw.hpp"
 #include "rod/sample.hpp"
 #include "rod/surroundings.hpp"
-#include "steppers/baselines/algebra.hpp"
+#include "steppers/baselines/outer_loads.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron::baseline {
@@ -33,17 +34,6 @@ struct Cell {
   }
 };
 
-/// What acts on one rod from outside.
-struct Loads {
-  Vec3 body_force;  ///< on a whole segment
-  Vec3 tip_force;
-  Vec3 tip_moment;
-  Vec3 shear;      ///< the flow per height
-  Vec3 flow_spin;  ///< half its vorticity
-  double follower_force;
-  double follower_share;  ///< of the distributed follower force, on a whole segment
-};
-
 /// How a segment lies and moves.
 struct SegmentState {
   Quaternion frame;
@@ -53,7 +43,7 @@ struct SegmentState {
 
 class Grid {
  public:
-  explicit Grid(const Problem& problem);
+  explicit Grid(const Problem& problem, const Variation& variation = {});
 
   int segments() const { return static_cast<int>(cells_.size()); }
   double spacing() const { return 1.0 / segments(); }
@@ -62,7 +52,15 @@ class Grid {
   double time_unit() const { return time_unit_; }
   bool beats() const { return harmonics_ > 0; }
 
-  Loads loads(const Root& root) const;
+  /// What the first segment is joined to.
+  const SegmentState& clamp() const { return clamp_; }
+
+  bool has_uniform_loads() const { return outer_.are_uniform(); }
+  Loads loads(const Root& root) const { return outer_.uniform(root); }
+  /// One for each segment, or for all if they are uniform.
+  void find_loads(const Root& root, double time, std::span<const SegmentState> rod,
+                  std::vector<Loads>& loads) const;
+  const FormulaFault& fault() const { return fault_; }
 
   /// Every joint's preferred rotation, at a time in the deck's units.
   void preferred(const Root& root, double time, std::vector<Vec3>& rotations) const;
@@ -70,8 +68,8 @@ class Grid {
   /// The rod at rest at time zero.
   std::vector<SegmentState> start(const Root& root) const;
 
-  bool has_flaw() const { return rod_.flaw > 0; }
-  /// Bends the rod with this number by `rod.flaw`.
+  bool has_flaw() const { return has_starting_bend(rod_); }
+  /// Bends the rod with this number by `rod.flaw`, and into a given shape.
   void add_flaw(Index number, std::span<SegmentState> rod) const;
 
   /// Whether everything is finite, and no joint has turned by more than 169°.
@@ -88,13 +86,16 @@ class Grid {
   }
 
  private:
+  void set_frames(std::span<const Vec3> rotations, std::span<SegmentState> rod) const;
+
+  RodSettings rod_;
   double length_;
   double force_unit_;
   double time_unit_;
-  RodSettings rod_;
   Index seed_;
-  LoadScale load_;
-  Pair shear_rate_;
+  SegmentState clamp_;
+  OuterLoads outer_;
+  mutable FormulaFault fault_;
   std::vector<Cell> cells_;
   int harmonics_ = 0;
   bool beats_in_plane_ = true;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rod/step_rule.hpp"
+#include "rod/pack_rod.hpp"
 #include "steppers/baselines/lockstep.hpp"
 #include "support/error.hpp"
 
@@ -117,7 +117,18 @@ void ImplicitStepper::step_toward(double target) {
       allowed = std::min(allowed, std::max(1e-3 * pace_.foresight, 1e3 * shortest));
   }
   // Equal steps to the target, so that the last is no sliver.
-  const double length = remaining / std::max(std::ceil(remaining / allowed - 1e-6), 1.0);
+  const auto even = [&](double step) {
+    return remaining / std::max(std::ceil(remaining / step - 1e-6), 1.0);
+  };
+  double length = even(allowed);
+  for (int round = 0; controlled && pace_.varies_in_time && round < most_rounds_of_foresight; ++round) {
+    double end = start + length;
+    for (Index local = 0; local < carpet_.local_rods(); ++local)
+      end = std::min(end, dae_->next_look({local, carpet_.root(local), start}, start + length));
+    end = carpet_.ranks().min(end);
+    if (end == start + length) break;
+    length = even(std::min(end - start, 0.999 * length));
+  }
 
   std::swap(history_[0], history_[1]);
   check(VecCopy(integrator_.state(), history_[1]));
@@ -127,6 +138,10 @@ void ImplicitStepper::step_toward(double target) {
   const bool stalled = taken < (controlled ? 2 * shortest : 1e-4 * std::min(remaining, pace_.longest_step));
   clock_[stalls] = stalled ? clock_[stalls] + 1 : 0;
   if (!step.succeeded || clock_[stalls] > most_stalls) {
+    carpet_.ranks().together([&] {
+      if (const std::string fault = dae_->formula_fault(start); !fault.empty())
+        throw Error(ExitCode::numerics, fault);
+    });
     const LocalArray<const double> f(integrator_.last_residual());
     blame(
         carpet_,

@@ -88,14 +88,14 @@ Integrator::Integrator(Dae& dae, const Carpet& carpet, double error_per_step)
   for (int i = 0; i < shape_.size(); ++i) weights_.push_back(dae.weight(i));
   create_matrix();
   check(MatCreateVecs(matrix_, state_.address(), residual_.address()));
-  {
+  carpet.ranks().together([&] {
     const LocalArray<double> x(state_);
     for (Index local = 0; local < carpet.local_rods(); ++local) {
       const std::span<double> rod(&x[local * shape_.size()], weights_.size());
       dae.start(carpet.root(local), rod);
-      dae.add_flaw(carpet.numbers()[local], rod);
+      dae.add_flaw(carpet.root(local), carpet.numbers()[local], rod);
     }
-  }
+  });
   configure(error_per_step);
 }
 

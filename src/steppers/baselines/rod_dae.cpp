@@ -103,10 +103,13 @@ class RodDae::BlockRow {
 
 RodDae::RodDae(const Problem& problem)
     : problem_(problem),
+      variations_(problem.carpet.variations()),
+      segments_(problem.rod.segments),
       grid_(problem),
-      states_(grid_.segments()),
-      tangents_(grid_.segments()),
-      terms_(grid_.segments()) {
+      chain_(chain_for_layout(problem)),
+      states_(segments_),
+      tangents_(segments_),
+      terms_(segments_) {
   // Only the beat's table and the rod matter from here on, and a table of roots may be large.
   problem_.carpet = {};
   constexpr std::array in_plane{true, false, true, false, false, true, false,
@@ -117,19 +120,43 @@ RodDae::RodDae(const Problem& problem)
     slot_[component] = present ? block_size_++ : -1;
   }
   record_block_size_ = block_size_;
-  if (problem.fluid.shear_rate != Pair{}) slot_[height] = block_size_++;
+  if (problem.fluid.shear_rate != Pair{} || problem.load.acts("shear_rate")) slot_[height] = block_size_++;
 }
 
 // A step errs by Δt³ and the run by Δt², hence the power. The factors are calibrated on the reference
 // problems.
 Dae::Pace RodDae::pace(double tolerance, double frequency) const {
-  const Chain chain = chain_of(problem_);
-  const StepRule rule = StepRule::controlled(chain, tolerance, frequency);
+  const auto [least, most] = variations_;
+  const Chain chain =
+      own_chain(problem_, chain_.loads, {least.length, least.radius, most.stiffness, least.amplitude});
+  StepRule rule = StepRule::controlled(chain, tolerance, frequency);
+  // That is the quickest rod, and this the one most likely to flutter.
+  const Chain slowest = own_chain(problem_, chain_.loads, {most.length, least.radius, least.stiffness});
+  rule.longest = std::min(rule.longest, StepRule::controlled(slowest, tolerance, frequency).longest);
   const double error = (chain.has_mass || chain.has_rotary_inertia ? 0.3 : 1.5) * std::pow(tolerance, 1.5);
   // No error can be told from the rounding of the frames, and from what Newton's method leaves.
   constexpr double least_error = 1e-12;
   return {rule.longest, error, std::min(std::max(rule.least_motion, least_error / error), 1.0),
-          rule.bending_foresight};
+          rule.bending_foresight, chain.varies_in_time()};
+}
+
+const Grid& RodDae::grid_of(const Root& root) const {
+  if (root.variation == Variation{}) return grid_;
+  std::array<double, variation_fields.size()> key{};
+  std::ranges::transform(variation_fields, key.begin(), [&](auto field) { return root.variation.*field; });
+  return own_grids_.try_emplace(key, problem_, root.variation).first->second;
+}
+
+double RodDae::next_look(const RodAt& rod, double end) const {
+  const Grid& grid = grid_of(rod.root);
+  const Vec3 reach = grid.length_unit() * turned(grid.clamp().frame.tangent(), rod.root.heading());
+  return chain_.next_look({{rod.root.x, rod.root.y}, reach.triple()}, rod.time, end);
+}
+
+std::string RodDae::formula_fault(double time) const {
+  FormulaFault last = grid_.fault();
+  for (const auto& [key, grid] : own_grids_) last = grid.fault().time > last.time ? grid.fault() : last;
+  return last.time >= time ? explain_formula_fault(last.key, last.time) : "";
 }
 
 double RodDae::weight(int unknown) const {
@@ -145,13 +172,13 @@ void RodDae::write3(double* block, int first, const Vec3& value) const {
 
 void RodDae::start(const Root& root, std::span<double> x) const {
   std::ranges::fill(x, 0);
-  write_frames(grid_.start(root), x);
+  write_frames(grid_of(root).start(root), x);
 }
 
-void RodDae::add_flaw(Index number, std::span<double> x) const {
+void RodDae::add_flaw(const Root& root, Index number, std::span<double> x) const {
   if (!grid_.has_flaw()) return;
   unpack(x);
-  grid_.add_flaw(number, states_);
+  grid_of(root).add_flaw(number, states_);
   write_frames(states_, x);
 }
 
@@ -168,14 +195,14 @@ void RodDae::write_frames(std::span<const SegmentState> states, std::span<double
 void RodDae::complete(std::span<double> x) const {
   unpack(x);
   double z = 0;
-  for (int j = 0; j < grid_.segments(); ++j) {
+  for (int j = 0; j < segments_; ++j) {
     z += grid_.spacing() * tangents_[j].z;
     write(&x[j * block_size_], height, z);
   }
 }
 
 void RodDae::unpack(std::span<const double> x) const {
-  for (int j = 0; j < grid_.segments(); ++j) {
+  for (int j = 0; j < segments_; ++j) {
     const double* block = &x[j * block_size_];
     states_[j] = {{read(block, frame), read3(block, frame + 1)}, read3(block, spin), read3(block, velocity)};
     tangents_[j] = states_[j].frame.tangent();
@@ -184,24 +211,26 @@ void RodDae::unpack(std::span<const double> x) const {
 
 std::span<const Triple> RodDae::ambient_of(Index local) const {
   if (ambient_.empty()) return {};
-  return std::span(ambient_).subspan(local * grid_.segments(), grid_.segments());
+  return std::span(ambient_).subspan(local * segments_, segments_);
 }
 
-RodDae::Joint RodDae::joint(int j) const {
-  return {grid_.cell(j), j > 0 ? states_[j - 1] : SegmentState{}, states_[j], preferred_[j]};
+RodDae::Joint RodDae::joint(const Grid& grid, int j) const {
+  return {grid.cell(j), j > 0 ? states_[j - 1] : grid.clamp(), states_[j], preferred_[j]};
 }
 
-void RodDae::evaluate(const RodAt& rod, const Loads& load, std::span<const double> x,
+void RodDae::evaluate(const RodAt& rod, const Grid& grid, std::span<const double> x,
                       std::span<const double> rate) const {
   unpack(x);
-  grid_.preferred(rod.root, rod.time, preferred_);
+  grid.find_loads(rod.root, rod.time, states_, loads_);
+  grid.preferred(rod.root, rod.time, preferred_);
   const std::span<const Triple> extra_flow = ambient_of(rod.local);
   const Pair heading = extra_flow.empty() ? Pair{} : rod.root.heading();
-  const int last = grid_.segments() - 1;
-  const double h = grid_.spacing(), unit = grid_.time_unit();
+  const int last = grid.segments() - 1;
+  const double h = grid.spacing(), unit = grid.time_unit();
   Vec3 near_velocity, near_acceleration;
   for (int j = 0; j <= last; ++j) {
-    const Cell& cell = grid_.cell(j);
+    const Cell& cell = grid.cell(j);
+    const Loads& load = load_on(j);
     const double *block = &x[j * block_size_], *block_rate = &rate[j * block_size_];
     const Vec3 &t = tangents_[j], &far_velocity = states_[j].velocity;
     const Vec3 far_acceleration = unit * read3(block_rate, velocity), near_force = read3(block, force);
@@ -210,9 +239,13 @@ void RodDae::evaluate(const RodAt& rod, const Loads& load, std::span<const doubl
                                ? read3(block + block_size_, force)
                                : load.tip_force - load.follower_force * (1.5 * t - 0.5 * tangents_[j - 1]);
     Vec3 slip = 0.5 * (near_velocity + far_velocity) - (read(block, height) - h * t.z / 2) * load.shear;
-    if (!extra_flow.empty()) slip = slip - grid_.from_carpet(extra_flow[j], heading);
-    const Vec3 rise = cell.mass * (far_acceleration - near_acceleration) +
-                      cell.drag.normal * (far_velocity - near_velocity - h * t.z * load.shear);
+    if (!extra_flow.empty()) slip = slip - grid.from_carpet(extra_flow[j], heading);
+    Vec3 rise = cell.mass * (far_acceleration - near_acceleration) +
+                cell.drag.normal * (far_velocity - near_velocity - h * t.z * load.shear);
+    if (!grid.has_uniform_loads()) {
+      slip = slip - load.flow;
+      rise = rise - cell.drag.normal * load.flow_rise;
+    }
     terms_[j] = {.slip = slip,
                  .lever = (h / 12) * rise - (h / 2) * (near_force + far_force),
                  .spin_rate = unit * read3(block_rate, spin),
@@ -226,14 +259,15 @@ void RodDae::evaluate(const RodAt& rod, const Loads& load, std::span<const doubl
 
 void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                            std::span<double> f) const {
-  const Loads load = grid_.loads(rod.root);
-  evaluate(rod, load, x, rate);
-  const int segments = grid_.segments();
-  const double h = grid_.spacing(), unit = grid_.time_unit();
-  Vec3 near_moment = joint(0).moment, near_velocity;
+  const Grid& grid = grid_of(rod.root);
+  evaluate(rod, grid, x, rate);
+  const int segments = grid.segments();
+  const double h = grid.spacing(), unit = grid.time_unit();
+  Vec3 near_moment = joint(grid, 0).moment, near_velocity;
   double near_height = 0;
   for (int j = 0; j < segments; ++j) {
-    const Cell& cell = grid_.cell(j);
+    const Cell& cell = grid.cell(j);
+    const Loads& load = load_on(j);
     const Terms& terms = terms_[j];
     const auto& [q, omega, far_velocity] = states_[j];
     const Vec3& t = tangents_[j];
@@ -244,12 +278,12 @@ void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::spa
     write(out, frame, unit * read(block_rate, frame) - turning.w);
     write3(out, frame + 1, unit * read3(block_rate, frame + 1) - turning.u);
 
-    const Vec3 far_moment = j + 1 < segments ? joint(j + 1).moment : load.tip_moment;
+    const Vec3 far_moment = j + 1 < segments ? joint(grid, j + 1).moment : load.tip_moment;
     const Vec3 swing = cross(omega, t);
     const Vec3 axial = cell.rotary_inertia * terms.spin_rate + cell.drag.spin * (omega - load.flow_spin);
     write3(out, spin,
            cross(t, terms.lever) + cell.rotary_inertia * (terms.spin_rate + dot(omega, t) * swing) +
-               dot(axial, t) * t + near_moment - far_moment);
+               dot(axial, t) * t + near_moment - far_moment - load.torque);
     write3(out, velocity, terms.force_residual);
     write3(out, force, segments * (far_velocity - near_velocity) - swing);
 
@@ -263,18 +297,19 @@ void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::spa
 
 void RodDae::fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                            double shift, std::span<double> band) const {
-  const Loads load = grid_.loads(rod.root);
-  evaluate(rod, load, x, rate);
-  shift *= grid_.time_unit();
-  const int segments = grid_.segments();
-  const double h = grid_.spacing();
+  const Grid& grid = grid_of(rod.root);
+  evaluate(rod, grid, x, rate);
+  shift *= grid.time_unit();
+  const int segments = grid.segments();
+  const double h = grid.spacing();
   const Vec3 up{0, 0, 1};
-  Joint::Slopes near = joint(0).slopes(grid_.cell(0));
+  Joint::Slopes near = joint(grid, 0).slopes(grid.cell(0));
   for (int j = 0; j < segments; ++j) {
     const bool at_tip = j + 1 == segments;
-    const Joint::Slopes far = at_tip ? Joint::Slopes{} : joint(j + 1).slopes(grid_.cell(j + 1));
+    const Joint::Slopes far = at_tip ? Joint::Slopes{} : joint(grid, j + 1).slopes(grid.cell(j + 1));
     const BlockRow row(*this, &band[j * block_size_ * 3 * block_size_]);
-    const Cell& cell = grid_.cell(j);
+    const Cell& cell = grid.cell(j);
+    const Loads& load = load_on(j);
     const Terms& terms = terms_[j];
     const Quaternion& q = states_[j].frame;
     const Vec3 &omega = states_[j].spin, &t = tangents_[j];
@@ -298,6 +333,7 @@ void RodDae::fill_jacobian(const RodAt& rod, std::span<const double> x, std::spa
         axial_slope(inertia * terms.spin_rate + cell.drag.spin * (omega - load.flow_spin), t);
     const Mat3 moment_by_rise = (h / 12 * (shift * cell.mass + cell.drag.normal)) * across;
     row.add_turn(spin, 0, q, moment_by_tangent * tilt + near.child - far.parent);
+    if (!grid.has_uniform_loads()) row.add_turn(spin, 0, q, -1 * load.torque_by_turn);
     row.add(spin, 0, spin,
             diagonal(shift * inertia) + (shift * inertia + cell.drag.spin) * along +
                 inertia * (outer(swing, t) - dot(omega, t) * across) + near.spin + far.spin);
@@ -363,15 +399,16 @@ bool RodDae::is_sound(std::span<const double> x) const {
 
 void RodDae::sample(const RodAt& rod, std::span<const double> x, RodSample& sample) const {
   unpack(x);
-  grid_.sample(rod.root, rod.time, states_, ambient_of(rod.local), sample);
+  grid_of(rod.root).sample(rod.root, rod.time, states_, ambient_of(rod.local), sample);
 }
 
 void RodDae::motion(const Root& root, std::span<const double> x, std::span<SegmentMotion> segments) const {
   unpack(x);
+  const Grid& grid = grid_of(root);
   const Pair heading = root.heading();
-  const double h = grid_.spacing() * grid_.length_unit(), speed = grid_.length_unit() / grid_.time_unit();
+  const double h = grid.spacing() * grid.length_unit(), speed = grid.length_unit() / grid.time_unit();
   Vec3 node{root.x, root.y, 0}, near_velocity;
-  for (int j = 0; j < grid_.segments(); ++j) {
+  for (int j = 0; j < grid.segments(); ++j) {
     const Vec3 t = turned(tangents_[j], heading);
     const Vec3 mean = (speed / 2) * turned(near_velocity + states_[j].velocity, heading);
     segments[j] = {(node + (h / 2) * t).triple(), t.triple(), mean.triple()};

@@ -14,6 +14,7 @@
 // The index is 1 without mass and 2 with it. A shear flow adds the far end's height as an unknown.
 #pragma once
 
+#include "rod/chain.hpp"
 #include "steppers/baselines/dae.hpp"
 #include "steppers/baselines/grid.hpp"
 
@@ -31,12 +32,14 @@ class RodDae : public Dae {
   explicit RodDae(const Problem& problem);
 
   std::string name() const override { return "coupled rod"; }
-  Shape shape() const override { return {block_size_, grid_.segments(), 1, record_block_size_}; }
+  Shape shape() const override { return {block_size_, segments_, 1, record_block_size_}; }
   Pace pace(double tolerance, double frequency) const override;
   double weight(int unknown) const override;
+  double next_look(const RodAt& rod, double end) const override;
+  std::string formula_fault(double time) const override;
 
   void start(const Root& root, std::span<double> x) const override;
-  void add_flaw(Index number, std::span<double> x) const override;
+  void add_flaw(const Root& root, Index number, std::span<double> x) const override;
   void complete(std::span<double> x) const override;
   void residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                 std::span<double> f) const override;
@@ -73,10 +76,12 @@ class RodDae : public Dae {
   /// Fills `states_` and `tangents_`.
   void unpack(std::span<const double> x) const;
   std::span<const Triple> ambient_of(Index local) const;
-  /// Fills `terms_` too.
-  void evaluate(const RodAt& rod, const Loads& load, std::span<const double> x,
+  const Grid& grid_of(const Root& root) const;
+  const Loads& load_on(int j) const { return loads_[loads_.size() > 1 ? j : 0]; }
+  /// Fills `loads_` and `terms_` too.
+  void evaluate(const RodAt& rod, const Grid& grid, std::span<const double> x,
                 std::span<const double> rate) const;
-  Joint joint(int j) const;
+  Joint joint(const Grid& grid, int j) const;
   void fill_residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                      std::span<double> f) const;
   void fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate, double shift,
@@ -91,7 +96,11 @@ class RodDae : public Dae {
   };
 
   Problem problem_;
-  Grid grid_;
+  VariationRange variations_;
+  int segments_;
+  Grid grid_;  ///< of the deck's rod
+  mutable std::map<std::array<double, variation_fields.size()>, Grid> own_grids_;
+  Chain chain_;                     ///< for the choice of steps alone
   std::array<int, fields> slot_{};  ///< of each component in a block; −1 if this rod has none
   int block_size_ = 0;
   int record_block_size_ = 0;  ///< without the height, since a restart may turn the shear on or off
@@ -99,6 +108,7 @@ class RodDae : public Dae {
   mutable std::vector<SegmentState> states_;
   mutable std::vector<Vec3> tangents_;
   mutable std::vector<Vec3> preferred_;
+  mutable std::vector<Loads> loads_;
   mutable std::vector<Terms> terms_;
 };
 

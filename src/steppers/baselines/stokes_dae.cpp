@@ -9,9 +9,13 @@ StokesDae::StokesDae(const Problem& problem, const Carpet& carpet)
     : RodDae(problem),
       carpet_(carpet),
       flow_(carpet, problem, flow_tolerance),
-      solved_(carpet.local_rods() * problem.rod.segments) {}
+      solved_(carpet.local_rods() * problem.rod.segments) {
+  for (Index local = 0; local < carpet.local_rods(); ++local)
+    std::ranges::copy(lone_drag(problem.rod.varied(carpet.root(local).variation), problem.fluid),
+                      std::back_inserter(lone_drags_));
+}
 
-void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<const double> /*rate*/) {
+void StokesDae::prepare(double time, std::span<const double> x, std::span<const double> /*rate*/) {
   const int segments = shape().blocks, size = shape().size();
   std::vector<baseline::SegmentMotion> rod(segments);
   std::vector<Triple> velocities;
@@ -29,12 +33,18 @@ void StokesDae::prepare(double /*time*/, std::span<const double> x, std::span<co
   // A residual that is not finite makes Newton's method give up, and the step is cut.
   ambient().assign(solved_.size(), {NAN, NAN, NAN});
   if (carpet_.ranks().min(sound ? 1 : 0) == 0) return;
-  flow_.place();
+  try {
+    flow_.place(time);
+  } catch (const SharedError& error) {
+    // The residual meets the same formula, and keeps its name.
+    if (error.code() == ExitCode::numerics) return;
+    throw;
+  }
   flow_.response().hold(flow_.tangents());
   if (!flow_.solve([] {}, solved_, velocities).converged) return;
 
   ambient() = solved_;
-  flow_.restate(flow_.drag().solving, flow_.drag().lone, velocities, ambient());
+  flow_.restate(flow_.drag().solving, lone_drags_, velocities, ambient());
 }
 
 }  // namespace metachron

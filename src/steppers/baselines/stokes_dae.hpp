@@ -22,7 +22,8 @@ class StokesDae : public baseline::RodDae {
  private:
   const Carpet& carpet_;
   RodFlow flow_;
-  std::vector<Triple> solved_;  ///< the last ambient flow that converged
+  std::vector<Drag> lone_drags_;  ///< of all segments
+  std::vector<Triple> solved_;    ///< the last ambient flow that converged
 };
 
 }  // namespace metachron

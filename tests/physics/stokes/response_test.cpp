@@ -24,7 +24,7 @@ class BentRod {
         workspace_(kernel_.workspace_size(chain_)),
         exchange_(ExchangeLayout::rows(chain_.segments())),
         factors_(FactorLayout::rows(chain_.segments())) {
-    start_rod({.direction = 40, .phase = 0.2, .frequency = 1}, {pack_.data(), 1});
+    start_rod(chain_, {.direction = 40, .phase = 0.2, .frequency = 1}, {pack_.data(), 1});
     kernel_.relax(chain_, pack_.data(), workspace_.data());
   }
 

@@ -1,19 +1,17 @@
 /// The local drag of the background flow u = z γ, for the shear rate γ along the wall.
 struct ShearFlow : Load {
   static constexpr std::array keys{LoadKey{"shear_rate", LoadKey::vector, "fluid"}};
-  static constexpr bool is_simple = true;
+  static constexpr bool is_simple = true, is_flow = true;
 
-  /// The step control knows the shear as a part of the rod's surroundings.
-  static LoadScale scale(std::span<const Triple> /*value*/) { return {}; }
+  static LoadScale scale(std::span<const Triple> value) { return {.shear_rate = value[0]}; }
+
+  template <class Real>
+  static HWY_INLINE Flow<Real> flow(const LoadValues<Real>& value, const auto& segment) {
+    const Vector3<Real> rate = value.vector(0), t = segment.tangent;
+    return {rate * segment.height, rate * t.z, cross(rate, t).z * 0.5};
+  }
 
   static HWY_INLINE void along(const auto& value, const auto& segment, const auto& terms) {
-    const auto rate = value.vector(0), t = segment.tangent;
-    const Drag& drag = segment.drag;
-    terms.add_force((rate * drag.normal + t * (dot(rate, t) * (drag.tangential - drag.normal))) *
-                    segment.height);
-    // The flow's rise along the segment turns it, and the flow's spin, ½ z × γ, spins it about its axis.
-    const auto lever = cross(t, rate);
-    terms.add_torque(lever * (t.z * (drag.normal * segment.length * segment.length / 12)) -
-                     t * (lever.z * (drag.spin / 2)));
+    add_drag_of(flow(value, segment), segment, terms);
   }
 };

@@ -1,4 +1,4 @@
-#include "output/hdf5.hpp"
+#include "parallel/hdf5.hpp"
 
 namespace metachron {
 
