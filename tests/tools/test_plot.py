@@ -215,3 +215,17 @@ def test_the_nearer_rod_hides_the_farther(tmp_path: Path) -> None:
         pixels = np.asarray(view.render(np.array(rods), np.array(colours, dtype=float))).astype(int)
         redness = pixels[..., 0] - pixels[..., 2]
         assert redness.max() > 100 and redness.min() > -50
+
+
+def test_a_thicker_rod_is_drawn_thicker(tmp_path: Path) -> None:
+    make_run(tmp_path, lattice(2, 1))
+    equal = read(tmp_path)
+    with h5py.File(tmp_path / "mesh.h5", "w") as mesh:
+        mesh["radius"] = np.outer([1, 3], np.full(8, Run(tmp_path).radius))
+    areas = []
+    for drawn in (equal, read(tmp_path)):
+        picture = scene.Scene(drawn, 400, 400).render(drawn.position[-1],
+                                                      np.array([[1.0, 0, 0], [0, 0, 1.0]]))
+        red, _, blue = np.asarray(picture, float).T[:3]
+        areas.append([(red > blue + 60).sum(), (blue > red + 60).sum()])
+    assert np.divide(*areas[::-1]) == pytest.approx([1, 3], rel=0.2)

@@ -30,6 +30,7 @@ class Clip:
     middle: int  # the middle rod's place in the patch
     carpet_rods: int
     status: str | None
+    thickness: Floats  # [rods], the factors on the radius
 
     @property
     def last_phase(self) -> Floats | None:
@@ -37,7 +38,8 @@ class Clip:
 
     def only(self, rod: int) -> "Clip":
         phase = None if self.phase is None else self.phase[:, [rod]]
-        return replace(self, position=self.position[:, [rod]], phase=phase, middle=0)
+        return replace(self, position=self.position[:, [rod]], phase=phase, middle=0,
+                       thickness=self.thickness[[rod]])
 
     def at(self, time: float) -> tuple[Floats, Floats]:
         """Positions and phases between the frames of a resolved beat, by cubic interpolation."""
@@ -111,6 +113,8 @@ def read_clip(run: Run) -> Clip:
     if not 0 < length < np.inf:
         raise BadInput(f"{run.frames[-1].path} holds a rod of length {length}. "
                        "Remove it, or repeat the run.")
+    if run.has_unequal_rods and run.length > 0:
+        length = run.length
     roots = run.roots()
     rods, middle = choose_patch(roots, length)
     numbers, period = choose_frames(run, middle)
@@ -128,4 +132,4 @@ def read_clip(run: Run) -> Clip:
     return Clip(times=times, position=np.array(positions),
                 phase=None if run.period is None else np.array(phases), period=period,
                 radius=run.radius / length, middle=int(np.searchsorted(rods, middle)),
-                carpet_rods=len(roots), status=run.status)
+                carpet_rods=len(roots), status=run.status, thickness=run.thicknesses(rods))

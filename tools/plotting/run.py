@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+import h5py
 import metachron
 import numpy as np
 from metachron.frame import damaged_frame
@@ -21,11 +22,13 @@ class Run(metachron.Run):
             beats = self.is_reduced or beat.get("type", "none") != "none"
             frequency = abs(float(beat["frequency"])) if beats else 0.0
             self.radius = float(deck["rod"].get("radius", 0))
-            if not math.isfinite(frequency + self.radius):
-                raise ValueError("beat.frequency and rod.radius must be finite")
+            self.length = float(deck["rod"].get("length", 0))
+            if not math.isfinite(frequency + self.radius + self.length):
+                raise ValueError("beat.frequency, rod.radius and rod.length must be finite")
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             reason = f"{error} is missing" if type(error) is KeyError else str(error)
             raise damaged_file(directory / "deck.toml", reason) from error
+        self.has_unequal_rods = bool(deck["rod"].get("length_spread") or deck.get("carpet", {}).get("file"))
         self.period = 1 / frequency if frequency else None
         self.has_free_phases = "motor_friction" in beat or bool(
             beat.get("random_phase") or beat.get("frequency_spread"))
@@ -44,6 +47,22 @@ class Run(metachron.Run):
     def roots(self) -> Floats:
         """Where every rod stands in the last frame, [rods, 2]."""
         return _finite(self.frames[-1], self.frames[-1].read("position", node=0)[:, :2])
+
+    def thicknesses(self, rods: Integers) -> Floats:
+        """Some rods' radii over the deck's."""
+        path = self.directory / "mesh.h5"
+        if not path.exists() or not self.radius:
+            return np.ones(len(rods))
+        try:
+            with h5py.File(path, "r") as mesh:
+                if "radius" not in mesh:
+                    return np.ones(len(rods))
+                radii = np.asarray(mesh["radius"][:, 0], float)[rods]
+        except (OSError, IndexError, ValueError) as error:
+            raise damaged_file(path, str(error)) from error
+        if not (np.isfinite(radii) & (radii > 0)).all():
+            raise damaged_file(path, "it holds radii that are not finite or not above 0")
+        return radii / self.radius
 
     def read(self, number: int, rods: Integers) -> tuple[Floats, Floats]:
         """The positions and phases of some rods."""

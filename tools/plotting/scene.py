@@ -55,6 +55,7 @@ class Scene:
         # In a wide carpet the true radius is under a pixel.
         visible = max(min(extent / 350, 0.2 * spacing(roots)), 0.004)
         self.radius = max(clip.radius, visible)
+        self.thickness = clip.thickness[:, None] if np.ptp(clip.thickness) > 0 else clip.thickness[0]
         outline = np.concatenate([self.top, self.bottom, clip.position[:, :, ::-4].reshape(-1, 3)])
         self.camera = Camera(outline, width * SUPERSAMPLING, tallest * SUPERSAMPLING)
         self.wall = self._bare_wall()
@@ -92,7 +93,7 @@ class Scene:
 
     def _tubes(self, position: Floats, colours: Floats) -> Image.Image:
         screen, depth = self.camera.project(position)
-        radius = np.maximum(self.radius * self.camera.focal / depth, 1.0)
+        radius = np.maximum(self.radius * self.thickness * self.camera.focal / depth, 1.0)
         # Little light reaches the base of a carpet, and haze pales its far side.
         daylight = 0.55 + 0.5 * np.sqrt((position[..., 2] - self.floor).clip(0, 1))
         haze = 0.25 * (0.5 + (depth / self.camera.distance - 1) / 0.6).clip(0, 1)
