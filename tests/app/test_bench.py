@@ -8,7 +8,7 @@ from harness import metachron
 def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
-    tables = "machine", "coupled", "contact", "kernels", "sizes", "stokes", "output"
+    tables = "machine", "coupled", "contact", "kernels", "features", "sizes", "stokes", "output"
     assert all(column in printed for table in tables for column in results[table][0])
     lawns = [row for row in results["contact"] if row["carpet"] == "lawn"]
     assert len(lawns) == 2 and all(row["contact_iterations"] > row["passes"] >= 1 for row in lawns)

@@ -1,9 +1,10 @@
-"""The falling rod in PyElastica, set up to run as fast as that code can."""
+"""The falling rod in PyElastica, and the magnetic one, set up to run as fast as that code can."""
 
 import time
 from typing import Any
 
 import elastica
+import magneto_pyelastica
 import numba
 import numpy as np
 import numpy.typing as npt
@@ -29,7 +30,16 @@ def _hold_rates(velocity: Array, spin: Array, bases: Any) -> None:
 hold_values, hold_rates = numba.njit(_hold_values), numba.njit(_hold_rates)
 
 
-def fall(rods: int, elements: int, step: float, times: tuple[float, ...] = TIMES) -> tuple[Array, float]:
+def magnet_on(block: Any) -> Any:
+    """A unit moment per length along each rod, in the field 3.3 (sin 2t, 0, cos 2t)."""
+    field = magneto_pyelastica.SingleModeOscillatingMagneticField(
+        np.array([3.3, 0, 3.3]), np.full(3, 2.0), np.array([0, 0, np.pi / 2]), 1e-9, 0, 1e9)
+    return magneto_pyelastica.MagneticForces(field, 1 / (np.pi * RADIUS**2), np.array([0.0, 0, 1]),
+                                             block.volume.copy(), block.director_collection.copy())
+
+
+def swing(magnetic: bool, rods: int, elements: int, step: float,
+          times: tuple[float, ...] = TIMES) -> tuple[Array, float]:
     """The first rod's tip at the given times, and the seconds spent stepping."""
     system = type("System", (elastica.BaseSystemCollection,), {})()
     # The clamp holds the whole first element. With that element's middle on the wall, it is second order.
@@ -50,10 +60,13 @@ def fall(rods: int, elements: int, step: float, times: tuple[float, ...] = TIMES
     block = system._memory_blocks[0]
     bases = np.array(block.start_idx_in_rod_nodes)
     places, frames = block.position_collection[:, bases].copy(), block.director_collection[:, :, bases].copy()
-    weight = 10 * block.mass
+    weight, magnet = 10 * block.mass, magnet_on(block)
 
-    def pull(*_: Any, **__: Any) -> None:
-        block.external_forces[0] += weight
+    def pull(time: float) -> None:
+        if magnetic:
+            magnet.apply_torques(block, time)
+        else:
+            block.external_forces[0] += weight
 
     system.synchronize = pull
     system.constrain_values = lambda *_, **__: hold_values(
@@ -82,11 +95,11 @@ def safe_step(elements: int) -> float:
     return min(6e-5, 0.003 / elements)
 
 
-def largest_stable_step(elements: int) -> float:
+def largest_stable_step(magnetic: bool, elements: int) -> float:
     """To 2%, by bisection on whole runs."""
     low, high = safe_step(elements), 2 * safe_step(elements)
     while high > 1.02 * low:
         middle = float(np.sqrt(low * high))
-        stable = np.isfinite(fall(1, elements, middle, (0.02, 0.1, *TIMES))[0]).all()
+        stable = np.isfinite(swing(magnetic, 1, elements, middle, (0.02, 0.1, *TIMES))[0]).all()
         low, high = (middle, high) if stable else (low, middle)
     return low

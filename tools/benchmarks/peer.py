@@ -1,50 +1,54 @@
 """How long metachron and PyElastica each need to come close to their own converged answer.
 
-A rod with L = EI = 1 and unit mass per length falls sideways under the body force 10, until t = 2. The error
-is the tip's largest at t = 0.5, 1, 1.5 and 2.
+A rod with L = EI = 1 and unit mass per length falls sideways under the body force 10, until t = 2. With
+--magnetic, a rotating field swings it instead, and the peer is MagnetoPyElastica. The error is the tip's
+largest at t = 0.5, 1, 1.5 and 2.
 """
 
 import argparse
 import json
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from elastica_rods import Array, fall, largest_stable_step, safe_step
+from elastica_rods import Array, largest_stable_step, safe_step, swing
 
 ERROR = 2e-3
 RESOLUTIONS = (8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64)
 DECK = """
 rod = {length = 1, bending_stiffness = 1, mass_per_length = 1}
 fluid = {model = "none"}
-load = {body_force = [10, 0, 0]}
 time = {end = 2}
 output = {interval = 0.5}
 """
+WEIGHT = "load = {body_force = [10, 0, 0]}"
+MAGNET = 'magnet = {field = ["3.3 * sin(2 * t)", 0, "3.3 * cos(2 * t)"], moment = [0, 0, 1]}'
 
 
 def distance(a: Array, b: Array) -> float:
     return float(np.linalg.norm(a - b, axis=1).max())
 
 
-def measure_peer(rods: int) -> dict[str, Any]:
+def measure_peer(magnetic: bool, rods: int) -> dict[str, Any]:
+    fall = partial(swing, magnetic)
     coarse, fine = (fall(1, n, safe_step(n))[0] for n in (48, 96))
     converged = fine + (fine - coarse) / ((95.5 / 47.5) ** 2 - 1)
     elements = next(n for n in RESOLUTIONS if distance(fall(1, n, safe_step(n))[0], converged) <= ERROR)
-    step = largest_stable_step(elements)
+    step = largest_stable_step(magnetic, elements)
     # Rods are independent, so the peer may take them in whatever batches suit its caches best.
     batch = min((size for size in (16, 32, 64, 128, rods) if rods % size == 0),
                 key=lambda size: min(fall(size, elements, step, (100 * step,))[1] for _ in range(3)) / size)
     runs = [fall(batch, elements, step) for _ in range(rods // batch)]
     return {"segments": elements, "step": step, "error": distance(runs[0][0], converged),
             "seconds": sum(seconds for _, seconds in runs), "batch": batch,
-            "converged_tips": converged.tolist()}
+            "converged_tips": converged.tolist(), "finest_error": distance(fine, converged)}
 
 
-def measure_ours(program: str, model: str, rods: int, folder: Path) -> dict[str, Any]:
-    (folder / "fall.toml").write_text(DECK)
+def measure_ours(magnetic: bool, program: str, model: str, rods: int, folder: Path) -> dict[str, Any]:
+    (folder / "fall.toml").write_text(DECK + (MAGNET if magnetic else WEIGHT))
 
     def run(segments: int, steps: int, count: int = 1) -> tuple[Array, float]:
         keys = [f"rod.model={model}", f"rod.segments={segments}", f"time.step={0.5 / steps}",
@@ -73,6 +77,7 @@ def measure_ours(program: str, model: str, rods: int, folder: Path) -> dict[str,
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/peer_benchmark", description=__doc__)
     parser.add_argument("--program", required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--magnetic", action="store_true")
     parser.add_argument("--rods", type=int, default=256)
     parser.add_argument("--output", type=Path, default=Path("output/peer"), help="where peer.json goes")
     options = parser.parse_args()
@@ -82,8 +87,9 @@ def main() -> None:
     results: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder:
         for name in ("PyElastica", "spatial", "planar"):
-            row = results[name] = (measure_peer(options.rods) if name == "PyElastica" else
-                                   measure_ours(options.program, name, options.rods, Path(folder)))
+            row = results[name] = (
+                measure_peer(options.magnetic, options.rods) if name == "PyElastica" else
+                measure_ours(options.magnetic, options.program, name, options.rods, Path(folder)))
             row["sooner"] = results["PyElastica"]["seconds"] / row["seconds"]
             print(f"{name:<20}{row['segments']:>10}{row['step']:>12.3g}{row['error']:>12.3g}"
                   f"{row['seconds']:>12.4g}{row['sooner']:>10.0f}", flush=True)

@@ -24,6 +24,7 @@ Problem bench_carpet(RodModel model, Index rods, int segments);
 
 BenchTable bench_machine(bool quick);
 BenchTable bench_kernels(bool quick);
+BenchTable bench_features(bool quick);
 BenchTable bench_sizes(bool quick);
 BenchTable bench_coupled(bool quick);
 BenchTable bench_contact(bool quick);

@@ -2,6 +2,8 @@
 
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
+#include "formula/parser.hpp"
+#include "physics/load_estimate.hpp"
 #include "simulation/make_stepper.hpp"
 #include "steppers/kernels.hpp"
 #include "steppers/semi_analytic.hpp"
@@ -132,6 +134,60 @@ BenchTable bench_kernels(bool quick) {
     const BenchTable::Cell gain = std::string(name) == "plain" ? BenchTable::Cell(one_lane / time) : "";
     table.rows.push_back({model_name(problem.rod.model), name, carpet->kernel(), time, gain, operations,
                           operations / time, peak, operations / time / peak});
+  }
+  return table;
+}
+
+/// Each case takes turns with one that differs only in the feature.
+BenchTable bench_features(bool quick) {
+  using Change = std::function<void(Problem&)>;
+  const auto load = [](const char* key, const char* formula) -> Change {
+    return [=](Problem& problem) {
+      const Formula value = parse_formula(formula, {Variable::t, Variable::s, Variable::z}, {}).formula;
+      problem.load[key] = {value({}), 0, 0};
+      if (!value.is_constant()) problem.load.formulas[key] = {value, 0, 0};
+    };
+  };
+  const Change shapes = [](Problem& problem) { problem.beat.type = BeatType::fulford_blake; };
+  const Change mass = [](Problem& problem) { problem.rod.mass_per_length = 1e-6; };
+  const Change spread = [](Problem& problem) { problem.carpet.length_spread = 0.3; };
+  const Change magnet = [](Problem& problem) {
+    problem.load["field"] = {1, 0, 0};
+    problem.load["moment"] = {0, 0, 1};
+  };
+  const Change none = [](Problem&) {}, pull = load("body_force", "0.1");
+  struct Case {
+    const char* name;
+    Change before, feature;
+  };
+  const std::vector<Case> cases{
+      {"force in t", pull, load("body_force", "0.1 * sin(2 * pi * 15 * t)")},
+      {"shear in t", load("shear_rate", "1"), load("shear_rate", "sin(2 * pi * 15 * t)")},
+      {"force in t and s", pull, load("body_force", "0.1 * sin(2 * pi * 15 * t - s)")},
+      {"force in t and z", pull, load("body_force", "0.1 * sin(2 * pi * 15 * t - z)")},
+      {"magnet for force", pull, magnet},
+      {"unequal", none, spread},
+      {"unequal, fulford_blake", shapes, spread},
+      {"unequal, with mass", mass, spread}};
+  BenchTable table{"features",
+                   "Formulas, magnets and unequal rods, with fixed steps",
+                   {"model", "case", "ns_per_segment_step", "over_without"},
+                   {}};
+  for (const RodModel model : {RodModel::spatial, RodModel::planar}) {
+    for (const auto& [name, before, feature] : cases) {
+      Problem problem = bench_carpet(model, 64, 32);
+      before(problem);
+      TimedCarpet without(problem);
+      feature(problem);
+      estimate_loads(problem, 1);
+      TimedCarpet with(problem);
+      for (int round = 0; round < (quick ? 1 : 100); ++round) {
+        without.run(100);
+        with.run(100);
+      }
+      table.rows.push_back(
+          {model_name(model), name, with.nanoseconds(), with.nanoseconds() / without.nanoseconds()});
+    }
   }
   return table;
 }
