@@ -73,7 +73,7 @@ def test_columns_that_have_no_effect_are_named_once(tmp_path, ranks):
     deck = write_deck(tmp_path, carpet={"count": None, "file": "roots.csv"},
                       beat={"type": "table", "file": "beat.csv", "amplitude": None, "phase_lag": None})
     log = metachron("run", deck, ranks=ranks).stderr
-    assert "roots.csv:2: the columns 'id' and 'length' are ignored" in log
+    assert "roots.csv:2: the columns 'id' and 'donor' are ignored" in log
     assert "beat.csv:1: the column 'twist' is ignored" in log and log.count("warning") == 2
 
 
