@@ -53,6 +53,23 @@ std::optional<std::string> string_in(const Entry& entry) {
   return entry.value.kind == Kind::string ? entry.value.text : entry.typed;
 }
 
+/// What is no TOML on the command line is a formula, or a list of them, since shells eat quotes.
+Value with_typed_formulas(const Entry& entry) {
+  if (entry.value.kind != Kind::other || !entry.typed) return entry.value;
+  const std::string_view typed = *entry.typed;
+  if (!typed.starts_with('[')) return {Kind::string, 0, *entry.typed, {}};
+  if (!typed.ends_with(']')) return entry.value;
+  Value list{Kind::array, 0, {}, {}};
+  int depth = 0;
+  for (std::size_t start = 1, i = 1; i < typed.size(); ++i) {
+    depth += typed[i] == '(' ? 1 : typed[i] == ')' ? -1 : 0;
+    if (i + 1 < typed.size() && (typed[i] != ',' || depth > 0)) continue;
+    list.items.push_back({Kind::string, 0, std::string(trim(typed.substr(start, i - start))), {}});
+    start = i + 1;
+  }
+  return list;
+}
+
 /// Follows symbolic links where it can, since ".." after a link is not the link's parent.
 fs::path absolute_path(const fs::path& path) {
   std::error_code error;
@@ -123,9 +140,7 @@ std::vector<double> Section::list(const char* key, const std::vector<double>& fa
 Formulas Section::formulas(const char* key, int count, Variables allowed, bool lone_is_first) {
   const std::string name = name_of(key);
   const Entry* entry = reader_->document().find(name);
-  Value value = entry != nullptr ? entry->value : Value{};
-  if (entry != nullptr && value.kind == Kind::other && entry->typed && !entry->typed->starts_with('['))
-    value = {Kind::string, 0, *entry->typed, {}};
+  const Value value = entry != nullptr ? with_typed_formulas(*entry) : Value{};
   std::vector<Value> items = value.kind == Kind::array ? value.items : std::vector{value};
   Formulas result;
   if (exclusion_ || std::ranges::count(items, Kind::string, &Value::kind) == 0) {

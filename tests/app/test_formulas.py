@@ -195,8 +195,9 @@ def test_a_swept_constant_must_be_in_a_formula(tmp_path):
     deck = write_deck(tmp_path, SWEPT, constants={"spare": 1})
     assert "constants.force is in no formula" in metachron("check", deck, "--set", "constants.force=2",
                                                            code=2).stderr
-    printed = metachron("check", deck, "--set", "constants.F=pi/2", "--set", "load.follower_force=F*t")
-    assert 'F = "pi/2"' in printed.stdout
+    printed = metachron("check", deck, "--set", "constants.F=pi/2", "--set", "load.follower_force=F*t",
+                        "--set", "load.body_force=[min(t, 1), 0, -F]")
+    assert 'F = "pi/2"' in printed.stdout and '["min(t, 1)", "0", "-F"]' in printed.stdout
     assert "no formula names constants.spare" in printed.stdout + printed.stderr
 
 
