@@ -12,26 +12,17 @@
 namespace metachron {
 namespace {
 
-/// A larger value counts as an overflow. Steps under it would crawl through the noise of rounding.
-constexpr double largest_value = 1e100;
-
 Strided row_of_lanes(const double* row, int lanes) {
   return {row, 0, std::equal(row + 1, row + lanes, row) ? 0 : 1};
 }
 
 /// For a formula that is the same all along a rod.
 void fill_row(const Formula& formula, const double* table, int lanes, double* row) {
-  const double *time = table, *x0 = table + FormulaTable::root_x * lanes,
-               *y0 = table + FormulaTable::root_y * lanes;
   ByVariable<Strided> inputs;
-  inputs[Variable::t] = row_of_lanes(time, lanes);
-  if (formula.uses().meets(of_root) ||
-      (formula.uses().meets(of_time) && inputs[Variable::t].lane_stride > 0)) {
-    inputs[Variable::x0] = {x0, 0, 1};
-    inputs[Variable::y0] = {y0, 0, 1};
-    return evaluate_batch(formula, inputs, 1, lanes, row);
-  }
-  std::fill_n(row, lanes, formula({{time[0]}}));
+  inputs[Variable::t] = row_of_lanes(table + FormulaTable::time * lanes, lanes);
+  inputs[Variable::x0] = {table + FormulaTable::root_x * lanes, 0, 1};
+  inputs[Variable::y0] = {table + FormulaTable::root_y * lanes, 0, 1};
+  evaluate_batch(formula, inputs, 1, lanes, row);
 }
 
 }  // namespace

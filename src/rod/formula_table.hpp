@@ -19,6 +19,9 @@ class FormulaTable {
   /// The first three are inputs. The fault is one more than the first slot that is not finite, or else zero.
   enum Header { time, root_x, root_y, fault, header_rows };
 
+  /// A larger value counts as an overflow. Steps under it would crawl through the noise of rounding.
+  static constexpr double largest_value = 1e100;
+
   struct Slot {
     Formula formula;
     std::string key;  ///< of the deck

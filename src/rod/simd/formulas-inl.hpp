@@ -13,6 +13,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
+/// The quick way, for formulas in t alone and lanes that are all at one time. Returns whether it has served.
+template <class Real>
+HWY_INLINE bool work_out_once(const FormulaTable& formulas, const Real& time, Rows<Real> table) {
+  const double first = table.pack[FormulaTable::time * Real::width];
+  if (formulas.uses(of_place) || (time < first).any() || (time > first).any()) return false;
+  const FormulaPoint point{{first}};
+  for (const FormulaTable::Slot& slot : formulas.slots()) {
+    const double value = slot.formula(point);
+    if (!(std::abs(value) <= FormulaTable::largest_value)) return false;
+    table.set(slot.row, Real(value));
+  }
+  return true;
+}
+
 /// Returns each lane's fault. The sites lie `share` of the way along the segments. If the formulas use the
 /// point, `poses` and `tip` give it.
 template <class Model>
@@ -25,6 +39,7 @@ HWY_NOINLINE typename Model::Real work_out(const FormulaTable& formulas, Index s
   const Vector3<Real> root{pack.get(PackLayout::root_x), pack.get(PackLayout::root_y), 0};
   const Real h = pack.get(PackLayout::length_unit);
   table.set(FormulaTable::time, time);
+  if (work_out_once(formulas, time, table)) return 0;
   table.set(FormulaTable::root_x, root.x);
   table.set(FormulaTable::root_y, root.y);
   for (Index j = 0; formulas.uses(along_the_rod) && j <= segments; ++j) {
