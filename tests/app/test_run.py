@@ -67,7 +67,7 @@ def test_each_root_has_its_own_direction_phase_and_frequency(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_columns_that_have_no_effect_are_named_once(tmp_path, ranks):
-    (tmp_path / "roots.csv").write_text("Cell 7\nid;x;y;Length (µm);\na;0;0;5;\nb;9;0;7;\n")
+    (tmp_path / "roots.csv").write_text("Cell 7\nid;x;y;Donor (µm);\na;0;0;5;\nb;9;0;7;\n")
     shapes = (f"{k / 3},{0.1 * k * z},{z},1" for k in range(3) for z in (0, 1))
     (tmp_path / "beat.csv").write_text("\n".join(["phase,x,z,twist", *shapes]))
     deck = write_deck(tmp_path, carpet={"count": None, "file": "roots.csv"},
