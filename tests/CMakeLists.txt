@@ -22,9 +22,15 @@ set(mpi_environment
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_orte_execute_quiet=1
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OPENBLAS_NUM_THREADS=1)
 
+# Tests that run at once must not share Open MPI's scratch folder, which one may remove while another starts.
+# Its path must be short enough for a socket.
+string(MD5 build_hash ${PROJECT_BINARY_DIR})
+string(SUBSTRING ${build_hash} 0 8 build_hash)
+
 function(add_mpi_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+  set(scratch OMPI_MCA_orte_tmpdir_base=/tmp/metachron-${build_hash}/${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${scratch}" TIMEOUT 900)
 endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
