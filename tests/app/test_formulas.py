@@ -214,7 +214,8 @@ def test_check_warns_of_what_will_not_act_as_written(tmp_path, changes, words):
 @pytest.mark.parametrize("time", [{}, {"step": 0.01}])
 @pytest.mark.parametrize("section, key",
                          [("load", "tip_force"), ("fluid", "flow"), ("rod", "rest_curvature")])
-def test_a_formula_that_turns_out_not_finite_stops_the_run(tmp_path, loop, time, section, key):
+def test_a_formula_that_turns_out_not_finite_stops_the_run(tmp_path, monkeypatch, loop, time, section, key):
+    monkeypatch.setenv("OMPI_MCA_odls_base_sigkill_timeout", "0")  # or mpirun lingers after a failure
     late = "x" if section == "fluid" else "x0"
     deck = merged(ROD, LOOPS[loop],
                   {"carpet": {"count": [2, 1], "spacing": 5}, "rod": {"segments": 6}, "time": time},
