@@ -26,7 +26,7 @@ Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, 
                 .time = load.time,
                 .shear_rate = load.shear_rate + (2 / rod.length) * load.flow,
                 .is_any_way = load.is_any_way || (loads.any && rod.tilt != 0)};
-  if (rod.rest_formulas && rod.has_live_curvature()) {
+  if (rod.has_live_curvature()) {
     for (const Formula& component : *rod.rest_formulas) curvature.add({component, "rod.rest_curvature"});
   }
   curvature.lay_out(rod.segments);

@@ -54,6 +54,7 @@ struct Chain {
   Triple shear() const { return load_scale.shear_rate; }
   bool has_shear() const { return shear() != Triple{}; }
   bool varies_in_time() const { return loads.formulas.uses(of_time) || curvature.uses(of_time); }
+  bool varies_by_place() const { return loads.formulas.uses(of_place) || curvature.uses(of_place); }
   /// Up to when, from `start` toward `end`, a step may go without passing over anything in a formula.
   double next_look(const StraightRod& rod, double start, double end) const {
     return curvature.next_look(rod, start, loads.formulas.next_look(rod, start, end));

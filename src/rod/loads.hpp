@@ -65,8 +65,8 @@ struct LoadScale {
 ///   everywhere(value, terms)         adds a force per length that is the same everywhere and always
 ///   along(value, segment, terms)     adds forces, torques, stiffnesses and drags per length
 ///   at_tip(value, tip, terms)        adds a force and a torque
-///   flow(value, segment)             with `is_flow`: returns a background flow, for the Stokes flow and the
-///   output commit(value, segment, state)    sets its state at the end of a step
+///   flow(value, segment)             with `is_flow`: returns a background flow
+///   commit(value, segment, state)    sets its state at the end of a step
 ///
 /// Their arguments are in simd/segment-inl.hpp and simd/terms-inl.hpp. They hold one rod in each lane.
 struct Load {

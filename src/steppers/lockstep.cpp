@@ -77,8 +77,8 @@ void LockstepStepper::attempt(double target) {
 }
 
 void LockstepStepper::keep_formulas_in_sight(double target) {
-  const bool same_for_all = !chain_.loads.formulas.uses(of_place) && !chain_.curvature.uses(of_place);
-  const Index rods = std::min(carpet_.local_rods(), same_for_all ? 1 : carpet_.total_rods());
+  const Index rods =
+      chain_.varies_by_place() ? carpet_.local_rods() : std::min<Index>(carpet_.local_rods(), 1);
   for (int round = 0; round < most_rounds_of_foresight; ++round) {
     double shortest = Rectangle::far;
     for (Index local = 0; local < rods; ++local) {

@@ -126,7 +126,7 @@ class Step {
 template <class Real>
 HWY_NOINLINE void keep_formulas_in_sight(const Chain& chain, const StepRule& rule, double target,
                                          double* pack) {
-  const bool same_for_all = !chain.loads.formulas.uses(of_place) && !chain.curvature.uses(of_place);
+  const bool same_for_all = !chain.varies_by_place();
   alignas(64) double ends[Real::width], seen[Real::width] = {};
   const double* starts = pack + PackLayout::time * Real::width;
   bool shortened = true;
