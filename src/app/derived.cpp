@@ -7,6 +7,7 @@
 #include "physics/fluid/drag.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/deck_warnings.hpp"
+#include "simulation/motor_notes.hpp"
 #include "simulation/reduced_notes.hpp"
 
 namespace metachron {
@@ -43,6 +44,9 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
         fmt::format("{:.4g}",
                     two_pi * rod.length * rod.length *
                         std::sqrt(rod.mass_per_length / (first_cantilever_mode * rod.bending_stiffness))));
+  }
+  if (deck.beat.has_motors()) {
+    for (const auto& [label, value] : motor_values(deck)) add(label, value);
   }
   if (deck.beat.type != BeatType::none) {
     add("beats", fmt::format("{:.4g}", deck.time.end * highest_frequency(deck)));

@@ -29,6 +29,7 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
                       .fields = frame_fields(deck.rod.segments, deck.output.precision)};
     for (int j = 0; deck.carpet.variations().any(&Variation::radius) && j < deck.rod.segments; ++j)
       plan.recording.radii.push_back(segment_section(deck.rod, j).radius);
+    if (deck.beat.has_motors()) plan.recording.fields.push_back(frequency_field(deck.output.precision));
     const bool paired = request.command == Command::compare;
     if (paired && deck.contact.is_on()) {
       throw Error(ExitCode::bad_input, deck.file.string() +
@@ -53,7 +54,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     const auto rods = static_cast<double>(deck.carpet.rods());
     Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
     // Other carpets are small, or leave their averages to a few stand-ins.
-    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any()) &&
+    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any() ||
+         deck.beat.has_motors()) &&
         BeatMeter::applies_to(deck))
       footprint = {footprint.memory + sizeof(BeatTrack), footprint.record + sizeof(BeatTrack)};
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());

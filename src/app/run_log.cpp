@@ -14,8 +14,7 @@ std::vector<std::string> warnings_about_reports(const Deck& deck) {
   constexpr double least_frames_per_beat = 3;
   std::vector<std::string> warnings = deck.warnings;
   if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return warnings;
-  const double period =
-      1 / (deck.carpet.highest_frequency(deck.beat.frequency) * (1 + deck.beat.frequency_spread));
+  const double period = 1 / (deck.carpet.highest_frequency(deck.beat) * (1 + deck.beat.frequency_spread));
   const double frames = period / std::min(deck.output.interval, deck.time.end);
   if (frames < least_frames_per_beat * (1 - 1e-6)) {
     warnings.push_back(

@@ -13,6 +13,8 @@ struct BeatPattern {
   bool random_phase = false;
   double frequency_spread = 0;  ///< each rod's frequency is off by up to this fraction
   Index seed = 0;
+  /// Whether `frequency` is only what a lone rod would do, and stands for all.
+  bool is_frequency_expected = false;
 
   bool operator==(const BeatPattern&) const = default;
 };

@@ -23,7 +23,8 @@ Carpet::Carpet(const Ranks& ranks, const CarpetSettings& carpet, const BeatPatte
       Root root = carpet.has_table() ? carpet.table.roots[roots_.size()] : lattice_root(carpet, beat, number);
       const auto off = [&](Index purpose) { return 2 * uniform_random(beat.seed, number, purpose) - 1; };
       if (beat.random_phase) root.phase += uniform_random(beat.seed, number, 0);
-      root.frequency *= 1 + beat.frequency_spread * off(1);
+      root.tempo = 1 + beat.frequency_spread * off(1);
+      root.frequency = (beat.is_frequency_expected ? beat.frequency : root.frequency) * root.tempo;
       root.direction += beat.direction_spread * off(direction_purpose);
       root.variation.length *= 1 + carpet.length_spread * off(length_purpose);
       root.phase -= std::floor(root.phase);

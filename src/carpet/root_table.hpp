@@ -12,6 +12,7 @@ struct RootSummary {
   Index count = 0;
   Rectangle bounds;
   double lowest_frequency = 0, highest_frequency = 0;
+  bool has_phases = false;
   double first_direction = 0;  ///< degrees
   double largest_skew = 0;     ///< the sine of any direction's angle with the first
   VariationRange variations;

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "carpet/beat_pattern.hpp"
 #include "carpet/root_table.hpp"
 
 namespace metachron {
@@ -41,9 +42,10 @@ struct CarpetSettings {
   }
 
   Index rods() const { return has_table() ? table.summary.count : count[0] * count[1]; }
-  /// Before any random spread, given the beat's frequency.
-  double highest_frequency(double of_beat) const {
-    return table.summary.count > 0 ? table.summary.highest_frequency : of_beat;
+  /// Before any random spread.
+  double highest_frequency(const BeatPattern& beat) const {
+    return table.summary.count > 0 && !beat.is_frequency_expected ? table.summary.highest_frequency
+                                                                  : beat.frequency;
   }
 };
 

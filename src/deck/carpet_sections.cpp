@@ -85,17 +85,26 @@ BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
                                              {"wave", BeatType::wave},
                                              {"fulford_blake", BeatType::fulford_blake},
                                              {"table", BeatType::table},
-                                             {"formula", BeatType::formula}});
-  beat.frequency = keys.real("frequency", beat.frequency, positive);
+                                             {"formula", BeatType::formula},
+                                             {"motor", BeatType::motor}});
+  Section prescribed = keys.only_if(!beat.has_motors(), "beat.type",
+                                    "does not apply to beat.type = \"motor\", which finds its own pace; "
+                                    "remove it, and set beat.motor_time");
+  beat.frequency = prescribed.real("frequency", beat.frequency, positive);
   beat.phase_lag = keys.pair("phase_lag", {});
   beat.direction = keys.real("direction", 0);
   beat.direction_spread = keys.real("direction_spread", 0, {0, 180});
   beat.random_phase = keys.boolean("random_phase", false);
   beat.frequency_spread = keys.real("frequency_spread", 0, {0, 0.9});
   beat.seed = keys.integer("seed", 0, 0, 1'000'000'000'000'000);
-  beat.motor_friction = keys.only_if(beat.type != BeatType::none, "beat.type",
-                                     "needs a beat; choose a beat.type, or remove the key")
-                            .optional_real("motor_friction", positive);
+  beat.motor_friction =
+      (beat.has_motors() ? prescribed
+                         : keys.only_if(beat.type != BeatType::none, "beat.type",
+                                        "needs a beat; choose a beat.type, or remove the key"))
+          .optional_real("motor_friction", positive);
+  beat.motors =
+      read_motors(keys.only_if(beat.has_motors(), "beat.type",
+                               "applies only to beat.type = \"motor\"; choose that type, or remove the key"));
 
   Section wave = keys.only_if(beat.type == BeatType::wave, "beat.type",
                               "applies only to beat.type = \"wave\"; choose that type, or remove the key");

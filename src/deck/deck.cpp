@@ -56,12 +56,14 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.beat = read_beat(reader, result.rod);
   read_carpet(reader, result, known_roots);
   check_rods(reader, result);
+  check_motors(reader, result);
   read_loads(reader, result.load);
   result.time = read_time(reader, overrides.origin == DeckOverrides::Origin::command_line);
   result.contact = read_contact(reader, result);
   read_reduced(reader, result);
   check_flow(reader, result);
   check_baseline(reader, result);
+  foresee_beat(reader, result);
   result.output = read_output(reader, result);
   result.catalyst = read_catalyst(reader, result);
   confine_to_plane(reader, result);

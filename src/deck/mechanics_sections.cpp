@@ -16,7 +16,6 @@ constexpr double largest_flaw = 0.25;
 
 void check_without_fluid(Reader& reader, Deck& deck) {
   FluidSettings& fluid = deck.fluid;
-  const RodSettings& rod = deck.rod;
   if (reader.superseded("fluid.shear_rate", "fluid.model")) {
     fluid.shear_rate = {};
     deck.load.formulas.erase("shear_rate");
@@ -25,9 +24,12 @@ void check_without_fluid(Reader& reader, Deck& deck) {
     reader.conflict({"fluid.shear_rate", "fluid.model"},
                     "fluid.shear_rate needs a fluid, but fluid.model is \"none\"; remove one of them");
   }
-  if (rod.mass_per_length == 0 && rod.internal_viscosity == 0) {
+}
+
+void check_speed_is_set(Reader& reader, const Deck& deck) {
+  if (deck.rod.mass_per_length == 0 && deck.rod.internal_viscosity == 0 && !deck.beat.has_motors()) {
     reader.conflict(
-        {"fluid.model", "rod.mass_per_length", "rod.internal_viscosity"},
+        {"fluid.model", "rod.mass_per_length", "rod.internal_viscosity", "beat.type"},
         "with fluid.model = \"none\", nothing sets the rod's speed; give it rod.mass_per_length or "
         "rod.internal_viscosity, or choose a fluid");
   }
@@ -75,9 +77,10 @@ void check_curvatures(Reader& reader, const Deck& deck) {
 }
 
 void read_start(Reader& reader, Section& keys, Deck& deck) {
-  if (!keys.names_a_path("start", {"preferred", "straight"})) {
-    deck.rod.start = keys.choice<RodStart>(
-        "start", {{"preferred", RodStart::preferred}, {"straight", RodStart::straight}});
+  if (!keys.names_a_path("start", {"preferred", "straight", "beating"})) {
+    deck.rod.start = keys.choice<RodStart>("start", {{"preferred", RodStart::preferred},
+                                                     {"straight", RodStart::straight},
+                                                     {"beating", RodStart::beating}});
     return;
   }
   deck.rod.start = RodStart::given;
@@ -153,6 +156,7 @@ void read_fluid(Reader& reader, Deck& deck) {
 
 void check_rods(Reader& reader, const Deck& deck) {
   if (deck.fluid.model != FluidModel::none && !deck.fluid.drag) check_slender(reader, deck);
+  if (deck.fluid.model == FluidModel::none) check_speed_is_set(reader, deck);
   check_curvatures(reader, deck);
 }
 

@@ -43,6 +43,9 @@ class Reader {
 
   bool is_rejected(const std::string& name) const { return doubtful_.contains(name); }
 
+  /// Whether nothing has been reported so far.
+  bool is_sound() const { return problems_.count() == 0 && conflicts_.empty() && bad_defaults_.empty(); }
+
   /// Reports keys that do not go together, at the first of them that the user gave. If any of them is
   /// rejected or seems to be misspelt, the conflict may be a mere consequence and is left out.
   void conflict(std::vector<std::string> names, std::string message);

@@ -19,7 +19,7 @@ double default_interval(const Deck& deck) {
   if (end == 0) return 1;
   if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced)
     return end / frames_without_beat;
-  const double frequency = deck.carpet.highest_frequency(deck.beat.frequency);
+  const double frequency = deck.carpet.highest_frequency(deck.beat);
   return std::min(end, std::max(1 / frequency / frames_per_beat, end / most_frames));
 }
 

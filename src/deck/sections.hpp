@@ -1,7 +1,7 @@
 #pragma once
 
 #include "deck/deck.hpp"
-#include "deck/reader.hpp"
+#include "deck/section.hpp"
 
 namespace metachron::deck {
 
@@ -14,10 +14,16 @@ void read_background_flow(Reader& reader, Problem& problem);
 void read_loads(Reader& reader, LoadSettings& load);
 
 BeatSettings read_beat(Reader& reader, const RodSettings& rod);
+Motors read_motors(Section keys);
 /// Clears the beat's phase lag if a table of roots supersedes it.
 void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots);
 /// Reports the rods that are too stout for their drag, and the curvatures that are not finite on any.
 void check_rods(Reader& reader, const Deck& deck);
+
+/// Reports what does not go with motors, and gives their rods a start.
+void check_motors(Reader& reader, Deck& deck);
+/// Gives a beat of motors the frequency to expect, and the cycle to start on.
+void foresee_beat(Reader& reader, Deck& deck);
 
 /// An end that is neither needed nor given is zero.
 TimeSettings read_time(Reader& reader, bool needs_end);

@@ -17,6 +17,8 @@ constexpr double samples_per_beat = 32;
 constexpr double refinement = 4;
 /// Of the slowest rod: one, and the samples that the first cubics need.
 constexpr double beats_sampled = 1.1;
+/// Of a rod alone. Motors set their own pace, which a load changes far less than this allows.
+constexpr double beats_sampled_with_motors = 4;
 /// Stand-ins go this far at a time, so that they never keep a checkpoint waiting.
 constexpr double beats_per_pause = 64;
 
@@ -39,9 +41,10 @@ SampleTimes sample_times(const Problem& problem, const Carpet& carpet, bool for_
     lowest = std::min(lowest, carpet.root(local).frequency);
   lowest = carpet.ranks().min(lowest);
   const double period = 1 / carpet.highest_frequency();
+  const double beats = problem.beat.has_motors() ? beats_sampled_with_motors : beats_sampled;
   return {.spacing = period / samples_per_beat,
           // No one knows beforehand how long a beat under load will take.
-          .window = problem.beat.motor_friction ? Rectangle::far : beats_sampled / lowest,
+          .window = problem.beat.motor_friction ? Rectangle::far : beats / lowest,
           .longest_pause = for_stand_ins ? beats_per_pause * period : Rectangle::far,
           .step = problem.time.step};
 }
@@ -189,7 +192,8 @@ void BeatMeter::sample(const RodSource& rods, double time) {
       touches |= rod.is_pressed;
       const Pair flow_rate = flow_rate_of(rod, viscosity_);
       require_finite(rod, flow_rate, carpet.numbers()[local], time);
-      tracks_[local].add(time, rod.phase, carpet.root(local).frequency,
+      if (!rod.has_phase()) continue;
+      tracks_[local].add(time, rod.phase, rod.frequency.value_or(carpet.root(local).frequency),
                          {flow_rate[0], flow_rate[1], rod.power});
     }
   });

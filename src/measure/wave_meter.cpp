@@ -105,7 +105,7 @@ WaveMeter::WaveMeter(const Problem& problem, const Carpet& carpet)
 
 void WaveMeter::note(Index local, const RodSample& rod) {
   if (ours_.size() < watched_.size() && watched_[ours_.size()] == local)
-    ours_.push_back({carpet_.root(local).x, carpet_.root(local).y, rod.phase});
+    ours_.push_back({carpet_.root(local).x, carpet_.root(local).y, rod.has_phase() ? rod.phase : NAN});
 }
 
 void WaveMeter::conclude(Series& series, double /*time*/) {
@@ -115,9 +115,13 @@ void WaveMeter::conclude(Series& series, double /*time*/) {
               MPI_DOUBLE, 0, ranks.comm());
   ours_.clear();
   ranks.on_first([&] {
-    const Wave wave = dominant_wave(all, spacing_);
-    series.set("synchrony", wave.synchrony);
-    series.set("order_parameter", wave.order);
+    // Rods that have no phase yet add nothing to the sums.
+    const auto watched = static_cast<double>(all.size());
+    std::erase_if(all, [](const PhasePoint& point) { return std::isnan(point.phase); });
+    const double share = static_cast<double>(all.size()) / watched;
+    const Wave wave = all.empty() ? Wave{} : dominant_wave(all, spacing_);
+    series.set("synchrony", share * wave.synchrony);
+    series.set("order_parameter", share * wave.order);
     series.set("wave_vector_x", wave.vector[0]);
     series.set("wave_vector_y", wave.vector[1]);
   });

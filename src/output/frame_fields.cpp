@@ -31,6 +31,12 @@ std::vector<FrameField> frame_fields(int segments, Precision precision) {
   };
 }
 
+FrameField frequency_field(Precision precision) {
+  return {{"frequency", {}, storage_for(precision)},
+          FieldPlace::rod,
+          [](const RodSample& rod, std::span<double> row) { row[0] = rod.frequency.value_or(0); }};
+}
+
 RodDataset term_dataset(const std::string& name, int components, int segments, Storage storage) {
   RodDataset dataset{name, {segments}, storage};
   if (components > 1) dataset.shape.push_back(components);

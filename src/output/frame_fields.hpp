@@ -20,6 +20,8 @@ Storage storage_for(Precision precision);
 
 /// The fields that every frame has. The first is `position`.
 std::vector<FrameField> frame_fields(int segments, Precision precision);
+/// For rods with motors.
+FrameField frequency_field(Precision precision);
 
 /// How a frame holds a term's field.
 RodDataset term_dataset(const std::string& name, int components, int segments, Storage storage);

@@ -19,7 +19,7 @@ CoupledRods::CoupledRods(const Carpet& carpet, const Chain& chain, const StepRul
       terms_(terms),
       workspace_(kernel.workspace_size(chain)),
       exchange_(ExchangeLayout::rows(chain.segments()) * kernel.width),
-      factors_(FactorLayout::rows(chain.segments()) * kernel.width),
+      factors_(FactorLayout::rows(chain.segments(), chain.freedom()) * kernel.width),
       velocities_(carpet.local_rods() * chain.segments()),
       rates_(rule.corrections > 0 ? velocities_.size() : 0) {
   for (const auto& term : terms) uses_ = uses_ | term->uses();

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "rod/beat_rows.hpp"
+#include "rod/exchange.hpp"
 #include "rod/loads.hpp"
+#include "rod/motors.hpp"
 #include "rod/settings.hpp"
 #include "rod/surroundings.hpp"
 
@@ -59,6 +62,9 @@ struct Chain {
   double next_look(const StraightRod& rod, double start, double end) const {
     return curvature.next_look(rod, start, loads.formulas.next_look(rod, start, end));
   }
+  Freedom freedom() const {
+    return motors ? Freedom::sliding : motor_friction > 0 ? Freedom::phase : Freedom::none;
+  }
   /// Turns a force per length into that on a segment, in the chain's units; and a segment's drag too.
   double per_force_density() const { return length_unit * length_unit / moment_unit; }
 
@@ -73,6 +79,7 @@ struct Chain {
   LoadScale load_scale;  ///< in the chain's units
   Surroundings fluid;    ///< in the deck's
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load
+  std::optional<Motors> motors;
 
   OwnParts own;
   mutable std::shared_ptr<Chain> scratch;  ///< for chain_in

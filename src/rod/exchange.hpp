@@ -50,6 +50,13 @@ struct ExchangeLayout {
   static Index end_node(Index j) { return ambient(j) + 38; }
 };
 
+/// What a rod has, besides its joints, that gives way to a load.
+enum class Freedom {
+  none,
+  phase,   ///< one that feels the load
+  sliding  ///< between the filaments, under motors
+};
+
 /// What the sweep's elimination leaves, from which the response to further forces takes a few products.
 /// They are in the frame of the rod's clamp, for segments of unit length and forces in the deck's units.
 ///
@@ -58,13 +65,17 @@ struct ExchangeLayout {
 struct FactorLayout {
   enum Header { direction_cosine, direction_sine, header_rows };
 
-  static Index rows(Index segments) { return tangent(segments); }
+  static Index rows(Index segments, Freedom freedom) {
+    return freedom == Freedom::sliding ? sliding(segments, segments) : tangent(segments);
+  }
   static Index tangent(Index j) { return header_rows + 30 * j; }
   static Index from_moment(Index j) { return tangent(j) + 3; }  ///< xx, xy, xz, yy, yz, zz
   static Index from_spin(Index j) { return tangent(j) + 9; }    ///< by columns
   static Index from_velocity(Index j) { return tangent(j) + 18; }
   /// A phase that feels the load adds a aᵀ to the midpoints' mobility. This is a, or else left as it was.
   static Index phase(Index j) { return tangent(j) + 27; }
+  /// With motors: the joint's a, and then the spin's fall with ρ, as in simd/sliding-inl.hpp.
+  static Index sliding(Index segments, Index j) { return tangent(segments) + 6 * j; }
 };
 
 /// One pack's tables. All are null for rods that do not feel each other.

@@ -7,16 +7,17 @@
 
 namespace metachron {
 
-RodFactors::RodFactors(Index rods, int segments)
+RodFactors::RodFactors(Index rods, int segments, Freedom freedom)
     : rods_(rods),
       segments_(segments),
       width_(response_kernels().width),
-      rows_(FactorLayout::rows(segments)),
+      freedom_(freedom),
+      rows_(FactorLayout::rows(segments, freedom)),
       row_scales_(rows_, 1),
       factors_(packs() * rows_ * width_) {}
 
-double RodFactors::bytes_per_rod(int segments) {
-  return static_cast<double>(FactorLayout::rows(segments) * sizeof(float));
+double RodFactors::bytes_per_rod(int segments, Freedom freedom) {
+  return static_cast<double>(FactorLayout::rows(segments, freedom) * sizeof(float));
 }
 
 void RodFactors::set_drag_unit(double drag) {

@@ -10,12 +10,13 @@ namespace metachron {
 /// The factors that the sweep has left for this rank's rods, in single precision and in packs of their own.
 class RodFactors {
  public:
-  RodFactors(Index rods, int segments);
+  RodFactors(Index rods, int segments, Freedom freedom);
 
-  static double bytes_per_rod(int segments);
+  static double bytes_per_rod(int segments, Freedom freedom);
 
   Index rods() const { return rods_; }
   int segments() const { return segments_; }
+  Freedom freedom() const { return freedom_; }
   int width() const { return width_; }
   Index packs() const { return (rods_ + width_ - 1) / width_; }
 
@@ -31,6 +32,7 @@ class RodFactors {
  private:
   Index rods_;
   int segments_, width_;
+  Freedom freedom_;
   Index rows_;
   double drag_unit_ = 1;
   std::vector<double> row_scales_;  ///< bring the factors to the unit of drag

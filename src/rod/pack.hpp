@@ -21,7 +21,7 @@ class PackLayout {
     root_y,
     direction_cosine,
     direction_sine,
-    frequency,
+    frequency,     ///< or with motors, 1/τ
     phase_offset,  ///< cycles
     clamp_cosine,  ///< of half the tilt
     clamp_sine,
@@ -54,7 +54,8 @@ class PackLayout {
         stride_(momentum_ + (chain.has_rotary_inertia ? 2 * spin_rows_ : 0)),
         segments_(chain.segments()),
         own_rows_(header_rows + segments_ * stride_),
-        first_part_(own_rows_ + 2 * segments_ * chain.loads.state_size),
+        first_motor_(own_rows_ + 2 * segments_ * chain.loads.state_size),
+        first_part_(chain.motors ? static_cast<int>(bound(segments_)) : first_motor_),
         part_stride_(3 + chain.own.beat_terms * spin_rows_),
         rows_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_) {}
 
@@ -70,6 +71,8 @@ class PackLayout {
   Index rotation(Index j) const { return header_rows + j * stride_; }
   Index rotation_change(Index j) const { return rotation(j) + spin_rows_; }
   Index rotation_rate(Index j) const { return rotation(j) + 2 * spin_rows_; }
+  /// The row of κ2 in one of those.
+  Index sliding_part(Index row) const { return row + spin_rows_ / 2; }
   /// With mass: the velocity of segment j's far end, and its change.
   Index velocity(Index j) const { return rotation(j) + 3 * spin_rows_; }
   Index velocity_change(Index j) const { return velocity(j) + vector_rows_; }
@@ -80,6 +83,13 @@ class PackLayout {
   Index load_state(const LoadSet::Entry& load, Index j) const {
     return own_rows_ + 2 * (Index{load.first_state} * segments_ + j * load.state_size);
   }
+
+  // Only with motors. Their state is all that follows the activity.
+  Index activity() const { return first_motor_; }
+  Index stroke_clock() const { return first_motor_ + 1; }
+  /// Segment j's n₊ and n₋, and the rates at which they detach, in 1/τ.
+  Index bound(Index j) const { return stroke_clock() + std::ssize(stroke_clock_fields) + 4 * j; }
+  Index detachment(Index j) const { return bound(j) + 2; }
 
   // Only if rods differ. The first three are factors on the chain's.
   Index own_amplitude() const { return first_part_; }
@@ -97,6 +107,7 @@ class PackLayout {
   int stride_;
   int segments_;
   int own_rows_;
+  int first_motor_;
   int first_part_;
   int part_stride_;
   int rows_;

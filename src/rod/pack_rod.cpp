@@ -31,6 +31,32 @@ void start_rod(const Chain& chain, const Root& root, Column<double> column) {
   column[PackLayout::per_moment_unit] = 1 / chain.moment_unit;
 }
 
+void start_motors(const Chain& chain, const Root& root, const MotorState& state, Column<double> column) {
+  const PackLayout layout(chain);
+  const Motors& motors = chain.motors.value();
+  column[PackLayout::frequency] = root.tempo / motors.motor_time;
+  column[layout.activity()] = motors.activity * root.variation.amplitude;
+  write_clock(state.clock, column, layout.stroke_clock());
+  for (int j = 0; j < chain.segments(); ++j) {
+    column[layout.sliding_part(layout.rotation(j))] += state.segments[j].strain;
+    column[layout.bound(j)] = state.segments[j].plus;
+    column[layout.bound(j) + 1] = state.segments[j].minus;
+    column[layout.detachment(j)] = column[layout.detachment(j) + 1] = motors.stalled_detachment();
+  }
+}
+
+MotorState motor_state_of(const Chain& chain, Column<const double> column) {
+  const PackLayout layout(chain);
+  MotorState state{{}, read_clock(column, layout.stroke_clock())};
+  state.segments.reserve(chain.segments());
+  double rate = 0;
+  for (int j = 0; j < chain.segments(); ++j) {
+    rate += column[layout.sliding_part(layout.rotation_rate(j))] / column[PackLayout::frequency];
+    state.segments.push_back({0, column[layout.bound(j)], column[layout.bound(j) + 1], rate});
+  }
+  return state;
+}
+
 void set_own_parts(const Chain& shared, const Chain& own, double amplitude, const StepRule& rule,
                    Column<double> column) {
   const PackLayout layout(shared);

@@ -10,6 +10,11 @@ namespace metachron {
 /// Makes a zeroed column a straight rod at rest at time zero. `chain` is the rod's own.
 void start_rod(const Chain& chain, const Root& root, Column<double> column);
 
+/// Then gives it motors in this state, and bends it by that state's strain. `chain` has the pack's layout.
+void start_motors(const Chain& chain, const Root& root, const MotorState& state, Column<double> column);
+/// Its strains are left at zero.
+MotorState motor_state_of(const Chain& chain, Column<const double> column);
+
 /// If rods differ: fills in what sets one apart from the carpet's `shared` chain.
 void set_own_parts(const Chain& shared, const Chain& own, double amplitude, const StepRule& rule,
                    Column<double> column);

@@ -6,10 +6,8 @@
 
 namespace metachron {
 
-RodResponse::RodResponse(Index rods, std::span<const Drag> drag, bool has_phase)
-    : RodFactors(rods, static_cast<int>(drag.size())),
-      has_phase_(has_phase),
-      scratch_(4 * drag.size() * width()) {
+RodResponse::RodResponse(Index rods, std::span<const Drag> drag, Freedom freedom)
+    : RodFactors(rods, static_cast<int>(drag.size()), freedom), scratch_(4 * drag.size() * width()) {
   set_drag_unit(drag.front().normal);
   for (const Drag& segment : drag) {
     drag_.push_back({static_cast<float>(segment.tangential / drag_unit()),
@@ -18,7 +16,7 @@ RodResponse::RodResponse(Index rods, std::span<const Drag> drag, bool has_phase)
 }
 
 void RodResponse::hold(std::span<const Triple> tangents) {
-  std::vector<double> factors(FactorLayout::rows(segments()));
+  std::vector<double> factors(FactorLayout::rows(segments(), freedom()));
   factors[FactorLayout::direction_cosine] = 1;
   for (Index rod = 0; rod < rods(); ++rod) {
     for (int j = 0; j < segments(); ++j)
@@ -28,7 +26,7 @@ void RodResponse::hold(std::span<const Triple> tangents) {
 }
 
 void RodResponse::respond(Index pack, float* field) {
-  response_kernels().respond(factors(pack), drag_, has_phase_, field, scratch_.data());
+  response_kernels().respond(factors(pack), drag_, freedom(), field, scratch_.data());
 }
 
 void RodResponse::filter(Index pack, const float* along, const float* across, float* field) {

@@ -17,8 +17,8 @@ namespace metachron {
 /// [segment][component][lane], aligned, in the carpet's frame.
 class RodResponse : public RodFactors {
  public:
-  /// `drag` is Z, for each whole segment. `has_phase` says whether the rods' phases feel the load.
-  RodResponse(Index rods, std::span<const Drag> drag, bool has_phase);
+  /// `drag` is Z, for each whole segment.
+  RodResponse(Index rods, std::span<const Drag> drag, Freedom freedom);
 
   Index field_size() const { return Index{3} * segments() * width(); }
 
@@ -36,7 +36,6 @@ class RodResponse : public RodFactors {
   void write(Index pack, const float* field, double factor, std::span<Triple> values) const;
 
  private:
-  bool has_phase_;
   std::vector<std::array<float, 2>> drag_;  ///< along and across
   AlignedVector<float> scratch_;
 };

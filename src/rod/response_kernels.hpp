@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "support/types.hpp"
+#include "rod/exchange.hpp"
 
 namespace metachron {
 
@@ -10,14 +10,14 @@ namespace metachron {
 /// holds four rows for each segment.
 struct ResponseKernels {
   int width;
-  void (*respond)(const float* factors, std::span<const std::array<float, 2>> drag, bool has_phase,
+  void (*respond)(const float* factors, std::span<const std::array<float, 2>> drag, Freedom freedom,
                   float* field, float* scratch);
   void (*filter)(const float* factors, int segments, const float* along, const float* across, float* field,
                  float* scratch);
   /// Turns forces on the segments' far ends into those ends' velocities.
-  void (*comply)(const float* factors, int segments, bool has_phase, float* field, float* scratch);
+  void (*comply)(const float* factors, int segments, Freedom freedom, float* field, float* scratch);
   /// The velocity of each far end per force on itself, in six rows: xx, xy, xz, yy, yz and zz.
-  void (*own_compliance)(const float* factors, int segments, bool has_phase, float* matrices);
+  void (*own_compliance)(const float* factors, int segments, Freedom freedom, float* matrices);
 };
 
 const ResponseKernels& response_kernels();

@@ -14,6 +14,7 @@ struct Root {
   double phase = 0;      ///< cycles
   double frequency = 0;  ///< 1/T
   Variation variation{};
+  double tempo = 1;  ///< the random factor in `frequency`, by which motors are quicker too
 
   /// The cosine and sine of the direction.
   Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }

@@ -59,6 +59,10 @@ Scales::Scales(const Chain& chain) : stroke(stroke_of(chain)) {
     spin_drag += link.drag.spin;
     rotary_inertia += link.rotary_inertia;
     bending.relaxing += drag.add(link.drag.normal) / link.bending;
+    if (const auto& motors = chain.motors) {
+      const double friction = (motors->resting_friction() + motors->sliding_friction) * motors->motor_time;
+      bending.relaxing += friction * (chain.segments() - j) / std::pow(chain.segments(), 2) / link.bending;
+    }
     bending.swinging += (mass.add(link.mass) + rotary_inertia) / link.bending;
     twisting.relaxing += spin_drag / link.twisting;
     twisting.swinging += 2 * rotary_inertia / link.twisting;

@@ -10,7 +10,7 @@
 namespace metachron {
 
 enum class RodModel { spatial, planar, reduced };
-enum class RodStart { preferred, straight, given };
+enum class RodStart { preferred, straight, given, beating };
 
 /// The deck's [rod]. CrossSection properties are those at the base. Units: length L, time T, force F.
 struct RodSettings {
@@ -44,6 +44,9 @@ struct RodSettings {
     rod.tilt += by.tilt;
     return rod;
   }
+
+  /// Whether the shape at t = 0 builds on the preferred one.
+  bool starts_from_preferred() const { return start == RodStart::preferred || start == RodStart::beating; }
 
   /// Whether the rest curvature depends on more than the arclength, so that no series can hold it.
   bool has_live_curvature() const {

@@ -131,6 +131,8 @@ double step_for_load(const Scales& scales, double load) {
 /// sweep has. The factors are about half of those at which it never comes to rest.
 double newton_step_for(const Chain& chain, const Scales& scales) {
   constexpr double harmless_shear = 0.25, shear_strain = 2, twisting_share = 1.0 / 6;
+  // Newton's correction knows nothing of motors, whose own pace keeps the steps short.
+  if (chain.motors) return unlimited;
   double load = 0;
   if (leaves_a_plane(chain)) {
     const Link& link = chain.links.front();

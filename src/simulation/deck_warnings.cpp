@@ -12,6 +12,7 @@
 #include "physics/fluid/drag.hpp"
 #include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
+#include "simulation/motor_notes.hpp"
 #include "simulation/reduced_notes.hpp"
 #include "steppers/semi_analytic.hpp"
 #include "support/random.hpp"
@@ -89,7 +90,7 @@ std::string stiffness_warning(const Deck& deck) {
 }  // namespace
 
 double highest_frequency(const Deck& deck) {
-  return deck.carpet.highest_frequency(deck.beat.frequency);
+  return deck.carpet.highest_frequency(deck.beat);
 }
 
 double sperm_number(const Deck& deck) {
@@ -142,6 +143,11 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   if (deck.beat.type != BeatType::none) {
     const double sperm = sperm_number(deck);
     require(segments_per_bending_length * sperm, fmt::format("the sperm number {:.3g}", sperm));
+  }
+  if (deck.beat.has_motors()) {
+    const Motors& motors = deck.beat.motors;
+    require(segments_per_bending_length / 2 * std::sqrt(motors.sliding_stiffness), "beat.sliding_stiffness");
+    std::ranges::move(motor_warnings(deck), std::back_inserter(warnings));
   }
   if (deck.load.acts("field")) {
     // A field bends only the length L / √q, so the tip hardly feels an error there.

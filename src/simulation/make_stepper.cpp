@@ -4,6 +4,7 @@
 #include "steppers/baselines/euler_stepper.hpp"
 #include "steppers/baselines/explicit_rod.hpp"
 #include "steppers/baselines/implicit_stepper.hpp"
+#include "steppers/baselines/motor_stepper.hpp"
 #include "steppers/baselines/rod_dae.hpp"
 #include "steppers/baselines/stokes_dae.hpp"
 #include "steppers/coupling_terms.hpp"
@@ -37,18 +38,30 @@ Maker maker() {
           [](const Problem& problem) { return Kind::footprint(*system(problem), problem.time); }};
 }
 
-template <class System>
-std::unique_ptr<System> make_system(const Problem& problem) {
-  return std::make_unique<System>(problem);
+std::unique_ptr<Stepper> implicit_rods(const std::shared_ptr<baseline::RodDae>& equations,
+                                       const Problem& problem, const Carpet& carpet) {
+  if (problem.beat.has_motors()) return std::make_unique<baseline::MotorStepper>(equations, problem, carpet);
+  return std::make_unique<baseline::ImplicitStepper>(equations, problem.time, carpet);
 }
 
+Footprint implicit_footprint(const Problem& problem) {
+  return baseline::ImplicitStepper::footprint(baseline::RodDae(problem), problem.time);
+}
+
+constexpr Maker implicit_with_drag{
+    [](const Problem& problem, const Carpet& carpet) {
+      std::shared_ptr<baseline::RodDae> equations;
+      carpet.ranks().together([&] { equations = std::make_shared<baseline::RodDae>(problem); });
+      return implicit_rods(equations, problem, carpet);
+    },
+    &implicit_footprint};
+
 constexpr Maker implicit_with_stokes{
-    [](const Problem& problem, const Carpet& carpet) -> std::unique_ptr<Stepper> {
-      return std::make_unique<baseline::ImplicitStepper>(std::make_unique<StokesDae>(problem, carpet),
-                                                         problem.time, carpet);
+    [](const Problem& problem, const Carpet& carpet) {
+      return implicit_rods(std::make_shared<StokesDae>(problem, carpet), problem, carpet);
     },
     [](const Problem& problem) {
-      Footprint footprint = baseline::ImplicitStepper::footprint(baseline::RodDae(problem), problem.time);
+      Footprint footprint = implicit_footprint(problem);
       // The second Krylov method, around the flow's own, takes as much again.
       footprint.memory = 2 * footprint.memory + RodFlow::bytes_per_rod(problem, StokesDae::flow_tolerance);
       return footprint;
@@ -71,7 +84,7 @@ Maker maker_for(const Problem& problem) {
     return kind == StepperKind::implicit_baseline ? maker<ImplicitStepper, make_reduced_dae>()
                                                   : maker<EulerStepper, make_reduced_recurrence>();
   }
-  if (kind == StepperKind::implicit_baseline) return maker<ImplicitStepper, make_system<RodDae>>();
+  if (kind == StepperKind::implicit_baseline) return implicit_with_drag;
   if (kind == StepperKind::explicit_baseline) return maker<EulerStepper, make_explicit_rod>();
   return maker<SemiAnalyticStepper>();
 }

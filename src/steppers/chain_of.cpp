@@ -11,6 +11,7 @@ namespace {
 Chain chain_with(const Physics& physics, const RodSettings& rod, LoadSet loads, CurvatureSeries preferred) {
   Chain chain(rod, std::move(loads), surroundings(physics.fluid, rod), std::move(preferred));
   chain.motor_friction = physics.beat.motor_friction.value_or(0);
+  if (physics.beat.has_motors()) chain.motors = physics.beat.motors;
   return chain;
 }
 

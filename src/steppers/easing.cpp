@@ -21,6 +21,8 @@ Problem creeping_rods(Problem problem, double creep_time) {
   problem.load = {};
   problem.forces = {};
   problem.beat.motor_friction.reset();
+  if (problem.beat.has_motors())
+    problem.beat.type = problem.beat.cycle.states.empty() ? BeatType::none : BeatType::cycle;
   problem.rod.mass_per_length = problem.rod.rotary_inertia = problem.rod.flaw = 0;
   problem.rod.internal_viscosity = creep_time * problem.rod.bending_stiffness;
   if (problem.rod.start == RodStart::straight) {
@@ -98,7 +100,7 @@ void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
       return shape;
     });
   }
-  if (problem.rod.start == RodStart::preferred || is_tilted) creep(creeping, creep_time);
+  if (problem.rod.starts_from_preferred() || is_tilted) creep(creeping, creep_time);
 
   // As much of the flaw as there is room for.
   constexpr int most_tries = 12;

@@ -17,6 +17,7 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
       rods_(carpet, chain_, rule_, kernel_, state_, terms_) {
   // The averages' first stop comes very early, and steps that double from a thousandth of it are dear.
   if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
+  if (rule_.controls_error() && chain_.motors) rule_.least_first = 1e-5 * chain_.motors->motor_time;
   for (const auto& term : terms_) term->limit_steps(rule_);
   lasting_rule_ = rule_;
   for (const auto& term : terms_) term->start(*this);
@@ -140,13 +141,13 @@ std::vector<TermState> LockstepStepper::term_states() const {
 }
 
 std::vector<TermColumn> LockstepStepper::term_columns() const {
-  std::vector<TermColumn> columns;
+  std::vector<TermColumn> columns = SemiAnalyticStepper::term_columns();
   for (const auto& term : terms_) std::ranges::move(term->columns(), std::back_inserter(columns));
   return columns;
 }
 
 std::vector<TermField> LockstepStepper::term_fields() const {
-  std::vector<TermField> fields;
+  std::vector<TermField> fields = SemiAnalyticStepper::term_fields();
   for (const auto& term : terms_) std::ranges::move(term->fields(), std::back_inserter(fields));
   return fields;
 }

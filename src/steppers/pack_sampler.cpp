@@ -28,6 +28,10 @@ void PackSampler::sample(Index lane, const Root& root, RodSample& sample) {
   const Column<const double> column = state_.column(array, lane);
   sample.phase =
       phase_angle(root.frequency * column[PackLayout::time] + root.phase + column[PackLayout::lead]);
+  if (!chain_.motors) return;
+  const StrokeClock clock = read_clock(column, PackLayout(chain_).stroke_clock());
+  sample.phase = phase_angle(clock.phase());
+  sample.frequency = clock.frequency() * column[PackLayout::frequency];
 }
 
 void PackSampler::sample_window(const LocalArray<const double>& array) {

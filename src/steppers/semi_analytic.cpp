@@ -71,7 +71,11 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
       attempts_per_call_(attempts_per_call(carpet, chain_.segments())),
       order_(carpet, kernel_.width, chain_.segments(),
              rule_.controls_error() && problem.beat.type != BeatType::none && clocks == Clocks::own),
-      sampler_(chain_, kernel_, state_, order_.window()) {
+      sampler_(chain_, kernel_, state_, order_.window()),
+      motors_(problem, carpet, [this](Index local) {
+        const LocalArray<const double> array(state_);
+        return motor_state_of(chain_, column_of(array, local));
+      }) {
   carpet.ranks().together([&] { start_rods(problem); });
   if (chain_.own.any) adopt_own_rules(clocks);
   allow_for_flow_error(problem, chain_, rule_);
@@ -96,7 +100,7 @@ void SemiAnalyticStepper::start_rods(const Problem& problem) {
     for (Index row = 0; row < PackLayout(chain_).rows(); ++row)
       state_.column(array, lane)[row] = column_of(array, 0)[row];
   }
-  if (problem.rod.start == RodStart::preferred) {
+  if (problem.rod.starts_from_preferred()) {
     for (Index pack = 0; pack < state_.packs(); ++pack)
       kernel_.relax(chain_, state_.pack(array, pack), workspace_.data());
   }
@@ -104,6 +108,12 @@ void SemiAnalyticStepper::start_rods(const Problem& problem) {
     const RodSettings rod = problem.rod.varied(carpet_.root(local).variation);
     bend_rod(chain_, starting_bend(rod, problem.beat.seed, carpet_.numbers()[local]),
              column_of(array, local));
+  }
+  for (Index lane = 0; chain_.motors && lane < state_.lanes(); ++lane) {
+    const Root& root = carpet_.root(lane < rods ? lane : 0);
+    start_motors(chain_, root,
+                 starting_state(*chain_.motors, problem.beat.cycle, chain_.segments(), root.phase),
+                 lane < rods ? column_of(array, lane) : state_.column(array, lane));
   }
   for (Index lane = rods; lane < state_.lanes(); ++lane)
     state_.column(array, lane)[PackLayout::time] = std::numeric_limits<double>::max();
@@ -249,9 +259,7 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
 
 std::vector<TermState> SemiAnalyticStepper::term_states() const {
   std::vector<TermState> states;
-  for (const LoadSet::Entry& entry : chain_.loads.entries) {
-    if (entry.state_size == 0) continue;
-    const Index first = PackLayout(chain_).load_state(entry, 0);
+  const auto add = [&](const std::string& name, Index first, Index rows) {
     const auto save_rod = [this, first](Index local, std::span<double> row) {
       const LocalArray<const double> array(state_);
       for (Index i = 0; i < std::ssize(row); ++i) row[i] = column_of(array, local)[first + i];
@@ -260,8 +268,14 @@ std::vector<TermState> SemiAnalyticStepper::term_states() const {
       const LocalArray<double> array(state_);
       for (Index i = 0; i < std::ssize(row); ++i) column_of(array, local)[first + i] = row[i];
     };
-    states.push_back({entry.name, Index{2} * entry.state_size * chain_.segments(), save_rod, load_rod});
+    states.push_back({name, rows, save_rod, load_rod});
+  };
+  const PackLayout layout(chain_);
+  for (const LoadSet::Entry& entry : chain_.loads.entries) {
+    if (entry.state_size > 0)
+      add(entry.name, layout.load_state(entry, 0), Index{2} * entry.state_size * chain_.segments());
   }
+  if (chain_.motors) add("motors", layout.stroke_clock(), layout.state_rows() - layout.stroke_clock());
   return states;
 }
 

@@ -3,6 +3,7 @@
 #include "steppers/chain_of.hpp"
 #include "steppers/kernels.hpp"
 #include "steppers/lane_order.hpp"
+#include "steppers/motor_output.hpp"
 #include "steppers/pack_sampler.hpp"
 #include "steppers/stepper.hpp"
 
@@ -34,6 +35,8 @@ class SemiAnalyticStepper : public Stepper {
   std::string kernel() const override { return kernel_.name; }
 
   void sample(Index local, RodSample& sample) const override;
+  std::vector<TermColumn> term_columns() const override { return motors_.columns(); }
+  std::vector<TermField> term_fields() const override { return motors_.fields(); }
   Index record_size() const override;
   void save(Index local, std::span<double> record) const override;
   void load(Index local, std::span<const double> record) override;
@@ -72,6 +75,8 @@ class SemiAnalyticStepper : public Stepper {
  private:
   void start_rods(const Problem& problem);
   void adopt_own_rules(Clocks clocks);
+
+  MotorOutput motors_;
 };
 
 }  // namespace metachron

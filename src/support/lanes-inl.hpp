@@ -179,6 +179,9 @@ struct Lanes {
   METACHRON_FRIEND Lanes cos(Arg a) {
     METACHRON_EACH(Lanes, hn::Cos(Tag(), a.part[i]));
   }
+  METACHRON_FRIEND Lanes exp(Arg a) {
+    METACHRON_EACH(Lanes, hn::Exp(Tag(), a.part[i]));
+  }
   METACHRON_FRIEND Lanes select(const Mask& mask, Arg yes, Arg no) {
     METACHRON_EACH(Lanes, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]));
   }

@@ -96,6 +96,18 @@ def test_the_contact_force_reaches_the_pipeline(tmp_path):
     assert force.any() and np.allclose(at_nodes[:, :, 1:-1], (force[:, :, 1:] + force[:, :, :-1]) / 2)
 
 
+def test_the_motors_force_and_measured_phase_reach_the_pipeline(tmp_path):
+    motors = {"type": "motor", "motor_time": 0.01, "amplitude": None, "frequency": None}
+    output = Output(tmp_path / "out")
+    metachron("run", deck_with(tmp_path, "", beat=motors, time={"end": 0.02}), "--output", output.path,
+              ranks=2)
+    read, force = read_extracts(output.path), output["motor_force"]
+    at_nodes, phase = (read[name].reshape(2, 15, 17)[:, np.argsort(read["rod"][0])]
+                       for name in ("motor_force", "phase"))
+    assert force.any() and np.allclose(at_nodes[:, :, 1:-1], (force[:, :, 1:] + force[:, :, :-1]) / 2)
+    assert np.ptp(phase) > 1 and np.allclose(phase[:, :, 0], output["phase"])
+
+
 def test_tubes_frame_a_lone_rod_in_metres(tmp_path):
     render(write_deck(tmp_path, carpet={"count": [1, 1]}, rod={"length": 6e-6, "bending_stiffness": 6e-22},
                       beat={"amplitude": [2e5, 4e5]}, time={"end": 0.02},

@@ -155,12 +155,19 @@ BenchTable bench_features(bool quick) {
     problem.load["field"] = {1, 0, 0};
     problem.load["moment"] = {0, 0, 1};
   };
+  // The reference set, at about the wave's frequency and steps a beat.
+  const Change motors = [](Problem& problem) {
+    problem.beat.type = BeatType::motor;
+    problem.beat.motors.motor_time = 0.05;
+    problem.rod.flaw = 0.05;
+  };
   const Change none = [](Problem&) {}, pull = load("body_force", "0.1");
   struct Case {
     const char* name;
     Change before, feature;
   };
   const std::vector<Case> cases{
+      {"motors", none, motors},
       {"force in t", pull, load("body_force", "0.1 * sin(2 * pi * 15 * t)")},
       {"shear in t", load("shear_rate", "1"), load("shear_rate", "sin(2 * pi * 15 * t)")},
       {"force in t and s", pull, load("body_force", "0.1 * sin(2 * pi * 15 * t - s)")},
@@ -170,7 +177,7 @@ BenchTable bench_features(bool quick) {
       {"unequal, fulford_blake", shapes, spread},
       {"unequal, with mass", mass, spread}};
   BenchTable table{"features",
-                   "Formulas, magnets and unequal rods, with fixed steps",
+                   "Motors, formulas, magnets and unequal rods, with fixed steps",
                    {"model", "case", "ns_per_segment_step", "over_without"},
                    {}};
   for (const RodModel model : {RodModel::spatial, RodModel::planar}) {

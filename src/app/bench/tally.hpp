@@ -46,6 +46,7 @@ struct Tally {
   friend Tally ceil(Arg a) { return {std::ceil(a.value), record('u', a.node, 0)}; }
   friend Tally sin(Arg a) { return {std::sin(a.value), record('s', a.node, 0)}; }
   friend Tally cos(Arg a) { return {std::cos(a.value), record('c', a.node, 0)}; }
+  friend Tally exp(Arg a) { return {std::exp(a.value), record('e', a.node, 0)}; }
   friend Tally dot(Arg a, Arg b) { return a * b; }
 
   /// The node of an operation; the same one if it has been done before.

@@ -13,6 +13,8 @@ CurvatureSeries beat_alone(const BeatSettings& beat, const RodSettings& rod) {
     case BeatType::fulford_blake: return fulford_blake_beat(beat, rod);
     case BeatType::table: return table_beat(beat, rod);
     case BeatType::formula: return formula_beat(beat, rod);
+    case BeatType::cycle: return cycle_beat(beat, rod);
+    case BeatType::motor:
     case BeatType::none: break;
   }
   // clang-format on

@@ -10,6 +10,6 @@ namespace metachron {
 using Beat = CurvatureSeries(const BeatSettings& beat, const RodSettings& rod);
 
 /// Each is defined in the file of its name, and has a line in the switch of beat.cpp.
-Beat wave_beat, fulford_blake_beat, table_beat, formula_beat;
+Beat wave_beat, fulford_blake_beat, table_beat, formula_beat, cycle_beat;
 
 }  // namespace metachron

@@ -6,10 +6,13 @@
 
 #include "carpet/beat_pattern.hpp"
 #include "formula/formula.hpp"
+#include "rod/exchange.hpp"
+#include "rod/motors.hpp"
 
 namespace metachron {
 
-enum class BeatType { none, wave, fulford_blake, table, formula };
+/// No deck names the last, which retraces the shapes of the motors' `cycle`.
+enum class BeatType { none, wave, fulford_blake, table, formula, motor, cycle };
 
 /// One measured shape, from base to tip, in any unit of length.
 struct Centreline {
@@ -33,9 +36,17 @@ struct BeatSettings : BeatPattern {
   /// What `file` holds: at least three distinct phases, ascending, each with at least two points
   /// and no point repeated in a row.
   std::vector<Centreline> table;
+  Motors motors;     ///< "motor"
+  MotorCycle cycle;  ///< on which such rods start, if they do
 
   /// Whether it is given as shapes, which a rod of any length takes alike.
-  bool has_shapes() const { return type == BeatType::fulford_blake || type == BeatType::table; }
+  bool has_shapes() const {
+    return type == BeatType::fulford_blake || type == BeatType::table || type == BeatType::cycle;
+  }
+  bool has_motors() const { return type == BeatType::motor; }
+  Freedom freedom() const {
+    return has_motors() ? Freedom::sliding : motor_friction ? Freedom::phase : Freedom::none;
+  }
   bool operator==(const BeatSettings&) const = default;
 };
 

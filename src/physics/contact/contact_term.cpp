@@ -39,7 +39,7 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
       has_flow_(physics.fluid.model == FluidModel::stokes),
       tolerance_(tolerance),
       search_(carpet, physics),
-      solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.motor_friction.has_value()),
+      solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.freedom()),
       record_(carpet.local_rods(), rod_.segments) {}
 
 /// As measured in an airway lawn, with the second term that eases the start.

@@ -19,11 +19,10 @@ std::span<double> numbers_of(std::vector<Double4>& sums) {
 
 }  // namespace
 
-ForceSolver::ForceSolver(const Ranks& ranks, Index rods, int segments, bool has_phase)
+ForceSolver::ForceSolver(const Ranks& ranks, Index rods, int segments, Freedom freedom)
     : ranks_(ranks),
       nodes_(segments + 1),
-      has_phase_(has_phase),
-      factors_(rods, segments),
+      factors_(rods, segments, freedom),
       compliances_(rods * nodes_),
       given_forces_(rods * nodes_),
       field_(Index{6} * segments * factors_.width()),
@@ -37,7 +36,7 @@ void ForceSolver::take_factors(double beta) {
 void ForceSolver::find_compliances() {
   const Index width = factors_.width();
   for (Index pack = 0; pack < factors_.packs(); ++pack) {
-    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, has_phase_, field_.data());
+    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data());
     for (Index lane = 0, rod = pack * width; lane < width && rod < factors_.rods(); ++lane, ++rod) {
       for (Index j = 0; j + 1 < nodes_; ++j) {
         for (int c = 0; c < 6; ++c)
@@ -135,7 +134,8 @@ void ForceSolver::move_rods() {
     const Index first = pack * factors_.width(), node = first * nodes_;
     const auto rods = static_cast<int>(std::min<Index>(factors_.width(), factors_.rods() - first));
     kernels.take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field_.data());
-    response_kernels().comply(factors_.factors(pack), nodes_ - 1, has_phase_, field_.data(), scratch_.data());
+    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data(),
+                              scratch_.data());
     kernels.give_motion(nodes_ - 1, rods, field_.data(), &motion_[node]);
   }
   ghosts_->share(motion_, nodes_);

@@ -20,7 +20,7 @@ class ForceSolver {
  public:
   static constexpr int most_iterations = 400;
 
-  ForceSolver(const Ranks& ranks, Index rods, int segments, bool has_phase);
+  ForceSolver(const Ranks& ranks, Index rods, int segments, Freedom freedom);
 
   /// For a sweep to fill in, with a unit of drag near the impedance of a tip.
   RodFactors& factors() { return factors_; }
@@ -52,7 +52,6 @@ class ForceSolver {
 
   Ranks ranks_;
   int nodes_;  ///< of a rod
-  bool has_phase_;
   RodFactors factors_;
   double stiffness_ = 1;  ///< the force per length for which the factors' compliances are 1
   bool has_compliances_ = false;

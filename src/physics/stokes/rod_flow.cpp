@@ -27,7 +27,7 @@ RodFlow::RodFlow(const Carpet& carpet, const Physics& physics, double tolerance)
       drag_(physics.typical_rod(), physics.fluid, plan_),
       background_(physics),
       mobility_(ranks_, plan_.sum),
-      response_(carpet.local_rods(), drag_.solving, physics.beat.motor_friction.has_value()),
+      response_(carpet.local_rods(), drag_.solving, physics.beat.freedom()),
       krylov_(ranks_, carpet.local_rods() * physics.rod.segments, plan_.krylov_restart(), "flow_"),
       tangents_(carpet.local_rods() * physics.rod.segments),
       forces_(tangents_.size()),
@@ -60,7 +60,7 @@ double RodFlow::bytes_per_rod(const Physics& physics, double tolerance) {
   // Flexible GMRES keeps two vectors for each direction.
   const int fields = 2 * plan.krylov_restart() + 9;
   return plan.bytes() / static_cast<double>(physics.carpet.rods()) +
-         RodFactors::bytes_per_rod(physics.rod.segments) +
+         RodFactors::bytes_per_rod(physics.rod.segments, physics.beat.freedom()) +
          static_cast<double>(fields * sizeof(Triple)) * physics.rod.segments;
 }
 

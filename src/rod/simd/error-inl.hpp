@@ -28,15 +28,19 @@ class ErrorGauge {
         rate_weight_(1 + 2 * bdf.ratio),
         rule_{rule, pack} {}
 
-  HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) {
-    angle_gap_ = work.joint.add_in_world(angle_gap_, rate + history_.rotation_change(j) * change_weight_ -
-                                                         history_.rotation_rate(j) * rate_weight_);
-    position_gap_ = add_cross(position_gap_, angle_gap_, work.tangent);
-    squared_gap_ = max(squared_gap_, dot(position_gap_, position_gap_));
-    if constexpr (Model::model == RodModel::spatial) {
-      const Real twist_gap = dot(angle_gap_, work.tangent);
-      squared_twist_gap_ = max(squared_twist_gap_, twist_gap * twist_gap);
-    }
+  HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) { add_gap(work, gap(j, rate)); }
+
+  /// For a segment with motors, whose sliding has the speed ζ γ̇. When one team is torn off, the segment slips
+  /// faster than any motor walks, until its neighbours hold it. Where it ends hardly depends on how well that
+  /// is timed, so its gap counts less.
+  HWY_INLINE void add_sliding(Index j, const Work<Model>& work, const Spin& rate, const Real& squared_speed) {
+    constexpr double discount_at_free_speed = 16, largest_discount = 64;
+    const Spin own = gap(j, rate);
+    sliding_gap_ = sliding_gap_ + Model::sliding_part(own);
+    const Real discount = min(1 + squared_speed * squared_speed * discount_at_free_speed, largest_discount);
+    const Real left_out = sliding_gap_ - sliding_gap_ * reciprocal(discount);
+    add_gap(work, own - Model::spin({0, left_out - left_out_, 0}));
+    left_out_ = left_out;
   }
 
   /// Twist that settles within the step leaves no error behind. `spin` is the tip's.
@@ -49,6 +53,20 @@ class ErrorGauge {
   }
 
  private:
+  HWY_INLINE Spin gap(Index j, const Spin& rate) const {
+    return rate + history_.rotation_change(j) * change_weight_ - history_.rotation_rate(j) * rate_weight_;
+  }
+
+  HWY_INLINE void add_gap(const Work<Model>& work, const Spin& gap) {
+    angle_gap_ = work.joint.add_in_world(angle_gap_, gap);
+    position_gap_ = add_cross(position_gap_, angle_gap_, work.tangent);
+    squared_gap_ = max(squared_gap_, dot(position_gap_, position_gap_));
+    if constexpr (Model::model == RodModel::spatial) {
+      const Real twist_gap = dot(angle_gap_, work.tangent);
+      squared_twist_gap_ = max(squared_twist_gap_, twist_gap * twist_gap);
+    }
+  }
+
   const History<Model> history_;
   const Bdf2<Real>& bdf_;
   const Real change_weight_, rate_weight_;
@@ -56,6 +74,7 @@ class ErrorGauge {
   typename Model::Vector position_gap_ = Model::vector({0, 0, 0});
   Spin angle_gap_ = Model::spin({0, 0, 0});
   Real squared_gap_ = 0, squared_twist_gap_ = 0;
+  Real sliding_gap_ = 0, left_out_ = 0;
 };
 
 /// Follows the size of a rod's motion by its lean, which is the mean over the segments of the joints' summed

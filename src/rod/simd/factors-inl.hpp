@@ -41,6 +41,12 @@ class FactorWriter {
     write_matrix(FactorLayout::from_velocity(j), factors.from_velocity);
   }
 
+  HWY_INLINE void write_sliding(Index j, const Work<Model>& work, const SlidingWork<Model>& sliding) const {
+    const Index row = FactorLayout::sliding(segments_, j);
+    table_.set(row, Model::in_space(work.joint.sliding_axis()));
+    table_.set(row + 3, Model::in_space(sliding.from_sliding));
+  }
+
   /// After a solve at some phase, and after one a radian later. By reciprocity, the motion that a shift of
   /// the phase causes is also the pattern of forces that shifts it, by `compliance` per unit.
   HWY_NOINLINE void begin_phase(const Work<Model>* work) const {

@@ -104,6 +104,14 @@ struct Work {
   };
 };
 
+/// The same for a segment's sliding, if it has motors. That feels the torque `torque` − `impedance` γ̇.
+template <class Model>
+struct SlidingWork {
+  typename Model::Real impedance, torque;
+  typename Model::Real last_speed;    ///< ζ γ̇ before the step
+  typename Model::Spin from_sliding;  ///< the segment's spin falls by this times the ρ of sliding-inl.hpp
+};
+
 /// A segment's midpoint, relative to the root, and its motion. Only terms that are not simple need it.
 template <class Model>
 struct Pose {
@@ -141,19 +149,25 @@ struct Workspace {
 
   Spin* preferred;
   Work<Model>* work;
-  Spin* slopes;        ///< of the preferred rotations by the phase
   Pose<Model>* poses;  ///< at the guess
+  Spin* slopes;        ///< of the preferred rotations by the phase
   double* newton_table;
   double *load_table, *curvature_table;  ///< of the formulas
 
   HWY_INLINE Workspace(const Chain& chain, void* memory)
       : preferred(static_cast<Spin*>(memory)),
         work(static_cast<Work<Model>*>(static_cast<void*>(preferred + chain.beat.joints()))),
-        slopes(static_cast<Spin*>(static_cast<void*>(work + chain.segments()))),
-        poses(static_cast<Pose<Model>*>(static_cast<void*>(slopes + chain.beat.joints()))),
-        newton_table(static_cast<double*>(static_cast<void*>(poses + chain.segments()))),
+        poses(static_cast<Pose<Model>*>(static_cast<void*>(work + chain.segments()))),
+        slopes(static_cast<Spin*>(static_cast<void*>(poses + chain.segments()))),
+        newton_table(static_cast<double*>(static_cast<void*>(slopes + chain.beat.joints()))),
         load_table(static_cast<double*>(memory) + bytes_per_joint * chain.beat.joints() / sizeof(double)),
         curvature_table(load_table + chain.loads.formulas.rows() * Model::Real::width) {}
+
+  /// A rod with motors takes no Newton steps, and has no slopes.
+  HWY_INLINE SlidingWork<Model>* sliding() const {
+    static_assert(sizeof(SlidingWork<Model>) <= (1 + NewtonLayout::entries) * sizeof(Spin));
+    return static_cast<SlidingWork<Model>*>(static_cast<void*>(slopes));
+  }
 };
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -26,6 +26,8 @@ struct Planar {
   static HWY_INLINE Spin spin(const Vector3<Real>& v) { return v.y; }
   static HWY_INLINE Spin axial_part(const Spin& /*w*/, const Vector& /*tangent*/) { return 0; }
   static HWY_INLINE Spin normal_part(const Spin& w, const Vector& /*tangent*/) { return w; }
+  static HWY_INLINE Real sliding_part(const Spin& own) { return own; }
+  static HWY_INLINE Spin each_times(const Spin& a, const Spin& b) { return a * b; }
   static HWY_INLINE Spin elastic_moment(const Link& link, const Spin& strain) {
     return strain * link.bending;
   }
@@ -43,6 +45,7 @@ struct Planar {
       return {(beta * link.bending + link.viscosity) * gain * gain, gain * held};
     }
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return gain * relative_spin; }
+    HWY_INLINE Spin sliding_axis() const { return gain; }
     HWY_INLINE Spin add_in_world(const Spin& sum, const Spin& own) const { return sum + gain * own; }
   };
 
@@ -72,6 +75,11 @@ struct Planar {
       return free + from_spin * parent_spin - from_velocity.x * velocity.x - from_velocity.z * velocity.z;
     }
 
+    static HWY_INLINE Spin eliminate(const Spin& r) { return r; }
+    static HWY_INLINE Spin substitute(const Spin& r) { return r; }
+    HWY_INLINE Vector onto_velocity(const Spin& r) const { return from_velocity * r; }
+    HWY_INLINE Spin onto_spin(const Spin& r) const { return from_spin * r; }
+
     HWY_INLINE JointFactors<Real> factors(const Spin& inverse) const {
       const Vector3<Real> none{0, 0, 0};
       return {{0, 0, 0, inverse, 0, 0},
@@ -97,6 +105,11 @@ struct Planar {
       a_zz = a_zz + z.zz;
       b = b + lever;
       d = add_cross(d, arm, lever);
+    }
+
+    HWY_INLINE void add_dyads(const Spin& axis, const Vector& p, const Spin& q) {
+      b = b + p * axis;
+      d = d + (axis + axis) * q;
     }
 
     HWY_INLINE void resist_spin(const Symmetric3<Real>& z, const Spin& guess) {

@@ -47,26 +47,56 @@ HWY_INLINE Matrix3<Real> from_moment_at(const float* factors, Index j) {
   return Symmetric3<Real>{upper.x, upper.y, upper.z, lower.x, lower.y, lower.z}.full();
 }
 
-/// Hands the force and moment that reach joint j on to the segment before, and keeps the spin that they
-/// cause.
-HWY_INLINE void pass_joint(const float* factors, Index j, Vector& force, Vector& moment, float* scratch) {
-  put(scratch, 3 * j, from_moment_at(factors, j) * moment);
-  force = subtract_product(force, matrix_at(factors, FactorLayout::from_velocity(j)).transposed(), moment);
-  moment = matrix_at(factors, FactorLayout::from_spin(j)).transposed() * moment;
-}
+/// The joints of a pack, to be crossed once toward the base and then once toward the tip.
+class Joints {
+ public:
+  HWY_INLINE Joints(const float* factors, Index segments, Freedom freedom, float* scratch)
+      : factors_(factors), segments_(segments), slides_(freedom == Freedom::sliding), scratch_(scratch) {}
 
-HWY_INLINE Vector spin_of(const float* factors, Index j, const Vector& velocity, const Vector& parent_spin,
-                          const float* scratch) {
-  return subtract_product(
-      add_product(vector_at(scratch, 3 * j), matrix_at(factors, FactorLayout::from_spin(j)), parent_spin),
-      matrix_at(factors, FactorLayout::from_velocity(j)), velocity);
-}
+  /// Hands the force and moment that reach joint j on to the segment before, and keeps the spin that they
+  /// cause.
+  HWY_INLINE void pass(Index j, Vector& force, Vector& moment) {
+    if (slides_) {
+      moment = moment + axis(j) * sliding_torque_;
+      sliding_torque_ = subtract_dot(sliding_torque_, from_sliding(j), moment);
+    }
+    put(scratch_, 3 * j, from_moment_at(factors_, j) * moment);
+    force = subtract_product(force, matrix_at(factors_, FactorLayout::from_velocity(j)).transposed(), moment);
+    moment = matrix_at(factors_, FactorLayout::from_spin(j)).transposed() * moment;
+    if (slides_) moment = moment - axis(j) * sliding_torque_;
+  }
 
-void respond(const float* factors, std::span<const std::array<float, 2>> drag, bool has_phase, float* field,
+  HWY_INLINE Vector spin(Index j, const Vector& velocity, const Vector& parent_spin) {
+    const Vector plain = subtract_product(
+        add_product(vector_at(scratch_, 3 * j), matrix_at(factors_, FactorLayout::from_spin(j)), parent_spin),
+        matrix_at(factors_, FactorLayout::from_velocity(j)), velocity);
+    if (!slides_) return plain;
+    const Real shared = subtract_dot(sliding_rate_, axis(j), parent_spin);
+    const Vector own = plain - from_sliding(j) * shared;
+    sliding_rate_ = add_dot(shared, axis(j), own);
+    return own;
+  }
+
+  HWY_INLINE Vector axis(Index j) const { return vector_at(factors_, FactorLayout::sliding(segments_, j)); }
+  HWY_INLINE Vector from_sliding(Index j) const {
+    return vector_at(factors_, FactorLayout::sliding(segments_, j) + 3);
+  }
+
+ private:
+  const float* factors_;
+  Index segments_;
+  bool slides_;
+  float* scratch_;
+  Real sliding_torque_ = 0, sliding_rate_ = 0;
+};
+
+void respond(const float* factors, std::span<const std::array<float, 2>> drag, Freedom freedom, float* field,
              float* scratch) {
   const Real cosine = number_at(factors, FactorLayout::direction_cosine);
   const Real sine = number_at(factors, FactorLayout::direction_sine);
   const Index segments = std::ssize(drag);
+  const bool has_phase = freedom == Freedom::phase;
+  Joints joints(factors, segments, freedom, scratch);
   Vector force{0, 0, 0}, moment{0, 0, 0};
   Real shift = 0;
   for (Index j = segments - 1; j >= 0; --j) {
@@ -77,12 +107,12 @@ void respond(const float* factors, std::span<const std::array<float, 2>> drag, b
     if (has_phase) shift = add_dot(shift, push, vector_at(factors, FactorLayout::phase(j)));
     moment = add_cross(moment, tangent, force + push * 0.5);
     force = force + push;
-    pass_joint(factors, j, force, moment, scratch);
+    joints.pass(j, force, moment);
   }
   Vector velocity{0, 0, 0}, spin{0, 0, 0};
   for (Index j = 0; j < segments; ++j) {
     const Vector tangent = vector_at(factors, FactorLayout::tangent(j));
-    spin = spin_of(factors, j, velocity, spin, scratch);
+    spin = joints.spin(j, velocity, spin);
     const Vector far = add_cross(velocity, spin, tangent);
     Vector slip = vector_at(field, 3 * j) - (velocity + far) * 0.5;
     if (has_phase) slip = slip - vector_at(factors, FactorLayout::phase(j)) * shift;
@@ -96,7 +126,9 @@ HWY_INLINE Vector next_phase_motion(const float* factors, Index j, const Vector&
   return vector_at(factors, FactorLayout::phase(j)) * 2 - near;
 }
 
-void comply(const float* factors, int segments, bool has_phase, float* field, float* scratch) {
+void comply(const float* factors, int segments, Freedom freedom, float* field, float* scratch) {
+  const bool has_phase = freedom == Freedom::phase;
+  Joints joints(factors, segments, freedom, scratch);
   const Real cosine = number_at(factors, FactorLayout::direction_cosine);
   const Real sine = number_at(factors, FactorLayout::direction_sine);
   Vector with_phase{0, 0, 0};
@@ -109,12 +141,12 @@ void comply(const float* factors, int segments, bool has_phase, float* field, fl
   for (Index j = segments - 1; j >= 0; --j) {
     force = force + turned(vector_at(field, 3 * j), cosine, 0 - sine);
     moment = add_cross(moment, vector_at(factors, FactorLayout::tangent(j)), force);
-    pass_joint(factors, j, force, moment, scratch);
+    joints.pass(j, force, moment);
   }
   Vector velocity{0, 0, 0}, spin{0, 0, 0};
   with_phase = velocity;
   for (Index j = 0; j < segments; ++j) {
-    spin = spin_of(factors, j, velocity, spin, scratch);
+    spin = joints.spin(j, velocity, spin);
     velocity = add_cross(velocity, spin, vector_at(factors, FactorLayout::tangent(j)));
     if (has_phase) with_phase = next_phase_motion(factors, j, with_phase);
     put(field, 3 * j, turned(has_phase ? velocity + with_phase * shift : velocity, cosine, sine));
@@ -128,9 +160,12 @@ HWY_INLINE Matrix3<Real> add_products(const Matrix3<Real>& sum, const Matrix3<Re
 }
 
 /// The compliance of a segment's spin ω and of its far end's velocity v follows from its parent's as a
-/// covariance would, under ω = S ω_parent − V v_parent + (a part with the covariance from_moment).
-void own_compliance(const float* factors, int segments, bool has_phase, float* matrices) {
+/// covariance would, under ω = S ω_parent − V v_parent + (a part with the covariance from_moment). With
+/// motors, the sliding rate is a third such quantity.
+void own_compliance(const float* factors, int segments, Freedom freedom, float* matrices) {
   using Matrix = Matrix3<Real>;
+  const bool has_phase = freedom == Freedom::phase, slides = freedom == Freedom::sliding;
+  const Joints joints(factors, segments, freedom, nullptr);
   const Real cosine = number_at(factors, FactorLayout::direction_cosine);
   const Real sine = number_at(factors, FactorLayout::direction_sine);
   const auto turned_columns = [&](const Matrix& m) METACHRON_LAMBDA {
@@ -139,16 +174,40 @@ void own_compliance(const float* factors, int segments, bool has_phase, float* m
   Vector with_phase{0, 0, 0};
   const Matrix none{with_phase, with_phase, with_phase};
   Matrix vv = none, wv = none, ww = none;
+  Vector sliding_v = with_phase, sliding_w = with_phase;
+  Real sliding = 0;
+  // Adds axis · ω to the sliding rate, given ω's covariance with v.
+  const auto shift = [&](const Vector& axis, const Matrix& with_v) METACHRON_LAMBDA {
+    const Vector before = sliding_w;
+    sliding_w = add_product(sliding_w, ww, axis);
+    sliding = add_dot(sliding, axis, before + sliding_w);
+    sliding_v = add_product(sliding_v, with_v.transposed(), axis);
+  };
+  const auto minus_dyad = [](const Matrix& m, const Vector& a, const Vector& b) METACHRON_LAMBDA {
+    return Matrix{m.x - a * b.x, m.y - a * b.y, m.z - a * b.z};
+  };
   for (Index j = 0; j < segments; ++j) {
     const Matrix s = matrix_at(factors, FactorLayout::from_spin(j));
     const Matrix v = matrix_at(factors, FactorLayout::from_velocity(j));
     const Matrix minus_v{v.x * -1, v.y * -1, v.z * -1};
-    const Matrix with_spin = add_products(add_products(none, s, ww), minus_v, wv.transposed());
-    const Matrix with_velocity = add_products(add_products(none, s, wv), minus_v, vv);
+    Matrix with_spin = add_products(add_products(none, s, ww), minus_v, wv.transposed());
+    Matrix with_velocity = add_products(add_products(none, s, wv), minus_v, vv);
+    if (slides) {
+      const Vector w = joints.from_sliding(j);
+      shift(joints.axis(j) * -1, wv);
+      with_spin = minus_dyad(with_spin, w, sliding_w);
+      with_velocity = minus_dyad(with_velocity, w, sliding_v);
+      sliding_w = add_product(s * sliding_w, minus_v, sliding_v) - w * sliding;
+    }
     ww = add_products(add_products(from_moment_at(factors, j), with_spin, s.transposed()), with_velocity,
                       minus_v.transposed());
     // v = v_parent − t × ω
     const Vector back = vector_at(factors, FactorLayout::tangent(j)) * -1;
+    if (slides) {
+      ww = minus_dyad(ww, sliding_w, joints.from_sliding(j));
+      shift(joints.axis(j), with_velocity);
+      sliding_v = add_cross(sliding_v, back, sliding_w);
+    }
     wv = add_cross(with_velocity.transposed(), back, ww).transposed();
     vv = add_cross(add_cross(vv, back, with_velocity).transposed(), back, wv);
 

@@ -71,7 +71,9 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
   auto frame = clamp_of<Model>(history.rows);
   Vector position = Model::vector({0, 0, 0}), velocity = position;
   Spin spin = Model::spin({0, 0, 0});
-  Real elastic = 0, kinetic = 0, power = 0;
+  Real elastic = 0, kinetic = 0, power = 0, sliding = 0;
+  const double sliding_stiffness =
+      chain.motors ? chain.motors->sliding_stiffness / (chain.segments() * chain.segments()) : 0;
   for (int j = 0; j < chain.segments(); ++j) {
     const LaneLink<Real> link = link_of<Model>(chain, history.rows, j);
     const Spin rotation = history.rotation(j), strain = rotation - space.preferred[j];
@@ -92,6 +94,10 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
     kinetic = kinetic + (dot(mean, mean) + dot(rise, rise) * (1.0 / 12)) * link.mass +
               dot(spin, spin + axial) * link.rotary_inertia;
     elastic = add_dot(elastic, strain, Model::elastic_moment(chain.links[j], strain));
+    if (sliding_stiffness > 0) {
+      sliding = sliding + Model::sliding_part(strain);
+      elastic = elastic + sliding * sliding * sliding_stiffness;
+    }
 
     position = position + t;
     velocity = velocity + rise;

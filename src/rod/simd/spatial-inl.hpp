@@ -35,6 +35,11 @@ struct Spatial {
   static HWY_INLINE Spin normal_part(const Spin& w, const Vector& tangent) {
     return w - axial_part(w, tangent);
   }
+  /// Of a joint's own variables.
+  static HWY_INLINE Real sliding_part(const Spin& own) { return own.y; }
+  static HWY_INLINE Spin each_times(const Spin& a, const Spin& b) {
+    return {a.x * b.x, a.y * b.y, a.z * b.z};
+  }
   static HWY_INLINE Spin elastic_moment(const Link& link, const Spin& strain) {
     return {strain.x * link.bending, strain.y * link.bending, strain.z * link.twisting};
   }
@@ -57,6 +62,8 @@ struct Spatial {
     }
 
     HWY_INLINE Spin rate(const Spin& relative_spin) const { return axes.transposed() * relative_spin; }
+
+    HWY_INLINE Spin sliding_axis() const { return axes.y; }
 
     /// sum + G x
     HWY_INLINE Spin add_in_world(const Spin& sum, const Spin& own) const {
@@ -123,6 +130,15 @@ struct Spatial {
       return {Symmetric::of(columns(divided)), columns(from_spin), columns(from_velocity)};
     }
 
+    /// L⁻¹ r
+    HWY_INLINE Spin eliminate(const Spin& r) const {
+      const Real y = r.y - r.x * l21;
+      return {r.x, y, r.z - r.x * l31 - y * l32};
+    }
+
+    HWY_INLINE Vector onto_velocity(const Spin& r) const { return from_velocity.transposed() * r; }
+    HWY_INLINE Spin onto_spin(const Spin& r) const { return from_spin.transposed() * r; }
+
     /// L⁻ᵀ r
     HWY_INLINE Spin substitute(const Spin& r) const {
       const Real y = r.y - l32 * r.z;
@@ -148,6 +164,14 @@ struct Spatial {
       a = a + z;
       b = add_cross(b, arm, z.full());
       d = Symmetric::of(add_cross(d.full(), arm, lever.transposed()));
+    }
+
+    /// B += axis pᵀ, and D += axis qᵀ + q axisᵀ.
+    HWY_INLINE void add_dyads(const Spin& axis, const Vector& p, const Spin& q) {
+      b = {b.x + axis * p.x, b.y + axis * p.y, b.z + axis * p.z};
+      const Matrix full = d.full();
+      d = Symmetric::of({full.x + axis * q.x + q * axis.x, full.y + axis * q.y + q * axis.y,
+                         full.z + axis * q.z + q * axis.z});
     }
 
     /// Adds the moment −Z (ω − guess).

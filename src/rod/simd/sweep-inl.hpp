@@ -20,6 +20,9 @@
 //   add terms   tip to base: each segment's balance, then the elimination of its spin
 //   solve       base to tip: the spins, the rates and the error
 //   commit      the histories of the lanes whose step is accepted
+//
+// Motors add a torque on the sliding between the filaments (motors-inl.hpp), whose rate then passes along the
+// chain too (sliding-inl.hpp).
 
 #if defined(METACHRON_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_SWEEP_INL
@@ -31,8 +34,10 @@
 #include "rod/simd/balance-inl.hpp"
 #include "rod/simd/beat-inl.hpp"
 #include "rod/simd/factors-inl.hpp"
+#include "rod/simd/motors-inl.hpp"
 #include "rod/simd/newton-inl.hpp"
 #include "rod/simd/placer-inl.hpp"
+#include "rod/simd/sliding-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -73,6 +78,7 @@ class Sweep {
     beat_.set_phase(phase);
     if (chain_.motor_friction > 0) find_phase(bdf, phase);
     beat_.write_beating(space_.preferred);
+    const Real squared_speed = chain_.motors ? motors(bdf).add_torques(space_) : 0;
     Outcome<Real> outcome;
     // Coupled rods are corrected all together, by further attempts.
     const int corrections = exchange_.is_used() ? 0 : rule_.corrections;
@@ -92,6 +98,13 @@ class Sweep {
     if (motion_.is_needed())
       outcome.squared_error =
           outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint);
+    if (chain_.motors && rule_.controls_error()) {
+      // As an error of fourth order, which the controller meets in one step.
+      const Real coarseness = motors(bdf).coarseness(squared_speed), square = coarseness * coarseness;
+      const Real error = square * square * rule_.error_per_step;
+      outcome.squared_error =
+          select(outcome.squared_error < error * error, error * error, outcome.squared_error);
+    }
     return outcome;
   }
 
@@ -112,8 +125,10 @@ class Sweep {
     if (motion_.is_needed()) motion_.commit(accepted);
     if ((!accepted).any()) {
       commit_where(bdf, accepted);
+      if (chain_.motors) motors(bdf).commit(accepted);
     } else {
       commit_where(bdf, AllLanes{});
+      if (chain_.motors) motors(bdf).commit(AllLanes{});
     }
     if (chain_.loads.state_size > 0)
       Loads<Model, LoadKinds>(chain_, pack_, space_.load_table).commit(bdf, accepted);
@@ -121,6 +136,7 @@ class Sweep {
 
  private:
   HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
+  HWY_INLINE MotorTeams<Model> motors(const Bdf2<Real>& bdf) const { return {chain_, pack_, bdf}; }
 
   HWY_INLINE void note_fault(const Real& fault) const {
     const Mask faulty = active_ & (fault * fault > 0);
@@ -172,24 +188,31 @@ class Sweep {
   static HWY_INLINE Spin no_spin() { return Model::spin({0, 0, 0}); }
 
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
+    chain_.motors ? solve<true>(bdf, from_last_solve, outcome) : solve<false>(bdf, from_last_solve, outcome);
+  }
+
+  template <bool slides>
+  HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
     const bool unequal = chain_.own.any;
     if (along_ == Along::drag && !from_last_solve) {
-      outcome.sharpest_joint = unequal ? place_and_add_drag<true>(bdf) : place_and_add_drag<false>(bdf);
+      outcome.sharpest_joint =
+          unequal ? place_and_add_drag<true, slides>(bdf) : place_and_add_drag<false, slides>(bdf);
     } else {
       outcome.sharpest_joint =
           needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
-      if (along_ == Along::mass) {
+      if (along_ == Along::mass && !slides) {
         unequal ? add_terms<Along::mass, true>(bdf) : add_terms<Along::mass, false>(bdf);
-      } else if (along_ == Along::simple) {
+      } else if (along_ == Along::simple && !slides) {
         unequal ? add_terms<Along::simple, true>(bdf) : add_terms<Along::simple, false>(bdf);
       } else {
-        unequal ? add_terms<Along::anything, true>(bdf) : add_terms<Along::anything, false>(bdf);
+        unequal ? add_terms<Along::anything, true, slides>(bdf)
+                : add_terms<Along::anything, false, slides>(bdf);
       }
     }
     if (rule_.estimates_error()) {
-      solve_toward_tip<true>(bdf, outcome);
+      solve_toward_tip<true, slides>(bdf, outcome);
     } else {
-      solve_toward_tip<false>(bdf, outcome);
+      solve_toward_tip<false, slides>(bdf, outcome);
     }
   }
 
@@ -266,7 +289,7 @@ class Sweep {
     return placer.sharpest();
   }
 
-  template <Along along, bool unequal>
+  template <Along along, bool unequal, bool slides = false>
   HWY_NOINLINE void add_terms(const Bdf2<Real>& bdf) {
     typename Model::ArticulatedBody body(tip_.force, tip_.moment);
     Balance<Model, LoadKinds, along> balance(chain_, rule_, pack_, space_.load_table, exchange_, bdf, time_,
@@ -274,20 +297,23 @@ class Sweep {
     const Links<Model, unequal> links(chain_, pack_);
     Work<Model>* work = space_.work;
     const Pose<Model>* poses = space_.poses;
+    SlidingBody<Model, slides> sliding(space_);
     for (Index j = chain_.segments() - 1; j >= 0; --j) {
       balance.add_segment(j, links[j], work[j], poses[j], body);
-      const Spin inverse = body.add_joint(work[j], [] {});
+      const Spin inverse = sliding.add_joint(j, body, work[j], [] {});
       if (along == Along::anything && factors_.are_wanted()) factors_.write_joint(j, work[j], inverse);
+      if (slides && factors_.are_wanted()) factors_.write_sliding(j, work[j], space_.sliding()[j]);
     }
   }
 
   /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
   /// serves as well as that of its clamp. Then one pass does both, and places the next segment while it waits
   /// for a division.
-  template <bool unequal>
+  template <bool unequal, bool slides>
   HWY_NOINLINE Real place_and_add_drag(const Bdf2<Real>& bdf) {
     Placer<Model, Toward::base> placer(chain_, pack_, space_, bdf);
     typename Model::ArticulatedBody body(no_vector(), no_spin());
+    SlidingBody<Model, slides> sliding(space_);
     const Links<Model, unequal> links(chain_, pack_);
     Work<Model>* work = space_.work;
     const Index last = chain_.segments() - 1;
@@ -297,14 +323,14 @@ class Sweep {
       const Vector tangent = work[j].tangent;
       body.moment = add_cross(body.moment, tangent, body.force);
       body.add_segment(tangent, links[j].impedance);
-      body.add_joint(work[j], overlapped);
+      sliding.add_joint(j, body, work[j], overlapped);
     };
     for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
     fold(0, [] {});
     return placer.sharpest();
   }
 
-  template <bool estimate_error>
+  template <bool estimate_error, bool slides>
   HWY_NOINLINE void solve_toward_tip(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
     ErrorGauge<Model> error(chain_, rule_, pack_, bdf);
     Vector velocity = no_vector();
@@ -314,13 +340,27 @@ class Sweep {
     const bool keep_velocity = chain_.has_mass || exchange_.is_used();
     const bool has_rotary_inertia = chain_.has_rotary_inertia;
     Work<Model>* work = space_.work;
+    const SlidingWork<Model>* sliding = space_.sliding();
+    Real sliding_rate = 0, per_speed = 0, may_slip = 0;
+    if constexpr (slides && estimate_error) {
+      per_speed = motors(bdf).per_speed();
+      may_slip = motors(bdf).may_beat();
+    }
     for (Index j = 0; j < segments; ++j, ++work) {
       const Spin parent_spin = spin;
       spin = work->response.spin(velocity, parent_spin);
+      if constexpr (slides)
+        spin = spin - sliding[j].from_sliding * (sliding_rate - dot(work->joint.sliding_axis(), parent_spin));
       const Spin rate = work->joint.rate(spin - parent_spin);
+      if constexpr (slides) sliding_rate = sliding_rate + Model::sliding_part(rate);
       velocity = add_cross(velocity, spin, work->tangent);
       squared_rate = add_dot(squared_rate, rate, rate);
-      if constexpr (estimate_error) error.add(j, *work, rate);
+      if constexpr (estimate_error && slides) {
+        const Real speed = sliding_rate * per_speed, last = sliding[j].last_speed;
+        error.add_sliding(j, *work, rate, max(speed * speed, last * last) * may_slip);
+      } else if constexpr (estimate_error) {
+        error.add(j, *work, rate);
+      }
       work->result.rate = rate;
       if (keep_velocity) work->result.velocity = velocity;
       if (has_rotary_inertia) work->result.momentum = spin + Model::axial_part(spin, work->tangent);

@@ -183,7 +183,7 @@ bool install_one_of(PC pc, const Dae::Shape& shape) {
 }  // namespace
 
 bool use_block_thomas(PC pc, const Dae::Shape& shape) {
-  return shape.reach == 1 && install_one_of<7, 8, 13, 14>(pc, shape);
+  return shape.reach == 1 && install_one_of<7, 8, 11, 12, 13, 14, 17, 18>(pc, shape);
 }
 
 }  // namespace metachron::baseline

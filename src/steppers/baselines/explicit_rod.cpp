@@ -299,6 +299,7 @@ std::vector<Objection> objections_to_explicit_rod(const Problem& problem) {
          "takes no rod.rotary_inertia on a full rod; set it to 0");
   object(rod.internal_viscosity > 0, "rod.internal_viscosity",
          "takes no rod.internal_viscosity on a full rod; set it to 0");
+  object(problem.beat.has_motors(), "beat.type", "has no motors; choose another beat.type");
   const auto lacks = [&](bool applies, const std::string& key, const char* what) {
     object(applies, key.c_str(), (std::string("has no ") + what + "; remove " + key).c_str());
   };

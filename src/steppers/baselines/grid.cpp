@@ -25,6 +25,7 @@ Grid::Grid(const Problem& problem, const Variation& variation)
       length_(rod_.length),
       force_unit_(rod_.bending_stiffness / length_ / length_),
       time_unit_(time_scale(problem, rod_)),
+      sliding_stiffness_(problem.beat.has_motors() ? problem.beat.motors.sliding_stiffness : 0),
       seed_(problem.beat.seed),
       clamp_{{rod_.clamp()[0], {0, rod_.clamp()[1], 0}}, {}, {}},
       outer_(problem, {length_, force_unit_, time_unit_}) {
@@ -115,7 +116,7 @@ void Grid::preferred(const Root& root, double time, std::vector<Vec3>& rotations
 
 std::vector<SegmentState> Grid::start(const Root& root) const {
   std::vector<SegmentState> rod(cells_.size(), clamp_);
-  if (rod_.start != RodStart::preferred) return rod;
+  if (!rod_.starts_from_preferred()) return rod;
   std::vector<Vec3> rotations;
   preferred(root, 0, rotations);
   set_frames(rotations, rod);
@@ -123,11 +124,15 @@ std::vector<SegmentState> Grid::start(const Root& root) const {
 }
 
 void Grid::add_flaw(Index number, std::span<SegmentState> rod) const {
+  bend(starting_bend(rod_, seed_, number), rod);
+}
+
+void Grid::bend(std::span<const Triple> by, std::span<SegmentState> rod) const {
   std::vector<Vec3> rotations;
   Quaternion before = clamp_.frame;
-  for (const Triple& flaw : starting_bend(rod_, seed_, number)) {
+  for (const Triple& turn : by) {
     const Quaternion& frame = rod[rotations.size()].frame;
-    rotations.push_back(4 * quarter_rotation(before, frame) + Vec3::of(flaw));
+    rotations.push_back(4 * quarter_rotation(before, frame) + Vec3::of(turn));
     before = frame;
   }
   set_frames(rotations, rod);
@@ -160,7 +165,7 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
 
   SegmentState before = clamp_;
   Vec3 position;
-  double elastic = 0, kinetic = 0, power = 0;
+  double elastic = 0, kinetic = 0, power = 0, sliding = 0;
   for (int j = 0; j < segments(); ++j) {
     const Cell& cell = cells_[j];
     const Loads& load = all_loads[has_uniform_loads() ? 0 : j];
@@ -177,6 +182,8 @@ void Grid::sample(const Root& root, double time, std::span<const SegmentState> r
     kinetic += cell.mass * (dot(mean, mean) + dot(rise, rise) / 12) +
                cell.rotary_inertia * (dot(spin, spin) + axial * axial);
     elastic += dot(cell.elastic_moment(c - rotations[j]), c - rotations[j]);
+    sliding += c.y - rotations[j].y;
+    elastic += h * sliding_stiffness_ * sliding * sliding;
 
     position = position + h * t;
     sample.position[j + 1] = (base + length_ * turned(position, heading)).triple();

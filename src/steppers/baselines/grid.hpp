@@ -71,6 +71,8 @@ class Grid {
   bool has_flaw() const { return has_starting_bend(rod_); }
   /// Bends the rod with this number by `rod.flaw`, and into a given shape.
   void add_flaw(Index number, std::span<SegmentState> rod) const;
+  /// Adds to each joint's rotation.
+  void bend(std::span<const Triple> by, std::span<SegmentState> rod) const;
 
   /// Whether everything is finite, and no joint has turned by more than 169°.
   static bool is_sound(std::span<const SegmentState> rod);
@@ -92,6 +94,7 @@ class Grid {
   double length_;
   double force_unit_;
   double time_unit_;
+  double sliding_stiffness_;
   Index seed_;
   SegmentState clamp_;
   OuterLoads outer_;

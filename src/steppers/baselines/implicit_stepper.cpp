@@ -162,6 +162,10 @@ void ImplicitStepper::step_toward(double target) {
       "it folds back on itself, or its state is not finite. Check the loads and their units, shorten "
       "time.step, or raise rod.segments.");
 
+  const LocalArray<const double> before(history_[1]);
+  for (Index local = 0; local < carpet_.local_rods(); ++local)
+    note_step(local, taken, {&before[local * size_], size_}, {&x[local * size_], size_});
+
   std::shift_left(clock_.begin(), clock_.begin() + depth + 1, 1);
   clock_[time] = target - step.end < 1e-3 * taken ? target : step.end;
   // BDF2 is stable while a step is less than 1 + √2 times the last.

@@ -26,6 +26,10 @@ class ImplicitStepper : public Stepper {
   const Integrator& integrator() const { return integrator_; }
 
  private:
+  /// Is shown each rod's unknowns at the two ends of a step.
+  virtual void note_step(Index /*local*/, double /*step*/, std::span<const double> /*before*/,
+                         std::span<const double> /*after*/) {}
+
   /// BDF2 and its error estimate reach back this many states before the present one.
   static constexpr int depth = 2;
 

@@ -2,15 +2,11 @@
 
 #include "rod/step_rule.hpp"
 #include "steppers/baselines/instructions.hpp"
+#include "steppers/baselines/rod_dae_parts.hpp"
 #include "steppers/chain_of.hpp"
 
 namespace metachron::baseline {
 namespace {
-
-/// Half the derivative of ((1 − b²) I + 2 b̂ + 2 b bᵀ) x by b.
-Mat3 axes_slope(const Vec3& b, const Vec3& x) {
-  return diagonal(dot(b, x)) + outer(b, x) - outer(x, b) - hat(x);
-}
 
 /// The derivative of (y · t) t by t.
 Mat3 axial_slope(const Vec3& y, const Vec3& t) {
@@ -18,88 +14,6 @@ Mat3 axial_slope(const Vec3& y, const Vec3& t) {
 }
 
 }  // namespace
-
-struct RodDae::Joint {
-  /// The moment's derivatives by small turns of the two frames, and by the child's spin.
-  struct Slopes {
-    Mat3 parent, child, spin;
-  };
-
-  Joint(const Cell& cell, const SegmentState& before, const SegmentState& after, const Vec3& preferred)
-      : quarter(quarter_rotation(before.frame, after.frame)),
-        parent(before.frame.matrix()),
-        axes(parent * (diagonal(1 - dot(quarter, quarter)) + hat(2 * quarter) + outer(2 * quarter, quarter))),
-        relative_spin(after.spin - before.spin),
-        own_moment(cell.elastic_moment(4 * quarter - preferred) + cell.viscosity * (relative_spin * axes)),
-        moment(axes * own_moment) {}
-
-  // A relative turn Δ of the frames changes c by Gᵀ Δ, and a turn of both carries the moment along.
-  Slopes slopes(const Cell& cell) const {
-    const Mat3 inverse = transposed(axes);
-    Mat3 by_rotation =
-        0.5 * (parent * axes_slope(quarter, own_moment)) +
-        Mat3{cell.elastic_moment(axes.x), cell.elastic_moment(axes.y), cell.elastic_moment(axes.z)};
-    Mat3 by_spin, carried = hat(-1 * moment);
-    if (cell.viscosity > 0) {
-      const Vec3 u = relative_spin * parent;
-      by_rotation = by_rotation + (cell.viscosity / 2) * (axes * (axes_slope(quarter, u) + hat(2 * u)));
-      by_spin = cell.viscosity * (axes * inverse);
-      carried = carried + by_spin * hat(relative_spin);
-    }
-    const Mat3 by_turn = by_rotation * inverse;
-    return {carried - by_turn, by_turn, by_spin};
-  }
-
-  Vec3 quarter;
-  Mat3 parent;
-  Mat3 axes;  ///< G
-  Vec3 relative_spin;
-  Vec3 own_moment;
-  Vec3 moment;
-};
-
-/// One segment's rows of the Jacobian. `side` is −1, 0 or 1 for the segment whose unknown it is.
-class RodDae::BlockRow {
- public:
-  BlockRow(const RodDae& dae, double* rows) : slot_(dae.slot_), size_(dae.block_size_), rows_(rows) {}
-
-  void add(int row, int side, int column, double value) const {
-    if ((slot_[row] | slot_[column]) >= 0)
-      rows_[(3 * slot_[row] + side + 1) * size_ + slot_[column]] += value;
-  }
-  void add(int row, int side, int column, const Vec3& values) const {
-    add(row, side, column, values.x);
-    add(row, side, column + 1, values.y);
-    add(row, side, column + 2, values.z);
-  }
-  void add(int row, int side, int column, const Mat3& values) const {
-    add(row, side, column, values.x);
-    add(row + 1, side, column, values.y);
-    add(row + 2, side, column, values.z);
-  }
-  void add_column(int row, int side, int column, const Vec3& values) const {
-    add(row, side, column, values.x);
-    add(row + 1, side, column, values.y);
-    add(row + 2, side, column, values.z);
-  }
-
-  /// From a derivative by a small turn of a frame, which is 2 δq q* / |q|².
-  void add_turn(int row, int side, const Quaternion& q, const Vec3& slope) const {
-    const Vec3 scaled = (2 / q.square()) * slope;
-    add(row, side, frame, -dot(scaled, q.u));
-    add(row, side, frame + 1, q.w * scaled + cross(scaled, q.u));
-  }
-  void add_turn(int row, int side, const Quaternion& q, const Mat3& slope) const {
-    add_turn(row, side, q, slope.x);
-    add_turn(row + 1, side, q, slope.y);
-    add_turn(row + 2, side, q, slope.z);
-  }
-
- private:
-  std::array<int, fields> slot_;
-  int size_;
-  double* rows_;
-};
 
 RodDae::RodDae(const Problem& problem)
     : problem_(problem),
@@ -113,10 +27,10 @@ RodDae::RodDae(const Problem& problem)
   // Only the beat's table and the rod matter from here on, and a table of roots may be large.
   problem_.carpet = {};
   constexpr std::array in_plane{true, false, true, false, false, true, false,
-                                true, false, true, true,  false, true, true};
+                                true, false, true, true,  false, true};
   for (int component = 0; component < fields; ++component) {
-    const bool present =
-        (problem.rod.model != RodModel::planar || in_plane[component]) && component != height;
+    const bool present = component < sliding ? problem.rod.model != RodModel::planar || in_plane[component]
+                                             : component != height && problem.beat.has_motors();
     slot_[component] = present ? block_size_++ : -1;
   }
   record_block_size_ = block_size_;
@@ -133,6 +47,14 @@ Dae::Pace RodDae::pace(double tolerance, double frequency) const {
   // That is the quickest rod, and this the one most likely to flutter.
   const Chain slowest = own_chain(problem_, chain_.loads, {most.length, least.radius, least.stiffness});
   rule.longest = std::min(rule.longest, StepRule::controlled(slowest, tolerance, frequency).longest);
+  // As in simd/motors-inl.hpp, lest a growing beat be damped away.
+  if (const Motors& motors = problem_.beat.motors;
+      has_motors() && motors.activity * most.amplitude > motors.least_onset()) {
+    constexpr double radians_per_step = 0.1;
+    rule.longest =
+        std::min(rule.longest, radians_per_step * motors.motor_time /
+                                   (motors.highest_driven_rate() * (1 + problem_.beat.frequency_spread)));
+  }
   const double error = (chain.has_mass || chain.has_rotary_inertia ? 0.3 : 1.5) * std::pow(tolerance, 1.5);
   // No error can be told from the rounding of the frames, and from what Newton's method leaves.
   constexpr double least_error = 1e-12;
@@ -160,6 +82,10 @@ std::string RodDae::formula_fault(double time) const {
 }
 
 double RodDae::weight(int unknown) const {
+  // A team's error matters only through the motion, but Newton's method must see it converge.
+  constexpr double of_team = 1e-3;
+  if (const int slot = unknown % block_size_; slot == slot_[teams] || slot == slot_[teams + 1])
+    return of_team;
   const int first_spin = slot_[spin] >= 0 ? slot_[spin] : slot_[spin + 1];
   return unknown % block_size_ < first_spin ? 1 : 0;
 }
@@ -172,19 +98,35 @@ void RodDae::write3(double* block, int first, const Vec3& value) const {
 
 void RodDae::start(const Root& root, std::span<double> x) const {
   std::ranges::fill(x, 0);
-  write_frames(grid_of(root).start(root), x);
+  std::vector<SegmentState> states = grid_of(root).start(root);
+  if (has_motors()) {
+    const MotorState state = starting_state(problem_.beat.motors, problem_.beat.cycle, segments_, root.phase);
+    std::vector<Triple> strains;
+    for (int j = 0; j < segments_; ++j) {
+      strains.push_back({0, state.segments[j].strain, 0});
+      write(&x[j * block_size_], teams, MotorRows::unknown_of(problem_.beat.motors, state.segments[j].plus));
+      write(&x[j * block_size_], teams + 1,
+            MotorRows::unknown_of(problem_.beat.motors, state.segments[j].minus));
+    }
+    grid_of(root).bend(strains, states);
+  }
+  write_frames(grid_of(root), states, x);
 }
 
 void RodDae::add_flaw(const Root& root, Index number, std::span<double> x) const {
   if (!grid_.has_flaw()) return;
   unpack(x);
   grid_of(root).add_flaw(number, states_);
-  write_frames(states_, x);
+  write_frames(grid_of(root), states_, x);
 }
 
-void RodDae::write_frames(std::span<const SegmentState> states, std::span<double> x) const {
+void RodDae::write_frames(const Grid& grid, std::span<const SegmentState> states, std::span<double> x) const {
   double* block = x.data();
+  double slid = 0;
+  Quaternion before = grid.clamp().frame;
   for (const SegmentState& state : states) {
+    slid += 4 * quarter_rotation(std::exchange(before, state.frame), state.frame).y;
+    write(block, sliding, slid);
     write(block, frame, state.frame.w);
     write3(block, frame + 1, state.frame.u);
     block += block_size_;
@@ -214,8 +156,9 @@ std::span<const Triple> RodDae::ambient_of(Index local) const {
   return std::span(ambient_).subspan(local * segments_, segments_);
 }
 
-RodDae::Joint RodDae::joint(const Grid& grid, int j) const {
-  return {grid.cell(j), j > 0 ? states_[j - 1] : grid.clamp(), states_[j], preferred_[j]};
+RodDae::Joint RodDae::joint(const Grid& grid, std::span<const double> x, int j) const {
+  return {grid.cell(j), j > 0 ? states_[j - 1] : grid.clamp(), states_[j], preferred_[j],
+          read(&x[j * block_size_], active)};
 }
 
 void RodDae::evaluate(const RodAt& rod, const Grid& grid, std::span<const double> x,
@@ -263,7 +206,7 @@ void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::spa
   evaluate(rod, grid, x, rate);
   const int segments = grid.segments();
   const double h = grid.spacing(), unit = grid.time_unit();
-  Vec3 near_moment = joint(grid, 0).moment, near_velocity;
+  Vec3 near_moment = joint(grid, x, 0).moment, near_velocity;
   double near_height = 0;
   for (int j = 0; j < segments; ++j) {
     const Cell& cell = grid.cell(j);
@@ -278,7 +221,7 @@ void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::spa
     write(out, frame, unit * read(block_rate, frame) - turning.w);
     write3(out, frame + 1, unit * read3(block_rate, frame + 1) - turning.u);
 
-    const Vec3 far_moment = j + 1 < segments ? joint(grid, j + 1).moment : load.tip_moment;
+    const Vec3 far_moment = j + 1 < segments ? joint(grid, x, j + 1).moment : load.tip_moment;
     const Vec3 swing = cross(omega, t);
     const Vec3 axial = cell.rotary_inertia * terms.spin_rate + cell.drag.spin * (omega - load.flow_spin);
     write3(out, spin,
@@ -293,20 +236,22 @@ void RodDae::fill_residual(const RodAt& rod, std::span<const double> x, std::spa
     near_velocity = far_velocity;
     near_height = far_height;
   }
+  if (has_motors()) add_motor_residual(rod.root, grid, x, rate, f);
 }
 
 void RodDae::fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                            double shift, std::span<double> band) const {
   const Grid& grid = grid_of(rod.root);
   evaluate(rod, grid, x, rate);
+  if (has_motors()) add_motor_jacobian(rod.root, grid, x, rate, shift, band);
   shift *= grid.time_unit();
   const int segments = grid.segments();
   const double h = grid.spacing();
   const Vec3 up{0, 0, 1};
-  Joint::Slopes near = joint(grid, 0).slopes(grid.cell(0));
+  Joint::Slopes near = joint(grid, x, 0).slopes(grid.cell(0));
   for (int j = 0; j < segments; ++j) {
     const bool at_tip = j + 1 == segments;
-    const Joint::Slopes far = at_tip ? Joint::Slopes{} : joint(grid, j + 1).slopes(grid.cell(j + 1));
+    const Joint::Slopes far = at_tip ? Joint::Slopes{} : joint(grid, x, j + 1).slopes(grid.cell(j + 1));
     const BlockRow row(*this, &band[j * block_size_ * 3 * block_size_]);
     const Cell& cell = grid.cell(j);
     const Loads& load = load_on(j);

@@ -12,11 +12,14 @@
 // c = 4b and the length l carries M = G (B (c − c°) + η dc/dt) / l, where dc/dt = Gᵀ δω and
 // G = R ((1 − b²) I + 2 b̂ + 2 b bᵀ).
 // The index is 1 without mass and 2 with it. A shear flow adds the far end's height as an unknown.
+// Motors add the sum of the c₂ up to the segment, the moment that the sliding beyond its joint puts on that
+// joint's c₂, and the unknowns of motor_rows.hpp.
 #pragma once
 
 #include "rod/chain.hpp"
 #include "steppers/baselines/dae.hpp"
 #include "steppers/baselines/grid.hpp"
+#include "steppers/baselines/motor_rows.hpp"
 
 namespace metachron::baseline {
 
@@ -51,13 +54,27 @@ class RodDae : public Dae {
   /// Velocities are unknowns themselves, so this needs no dx/dt.
   void motion(const Root& root, std::span<const double> x, std::span<SegmentMotion> segments) const;
 
+  // With motors. The sites' strains are left at zero.
+  std::vector<MotorState::Site> motor_sites(const Root& root, std::span<const double> x) const;
+  double tip_sliding(std::span<const double> x) const { return read(&x[x.size() - block_size_], sliding); }
+
   /// A velocity of the fluid on top of the shear, for each segment of this rank's rods in turn, in the
   /// carpet's frame and the deck's units. Empty for none. The Jacobian holds it fixed.
   std::vector<Triple>& ambient() { return ambient_; }
 
  private:
   /// Where each field starts among a spatial segment's unknowns. Its equation takes the same rows.
-  enum Field { frame = 0, spin = 4, velocity = 7, force = 10, height = 13, fields = 14 };
+  enum Field {
+    frame = 0,
+    spin = 4,
+    velocity = 7,
+    force = 10,
+    sliding = 13,
+    active = 14,
+    teams = 15,
+    height = 17,
+    fields = 18
+  };
   struct Joint;
   class BlockRow;
 
@@ -72,7 +89,7 @@ class RodDae : public Dae {
   }
   void write3(double* block, int first, const Vec3& value) const;
 
-  void write_frames(std::span<const SegmentState> states, std::span<double> x) const;
+  void write_frames(const Grid& grid, std::span<const SegmentState> states, std::span<double> x) const;
   /// Fills `states_` and `tangents_`.
   void unpack(std::span<const double> x) const;
   std::span<const Triple> ambient_of(Index local) const;
@@ -81,7 +98,14 @@ class RodDae : public Dae {
   /// Fills `loads_` and `terms_` too.
   void evaluate(const RodAt& rod, const Grid& grid, std::span<const double> x,
                 std::span<const double> rate) const;
-  Joint joint(const Grid& grid, int j) const;
+  Joint joint(const Grid& grid, std::span<const double> x, int j) const;
+  bool has_motors() const { return slot_[sliding] >= 0; }
+  /// `rest` is the sum of the preferred c₂ up to the segment.
+  MotorRows motor_rows(const Root& root, const double* block, const double* block_rate, double rest) const;
+  void add_motor_residual(const Root& root, const Grid& grid, std::span<const double> x,
+                          std::span<const double> rate, std::span<double> f) const;
+  void add_motor_jacobian(const Root& root, const Grid& grid, std::span<const double> x,
+                          std::span<const double> rate, double shift, std::span<double> band) const;
   void fill_residual(const RodAt& rod, std::span<const double> x, std::span<const double> rate,
                      std::span<double> f) const;
   void fill_jacobian(const RodAt& rod, std::span<const double> x, std::span<const double> rate, double shift,

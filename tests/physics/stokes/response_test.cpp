@@ -5,7 +5,9 @@
 
 #include <random>
 
+#include "rod/flaw.hpp"
 #include "rod/pack_rod.hpp"
+#include "rod/response_kernels.hpp"
 #include "steppers/semi_analytic.hpp"
 #include "support/trial.hpp"
 #include "support/triples.hpp"
@@ -23,9 +25,12 @@ class BentRod {
         pack_(PackLayout(chain_).rows()),
         workspace_(kernel_.workspace_size(chain_)),
         exchange_(ExchangeLayout::rows(chain_.segments())),
-        factors_(FactorLayout::rows(chain_.segments())) {
+        factors_(FactorLayout::rows(chain_.segments(), chain_.freedom())) {
     start_rod(chain_, {.direction = 40, .phase = 0.2, .frequency = 1}, {pack_.data(), 1});
     kernel_.relax(chain_, pack_.data(), workspace_.data());
+    if (!chain_.motors) return;
+    start_motors(chain_, {}, starting_state(*chain_.motors, {}, chain_.segments(), 0), {pack_.data(), 1});
+    bend_rod(chain_, flaw_rotations({.segments = chain_.segments(), .flaw = 0.25}, 1, 1), {pack_.data(), 1});
   }
 
   /// The forces that the segments take from an ambient flow, but for a part that does not depend on it.
@@ -57,14 +62,21 @@ class BentRod {
   AlignedBuffer pack_, workspace_, exchange_, factors_;
 };
 
+/// In space and in the plane, with each Freedom.
+Problem problem_for(int trial, int segments) {
+  Problem problem = trial % 2 == 0 ? everything(segments) : planar_beat(RodModel::planar, segments).problem;
+  if (trial % 3 == 1) problem.beat.motor_friction = 0.05;
+  if (trial % 3 == 2) problem.beat.type = BeatType::motor;
+  return problem;
+}
+
 TEST(PhysicsResponse, TheKeptFactorsAnswerAFlowAsTheSweepDoes) {
   using namespace triples;
   std::mt19937 random(3);
   std::uniform_real_distribution<double> any(-1, 1);
-  for (int trial = 0; trial < 16; ++trial) {
-    const int segments = trial < 8 ? 7 : 200;
-    Problem problem = trial % 4 < 2 ? everything(segments) : planar_beat(RodModel::planar, segments).problem;
-    if (trial % 2 == 1) problem.beat.motor_friction = 0.05;
+  for (int trial = 0; trial < 24; ++trial) {
+    const int segments = trial < 12 ? 7 : 200;
+    const Problem problem = problem_for(trial, segments);
     std::vector<Drag> drag(segments);
     std::vector<Triple> flow(segments), answer(segments);
     for (int j = 0; j < segments; ++j) {
@@ -75,7 +87,7 @@ TEST(PhysicsResponse, TheKeptFactorsAnswerAFlowAsTheSweepDoes) {
     const std::vector<Triple> still = rod.forces(drag, std::vector<Triple>(segments));
     const std::vector<Triple> stirred = rod.forces(drag, flow);
 
-    RodResponse response(1, drag, problem.beat.motor_friction.has_value());
+    RodResponse response(1, drag, problem.beat.freedom());
     response.keep(0, rod.factors(), 1);
     AlignedVector<float> field(response.field_size());
     response.read(0, flow, 1, field.data());
@@ -83,6 +95,31 @@ TEST(PhysicsResponse, TheKeptFactorsAnswerAFlowAsTheSweepDoes) {
     response.write(0, field.data(), response.drag_unit(), answer);
     for (int j = 0; j < segments; ++j) answer[j] = answer[j] + still[j];
     EXPECT_LT(distance(answer, stirred), 1.5e-6 * response.drag_unit()) << "trial " << trial;
+  }
+}
+
+TEST(PhysicsResponse, EachNodesOwnComplianceIsItsAnswerToAForceOnIt) {
+  constexpr int segments = 9;
+  constexpr std::array<std::array<int, 2>, 6> entries{{{0, 0}, {0, 1}, {0, 2}, {1, 1}, {1, 2}, {2, 2}}};
+  for (int trial = 0; trial < 6; ++trial) {
+    const Problem problem = problem_for(trial, segments);
+    BentRod rod(problem);
+    rod.forces(std::vector(segments, Drag{2, 4}), std::vector<Triple>(segments));
+    RodFactors factors(1, segments, problem.beat.freedom());
+    factors.keep(0, rod.factors(), 1);
+    const Index width = factors.width();
+    AlignedVector<float> own(Index{6} * segments * width), field(own.size()), scratch(own.size());
+    response_kernels().own_compliance(factors.factors(0), segments, factors.freedom(), own.data());
+    for (Index j = 0; j < segments; ++j) {
+      const double trace = own[6 * j * width] + own[(6 * j + 3) * width] + own[(6 * j + 5) * width];
+      for (Index k = 0; k < 6; ++k) {
+        std::ranges::fill(field, 0);
+        field[(3 * j + entries[k][0]) * width] = 1;
+        response_kernels().comply(factors.factors(0), segments, factors.freedom(), field.data(),
+                                  scratch.data());
+        EXPECT_NEAR(own[(6 * j + k) * width], field[(3 * j + entries[k][1]) * width], 3e-6 * trace) << trial;
+      }
+    }
   }
 }
 
