@@ -37,7 +37,7 @@ def _enlist(path: Path) -> None:
             stream.write(b"\n" * unended + path.name.encode() + b"\n")
 
 
-def publish(path: Path, write: Callable[[BinaryIO], None]) -> None:
+def publish(path: Path, write: Callable[[BinaryIO], object]) -> None:
     """The file appears under its name only when it is whole."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:

@@ -20,7 +20,8 @@ class Run(metachron.Run):
             beat = deck.get("beat", {})
             self.is_reduced = deck["rod"].get("model") == "reduced"
             beats = self.is_reduced or beat.get("type", "none") != "none"
-            frequency = abs(float(beat["frequency"])) if beats else 0.0
+            has_motors = beat.get("type") == "motor"
+            frequency = abs(float(beat["frequency"])) if beats and not has_motors else 0.0
             self.radius = float(deck["rod"].get("radius", 0))
             self.length = float(deck["rod"].get("length", 0))
             if not math.isfinite(frequency + self.radius + self.length):
@@ -29,9 +30,12 @@ class Run(metachron.Run):
             reason = f"{error} is missing" if type(error) is KeyError else str(error)
             raise damaged_file(directory / "deck.toml", reason) from error
         self.has_unequal_rods = bool(deck["rod"].get("length_spread") or deck.get("carpet", {}).get("file"))
+        if has_motors:
+            frequency = float(_finite(self.frames[-1], self.frames[-1].read("frequency")).max())
         self.period = 1 / frequency if frequency else None
-        self.has_free_phases = "motor_friction" in beat or bool(
-            beat.get("random_phase") or beat.get("frequency_spread"))
+        self.has_free_phases = self.period is not None and (
+            has_motors or "motor_friction" in beat
+            or bool(beat.get("random_phase") or beat.get("frequency_spread")))
 
     @property
     def status(self) -> str | None:

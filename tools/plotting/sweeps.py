@@ -1,0 +1,99 @@
+"""What the tools share that run one deck many times."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+import metachron
+
+from .common import BadInput, WriteFailed
+from .files import publish, refuse_foreign
+
+Result = TypeVar("Result")
+
+
+def find_program() -> str:
+    """In a checkout, beside an installed tool, or on PATH."""
+    tools = Path(__file__).resolve().parents[1]
+    places = [os.environ.get("METACHRON_PROGRAM", ""), tools / "../build/metachron",
+              tools / "../../../bin/metachron", "metachron"]
+    for place in places:
+        if found := shutil.which(str(place)):
+            return found
+    raise BadInput("the program metachron was not found. Run tools/build, or put it on PATH.")
+
+
+def make_parser(name: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=name, description=description)
+    parser.add_argument("deck", metavar="DECK", type=Path)
+    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="change a key")
+    parser.add_argument("--output", metavar="DIR", type=Path, default=Path("output") / name,
+                        help="where to write (default: %(default)s)")
+    return parser
+
+
+class Sweep:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._program = find_program()
+        self._words = [f"--set={key}" for key in arguments.set]
+        # A bare name may be that of a shipped deck.
+        self._deck_file = os.path.abspath(name) if (name := str(arguments.deck)).startswith("-") else name
+        self.output: Path = arguments.output
+        self.deck: dict[str, Any] = tomllib.loads(self._call("check", [], ""))
+
+    def _call(self, command: str, words: list[str], context: str) -> str:
+        done = subprocess.run([self._program, command, self._deck_file, *self._words, *words],
+                              capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
+        if done.returncode == 0:
+            return done.stdout
+        error = metachron.Error(context + done.stderr.rpartition("metachron: error: ")[2].strip())
+        error.exit_code = done.returncode if done.returncode > 0 else 1
+        raise error
+
+    def run_all(self, cases: Sequence[Mapping[str, object]],
+                read: Callable[[metachron.Run], Result]) -> list[Result]:
+        """One rank for each case, on all cores. Each case holds the keys that it changes."""
+        def run(case: Mapping[str, object]) -> Result:
+            keys = [f"{key}={value}" for key, value in case.items()]
+            with tempfile.TemporaryDirectory() as folder:
+                self._call("run", ["--output", folder, *(f"--set={key}" for key in keys)],
+                           f"with {', '.join(keys)}: ")
+                return read(metachron.load(folder))
+
+        pool = ThreadPoolExecutor(os.cpu_count())
+        try:
+            return list(pool.map(run, cases))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def reserve(self, *names: str) -> None:
+        try:
+            self.output.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WriteFailed(f"cannot make {self.output}: {error.strerror}. "
+                              "Choose another --output.") from error
+        for name in names:
+            refuse_foreign(self.output / name)
+
+    def write(self, name: str, write: Callable[[BinaryIO], object]) -> None:
+        publish(self.output / name, write)
+        print(self.output / name, flush=True)
+
+
+def exit_code_of(name: str, work: Callable[[], None]) -> int:
+    try:
+        work()
+    except metachron.Error as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        return 130
+    return 0
