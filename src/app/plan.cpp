@@ -5,6 +5,7 @@
 #include "deck/shared_deck.hpp"
 #include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
+#include "physics/ceiling_guard.hpp"
 #include "rod/cross_section.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/make_stepper.hpp"
@@ -36,6 +37,13 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
                                            ": the implicit baseline has no contact. "
                                            "Set contact.rods and contact.wall to false to compare.");
     }
+    if (paired && CeilingGuard::is_needed(deck)) {
+      throw Error(
+          ExitCode::bad_input,
+          fmt::format("{0}: the implicit baseline takes no rods that could reach {1}. Raise that above their "
+                      "length and radius to compare.",
+                      deck.file.string(), ceiling_key(deck.fluid.layers)));
+    }
     if (paired && deck.beat.motor_friction) {
       throw Error(ExitCode::bad_input, deck.file.string() +
                                            ": the implicit baseline has no phase that feels the load. "
@@ -54,10 +62,12 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     const auto rods = static_cast<double>(deck.carpet.rods());
     Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
     // Other carpets are small, or leave their averages to a few stand-ins.
-    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any() ||
-         deck.beat.has_motors()) &&
-        BeatMeter::applies_to(deck))
-      footprint = {footprint.memory + sizeof(BeatTrack), footprint.record + sizeof(BeatTrack)};
+    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any() || deck.beat.has_motors() ||
+         deck.fluid.layers.has_top()) &&
+        BeatMeter::applies_to(deck)) {
+      const auto tracks = static_cast<double>(BeatMeter::tracks_per_rod(deck) * sizeof(BeatTrack));
+      footprint = {footprint.memory + tracks, footprint.record + tracks};
+    }
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
     plan.checkpoint_bytes = rods * footprint.record;

@@ -8,6 +8,7 @@
 #include "app/in_situ.hpp"
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
+#include "carpet/extent.hpp"
 #include "measure/rod_totals.hpp"
 #include "measure/term_meter.hpp"
 #include "measure/wave_meter.hpp"
@@ -283,6 +284,8 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
   if (contacts_->has_wall())
     summary.figures["most_rods_on_wall"] = recorder_->series().largest("rods_on_wall");
   summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
+  if (plan_.deck.fluid.layers.has_top())
+    summary.figures["area"] = CarpetExtent(plan_.deck.carpet, plan_.deck.rod.length).area();
   if (beats_) {
     summary.figures.merge(beats_->figures());
     summary.timings.emplace_back(averaging_, ranks_);

@@ -62,6 +62,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.contact = read_contact(reader, result);
   read_reduced(reader, result);
   check_flow(reader, result);
+  check_layers(reader, result);
   check_baseline(reader, result);
   foresee_beat(reader, result);
   result.output = read_output(reader, result);
@@ -79,7 +80,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
 
 bool is_load_key(std::string_view key) {
   return key.starts_with("load.") || key.starts_with("magnet.") || key.starts_with("constants.") ||
-         key == "fluid.shear_rate" || key == "fluid.flow";
+         key == "fluid.shear_rate" || key == "fluid.flow" || key == "fluid.pressure_gradient";
 }
 
 Problem with_earlier_loads(Problem problem, const std::map<std::string, std::string>& values) {

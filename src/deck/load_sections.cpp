@@ -29,9 +29,10 @@ void read_background_flow(Reader& reader, Problem& problem) {
   } else {
     set_load(problem.load, "shear_rate", shear);
   }
-  const Formulas flow = keys.only_if(problem.fluid.model != FluidModel::none, "fluid.model",
-                                     "needs a fluid, but fluid.model is \"none\"; remove one of them")
-                            .formulas("flow", 3, {Variable::t, Variable::x, Variable::y, Variable::z});
+  Section wet = keys.only_if(problem.fluid.model != FluidModel::none, "fluid.model",
+                             "needs a fluid, but fluid.model is \"none\"; remove one of them");
+  Formulas flow = wet.formulas("flow", 3, {Variable::t, Variable::x, Variable::y, Variable::z});
+  add_pressure_flow(wet, problem.fluid, flow);
   if (std::ranges::all_of(flow, [](const Formula& part) { return part.equals(0); })) return;
   set_load(problem.load, "flow", flow);
   for (const auto& [name, axis] :

@@ -96,7 +96,9 @@ void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod)
   fluid.grid = keys.optional_counts("grid", max_flow_points);
   fluid.tracers = keys.points("tracers");
   fluid.random_tracers = keys.integer("random_tracers", 0, 0, max_flow_points);
-  fluid.height = keys.real("height", 2 * rod.length, positive);
+  constexpr double deepest_shown = 10;  // rod lengths
+  const double depth = fluid.layers.depth;
+  fluid.height = keys.real("height", depth <= deepest_shown * rod.length ? depth : 2 * rod.length, positive);
 }
 
 }  // namespace
@@ -144,6 +146,7 @@ void read_fluid(Reader& reader, Deck& deck) {
   fluid.drag = keys.only_if(fluid.model == FluidModel::local, "fluid.model",
                             "applies only to fluid.model = \"local\"; choose that model, or remove the key")
                    .optional_triple("drag", non_negative);
+  read_layers(reader, wet, deck);
   read_background_flow(reader, deck);
   read_flow_keys(wet, fluid, deck.rod);
 

@@ -119,7 +119,12 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   const Pair across{-along[1], along[0]};
   const std::string basis = "beat.direction";
   confine(reader, "fluid.shear_rate", deck.fluid.shear_rate, project(deck.fluid.shear_rate, along, 0), basis);
+  const Triple gradient{deck.fluid.pressure_gradient[0], deck.fluid.pressure_gradient[1], 0};
+  const auto in_plane = [&](const Triple& v) { return project(v, along, 0); };
+  confine(reader, deck, "fluid.pressure_gradient", {gradient[0], gradient[1], 0}, in_plane, basis);
   for (const LoadKey& key : load_keys()) {
+    // The flow also holds that of the pressure gradient.
+    if (key.full_name() == "fluid.flow" && reader.document().find("fluid.flow") == nullptr) continue;
     if (key.kind == LoadKey::number || key.kind == LoadKey::slope || !deck.load.acts(key.name)) continue;
     const auto allowed = [&](const Triple& v) {
       return key.kind == LoadKey::own_vector ? Triple{v[0], 0, v[2]}

@@ -185,6 +185,19 @@ bool Section::names_a_path(const char* key, std::initializer_list<std::string_vi
           fs::exists(reader_->document().file.parent_path() / text, ignored));
 }
 
+bool Section::takes_word(const char* key, const std::string& word) {
+  const Entry* entry = reader_->document().find(name_of(key));
+  const std::string text = entry != nullptr ? string_in(*entry).value_or("") : "";
+  const bool is_constant = reader_->constants().contains(text);
+  if (text != word && (is_constant || !nearest(text, std::vector{word}))) return false;
+  if (take(key) != nullptr && text != word) {
+    reader_->reject(name_of(key), fmt::format("must be numbers or {0}, not {1}; did you mean {0}?",
+                                              to_toml(word), to_toml(excerpt(text))));
+  }
+  record(key, to_toml(word), "");
+  return true;
+}
+
 bool Section::boolean(const char* key, bool fallback) {
   bool flag = fallback;
   if (const Entry* entry = take(key)) {

@@ -60,6 +60,9 @@ class Section {
   Formulas formulas(const char* key, int count, Variables allowed, bool lone_is_first = false);
   /// Whether the user gave none of a choice's words, but a text that has a dot or a slash or names a file.
   bool names_a_path(const char* key, std::initializer_list<std::string_view> words) const;
+  /// For a key that takes a word in place of its numbers. If the user gave that word, or nearly, it reads the
+  /// key.
+  bool takes_word(const char* key, const std::string& word);
   bool boolean(const char* key, bool fallback);
   /// Absolute, or empty for none. The deck's paths are relative to the deck, `fallback` to the working
   /// directory.

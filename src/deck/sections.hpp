@@ -10,6 +10,10 @@ namespace metachron::deck {
 /// [rod] also has the carpet's spread of lengths, and the file of a given start.
 void read_rod(Reader& reader, Deck& deck);
 void read_fluid(Reader& reader, Deck& deck);
+void read_layers(Reader& reader, Section keys, Deck& deck);
+/// Reads the pressure gradient, and adds the flow that it drives.
+void add_pressure_flow(Section keys, FluidSettings& fluid, Formulas& flow);
+void check_layers(Reader& reader, const Deck& deck);
 void read_background_flow(Reader& reader, Problem& problem);
 void read_loads(Reader& reader, LoadSettings& load);
 

@@ -22,7 +22,7 @@ constexpr double beats_sampled_with_motors = 4;
 /// Stand-ins go this far at a time, so that they never keep a checkpoint waiting.
 constexpr double beats_per_pause = 64;
 
-constexpr const char *beats_part = "beats", *touched_part = "beats_touched";
+constexpr const char *beats_part = "beats", *touched_part = "beats_touched", *moment_part = "beats_moment";
 constexpr Index track_size = sizeof(BeatTrack) / sizeof(double);
 static_assert(std::is_trivially_copyable_v<BeatTrack> && alignof(BeatTrack) == alignof(double));
 
@@ -63,9 +63,11 @@ BeatMeter::BeatMeter(const Problem& problem, const Carpet& carpet, Cadence frame
       segments_(problem.rod.segments),
       viscosity_(problem.fluid.viscosity),
       length_(problem.rod.length),
+      tracks_per_rod_(tracks_per_rod(problem)),
       stand_ins_(StandIns::make(problem, carpet)),
       times_(sample_times(problem, sampled(), stand_ins_ != nullptr)) {
-  carpet.ranks().together([&] { tracks_.resize(sampled().local_rods()); });
+  if (problem.fluid.layers.has_top()) under_top_.emplace(problem);
+  carpet.ranks().together([&] { tracks_.resize(tracks_per_rod_ * sampled().local_rods()); });
 }
 
 void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoints& checkpoints) {
@@ -73,7 +75,8 @@ void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoi
   const Index size = state_head + (stand_ins_ ? sampled().total_rods() * (record_size + track_size) : 0);
   const auto part = state.parts.find(beats_part);
   if (part == state.parts.end() || std::ssize(part->second) != size ||
-      (!stand_ins_ && !checkpoints.load(beats_part, track_size, as_doubles(std::span(tracks_))))) {
+      (!stand_ins_ &&
+       !checkpoints.load(beats_part, tracks_per_rod_ * track_size, as_doubles(std::span(tracks_))))) {
     // Stand-ins can begin at time zero and catch up. The carpet's own averages must begin here.
     const Stepper& source = stand_ins_ ? stand_ins_->stepper() : rods;
     const Progress progress = source.progress();
@@ -86,6 +89,7 @@ void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoi
   last_sample_ = saved[state_last_sample];
   onset_ = saved[state_onset];
   if (state.parts.contains(touched_part)) note_touch();
+  if (state.parts.contains(moment_part)) std::ranges::copy(state.parts.at(moment_part), mean_moment_.begin());
   if (saved[state_has_means] != 0)
     means_ = Triple{saved[state_means], saved[state_means + 1], saved[state_means + 2]};
   for (Index local = 0; stand_ins_ && local < sampled().local_rods(); ++local) {
@@ -99,11 +103,12 @@ void BeatMeter::start(const Stepper& rods, const RunState& state, const Checkpoi
 void BeatMeter::save(RunState& state, RodTables& tables) const {
   if (stand_ins_failed_) return;
   if (has_touched_) state.parts[touched_part] = {1};
+  if (under_top_) state.parts[moment_part] = {mean_moment_[0], mean_moment_[1]};
   const Triple means = means_.value_or(Triple{});
   std::vector<double>& saved = state.parts[beats_part];
   saved = {last_sample_, onset_, means_ ? 1.0 : 0.0, means[0], means[1], means[2]};
   if (!stand_ins_) {
-    tables[beats_part] = {track_size, as_doubles(std::span(tracks_))};
+    tables[beats_part] = {tracks_per_rod_ * track_size, as_doubles(std::span(tracks_))};
     return;
   }
   const Index record_size = stand_ins_->stepper().record_size();
@@ -193,8 +198,18 @@ void BeatMeter::sample(const RodSource& rods, double time) {
       const Pair flow_rate = flow_rate_of(rod, viscosity_);
       require_finite(rod, flow_rate, carpet.numbers()[local], time);
       if (!rod.has_phase()) continue;
-      tracks_[local].add(time, rod.phase, rod.frequency.value_or(carpet.root(local).frequency),
-                         {flow_rate[0], flow_rate[1], rod.power});
+      const auto add = [&](Index track, const Pair& flow) {
+        tracks_[tracks_per_rod_ * local + track].add(time, rod.phase,
+                                                     rod.frequency.value_or(carpet.root(local).frequency),
+                                                     {flow[0], flow[1], rod.power});
+      };
+      if (under_top_) {
+        const MeanFlows::Drive drive = under_top_->drive_of(rod);
+        add(0, drive.flux);
+        add(1, drive.moment);
+      } else {
+        add(0, flow_rate);
+      }
     }
   });
   last_sample_ = time;
@@ -202,23 +217,34 @@ void BeatMeter::sample(const RodSource& rods, double time) {
 }
 
 void BeatMeter::conclude(Series& series, double /*time*/) {
-  // The three means, and how many rods have none yet.
-  std::array<double, 4> sums{};
-  for (Index local = 0; local < std::ssize(tracks_); ++local) {
+  // The three means, how many rods have none yet, and the mean moment.
+  std::array<double, 6> sums{};
+  for (Index local = 0; local < std::ssize(tracks_) / tracks_per_rod_; ++local) {
     const StandIns::Weight weight = stand_ins_ ? stand_ins_->weight(local) : StandIns::Weight{1, 1};
-    const std::optional<Triple> mean = tracks_[local].mean();
+    const std::optional<Triple> mean = tracks_[tracks_per_rod_ * local].mean();
     for (int c = 0; c < 3 && mean; ++c) sums[c] += (c < 2 ? weight.flow : weight.power) * (*mean)[c];
     sums[3] += mean ? 0 : 1;
+    if (!under_top_) continue;
+    const Triple moment = tracks_[tracks_per_rod_ * local + 1].mean().value_or(Triple{});
+    for (int c = 0; c < 2; ++c) sums[4 + c] += moment[c];
   }
   carpet_.ranks().reduce(sums, MPI_SUM);
   means_ = sums[3] > 0 || stand_ins_failed_ ? std::nullopt : std::optional(Triple{sums[0], sums[1], sums[2]});
+  mean_moment_ = {sums[4], sums[5]};
   series.set("efficiency", efficiency());
 }
 
-/// μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and of the power P.
+MeanFlows::Drive BeatMeter::mean_drive() const {
+  const Triple means = means_.value_or(Triple{});
+  return {{means[0], means[1]}, mean_moment_};
+}
+
+/// Without a top, μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and of
+/// the power P.
 double BeatMeter::efficiency() const {
   const auto [flow_x, flow_y, power] = means_.value_or(Triple{});
   if (power <= 0) return 0;
+  if (under_top_) return under_top_->efficiency(mean_drive(), power);
   return viscosity_ * (flow_x * flow_x + flow_y * flow_y) /
          (power * static_cast<double>(carpet_.total_rods()) * std::pow(length_, 3));
 }
@@ -226,10 +252,15 @@ double BeatMeter::efficiency() const {
 std::map<std::string, double> BeatMeter::figures() const {
   if (!means_) return {};
   const auto [flow_x, flow_y, power] = *means_;
-  return {{"mean_flow_rate_x", flow_x},
-          {"mean_flow_rate_y", flow_y},
-          {"mean_power", power},
-          {"efficiency", efficiency()}};
+  std::map<std::string, double> all{{"mean_flow_rate_x", flow_x},
+                                    {"mean_flow_rate_y", flow_y},
+                                    {"mean_power", power},
+                                    {"efficiency", efficiency()}};
+  if (!under_top_) return all;
+  for (const auto& [name, value] : under_top_->values(mean_drive())) {
+    if (!name.starts_with("mean_")) all["mean_" + name] = value;
+  }
+  return all;
 }
 
 }  // namespace metachron

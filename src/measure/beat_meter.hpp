@@ -1,6 +1,7 @@
 #pragma once
 
 #include "measure/beat_track.hpp"
+#include "measure/mean_flows.hpp"
 #include "measure/sample_times.hpp"
 #include "measure/stand_ins.hpp"
 #include "output/checkpoint.hpp"
@@ -21,6 +22,9 @@ class BeatMeter : public Instrument {
 
   /// Whether the rods beat, and in a fluid.
   static bool applies_to(const Problem& problem);
+
+  /// Under a top, one holds a rod's flux and power, and one its moment.
+  static Index tracks_per_rod(const Problem& problem) { return problem.fluid.layers.has_top() ? 2 : 1; }
 
   BeatMeter(const Problem& problem, const Carpet& carpet, Cadence frames, Hooks hooks);
 
@@ -51,6 +55,7 @@ class BeatMeter : public Instrument {
   void advance_stand_ins(double time);
   void note_touch();
   void note_jump(double time);
+  MeanFlows::Drive mean_drive() const;
   double efficiency() const;
 
   const Carpet& carpet_;
@@ -58,6 +63,8 @@ class BeatMeter : public Instrument {
   Hooks hooks_;
   int segments_;
   double viscosity_, length_;
+  std::optional<MeanFlows> under_top_;
+  Index tracks_per_rod_;
   std::unique_ptr<StandIns> stand_ins_;
   bool stand_ins_failed_ = false;
   SampleTimes times_;
@@ -67,6 +74,7 @@ class BeatMeter : public Instrument {
   double last_sample_ = 0;
   double onset_ = 0;             ///< when the loads last jumped
   std::optional<Triple> means_;  ///< of the flow rates along x and y and the power, summed over the rods
+  Pair mean_moment_{};  ///< under a top, where the first two are the flux: the rest of the rods' drive
 };
 
 }  // namespace metachron

@@ -69,6 +69,12 @@ std::vector<Triple> first_tracers(const Problem& problem) {
   return tracers;
 }
 
+/// The interface itself belongs to the lower fluid.
+double kept_in_layer(double height, double before, const Layers& layers) {
+  if (before <= layers.ceiling) return std::clamp(height, 0.0, layers.ceiling);
+  return std::clamp(height, std::nextafter(layers.ceiling, layers.depth), layers.depth);
+}
+
 }  // namespace
 
 FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
@@ -76,6 +82,7 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
     : carpet_(carpet),
       directory_(directory),
       segments_(problem.rod.segments),
+      layers_(problem.fluid.layers),
       storage_(storage_for(output.precision)),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
       probes_(problem.fluid.probes),
@@ -118,7 +125,7 @@ std::vector<Triple> FlowMeter::tracers_at(double time) const {
   carpet_.ranks().together([&] { places.resize(tracers_.size()); });
   for (std::size_t i = 0; i < places.size(); ++i) {
     places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
-    places[i][2] = std::max(places[i][2], 0.0);
+    places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], layers_);
   }
   return places;
 }
@@ -130,7 +137,9 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   const std::vector<Triple> flow =
       at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time), time);
   for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
+    const double height = tracers_[i][2];
     tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
+    if (layers_.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], height, layers_);
     accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
   }
   velocities_ = flow;

@@ -39,6 +39,7 @@ class FlowMeter : public Observer, public Instrument {
   const Carpet& carpet_;
   OutputDirectory& directory_;
   int segments_;
+  Layers layers_;
   Storage storage_;
   Cadence cadence_;
   std::vector<Triple> probes_;

@@ -21,7 +21,7 @@ class FlowSampler {
   Mobility::Settings rods_;
   Background background_;
   bool wandering_;
-  double ceiling_ = 0;
+  double ceiling_ = 0, reach_ = 0;  ///< that the mobility is ready for
   std::optional<Mobility> mobility_;
 };
 

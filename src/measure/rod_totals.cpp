@@ -31,16 +31,22 @@ void require_finite(const RodSample& rod, const Pair& flow_rate, Index number, d
 RodTotals::RodTotals(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
       viscosity_(problem.fluid.viscosity),
-      area_(CarpetExtent(problem.carpet, problem.rod.length).area()) {}
+      area_(CarpetExtent(problem.carpet, problem.rod.length).area()) {
+  if (problem.fluid.layers.has_top()) under_top_.emplace(problem);
+}
 
 std::vector<std::string> RodTotals::columns() const {
-  return {"energy", "elastic_energy", "kinetic_energy", "power",       "flow_rate_x", "flow_rate_y",
-          "tip_x",  "tip_y",          "tip_z",          "mean_flow_x", "mean_flow_y"};
+  std::vector<std::string> names{"energy",      "elastic_energy", "kinetic_energy", "power",
+                                 "flow_rate_x", "flow_rate_y",    "tip_x",          "tip_y",
+                                 "tip_z",       "mean_flow_x",    "mean_flow_y"};
+  if (under_top_) std::ranges::move(under_top_->columns(), std::back_inserter(names));
+  return names;
 }
 
 std::vector<FrameArray> RodTotals::measure(const RodSource& /*rods*/, double time) {
   time_ = time;
   sums_ = {};
+  drive_ = {};
   return {};
 }
 
@@ -53,6 +59,7 @@ void RodTotals::note(Index local, const RodSample& rod) {
   sums_[power] += rod.power;
   sums_[flow_rate_x] += flow_rate[0];
   sums_[flow_rate_y] += flow_rate[1];
+  if (under_top_) drive_.add(under_top_->drive_of(rod));
   if (number == 0) std::ranges::copy(rod.position.back(), sums_.begin() + tip_x);
   require_finite(rod, flow_rate, number, time_);
 }
@@ -63,6 +70,10 @@ void RodTotals::conclude(Series& series, double /*time*/) {
   for (std::size_t c = 0; c < sums_.size(); ++c) series.set(names[c], sums_[c]);
   series.set("mean_flow_x", pi * sums_[flow_rate_x] / area_);
   series.set("mean_flow_y", pi * sums_[flow_rate_y] / area_);
+  if (!under_top_) return;
+  carpet_.ranks().reduce(drive_.flux, MPI_SUM);
+  carpet_.ranks().reduce(drive_.moment, MPI_SUM);
+  for (const auto& [name, value] : under_top_->values(drive_)) series.set(name, value);
 }
 
 }  // namespace metachron

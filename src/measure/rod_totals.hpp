@@ -1,12 +1,13 @@
 #pragma once
 
+#include "measure/mean_flows.hpp"
 #include "output/instrument.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
 
-/// The volume per time that a rod drives along x and y. A force F at the height z above a no-slip wall
-/// drives the flux z F / (π μ) through a plane across it.
+/// The volume per time that a rod drives along x and y if there is no top. A force F at the height z above a
+/// no-slip wall drives the flux z F / (π μ) through a plane across it.
 Pair flow_rate_of(const RodSample& rod, double viscosity);
 
 /// Throws Error (numerics) unless the rod is finite.
@@ -38,6 +39,8 @@ class RodTotals : public Instrument {
   const Carpet& carpet_;
   double viscosity_;
   double area_;
+  std::optional<MeanFlows> under_top_;
+  MeanFlows::Drive drive_;
   double time_ = 0;
   std::array<double, sums> sums_{};
 };

@@ -70,8 +70,9 @@ bool rods_are_alike(const Problem& problem) {
   const auto knows_place = [](const FormulaTable& formulas) {
     return formulas.uses(of_root) || formulas.uses(of_point);
   };
-  return !couples_rods(problem) && !chain.own.any && !chain.motors && problem.rod.start != RodStart::given &&
-         chain.loads.are_simple && !knows_place(chain.loads.formulas) && !knows_place(chain.curvature);
+  return !couples_rods(problem) && !chain.own.any && !chain.motors && !problem.fluid.layers.has_top() &&
+         problem.rod.start != RodStart::given && chain.loads.are_simple &&
+         !knows_place(chain.loads.formulas) && !knows_place(chain.curvature);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@ namespace metachron {
 /// The deck's [contact].
 struct ContactSettings {
   bool rods = false;     ///< whether rods are kept apart, and each from itself
-  bool wall = false;     ///< whether they are kept above the wall
+  bool wall = false;     ///< whether they are kept above the wall, and below any ceiling
   double overlap = 0.1;  ///< the most that is allowed, as a share of the distance at which they touch
 
   bool is_on() const { return rods || wall; }

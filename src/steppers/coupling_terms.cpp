@@ -1,5 +1,6 @@
 #include "steppers/coupling_terms.hpp"
 
+#include "physics/ceiling_guard.hpp"
 #include "physics/contact/contact_term.hpp"
 #include "physics/stokes/stokes_term.hpp"
 #include "physics/user_force_term.hpp"
@@ -7,12 +8,15 @@
 namespace metachron {
 
 bool couples_rods(const Problem& problem) {
-  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on();
+  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on() ||
+         CeilingGuard::is_needed(problem);
 }
 
-/// The flow comes first, since it places the rods with a drag of its own.
+/// The flow comes before the terms that place the rods, since it does so with a drag of its own. The guard
+/// has the last turn in each round.
 CouplingTerms make_coupling_terms(const Problem& problem, const Carpet& carpet) {
   CouplingTerms terms;
+  if (CeilingGuard::is_needed(problem)) terms.push_back(std::make_unique<CeilingGuard>(carpet, problem));
   if (problem.fluid.model == FluidModel::stokes)
     terms.push_back(std::make_unique<StokesTerm>(carpet, problem, flow_tolerance(problem)));
   if (!problem.forces.empty())

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/Geometry>
 #include <cmath>
 
 #include "physics/contact/contact_search.hpp"
@@ -16,7 +17,9 @@ namespace {
 /// Straight rods on which nothing acts but contact. With viscous joints and no drag, all joints close in on
 /// their preferred rotations alike, by 1 − exp(−t / `creep_time`).
 Problem creeping_rods(Problem problem, double creep_time) {
+  const Layers layers = problem.contact.wall ? problem.fluid.layers : Layers{};
   problem.fluid = {};
+  problem.fluid.layers = layers;
   problem.fluid.model = FluidModel::none;
   problem.load = {};
   problem.forces = {};
@@ -33,6 +36,27 @@ Problem creeping_rods(Problem problem, double creep_time) {
   problem.rod.start = RodStart::straight;
   problem.time.step = 1.5 * creep_time;
   return problem;
+}
+
+/// The angle from +z at which straight rods fit under the ceiling, in radians.
+double lean_to_fit(const Problem& problem) {
+  const RodSettings rod = problem.largest_rod();
+  const double room = problem.fluid.layers.ceiling - rod.radius * std::max(rod.taper, 1.0);
+  return problem.contact.wall && room < rod.length ? std::acos(0.999 * room / rod.length) : 0;
+}
+
+/// The first joint's rotation that makes a rod parallel to all others, at the angle `lean`. Planar rods lean
+/// in their own planes.
+Triple rotation_to_lean(const Problem& problem, const Root& root, double lean) {
+  using Eigen::AngleAxisd, Eigen::Vector3d;
+  constexpr double degree = pi / 180;
+  const double skew =
+      problem.rod.model == RodModel::planar ? 0 : (root.direction - problem.beat.direction) * degree;
+  const Eigen::Quaterniond turn =
+      AngleAxisd(-(problem.rod.tilt + root.variation.tilt) * degree, Vector3d::UnitY()) *
+      AngleAxisd(lean, Vector3d(std::sin(skew), std::cos(skew), 0));
+  const Vector3d rotation = 4 / (1 + turn.w()) * turn.vec();
+  return {rotation[0], rotation[1], rotation[2]};
 }
 
 void creep(LockstepStepper& stepper, double creep_time) {
@@ -91,12 +115,14 @@ void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
   // So short that the beat stands still.
   const double creep_time = 1e-9 / std::max(carpet.highest_frequency(), 1.0);
   LockstepStepper creeping(creeping_rods(problem, creep_time), carpet);
-  // Tilted rods may cross even if they are straight, so all start upright.
-  const bool is_tilted = problem.rod.tilt != 0 || problem.carpet.variations().any(&Variation::tilt);
+  // Tilted rods may cross even if they are straight, so all start parallel: upright, if there is room.
+  const double lean = lean_to_fit(problem);
+  const bool is_tilted =
+      lean > 0 || problem.rod.tilt != 0 || problem.carpet.variations().any(&Variation::tilt);
   if (is_tilted) {
     creeping.start_from([&](Index local) {
       std::vector<Triple> shape(problem.rod.segments);
-      shape[0][1] = -4 * std::tan((problem.rod.tilt + carpet.root(local).variation.tilt) * (pi / 720));
+      shape[0] = rotation_to_lean(problem, carpet.root(local), lean);
       return shape;
     });
   }

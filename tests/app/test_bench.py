@@ -8,7 +8,7 @@ from harness import metachron
 def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
-    tables = "machine", "coupled", "contact", "kernels", "features", "sizes", "stokes", "output"
+    tables = "machine", "coupled", "layers", "contact", "kernels", "features", "sizes", "stokes", "output"
     assert all(column in printed for table in tables for column in results[table][0])
     lawns = [row for row in results["contact"] if row["carpet"] == "lawn"]
     assert len(lawns) == 2 and all(row["contact_iterations"] > row["passes"] >= 1 for row in lawns)
@@ -18,6 +18,8 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     assert 12 < operations["planar", "plain"] < operations["spatial", "plain"] / 4
     two_levels = [row["coarse_iterations"] > row["iterations"] > 1 for row in results["coupled"]]
     assert two_levels == [True, True, False]
+    iterations = [row["iterations"] for row in results["layers"]]
+    assert len(iterations) == 6 and max(iterations) < 1.5 * min(iterations)
     assert all(0 < row["rest_share"] < 1 for row in results["coupled"])
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]

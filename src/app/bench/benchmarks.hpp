@@ -27,6 +27,7 @@ BenchTable bench_kernels(bool quick);
 BenchTable bench_features(bool quick);
 BenchTable bench_sizes(bool quick);
 BenchTable bench_coupled(bool quick);
+BenchTable bench_layers(bool quick);
 BenchTable bench_contact(bool quick);
 BenchTable bench_stokes(bool quick);
 /// Collective over MPI_COMM_WORLD. It removes the frames that it writes.

@@ -107,6 +107,31 @@ BenchTable bench_coupled(bool quick) {
   return table;
 }
 
+BenchTable bench_layers(bool quick) {
+  BenchTable table{"layers",
+                   "The lawn under a top or 10 µm of mucus, 1 µm above its tips",
+                   {"top", "viscosity_ratio", "us_per_segment_step", "over_no_top", "iterations"},
+                   {}};
+  const CoupledCase carpet_case = sized(lawn, quick);
+  double without = 0;
+  const auto add = [&](const char* name, const Layers& layers) {
+    Problem problem = airway(carpet_case, FluidModel::stokes);
+    problem.fluid.layers = layers;
+    const Carpet carpet(Ranks(MPI_COMM_SELF), problem.carpet, problem.beat);
+    const std::unique_ptr<Stepper> stepper = make_stepper(problem, carpet);
+    const double seconds = seconds_for(carpet_case.steps, problem, *stepper);
+    if (!layers.has_top()) without = seconds;
+    table.rows.push_back({name, layers.has_mucus() ? BenchTable::Cell(layers.viscosity_ratio) : "",
+                          1e6 * seconds / (stepper->progress().rod_steps * problem.rod.segments),
+                          seconds / without, stepper->figures().at("iterations_per_step")});
+  };
+  add("none", {});
+  add("wall", {Top::wall, 7, 7});
+  add("surface", {Top::surface, 7, 7});
+  for (const double ratio : {1.0, 1e2, 1e4}) add("surface", {Top::surface, 17, 7, ratio});
+  return table;
+}
+
 BenchTable bench_contact(bool quick) {
   BenchTable table{"contact",
                    "The dense carpets with contact",

@@ -26,6 +26,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
              physics.largest_rod().length,
              {},
              CarpetExtent(physics.carpet, physics.rod.length).period,
+             physics.fluid.layers.ceiling,
              carpet.local_rods()} {
   for (int j = 0; j <= paths_.segments; ++j)
     paths_.radii.push_back(section_at(physics.rod, physics.rod.length * j / paths_.segments).radius);
@@ -134,7 +135,9 @@ std::string ContactSearch::name_closest() const {
   const bool is_worst = closest_.distance == ranks.min(closest_.distance);
   const Index number = least_where(is_worst, closest_.number);
   const Partner partner = least_where(is_worst && closest_.number == number, closest_.partner);
-  if (partner == the_wall) return fmt::format("rod {} and the wall", number);
+  if (partner == the_wall)
+    return fmt::format("rod {} and the wall{}", number,
+                       std::isinf(paths_.ceiling) ? "" : " or the boundary above");
   if (number_of(partner) != number) return fmt::format("rods {} and {}", number, number_of(partner));
   return fmt::format("rod {} and {}", number,
                      partner == partner_of(number, 0, 0) ? "itself" : "its periodic image");

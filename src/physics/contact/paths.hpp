@@ -16,6 +16,7 @@ struct Paths {
   double length;              ///< of the longest rod
   std::vector<double> radii;  ///< at the nodes of the deck's rod
   std::optional<Pair> period;
+  double ceiling;  ///< infinite without a top
 
   Index own_rods = 0, ghosts = 0;
   std::vector<Index> numbers{};

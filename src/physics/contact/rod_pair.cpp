@@ -185,18 +185,24 @@ Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, con
   const Index first = rod * paths.nodes();
   const double segment = paths.sizes[rod].segment;
   Closeness closeness{rule.nearness.reach};
-  for (int j = 1; j <= paths.segments; ++j) {
-    const double touching = std::min(paths.radius(rod, j), j * segment / 2),
-                 before = paths.start[first + j][2];
-    const double least = rule.least_gap(touching, before, before), height = paths.end[first + j][2];
-    closeness.least_distance = std::min(closeness.least_distance, aim[first + j][2] / touching);
-    // Unlike a rod, the wall has one normal, so a contact from afar does no harm.
-    if (std::min({before, height, aim[first + j][2]}) - least > rule.nearness.reach * touching) continue;
+  // The side of a boundary at the height `level` to which `up` points.
+  const auto keep_clear = [&](int j, double level, double up, double touching) {
+    const auto distance = [&](std::span<const Triple> nodes) { return up * (nodes[first + j][2] - level); };
+    const double before = distance(paths.start), least = rule.least_gap(touching, before, before);
+    closeness.least_distance = std::min(closeness.least_distance, distance(aim) / touching);
+    // Unlike a rod, a boundary has one normal, so a contact from afar does no harm.
+    if (std::min({before, distance(paths.end), distance(aim)}) - least > rule.nearness.reach * touching)
+      return;
     contacts.push_back({the_wall,
                         {static_cast<std::int32_t>(first + j - 1), -1},
                         {1, 0},
-                        {0, 0, 2},
-                        static_cast<float>(2 * (height - touching - least))});
+                        {0, 0, static_cast<float>(2 * up)},
+                        static_cast<float>(2 * (distance(paths.end) - touching - least))});
+  };
+  const bool has_ceiling = std::isfinite(paths.ceiling);
+  for (int j = 1; j <= paths.segments; ++j) {
+    keep_clear(j, 0, 1, std::min(paths.radius(rod, j), j * segment / 2));
+    if (has_ceiling) keep_clear(j, paths.ceiling, -1, paths.radius(rod, j));
   }
   return closeness;
 }

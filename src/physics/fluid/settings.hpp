@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "support/types.hpp"
+#include "physics/fluid/layers.hpp"
 
 namespace metachron {
 
@@ -18,7 +18,9 @@ struct FluidSettings {
   std::optional<Triple> drag;
   /// 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0). One with formulas is among the loads.
   Pair shear_rate{};
-  double tolerance = 1e-3;  ///< of the flow, relative
+  Layers layers;
+  Pair pressure_gradient{};  ///< F/L³, the mean that is imposed. Its flow is part of the loads' "flow"
+  double tolerance = 1e-3;   ///< of the flow, relative
   SumMethod sum = SumMethod::automatic;
 
   // Where the flow is measured.

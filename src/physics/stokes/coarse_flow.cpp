@@ -11,14 +11,13 @@ namespace metachron {
 using namespace triples;
 
 CoarseFlow::CoarseFlow(const Ranks& ranks, const MeshShape& shape, double length, double viscosity,
-                       RodResponse& response)
+                       const Layers& layers, RodResponse& response)
     : ranks_(ranks),
       length_(length),
       response_(response),
       mesh_(ranks, shape,
-            [shape, scaled = viscosity * length / response.drag_unit()](const std::array<int, 2>& nodes) {
-              return wall_modes(shape, nodes, scaled);
-            }),
+            [shape, scaled = viscosity * length / response.drag_unit(), above = layers.in_units_of(length)](
+                const std::array<int, 2>& nodes) { return wall_modes(shape, nodes, scaled, above); }),
       corners_(response.packs() * response.segments() * response.width()),
       fractions_(3 * corners_.size()),
       field_(response.field_size()),

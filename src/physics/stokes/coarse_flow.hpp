@@ -1,5 +1,6 @@
 #pragma once
 
+#include "physics/fluid/layers.hpp"
 #include "physics/stokes/coarse_kernels.hpp"
 #include "physics/stokes/mesh.hpp"
 #include "rod/response.hpp"
@@ -9,14 +10,14 @@ namespace metachron {
 /// A cheap model of a dense carpet's step, which has its collective screening: (B + Sᵀ K S) f = r.
 ///
 /// B⁻¹ is each rod's own response. S spreads forces trilinearly onto a mesh about as fine as the rods stand,
-/// and K is the wall's Stokes flow there. On the mesh this is Brinkman's problem, with the drag S B⁻¹ Sᵀ.
+/// and K is the Stokes flow there. On the mesh this is Brinkman's problem, with the drag S B⁻¹ Sᵀ.
 /// It is solved by conjugate residuals with the preconditioner B⁻¹. Every residual has the form c r + Sᵀ e,
 /// so all vectors live on the mesh. All members are collective.
 class CoarseFlow {
  public:
   /// `shape` is in units of `length`. The response must outlive this.
   CoarseFlow(const Ranks& ranks, const MeshShape& shape, double length, double viscosity,
-             RodResponse& response);
+             const Layers& layers, RodResponse& response);
 
   void place(std::span<const Triple> midpoints);
 

@@ -27,6 +27,11 @@ void add_all_pairs(const std::vector<Blob>& sources, const TargetBlocks& blocks)
 
 }  // namespace
 
+DirectSum::DirectSum(const Ranks& ranks, const Domain& domain, double tolerance)
+    : ranks_(ranks), ceiling_(domain.layers.ceiling) {
+  if (domain.layers.has_top()) top_.emplace(domain, 0.3 * std::min(tolerance, 1e-3));
+}
+
 void DirectSum::place(std::span<const Triple> sources) {
   positions_.assign(sources.begin(), sources.end());
   blocks_.assign(sources);
@@ -49,6 +54,7 @@ void DirectSum::add_at_sources(std::span<const Triple> forces, const SumScales& 
                 ranks_.comm(), &requests[1]);
     }
     add_all_pairs(here, blocks_);
+    if (top_) top_->add(here, positions_, velocities);
     MPI_Waitall(2, requests.data(), MPI_STATUSES_IGNORE);
     here.swap(arriving);
   }
@@ -60,8 +66,14 @@ void DirectSum::add_at_targets(std::span<const Triple> sources, std::span<const 
                                std::span<Triple> velocities) {
   TargetBlocks blocks;
   blocks.assign(targets);
-  add_all_pairs(blobs_of(sources, forces, scales), blocks);
-  blocks.deliver(velocities);
+  const std::vector<Blob> blobs = blobs_of(sources, forces, scales);
+  add_all_pairs(blobs, blocks);
+  std::vector<Triple> in_half_space(targets.size());
+  blocks.deliver(in_half_space);
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    for (int c = 0; c < 3 && targets[i][2] <= ceiling_; ++c) velocities[i][c] += in_half_space[i][c];
+  }
+  if (top_) top_->add(blobs, targets, velocities);
 }
 
 }  // namespace metachron

@@ -4,6 +4,7 @@
 #include "physics/stokes/flow_sum.hpp"
 #include "physics/stokes/kernels.hpp"
 #include "physics/stokes/target_blocks.hpp"
+#include "physics/stokes/top_table.hpp"
 
 namespace metachron {
 
@@ -11,7 +12,8 @@ namespace metachron {
 /// rank holds them all.
 class DirectSum : public FlowSum {
  public:
-  explicit DirectSum(const Ranks& ranks) : ranks_(ranks) {}
+  /// The domain is in blob radii. Only a top's part has an error, which is well within the tolerance.
+  DirectSum(const Ranks& ranks, const Domain& domain, double tolerance);
 
   void place(std::span<const Triple> sources) override;
   void add_at_sources(std::span<const Triple> forces, const SumScales& scales,
@@ -22,6 +24,8 @@ class DirectSum : public FlowSum {
 
  private:
   Ranks ranks_;
+  double ceiling_;
+  std::optional<TopTable> top_;
   std::vector<Triple> positions_;
   std::vector<int> counts_;
   TargetBlocks blocks_;

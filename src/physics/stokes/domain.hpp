@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
+#include "physics/fluid/layers.hpp"
 #include "support/rectangle.hpp"
 
 namespace metachron {
@@ -19,6 +21,13 @@ struct Domain {
   bool sums_again = false;  ///< with other forces at the same points
   double noise = 1;   ///< the most that rounding may add, relative, if that is less than the tolerance asks
   double uses = 1e9;  ///< how many sums will share the cost of preparing
+  Layers layers{};
+
+  // These two need blob radii as the unit.
+
+  /// No blob in the lower fluid is higher.
+  double lower_top() const { return std::min(1 + std::max(ceiling - 1, 1.0), layers.ceiling - 1); }
+  bool reaches_mucus() const { return layers.has_mucus() && ceiling > layers.ceiling - 0.999999; }
 };
 
 }  // namespace metachron

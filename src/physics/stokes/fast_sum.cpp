@@ -25,10 +25,15 @@ template <class Number>
 FastSum<Number>::FastSum(const Ranks& ranks, const MeshPlan& plan, const Domain& domain)
     : ranks_(ranks),
       cutoff_(plan.cutoff),
+      ceiling_(domain.layers.ceiling),
       period_(domain.period),
       splines_(plan.mesh),
-      mesh_(ranks, plan.mesh, SmoothMobility(plan, {domain.extent.side(0), domain.extent.side(1)})),
-      near_(Splitting(plan.sharpness, plan.cutoff, plan.tolerance), plan.keeps_pairs) {}
+      mesh_(ranks, plan.mesh, SmoothMobility(plan, domain)),
+      near_(Splitting(plan.sharpness, plan.cutoff, plan.tolerance), plan.keeps_pairs) {
+  using Targets = typename TopImages<Number>::Targets;
+  if (2 * (ceiling_ - domain.lower_top()) < cutoff_) images_.emplace_back(plan, domain, Targets::below);
+  if (domain.reaches_mucus()) images_.emplace_back(plan, domain, Targets::in_mucus);
+}
 
 template <class Number>
 void FastSum<Number>::place(std::span<const Triple> sources) {
@@ -37,6 +42,7 @@ void FastSum<Number>::place(std::span<const Triple> sources) {
   sources_.place(ranks_, mesh_, patch, sources);
   halo_.emplace(ranks_, sources, cutoff_, period_, Halo::OwnPoints::left_out);
   near_.place(sources, halo_->positions(), true, period_);
+  for (auto& images : images_) images.place(sources, halo_->positions(), true, period_);
 }
 
 template <class Number>
@@ -46,7 +52,9 @@ void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const SumSc
   sources_.spread(splines_, forces, scales.force);
   mesh_.convolve(*sources_.traffic, sources_.values.data(), *sources_.traffic, sources_.values.data());
   sources_.add_gathered(splines_, scales.velocity, velocities);
-  near_.add(forces, halo_->end(), scales, velocities);
+  const std::vector<Triple>& others = halo_->end();
+  near_.add(forces, others, scales, velocities);
+  for (auto& images : images_) images.add(forces, others, scales, velocities);
 }
 
 template <class Number>
@@ -62,10 +70,17 @@ void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<
 
   Halo halo(sources, rectangle_around(wrapped), cutoff_, period_);
   halo.begin(forces);
-  add_at(Tubes(wrapped, cutoff_ / 2).order(), wrapped, velocities, [&](auto points, auto flow) {
-    near_.place(points, halo.positions(), false);
-    near_.add({}, halo.end(), scales, flow);
-  });
+  const std::vector<Triple>& others = halo.end();
+  std::vector<Index> order = Tubes(wrapped, cutoff_ / 2).order();
+  const auto add_from = [&](auto& sum) {
+    add_at(order, wrapped, velocities, [&](auto points, auto flow) {
+      sum.place(points, halo.positions(), false);
+      sum.add({}, others, scales, flow);
+    });
+  };
+  for (auto& images : images_) add_from(images);
+  std::erase_if(order, [&](Index i) { return wrapped[i][2] > ceiling_; });
+  add_from(near_);
 }
 
 /// Each rank takes the targets over its slab.

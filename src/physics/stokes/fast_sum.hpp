@@ -6,6 +6,7 @@
 #include "physics/stokes/mesh_plan.hpp"
 #include "physics/stokes/near_sum.hpp"
 #include "physics/stokes/spline_tables.hpp"
+#include "physics/stokes/top_images.hpp"
 
 namespace metachron {
 
@@ -42,13 +43,14 @@ class FastSum : public FlowSum {
                        std::span<Triple> velocities);
 
   Ranks ranks_;
-  double cutoff_;
+  double cutoff_, ceiling_;
   std::optional<Pair> period_;
   SplineTables<Number> splines_;
   Mesh<Number> mesh_;
   Stencils sources_;
   std::optional<Halo> halo_;
   NearSum<Number> near_;
+  std::vector<TopImages<Number>> images_;  ///< for each side of the ceiling on which there may be targets
 };
 
 }  // namespace metachron

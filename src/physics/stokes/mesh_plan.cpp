@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "physics/stokes/blur.hpp"
+
 namespace metachron {
 namespace {
 
@@ -38,11 +40,27 @@ MeshPlan plan_with_cutoff(const Domain& domain, double tolerance, double cutoff)
   }
 
   const int order = 1 + static_cast<int>(std::ceil(-1.33 * std::log10(tolerance)));
-  const double height = std::max(domain.ceiling - 1, 1.0);
-  const double intervals = std::min(std::ceil(height / spacing), 1.0 * most_levels);
-  mesh.levels = {order, static_cast<int>(intervals), 1, 1 + height};
+  constexpr double countless = 1e4;
+  const double intervals = std::min(std::ceil((domain.lower_top() - 1) / spacing), countless);
+  mesh.levels = {order, static_cast<int>(intervals), 1, domain.lower_top()};
+  if (domain.reaches_mucus()) {
+    const Layers& layers = domain.layers;
+    StretchedKnots& knots = mesh.levels.mucus;
+    knots = {0, layers.ceiling + mucus_margin(layers), layers.depth - mucus_margin(layers), cutoff};
+    knots.intervals = static_cast<int>(std::ceil(knots.span() * cutoff / spacing));
+  }
   mesh.fill_channels();
   return plan;
+}
+
+/// The near sum has the ceiling's first images. Theirs in the wall, and those in a top above mucus, must lie
+/// beyond the cutoff for all blobs that are two radii from the ceiling.
+double longest_cutoff(const Domain& domain) {
+  const Layers& layers = domain.layers;
+  const double in_wall = 2 * layers.ceiling - domain.lower_top();
+  if (!layers.has_mucus()) return in_wall;
+  const double gap = std::max(layers.ceiling - std::min(domain.source_height, domain.lower_top()), 2.0);
+  return std::min(in_wall, (domain.reaches_mucus() ? 1 : 2) * (gap + layers.mucus_depth()));
 }
 
 /// The weights are measured times in nanoseconds, with AVX-512.
@@ -57,7 +75,10 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
   const double above = std::min(domain.sources / domain.source_area * pi * (r + 1.5) * (r + 1.5),
                                 domain.period ? Rectangle::far : domain.sources);
   const double neighbours = above * depth / height * (1 - 0.3 * depth / height);
-  const double mirrored = above * std::min(1.0, 0.3 * std::pow((r + 4) / height, 2));
+  const auto within_images = [&](double gap) {
+    return r > 2 * gap ? above * std::min(1.0, 0.3 * std::pow((r - 2 * gap + 4) / height, 2)) : 0;
+  };
+  const double mirrored = within_images(0) + within_images(domain.layers.ceiling - domain.lower_top());
   const double pairs = (neighbours + 2.5 * mirrored) * domain.targets;
   // Half precision has not the digits for a tighter tolerance. Its least number, 6e-8, bounds the cutoff,
   // since the dyadic factor falls as 1 / r³.
@@ -81,6 +102,8 @@ void estimate_cost(const Domain& domain, MeshPlan& plan) {
   plan.cost = (near + smooth) / direct_pair;
   plan.bytes = 4 * precision * (0.5 * entries + values * (domain.period ? 4 : 2) + 14 * points) +
                (plan.keeps_pairs ? bytes_per_kept_pair : 0.15) * pairs;
+  // The factors in z of a few hundred Gaussians.
+  if (mesh.levels.count() > most_levels) plan.bytes += 1e4 * mesh.levels.count() * mesh.levels.count();
 }
 
 }  // namespace
@@ -94,9 +117,10 @@ MeshPlan plan_mesh(const Domain& domain, double tolerance) {
   };
   std::optional<MeshPlan> best;
   // The near sum must hold all pairs that overlap.
-  for (double cutoff = 3; !best || cutoff < size + domain.ceiling; cutoff *= 1.04) {
-    MeshPlan plan = plan_with_cutoff(domain, tolerance, cutoff);
-    if (plan.mesh.levels.count() > most_levels) continue;
+  const double longest = longest_cutoff(domain);
+  for (double cutoff = 3; !best || cutoff < std::min(size + domain.ceiling, longest); cutoff *= 1.04) {
+    MeshPlan plan = plan_with_cutoff(domain, tolerance, std::min(cutoff, longest));
+    if (plan.mesh.levels.lower_count() > most_levels && cutoff < longest) continue;
     estimate_cost(domain, plan);
     if (!best || burden(plan) < burden(*best)) best = plan;
   }

@@ -23,7 +23,12 @@ Domain in_radii(Domain domain, double radius) {
   domain.ceiling /= radius;
   domain.source_height /= radius;
   domain.source_area /= radius * radius;
+  domain.layers = domain.layers.in_units_of(radius);
   return domain;
+}
+
+double direct_cost(const Domain& domain) {
+  return domain.sources * domain.targets + (domain.layers.has_top() ? TopTable::cost(domain) : 0);
 }
 
 /// None if the direct sum is to be used.
@@ -31,8 +36,7 @@ std::optional<MeshPlan> choose_plan(const Mobility::Settings& settings) {
   const Domain domain = in_radii(settings.domain, settings.radius);
   if (settings.method == SumMethod::direct && !domain.period) return std::nullopt;
   const MeshPlan plan = plan_mesh(domain, settings.tolerance);
-  if (domain.period || settings.method == SumMethod::fast || plan.cost < domain.sources * domain.targets)
-    return plan;
+  if (domain.period || settings.method == SumMethod::fast || plan.cost < direct_cost(domain)) return plan;
   return std::nullopt;
 }
 
@@ -40,10 +44,12 @@ std::optional<MeshPlan> choose_plan(const Mobility::Settings& settings) {
 
 Mobility::Mobility(const Ranks& ranks, const Settings& settings)
     : ranks_(ranks), radius_(settings.radius), unit_(1 / (8 * pi * settings.viscosity * settings.radius)) {
+  const Domain domain = in_radii(settings.domain, radius_);
+  layers_ = domain.layers;
+  if (layers_.is_closed) back_flow_.emplace(domain, settings.viscosity * radius_);
   if (const std::optional<MeshPlan> plan = choose_plan(settings)) {
     method_ = fmt::format("fast sum, {} levels, spacing {:.3g}, cutoff {:.3g}", plan->mesh.levels.count(),
                           plan->mesh.spacing[0] * radius_, plan->cutoff * radius_);
-    const Domain domain = in_radii(settings.domain, radius_);
     if (plan->in_single_precision) {
       sum_ = std::make_unique<FastSum<float>>(ranks, *plan, domain);
     } else {
@@ -51,7 +57,7 @@ Mobility::Mobility(const Ranks& ranks, const Settings& settings)
     }
   } else {
     method_ = "direct sum";
-    sum_ = std::make_unique<DirectSum>(ranks);
+    sum_ = std::make_unique<DirectSum>(ranks, domain, settings.tolerance);
   }
 }
 
@@ -62,23 +68,7 @@ double Mobility::bytes(const Settings& settings) {
 
 double Mobility::cost(const Settings& settings) {
   const std::optional<MeshPlan> plan = choose_plan(settings);
-  return plan ? plan->cost : settings.domain.sources * settings.domain.targets;
-}
-
-std::vector<Triple> Mobility::lift(std::span<const Triple> points, std::vector<Sunken>& sunken) const {
-  std::vector<Triple> lifted(points.size());
-  sunken.clear();
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    lifted[i] = (1 / radius_) * points[i];
-    if (lifted[i][2] >= 1) continue;
-    sunken.push_back({i, std::max(lifted[i][2], 0.0)});
-    lifted[i][2] = 1;
-  }
-  return lifted;
-}
-
-void Mobility::weigh(const std::vector<Sunken>& sunken, std::span<Triple> values) {
-  for (const auto& [index, weight] : sunken) values[index] = weight * values[index];
+  return plan ? plan->cost : direct_cost(settings.domain);
 }
 
 double Mobility::largest(std::span<const Triple> forces) const {
@@ -95,7 +85,9 @@ SumScales Mobility::scales_for(double typical_force) const {
 }
 
 void Mobility::place(std::span<const Triple> positions) {
-  sum_->place(lift(positions, sunken_));
+  const std::vector<Triple> lifted = blur_.lift_blobs(positions, radius_, layers_);
+  sum_->place(lifted);
+  if (back_flow_) back_flow_at_blobs_ = back_flow_->at_blobs(lifted);
 }
 
 void Mobility::at_blobs(std::span<const Triple> forces, std::span<Triple> velocities) {
@@ -106,25 +98,29 @@ void Mobility::at_blobs(std::span<const Triple> forces, std::span<Triple> veloci
 
 void Mobility::add_at_blobs(std::span<Triple> forces, std::optional<double> typical_force,
                             std::span<Triple> velocities) {
+  const std::vector<Blur::Moved>& moved = blur_.moved();
   std::vector<Triple> before;
-  before.reserve(sunken_.size());
-  for (const Sunken& blob : sunken_) before.push_back(std::exchange(velocities[blob.index], {}));
-  weigh(sunken_, forces);
+  before.reserve(moved.size());
+  for (const Blur::Moved& blob : moved) before.push_back(std::exchange(velocities[blob.index], {}));
+  blur_.weigh(forces);
   sum_->add_at_sources(forces, scales_for(typical_force ? *typical_force : largest(forces)), velocities);
-  weigh(sunken_, velocities);
+  if (back_flow_) back_flow_->add(ranks_, back_flow_at_blobs_, forces, back_flow_at_blobs_, velocities);
+  blur_.weigh(velocities);
   for (std::size_t i = 0; i < before.size(); ++i)
-    velocities[sunken_[i].index] = velocities[sunken_[i].index] + before[i];
+    velocities[moved[i].index] = velocities[moved[i].index] + before[i];
 }
 
 std::vector<Triple> Mobility::at_points(std::span<const Triple> positions, std::span<const Triple> forces,
                                         std::span<const Triple> points) {
-  std::vector<Sunken> sunken_targets;
-  const std::vector<Triple> sources = lift(positions, sunken_), targets = lift(points, sunken_targets);
-  std::vector<Triple> weighted(forces.begin(), forces.end()), velocities(points.size());
-  weigh(sunken_, weighted);
+  Blur of_targets;
+  const std::vector<Triple> sources = blur_.lift_blobs(positions, radius_, layers_);
+  const std::vector<Triple> targets = of_targets.lift_targets(points, radius_, layers_);
+  std::vector<Triple> weighted(forces.begin(), forces.end()), velocities(targets.size());
+  blur_.weigh(weighted);
   sum_->add_at_targets(sources, weighted, scales_for(largest(forces)), targets, velocities);
   ranks_.reduce(flattened(std::span(velocities)), MPI_SUM);
-  weigh(sunken_targets, velocities);
+  of_targets.weigh(velocities);
+  velocities.resize(points.size());
   return velocities;
 }
 

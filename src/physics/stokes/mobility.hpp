@@ -6,17 +6,14 @@
 
 #include "parallel/ranks.hpp"
 #include "physics/fluid/settings.hpp"
-#include "physics/stokes/domain.hpp"
+#include "physics/stokes/back_flow.hpp"
+#include "physics/stokes/blur.hpp"
 #include "physics/stokes/flow_sum.hpp"
 
 namespace metachron {
 
-/// The velocities that forces on equal blobs cause above a no-slip wall, in the deck's units.
-///
-/// A blob lower than its radius counts as one at that height, with its force and its velocity scaled by
-/// z / radius (Balboa Usabiaga et al. 2016). That keeps the mobility symmetric and positive definite for any
-/// positions above the wall, makes the flow vanish on it, and leaves each blob's Σ z F exact.
-/// All members but `method` are collective.
+/// The velocities that forces on equal blobs cause above a no-slip wall and under any top, in the deck's
+/// units. blur.hpp deals with blobs at a boundary. All members but `method` are collective.
 class Mobility {
  public:
   struct Settings {
@@ -46,20 +43,12 @@ class Mobility {
   void add_at_blobs(std::span<Triple> forces, std::optional<double> typical_force,
                     std::span<Triple> velocities);
 
-  /// At blobs without force that all ranks know, as they then know the result. It forgets what was placed.
+  /// At blobs without force that all ranks know, as they then know the result. It forgets what was placed,
+  /// and leaves out the BackFlow of a closed channel.
   std::vector<Triple> at_points(std::span<const Triple> positions, std::span<const Triple> forces,
                                 std::span<const Triple> points);
 
  private:
-  /// A point lower than a radius.
-  struct Sunken {
-    std::size_t index;
-    double weight;
-  };
-
-  /// The points in blob radii, lifted off the wall.
-  std::vector<Triple> lift(std::span<const Triple> points, std::vector<Sunken>& sunken) const;
-  static void weigh(const std::vector<Sunken>& sunken, std::span<Triple> values);
   double largest(std::span<const Triple> forces) const;
   SumScales scales_for(double typical_force) const;
 
@@ -68,7 +57,10 @@ class Mobility {
   double unit_;
   std::string method_;
   std::unique_ptr<FlowSum> sum_;
-  std::vector<Sunken> sunken_;
+  Layers layers_;  ///< in radii
+  Blur blur_;
+  std::optional<BackFlow> back_flow_;
+  std::vector<double> back_flow_at_blobs_;
 };
 
 }  // namespace metachron

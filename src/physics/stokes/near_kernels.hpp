@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "physics/stokes/splitting.hpp"
@@ -53,6 +54,11 @@ struct KeptTensors {
   static constexpr std::array<int, pair_kinds> numbers_per_pair{2, 2, 5};
 };
 
+/// Of the images in a no-slip wall and in a free surface, both at z = 0.
+struct ImageWeights {
+  double wall, surface;
+};
+
 /// A Splitting in the kernels' precision.
 template <class Number>
 struct SharpPart {
@@ -61,6 +67,8 @@ struct SharpPart {
   Number reach, to_unit;  ///< the cutoff squared, and as in Splitting
   std::vector<std::array<Number, 2>> free, seeds;
   std::array<Number, 4> steps;
+  /// For a sum of images alone. Otherwise it has the sources and their images in the wall.
+  std::optional<ImageWeights> images;
 };
 
 /// The inner loops of the near sum, built for the best instruction set of this processor.

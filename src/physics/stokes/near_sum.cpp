@@ -200,6 +200,7 @@ void NearSum<Number>::list_pairs(const Cells& of_targets, std::span<const Cells>
     kernels.sort_pairs(clusters_.data(), i, {candidates, end}, sharp_.reach, ends);
     for (int kind = 0; kind < pair_kinds; ++kind) {
       int* const list = &lists[kind * length];
+      if (sharp_.images && kind != mirrored_pair) ends[kind] = list;
       if (kernels.partners_at_once == 2 && (ends[kind] - list) % 2 == 1) *ends[kind]++ = count;
       counts_[i][kind] = static_cast<int>(ends[kind] - list);
       array.insert(array.end(), list, ends[kind]);

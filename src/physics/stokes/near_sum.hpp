@@ -15,8 +15,10 @@ template <class Number>
 class NearSum {
  public:
   /// If it `keeps` the tensors, the first sum after placing stores them, to 5e-4, and the rest read them.
-  NearSum(const Splitting& split, bool keeps)
-      : sharp_(split), cutoff_(split.cutoff), keeps_(keeps && near_kernels<Number>().can_keep) {}
+  NearSum(const Splitting& split, bool keeps, std::optional<ImageWeights> images = std::nullopt)
+      : sharp_(split), cutoff_(split.cutoff), keeps_(keeps && near_kernels<Number>().can_keep) {
+    sharp_.images = images;
+  }
 
   /// The targets feel the `others`. If they are `mutual` they also feel each other, and their own images
   /// after any `period`. Points should follow their neighbours.

@@ -9,6 +9,9 @@ Patch::Patch(const Ranks& ranks, const MeshShape& shape, const Rectangle& box)
       scale_{1 / shape.spacing[0], 1 / shape.spacing[1], 1 / shape.levels.spacing()},
       bottom_(shape.levels.bottom),
       intervals_(shape.levels.intervals),
+      mucus_(shape.levels.mucus),
+      mucus_from_(mucus_.intervals > 0 ? (shape.levels.top + mucus_.bottom) / 2 : Rectangle::far),
+      first_in_mucus_(shape.levels.lower_count()),
       channels_(shape.channels()) {
   std::vector<Rectangle> boxes(ranks.size());
   MPI_Allgather(&box, 4, MPI_DOUBLE, boxes.data(), 4, MPI_DOUBLE, ranks.comm());

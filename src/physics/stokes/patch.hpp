@@ -33,9 +33,13 @@ class Patch {
   template <class Number>
   Spot<Number> spot(const Triple& point) const {
     const double x = point[0] * scale_[0], y = point[1] * scale_[1];
-    const double z = std::clamp((point[2] - bottom_) * scale_[2], 0.0, static_cast<double>(intervals_));
+    double z = std::clamp((point[2] - bottom_) * scale_[2], 0.0, static_cast<double>(intervals_));
     const Index column = node_below(x), row = node_below(y);
-    const int interval = std::min(static_cast<int>(z), intervals_ - 1);
+    int interval = std::min(static_cast<int>(z), intervals_ - 1);
+    if (point[2] > mucus_from_) [[unlikely]] {
+      z = first_in_mucus_ + std::clamp<double>(mucus_.place(point[2]), 0, mucus_.intervals);
+      interval = std::min(static_cast<int>(z), first_in_mucus_ + mucus_.intervals - 1);
+    }
     return {
         wrapped(row - ours_.first_row, 1) * row_size() + wrapped(column - ours_.first_column, 0) * channels_ +
             3 * interval,
@@ -57,6 +61,9 @@ class Patch {
   Triple scale_;
   double bottom_;
   int intervals_;
+  StretchedKnots mucus_;
+  double mucus_from_;
+  int first_in_mucus_;
   Index channels_;
   Nodes ours_;
   std::vector<Nodes> nodes_;

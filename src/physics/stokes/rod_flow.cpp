@@ -36,7 +36,7 @@ RodFlow::RodFlow(const Carpet& carpet, const Physics& physics, double tolerance)
   if (plan_.rough_sum) rough_mobility_.emplace(ranks_, *plan_.rough_sum);
   if (plan_.coarse_mesh)
     coarse_.emplace(ranks_, *plan_.coarse_mesh, plan_.sum.domain.source_height, physics.fluid.viscosity,
-                    response_);
+                    physics.fluid.layers, response_);
 
   const auto add_rod = [&](const SlenderBody& body) {
     for (std::size_t j = 0; j < body.local.size(); ++j) {

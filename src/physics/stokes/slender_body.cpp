@@ -49,17 +49,20 @@ Mobility::Settings carpet_mobility(const CarpetSettings& carpet, const RodSettin
   const double blobs = static_cast<double>(carpet.rods()) * rod.segments;
   // A finite carpet's rods lean out beyond its edge.
   const double lean = extent.period ? 0 : rod.length / 2;
-  return {.radius = SlenderBody::blob_radius_for(rod),
+  const double radius = SlenderBody::blob_radius_for(rod);
+  const double height = std::min(rod.length, fluid.layers.ceiling - radius);
+  return {.radius = radius,
           .viscosity = fluid.viscosity,
           .tolerance = fluid.tolerance,
           .method = fluid.sum,
           .domain = {.period = extent.period,
                      .extent = extent.roots.widened(rod.length),
-                     .ceiling = rod.length,
+                     .ceiling = height,
                      .sources = blobs,
                      .source_area = (extent.size[0] + lean) * (extent.size[1] + lean),
-                     .source_height = rod.length,
-                     .targets = blobs}};
+                     .source_height = height,
+                     .targets = blobs,
+                     .layers = fluid.layers}};
 }
 
 }  // namespace metachron

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "physics/stokes/kernels.hpp"
-#include "physics/stokes/splitting.hpp"
+#include "physics/stokes/top_mixture.hpp"
 #include "support/quadrature.hpp"
 
 namespace metachron {
@@ -63,7 +63,8 @@ std::vector<std::vector<Triple>> axis_transforms(const MeshPlan& plan, double sp
 struct SplineFit {
   explicit SplineFit(const Levels& levels) {
     const std::vector<Pair> rule = gauss_legendre(levels.intervals < levels.order ? levels.order + 1 : 4);
-    Eigen::MatrixXd splines = Eigen::MatrixXd::Zero(levels.count(), levels.intervals * (levels.order + 4));
+    Eigen::MatrixXd splines =
+        Eigen::MatrixXd::Zero(levels.lower_count(), levels.intervals * (levels.order + 4));
     std::vector<double> weights;
     for (int interval = 0; interval < levels.intervals; ++interval) {
       const SplinePiece piece = levels.piece(interval);
@@ -85,16 +86,24 @@ struct SplineFit {
     matrix = Eigen::MatrixXd(weighted * splines.transpose()).llt().solve(weighted);
   }
 
+  /// Appends the splines in the mucus.
+  void add(const StretchedKnots& knots, int order) {
+    const SplineFit upper(Levels{order, knots.intervals, 0, 1.0 * knots.intervals});
+    for (const double place : upper.heights) heights.push_back(knots.height(place));
+    matrix.conservativeResizeLike(
+        Eigen::MatrixXd::Zero(matrix.rows() + upper.matrix.rows(), std::ssize(heights)));
+    matrix.bottomRightCorner(upper.matrix.rows(), upper.matrix.cols()) = upper.matrix;
+  }
+
   std::vector<double> heights;
   Eigen::MatrixXd matrix;
 };
 
 }  // namespace
 
-/// One Gaussian's factor in z: the pair tensor's entries for all pairs of splines, by (target, source).
-struct SmoothMobility::Vertical {
-  enum Entry { along, shear, from_vertical, vertical, entry_count };
-
+/// For the splines.
+struct SmoothMobility::Vertical : HeightFactor {
+  /// That of the half-space.
   Vertical(const Gaussian& gaussian, const SplineFit& fit) {
     const auto powers = [&](double distance) {
       const double exponent = std::pow(gaussian.t * distance, 2),
@@ -122,7 +131,15 @@ struct SmoothMobility::Vertical {
     }
   }
 
-  std::array<Eigen::MatrixXd, entry_count> entries;
+  /// The top's may have further splines.
+  void add(HeightFactor top) {
+    for (int i = 0; i < entry_count; ++i) {
+      top.entries[i].topLeftCorner(entries[i].rows(), entries[i].cols()) += entries[i];
+      entries[i] = std::move(top.entries[i]);
+      largest[i] = entries[i].cwiseAbs().maxCoeff();
+    }
+  }
+
   std::array<double, entry_count> largest{};
 };
 
@@ -132,13 +149,19 @@ struct SmoothMobility::Factors {
   std::vector<Vertical> verticals;
 };
 
-SmoothMobility::SmoothMobility(const MeshPlan& plan, const Pair& spans) {
-  const std::array<int, 2> nodes = plan.mesh.nodes_for(spans);
+SmoothMobility::SmoothMobility(const MeshPlan& plan, const Domain& domain) {
+  const std::array<int, 2> nodes = plan.mesh.nodes_for({domain.extent.side(0), domain.extent.side(1)});
   double reach = 2 * plan.mesh.levels.top;
   for (int c = 0; c < 2; ++c) reach += nodes[c] * plan.mesh.spacing[c] * (plan.mesh.nodes ? 2 : 0.5);
-  Factors factors{plan, gaussian_mixture(plan.sharpness, reach, plan.tolerance), {}};
-  const SplineFit fit(plan.mesh.levels);
+  Factors factors{plan, mixture_under(domain.layers, plan.sharpness, reach, plan.tolerance), {}};
+  SplineFit fit(plan.mesh.levels);
   for (const Gaussian& gaussian : factors.mixture) factors.verticals.emplace_back(gaussian, fit);
+  if (domain.layers.has_top()) {
+    if (domain.reaches_mucus()) fit.add(plan.mesh.levels.mucus, plan.mesh.order());
+    std::vector<HeightFactor> top =
+        top_factors(domain.layers, factors.mixture, fit.heights, fit.matrix, plan.tolerance);
+    for (std::size_t g = 0; g < top.size(); ++g) factors.verticals[g].add(std::move(top[g]));
+  }
   factors_ = std::make_shared<Factors>(std::move(factors));
 }
 

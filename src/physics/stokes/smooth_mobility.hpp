@@ -15,8 +15,8 @@ namespace metachron {
 /// In each direction the splines get the weights that fit best, in the sense of least squares.
 class SmoothMobility {
  public:
-  /// `spans` are the largest along x and y that a finite mesh will cover.
-  SmoothMobility(const MeshPlan& plan, const Pair& spans);
+  /// The domain is in blob radii.
+  SmoothMobility(const MeshPlan& plan, const Domain& domain);
 
   ModeMatrices operator()(const std::array<int, 2>& nodes) const;
 

@@ -15,7 +15,7 @@ class SplineTables {
     const SplinePiece even = even_piece(order_);
     for (int power = 0; power < order_; ++power)
       std::ranges::copy(even[power], &along_wall_[power * channel_block]);
-    for (int interval = 0; interval < shape.levels.intervals; ++interval) {
+    for (int interval = 0; interval <= shape.levels.count() - order_; ++interval) {
       for (const std::vector<double>& terms : shape.levels.piece(interval)) {
         const std::size_t first = upward_.size() + Stencil<Number>::margin;
         upward_.resize(upward_.size() + Stencil<Number>::depth(order_));

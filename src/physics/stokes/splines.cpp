@@ -34,7 +34,9 @@ SplinePiece even_piece(int order) {
 }
 
 SplinePiece Levels::piece(int interval) const {
-  return piece_within(order, -interval, intervals - interval);
+  if (interval < intervals) return piece_within(order, -interval, intervals - interval);
+  const int in_mucus = std::max(interval - lower_count(), 0);
+  return piece_within(order, -in_mucus, mucus.intervals - in_mucus);
 }
 
 }  // namespace metachron

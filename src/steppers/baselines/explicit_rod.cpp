@@ -308,8 +308,9 @@ std::vector<Objection> objections_to_explicit_rod(const Problem& problem) {
   lacks(problem.carpet.length_spread > 0, "rod.length_spread", "unequal rods");
   object(problem.carpet.table.summary.variations.any(), "carpet.file",
          "has no unequal rods; remove the columns of carpet.file in which they differ");
+  lacks(problem.fluid.layers.has_top(), "fluid.top", "top");
   for (const LoadKey& key : load_keys()) {
-    if (key.kind == LoadKey::slope) continue;
+    if (key.kind == LoadKey::slope || (key.is_of_fluid() && problem.fluid.layers.has_top())) continue;
     const bool is_known = std::string_view(key.section) == "load" || key.full_name() == "fluid.shear_rate";
     lacks(is_known ? problem.load.formulas.contains(key.name) : problem.load.acts(key.name), key.full_name(),
           is_known ? "formulas" : "magnets or background flow");

@@ -275,7 +275,9 @@ struct Tiles {
       if (n < 4) smooth = bounded * smooth + gaussian * sharp.steps[n];
       w[n] = (w[n] - smooth) * share;
     }
-    return wall_tensor(w, z, source_z);
+    const PairTensor<Real> wall = wall_tensor(w, z, source_z);
+    if (!sharp.images) return wall;
+    return wall * sharp.images->wall + surface_tensor(w, sum) * sharp.images->surface;
   }
 
   template <KeptTensors::Use use>

@@ -45,6 +45,19 @@ HWY_INLINE PairTensor<Real> wall_tensor(const Powers<Real>& w, const Real& z, co
   return {along, shear, (zs - z) * w3 - odd, (zs - z) * w3 + odd, vertical};
 }
 
+/// The image in a free surface, for the sum of the two heights.
+template <class Real>
+HWY_INLINE PairTensor<Real> surface_tensor(const Powers<Real>& w, const Real& sum) {
+  const PairTensor<Real> m = free_tensor(apart(w), sum);
+  return {m.along, m.shear, 0 - m.from_vertical, m.to_vertical, 0 - m.vertical};
+}
+
+template <class Real>
+HWY_INLINE PairTensor<Real> operator*(const PairTensor<Real>& a, double factor) {
+  return {a.along * factor, a.shear * factor, a.from_vertical * factor, a.to_vertical * factor,
+          a.vertical * factor};
+}
+
 template <class Real>
 HWY_INLINE PairTensor<Real> operator+(const PairTensor<Real>& a, const PairTensor<Real>& b) {
   return {a.along + b.along, a.shear + b.shear, a.from_vertical + b.from_vertical,
