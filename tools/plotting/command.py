@@ -11,6 +11,7 @@ from .animation import write_animation
 from .clip import read_clip
 from .figure import write_figure
 from .files import publish, refuse_foreign
+from .layers import write_layers
 from .run import Run
 from .waves import write_waves
 
@@ -19,7 +20,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         prog="plot", description="Draw a run. carpet.png shows the carpet, one cilium's beat and the wave; "
         "carpet.gif shows the last beat, or the whole run if it has no beat. "
-        "If the phases are free or random, waves.png shows how they order themselves.")
+        "If the phases are free or random, waves.png shows how they order themselves. "
+        "If the fluid has a top, layers.png shows its mean velocity and a section of its flow.")
     parser.add_argument("directory", metavar="OUTPUT_DIR", type=Path, help="the output directory of a run")
     parser.add_argument("--no-animation", action="store_true", help="leave out carpet.gif")
     arguments = parser.parse_args()
@@ -30,6 +32,8 @@ def main() -> int:
         writers = {arguments.directory / "carpet.png": partial(write_figure, clip)}
         if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
             writers[arguments.directory / "waves.png"] = partial(write_waves, run)
+        if run.deck.get("fluid", {}).get("top", "none") != "none":
+            writers[arguments.directory / "layers.png"] = partial(write_layers, run)
         if not arguments.no_animation:
             writers[arguments.directory / "carpet.gif"] = partial(write_animation, clip)
         for path in writers:
