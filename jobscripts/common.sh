@@ -33,7 +33,19 @@ if [[ ! -x $home/tools/with_display ]]; then
   if [[ -d $home/../share/metachron ]]; then home+=/../share/metachron; else home+=/..; fi
 fi
 
-ranks=${SLURM_NTASKS:-1}
+# The scripts set no --ntasks, which would win over --ntasks-per-node. Some releases of SLURM then give only the
+# nodes' shares, as in 64(x3),32.
+count_tasks() {
+  local share total=0 shares=${SLURM_TASKS_PER_NODE:-1}
+  for share in ${shares//,/ }; do
+    [[ $share =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || fail "cannot read SLURM_TASKS_PER_NODE=$shares. Give --ntasks."
+    total=$((total + BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+  done
+  echo "$total"
+}
+ranks=${SLURM_NTASKS:-$(count_tasks)}
+# The srun of SLURM 22.05 to 23.02 does not inherit this from sbatch.
+[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
 # The display of the terminal that submitted the job is out of a node's reach.
 unset DISPLAY
 

@@ -3,7 +3,7 @@
 # Each rank gets a virtual display, and --cpus-per-task threads to render with.
 #SBATCH --job-name=metachron-insitu
 #SBATCH --output=%x-%j.log
-#SBATCH --ntasks=2
+#SBATCH --mincpus=2
 #SBATCH --mem-per-cpu=1G
 #SBATCH --time=01:00:00
 

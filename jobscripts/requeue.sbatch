@@ -4,7 +4,7 @@
 #SBATCH --job-name=metachron-requeue
 #SBATCH --output=%x-%j.log
 #SBATCH --open-mode=append
-#SBATCH --ntasks=2
+#SBATCH --mincpus=2
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@120

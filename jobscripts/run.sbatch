@@ -2,7 +2,7 @@
 # One run: sbatch --ntasks=64 run.sbatch [DECK] [OPTIONS]
 #SBATCH --job-name=metachron
 #SBATCH --output=%x-%j.log
-#SBATCH --ntasks=2
+#SBATCH --mincpus=2
 #SBATCH --time=01:00:00
 
 # SLURM runs a copy of this script, so we ask it where the original lies.

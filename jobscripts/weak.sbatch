@@ -3,7 +3,7 @@
 # It ends with scaling.png and scaling.csv in the directory of --output, or in output/weak-JOB.
 #SBATCH --job-name=metachron-weak
 #SBATCH --output=%x-%j.log
-#SBATCH --ntasks=2
+#SBATCH --mincpus=2
 #SBATCH --exclusive
 #SBATCH --time=01:00:00
 

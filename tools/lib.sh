@@ -58,9 +58,11 @@ compile() {
 }
 
 # Lets Open MPI run as root and with more ranks than cores, and leaves error messages to the program.
+# From release 5 on, its launcher reads the names that begin with PRTE.
 relax_mpi() {
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
+  export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_prte_execute_quiet=1
 }
 
 # For tests: also keeps Open MPI on shared memory, with ranks that give way when cores are short.
@@ -68,6 +70,7 @@ confine_mpi() {
   relax_mpi
   export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   export OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+  export PRTE_MCA_hwloc_default_binding_policy=none
 }
 
 fail() {

@@ -33,6 +33,11 @@ def constants(name: str) -> list[float]:
     return [array.GetValue(i) for i in range(array.GetNumberOfValues())]
 
 
+def set_properties(proxy: Any, **values: Any) -> None:
+    for name, value in values.items():
+        setattr(proxy, name, value)
+
+
 def dot(a: Vector, b: Vector) -> float:
     return sum(x * y for x, y in zip(a, b))
 
@@ -76,7 +81,7 @@ def colour_scale(view: Any, array: str, title: str, colours: tuple[str, ...]) ->
     scale.RGBPoints = [value for i, colour in enumerate(colours)
                        for value in (i / (len(colours) - 1), *(byte / 255 for byte in bytes.fromhex(colour)))]
     bar = simple.GetScalarBar(scale, view)
-    simple.SetProperties(
+    set_properties(
         bar, Title=title, ComponentTitle="", TitleColor=INK, LabelColor=INK, TitleFontSize=16,
         LabelFontSize=14, AutoOrient=0, Orientation="Horizontal", WindowLocation="Any Location",
         Position=(0.815, 0.04), ScalarBarLength=0.15, ScalarBarThickness=10, AddRangeLabels=0,
@@ -132,11 +137,11 @@ def draw() -> Any:
 
     scale = colour_scale(view, array, title, colours)
     for part in parts:
-        simple.SetProperties(simple.Show(part, view), ColorArrayName=("POINTS", array), LookupTable=scale,
-                             Ambient=0.22, Diffuse=0.85, Specular=0.45, SpecularPower=35, LineWidth=1.5)
+        set_properties(simple.Show(part, view), ColorArrayName=("POINTS", array), LookupTable=scale,
+                       Ambient=0.22, Diffuse=0.85, Specular=0.45, SpecularPower=35, LineWidth=1.5)
 
-    simple.SetProperties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
-                         Position=(0.025, 0.93))
+    set_properties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
+                   Position=(0.025, 0.93))
     return view
 
 

@@ -1,6 +1,6 @@
 #include "app/derived.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

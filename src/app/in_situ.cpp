@@ -15,7 +15,7 @@ std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet,
   channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency, term_fields));
   if (deck.fluid.grid[0] > 0) channels.push_back(std::make_unique<FlowChannel>(*flow, carpet.ranks()));
   if (!deck.fluid.tracers.empty() || deck.fluid.random_tracers > 0) {
-    channels.push_back(std::make_unique<TracerChannel>(*flow, carpet.ranks()));
+    channels.push_back(std::make_unique<TracerChannel>(*flow));
   }
 
   return std::make_unique<InSituObserver>(carpet.ranks(), deck.catalyst.script,

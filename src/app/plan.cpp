@@ -66,8 +66,9 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
          deck.fluid.layers.has_top()) &&
         BeatMeter::applies_to(deck)) {
       const auto tracks = static_cast<double>(BeatMeter::tracks_per_rod(deck) * sizeof(BeatTrack));
-      footprint = {footprint.memory + tracks, footprint.record + tracks};
+      footprint = footprint + Footprint{tracks, tracks};
     }
+    plan.least_ranks = least_ranks_for_indices(deck, footprint);
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
     plan.checkpoint_bytes = rods * footprint.record;

@@ -9,6 +9,7 @@ namespace metachron {
 struct Plan {
   Deck deck;
   Recorder::Settings recording{Cadence(1, 1), 0, {}};
+  double least_ranks = 1;  ///< for PETSc's indices
   double bytes_per_rank = 0;
   double checkpoint_bytes = 0;
   double disk_bytes = 0;

@@ -1,6 +1,6 @@
 #include "app/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -243,6 +243,7 @@ std::optional<RunState> Run::resume() {
   ranks_.together(
       [&] { require_compatible(plan_.deck, command_name(request_), found, checkpoints_.path()); });
   checkpoints_.load(engine_.stepper());
+  if (flow_ != nullptr) flow_->resume(checkpoints_);
   engine_.resume(found.parts.at("loop").at(0));
   earlier_stepping_seconds_ = found.parts.at("loop").at(1);
   return state;
@@ -258,7 +259,7 @@ void Run::write_checkpoint() {
     RodTables tables;
     if (beats_) beats_->save(state, tables);
     // A finished run need not wait for the disk.
-    checkpoints_.write(engine_.stepper(), state, tables, engine_.last_stop() < plan_.deck.time.end);
+    checkpoints_.write(engine_.stepper(), state, tables, flow_ != nullptr ? std::optional(flow_->state()) : std::nullopt, engine_.last_stop() < plan_.deck.time.end);
   }
   deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }

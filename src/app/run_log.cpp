@@ -1,6 +1,7 @@
 #include "app/run_log.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/deadline.hpp"
 #include "app/derived.hpp"

@@ -9,8 +9,8 @@
 
 namespace metachron {
 
-/// A distributed PETSc vector whose local part is this rank's rods in packs, aligned for the kernels.
-/// The last pack may have spare lanes.
+/// A PETSc vector of this rank's rods in packs, aligned for the kernels. The last pack may have spare lanes.
+/// It is the rank's own, so that 32-bit indices limit each rank and not the whole carpet.
 class PackVector {
  public:
   /// Collective. The vector starts as zeros.

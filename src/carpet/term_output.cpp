@@ -1,6 +1,6 @@
 #include "carpet/term_output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace metachron {
 

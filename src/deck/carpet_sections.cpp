@@ -1,5 +1,5 @@
 // [beat] and [carpet], and the tables that they name.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

@@ -1,5 +1,5 @@
 // [contact], and what it asks of the rest of the deck.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

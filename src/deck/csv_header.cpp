@@ -1,6 +1,6 @@
 #include "deck/csv_header.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

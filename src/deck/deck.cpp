@@ -1,6 +1,6 @@
 #include "deck/deck.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "deck/document.hpp"
 #include "deck/formulas.hpp"

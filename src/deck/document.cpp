@@ -1,7 +1,7 @@
 // The only file that sees toml++.
 #include "deck/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // What the Stokes sums and the motor ask of the rest of the deck.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"

@@ -1,6 +1,6 @@
 #include "deck/formulas.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "deck/limits.hpp"
 #include "deck/words.hpp"

@@ -1,5 +1,5 @@
 // The keys of [fluid] for a top, mucus and a pressure gradient, and what they ask of the rest of the deck.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "deck/sections.hpp"
 #include "physics/ceiling_guard.hpp"

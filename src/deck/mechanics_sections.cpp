@@ -1,5 +1,5 @@
 // [rod] and [fluid].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // A planar rod lies in the vertical plane of its beat direction. Its own curvature is given in its own frame,
 // while loads and shear are fixed in space and must suit the plane of every rod.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // [reduced], and what the reduced model and the explicit baseline cannot honour in the other sections.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

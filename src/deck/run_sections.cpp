@@ -1,5 +1,5 @@
 // [time] and [output].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

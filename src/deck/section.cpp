@@ -1,6 +1,6 @@
 #include "deck/section.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "deck/start_shapes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <numeric>

@@ -2,7 +2,7 @@
 // differentiated.
 #include "formula/parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "insitu/extracts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>
@@ -90,7 +90,7 @@ void Extracts::publish(const std::string& name, Index step) {
 
   directory_.claim(target);
   if (known == lasting_.end()) {
-    File(directory_.path(journal_name), File::Mode::keep).append(fmt::format("{} {}\n", step, name));
+    append_to(directory_.path(journal_name), fmt::format("{} {}\n", step, name));
     if (is_numbered(name, step)) return fs::rename(draft, directory_.path(target));
   }
   lasting_[name] = version_of(draft);

@@ -22,7 +22,7 @@ class FlowChannel : public ChannelSource {
 /// `tracers`: the particles, with their numbers.
 class TracerChannel : public ChannelSource {
  public:
-  TracerChannel(const FlowMeter& meter, const Ranks& ranks) : meter_(meter), ranks_(ranks) {}
+  explicit TracerChannel(const FlowMeter& meter) : meter_(meter) {}
 
   const char* name() const override { return "tracers"; }
   Channel blank() const override { return share_at(0); }
@@ -32,7 +32,6 @@ class TracerChannel : public ChannelSource {
   Channel share_at(double time) const;
 
   const FlowMeter& meter_;
-  Ranks ranks_;
 };
 
 }  // namespace metachron

@@ -1,6 +1,6 @@
 #include "insitu/in_situ_observer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "insitu/plugin.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/error.hpp"
 #include "support/installation.hpp"

@@ -1,6 +1,6 @@
 #include "library/input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

@@ -1,6 +1,6 @@
 #include "library/live_carpet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -18,7 +18,11 @@ void require_argument(bool is_valid, const std::string& message) {
 
 const Problem& checked_for_memory(const Problem& problem, const Ranks& ranks) {
   double bytes = 0;
-  ranks.together([&] { bytes = bytes_of_rods(problem, stepper_footprint(problem), ranks.size()); });
+  ranks.together([&] {
+    const Footprint footprint = stepper_footprint(problem);
+    least_ranks_for_indices(problem, footprint);
+    bytes = bytes_of_rods(problem, footprint, ranks.size());
+  });
   require_memory(bytes, ranks);
   return problem;
 }

@@ -1,6 +1,6 @@
 #include "measure/beat_meter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "measure/contact_counter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

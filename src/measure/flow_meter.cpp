@@ -56,15 +56,17 @@ FlowGrid flow_grid(const Problem& problem) {
   return grid;
 }
 
-std::vector<Triple> first_tracers(const Problem& problem) {
+std::vector<Triple> first_tracers(const Problem& problem, const Share& share) {
   const CarpetExtent extent(problem.carpet, problem.rod.length);
-  std::vector<Triple> tracers = problem.fluid.tracers;
-  for (Index i = 0; i < problem.fluid.random_tracers; ++i) {
-    const auto draw = [&](int axis) { return uniform_random(problem.beat.seed, i, 2 + axis); };
+  const std::vector<Triple>& listed = problem.fluid.tracers;
+  std::vector<Triple> tracers(share.count);
+  for (Index local = 0; local < share.count; ++local) {
+    const Index number = share.first + local, random = number - std::ssize(listed);
+    const auto draw = [&](int axis) { return uniform_random(problem.beat.seed, random, 2 + axis); };
     const auto along = [&](int c) {
       return extent.roots.low[c] - extent.spacing[c] / 2 + draw(c) * extent.size[c];
     };
-    tracers.push_back({along(0), along(1), draw(2) * problem.fluid.height});
+    tracers[local] = random < 0 ? listed[number] : Triple{along(0), along(1), draw(2) * problem.fluid.height};
   }
   return tracers;
 }
@@ -90,7 +92,8 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
       at_probes_(problem, carpet.ranks(), false),
       at_grid_(problem, carpet.ranks(), false),
       at_tracers_(problem, carpet.ranks(), true),
-      tracers_(first_tracers(problem)),
+      all_tracers_(count_tracers(problem.fluid)),
+      tracers_(first_tracers(problem, tracer_share())),
       velocities_(tracers_.size()),
       accelerations_(tracers_.size()) {}
 
@@ -103,16 +106,16 @@ double FlowMeter::bytes_per_frame(const Problem& problem) {
 
 double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
   if (!problem.fluid.measures_flow()) return 0;
-  return 12 * bytes_per_frame(problem) +
-         600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments / ranks;
+  return (16 * bytes_per_frame(problem) + 600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments) /
+         ranks;
 }
 
-std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time) {
-  const Index nx = grid_.counts[0], ny = grid_.counts[1];
+std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time, Index count,
+                                            const std::function<std::array<Index, 3>(Index)>& place) {
   std::vector<Triple> points;
-  carpet_.ranks().together([&] { points.resize(nx * ny * grid_.counts[2]); });
-  for (Index i = 0; i < std::ssize(points); ++i) {
-    const std::array index{i % nx, i / nx % ny, i / (nx * ny)};
+  carpet_.ranks().together([&] { points.resize(count); });
+  for (Index i = 0; i < count; ++i) {
+    const std::array index = place(i);
     for (int c = 0; c < 3; ++c)
       points[i][c] = grid_.origin[c] + static_cast<double>(index[c]) * grid_.spacing[c];
   }
@@ -132,7 +135,7 @@ std::vector<Triple> FlowMeter::tracers_at(double time) const {
 
 /// Adams–Bashforth predicts, and the trapezoidal rule corrects: second order for one sum per step.
 void FlowMeter::observe(const RodSource& rods, double time) {
-  if (tracers_.empty()) return;
+  if (all_tracers_ == 0) return;
   const double step = time - time_;
   const std::vector<Triple> flow =
       at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time), time);
@@ -153,47 +156,58 @@ void FlowMeter::forget_history(const RodSource& rods, double time) {
   observe(rods, time);
 }
 
-void FlowMeter::save(StateParts& parts) const {
-  std::vector<double> state{time_};
+/// The time, and then all tracers' places, velocities and accelerations.
+SharedArray FlowMeter::state() const {
+  SharedArray array{{1 + 9 * all_tracers_}, {}};
+  if (carpet_.ranks().is_first()) array.runs.push_back({0, {&time_, 1}});
+  Index first = 1 + 3 * tracer_share().first;
   for (const auto* field : {&tracers_, &velocities_, &accelerations_}) {
-    std::ranges::copy(flattened(std::span(*field)), std::back_inserter(state));
+    array.runs.push_back({first, flattened(std::span(*field))});
+    first += 3 * all_tracers_;
   }
-  parts[name()] = std::move(state);
+  return array;
 }
 
-void FlowMeter::start(const StateParts& parts) {
-  std::span state = saved_part(parts, name());
-  if (!tracers_.empty()) write_tracer_mesh(carpet_, std::ssize(tracers_), directory_);
-  if (state.empty()) return;
-  time_ = state[0];
-  state = state.subspan(1);
+void FlowMeter::resume(const Checkpoints& checkpoints) {
+  checkpoints.load_tracers(0, {&time_, 1});
+  Index first = 1 + 3 * tracer_share().first;
   for (auto* field : {&tracers_, &velocities_, &accelerations_}) {
-    std::ranges::copy(state.first(3 * field->size()), flattened(std::span(*field)).begin());
-    state = state.subspan(3 * field->size());
+    checkpoints.load_tracers(first, flattened(std::span(*field)));
+    first += 3 * all_tracers_;
   }
+}
+
+void FlowMeter::start(const StateParts& /*parts*/) {
+  if (all_tracers_ > 0) write_tracer_mesh(carpet_, all_tracers_, directory_);
 }
 
 std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
+  const Ranks& ranks = carpet_.ranks();
   std::vector<FrameArray> arrays;
-  const auto add = [&](const char* name, const std::vector<Index>& shape, std::vector<Triple> values) {
-    arrays.push_back({name, shape, std::move(values), storage_});
-  };
-  const auto [nx, ny, nz] = grid_.counts;
   if (!probes_.empty()) {
-    add("probe_velocity", {std::ssize(probes_), 3},
-        at_probes_.velocities(Segments(carpet_, rods, segments_), probes_, time));
+    const auto [first, count] = ranks.share_of(std::ssize(probes_));
+    arrays.push_back({"probe_velocity", {std::ssize(probes_), 3}, first,
+        at_probes_.velocities(Segments(carpet_, rods, segments_), std::span(probes_).subspan(first, count), time), storage_});
   }
-  if (nx > 0) add("flow_velocity", {nz, ny, nx, 3}, flow_on_grid(rods, time));
-  if (!tracers_.empty()) add("tracer_position", {std::ssize(tracers_), 3}, tracers_at(time));
+  if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
+    const Share share = ranks.share_of(nx * ny * nz);
+    const auto place = [&](Index local) {
+      const Index i = share.first + local;
+      return std::array{i % nx, i / nx % ny, i / (nx * ny)};
+    };
+    arrays.push_back({"flow_velocity", {nz, ny, nx, 3}, share.first, flow_on_grid(rods, time, share.count, place), storage_});
+  }
+  if (all_tracers_ > 0)
+    arrays.push_back({"tracer_position", {all_tracers_, 3}, tracer_share().first, tracers_at(time), storage_});
   return arrays;
 }
 
 void FlowMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
   if (grid_.counts[0] > 0)
     directory.write("flow.xmf", xdmf_grid_index(grid_, "flow_velocity", storage_, times));
-  if (!tracers_.empty()) {
+  if (all_tracers_ > 0) {
     directory.write("tracers.xmf",
-                    xdmf_points_index(std::ssize(tracers_), "tracer_position", storage_, times));
+                    xdmf_points_index(all_tracers_, "tracer_position", storage_, times));
   }
 }
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "measure/flow_sampler.hpp"
+#include "output/checkpoint.hpp"
 #include "output/recorder.hpp"
 #include "output/xdmf.hpp"
 
 namespace metachron {
 
 /// The flow at the probes and on the grid, and the tracers that it carries. It works from the rods' forces,
-/// so it serves every stepper. Every rank holds all of its points, and all that computes is collective.
+/// so it serves every stepper. The ranks share out its points by their numbers, and all that computes is collective.
 class FlowMeter : public Observer, public Instrument {
  public:
   FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
@@ -17,19 +18,24 @@ class FlowMeter : public Observer, public Instrument {
   static double bytes_per_rank(const Problem& problem, int ranks);
 
   const FlowGrid& grid() const { return grid_; }
-  /// With x running fastest.
-  std::vector<Triple> flow_on_grid(const RodSource& rods, double time);
-  /// Where the tracers are expected, a little after their last step.
+  /// At `count` of its points, which each rank chooses by their numbers along x, y and z.
+  std::vector<Triple> flow_on_grid(const RodSource& rods, double time, Index count,
+                                   const std::function<std::array<Index, 3>(Index)>& place);
+  Share tracer_share() const { return carpet_.ranks().share_of(all_tracers_); }
+  /// Where this rank's tracers are expected, a little after their last step.
   std::vector<Triple> tracers_at(double time) const;
 
   /// The loads or the background flow have changed at `time`, so the tracers' past velocities no longer hold.
   void forget_history(const RodSource& rods, double time);
 
+  /// For a checkpoint. It points into this meter.
+  SharedArray state() const;
+  void resume(const Checkpoints& checkpoints);
+
   // As an observer, it moves the tracers.
   const char* name() const override { return "tracers"; }
   Cadence cadence() const override { return cadence_; }
   void observe(const RodSource& rods, double time) override;
-  void save(StateParts& parts) const override;
   void start(const StateParts& parts) override;
 
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
@@ -47,6 +53,7 @@ class FlowMeter : public Observer, public Instrument {
   FlowSampler at_probes_, at_grid_, at_tracers_;
 
   double time_ = 0;
+  Index all_tracers_;
   std::vector<Triple> tracers_, velocities_, accelerations_;
 };
 

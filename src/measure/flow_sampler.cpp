@@ -15,49 +15,65 @@ FlowSampler::FlowSampler(const Problem& problem, const Ranks& ranks, bool wander
   if (rods_.domain.layers.has_top()) rods_.tolerance = std::max(share_under_top * rods_.tolerance, tightest);
 }
 
+/// Four periods above the rods, all but the mean flow has fallen by exp(−8π).
+double FlowSampler::uniform_above() const {
+  const Domain& domain = rods_.domain;
+  return domain.period ? domain.source_height + 4 * std::ranges::max(*domain.period) : Rectangle::far;
+}
+
+void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
+  Mobility::Settings settings = rods_;
+  Domain& domain = settings.domain;
+  double highest = 0;
+  for (const auto& [x, y, z] : targets) {
+    domain.extent.include(x, y);
+    highest = std::max(highest, z);
+  }
+  ranks_.reduce(domain.extent.low, MPI_MIN);
+  ranks_.reduce(domain.extent.high, MPI_MAX);
+  highest = ranks_.max(highest);
+
+  // The domain grows in coarse steps, so that tracers seldom need a new mesh.
+  constexpr double growth = 1.4;
+  while (domain.ceiling < highest) domain.ceiling *= growth;
+  // Without a top, the direct sum follows tracers anywhere, and is quick.
+  const bool follows = wandering_ && !domain.period && domain.layers.has_top();
+  double reach = 0;
+  for (int c = 0; c < 2 && follows; ++c) {
+    const Rectangle& rods = rods_.domain.extent;
+    while (reach < std::max(rods.low[c] - domain.extent.low[c], domain.extent.high[c] - rods.high[c]))
+      reach = std::max(growth * reach, domain.source_height);
+  }
+  if (follows) domain.extent = rods_.domain.extent.widened(reach);
+  const bool has_grown = domain.ceiling != ceiling_ || reach != reach_;
+  if (mobility_ && !(has_grown && (domain.period || follows))) return;
+
+  domain.targets = all_targets;
+  domain.uses = wandering_ ? 200 : 20;
+  // No mesh should reach out to a distant probe.
+  if (settings.method != SumMethod::direct)
+    settings.method = wandering_ && !follows ? SumMethod::direct : SumMethod::automatic;
+  mobility_.emplace(ranks_, settings);
+  ceiling_ = domain.ceiling;
+  reach_ = reach;
+}
+
 std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<const Triple> points,
                                             double time) {
   using namespace triples;
-  if (points.empty()) return {};
-  Mobility::Settings settings = rods_;
-  Domain& domain = settings.domain;
-  // Four periods above the rods, all but the mean flow has fallen by exp(−8π).
-  const double uniform_above =
-      domain.period ? domain.source_height + 4 * std::ranges::max(*domain.period) : Rectangle::far;
-  const Layers& layers = domain.layers;
-  // Both grow in coarse steps, so that tracers seldom need a new mesh.
-  constexpr double growth = 1.4;
-  double reach = 0;
+  const double all_targets = ranks_.sum(static_cast<double>(points.size())), highest = uniform_above();
+  if (all_targets == 0) return {};
   std::vector<Triple> targets(points.begin(), points.end());
-  for (auto& [x, y, z] : targets) {
-    z = std::min(z, uniform_above);
-    while (domain.ceiling < z) domain.ceiling *= growth;
-    const Rectangle& rods = rods_.domain.extent;
-    while (reach < std::max({rods.low[0] - x, x - rods.high[0], rods.low[1] - y, y - rods.high[1]}))
-      reach = std::max(growth * reach, domain.source_height);
-    domain.extent.include(x, y);
-  }
+  for (Triple& target : targets) target[2] = std::min(target[2], highest);
+  prepare(targets, all_targets);
 
-  // Without a top, the direct sum follows tracers anywhere, and is quick.
-  const bool follows = wandering_ && !domain.period && layers.has_top();
-  if (follows) domain.extent = rods_.domain.extent.widened(reach);
-  if (!mobility_ || ((domain.period || follows) && domain.ceiling != ceiling_) ||
-      (follows && reach != reach_)) {
-    domain.targets = static_cast<double>(targets.size());
-    domain.uses = wandering_ ? 200 : 20;
-    // No mesh should reach out to a distant probe.
-    if (settings.method != SumMethod::direct)
-      settings.method = wandering_ && !follows ? SumMethod::direct : SumMethod::automatic;
-    mobility_.emplace(ranks_, settings);
-    ceiling_ = domain.ceiling;
-    reach_ = reach;
-  }
+  const Layers& layers = rods_.domain.layers;
   std::vector<Triple> flow = mobility_->at_points(segments.midpoints, segments.forces, targets);
   for (std::size_t i = 0; i < flow.size() && layers.has_top(); ++i) {
-    const auto profile = [&](double z) { return layers.mean_flow(z, domain.source_height); };
-    if (points[i][2] > uniform_above) flow[i] = (profile(points[i][2]) / profile(uniform_above)) * flow[i];
+    const auto profile = [&](double z) { return layers.mean_flow(z, rods_.domain.source_height); };
+    if (points[i][2] > highest) flow[i] = (profile(points[i][2]) / profile(highest)) * flow[i];
   }
-  if (rods_.domain.layers.is_closed) {
+  if (layers.is_closed) {
     const BackFlow back(rods_.domain, rods_.viscosity);
     back.add(ranks_, back.at_points(segments.midpoints), segments.forces, back.at_points(points), flow);
   }

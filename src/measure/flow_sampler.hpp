@@ -7,7 +7,7 @@
 
 namespace metachron {
 
-/// The fluid's velocity at points that all ranks know: the background flow, and what the rods' forces add.
+/// The fluid's velocity at each rank's own points: the background flow, and what the rods' forces add.
 class FlowSampler {
  public:
   /// If `wandering`, the points will differ from call to call.
@@ -17,6 +17,9 @@ class FlowSampler {
   std::vector<Triple> velocities(const Segments& segments, std::span<const Triple> points, double time);
 
  private:
+  double uniform_above() const;
+  void prepare(std::span<const Triple> targets, double all_targets);
+
   Ranks ranks_;
   Mobility::Settings rods_;
   Background background_;

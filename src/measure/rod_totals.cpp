@@ -1,6 +1,6 @@
 #include "measure/rod_totals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

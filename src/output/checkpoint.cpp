@@ -1,6 +1,6 @@
 #include "output/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>
@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::string_view checkpoint_folder = "checkpoint/";
 constexpr std::string_view part_prefix = "state_of_";
+constexpr const char* tracers_dataset = "state_of_tracers";
 constexpr const char* table_prefix = "rods_of_";
 constexpr const char* term_prefix = "term_";
 
@@ -55,7 +56,7 @@ RunState read_run_state(hid_t file, const std::filesystem::path& path) {
   for (hsize_t i = 0; H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(),
                                          H5P_DEFAULT) > 0;
        ++i) {
-    if (const std::string dataset = name.data(); dataset.starts_with(part_prefix)) {
+    if (const std::string dataset = name.data(); dataset.starts_with(part_prefix) && dataset != tracers_dataset) {
       state.parts[dataset.substr(part_prefix.size())] =
           read_whole<double>(file, dataset, H5T_NATIVE_DOUBLE, path);
     }
@@ -82,7 +83,8 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
   return numbers;
 }
 
-void Checkpoints::write(const RodSource& rods, const RunState& state, const RodTables& tables, bool durable) {
+void Checkpoints::write(const RodSource& rods, const RunState& state, const RodTables& tables,
+ const std::optional<SharedArray>& tracers, bool durable) {
   const std::string name = name_of(current_ + 1);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
@@ -98,6 +100,7 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
   for (const auto& [part, values] : state.parts) {
     if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);
   }
+  if (tracers) file.add(tracers_dataset, *tracers);
   file.write(datasets, [&](Index local, auto rows) {
     auto row = rows.begin();
     rods.save(local, *row);
@@ -108,26 +111,34 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
 
   const Ranks& ranks = carpet_.ranks();
   seal(directory_.draft(name), ranks);
-  ranks.on_first([&] {
-    if (!durable) return;
-    sync_output();
-    File(directory_.draft(name), File::Mode::keep).sync();
-  });
+  if (durable) sync_output(name);
   file.publish();
   ++current_;
   ranks.on_first([&] {
+    if (durable) directory_.sync_names();
     for (const Index number : numbers_on_disk()) {
       if (number != current_ && number != current_ - 1) directory_.remove(name_of(number));
     }
   });
 }
 
-/// The frames, which a restart does not write again.
-void Checkpoints::sync_output() {
-  for (const std::string& name : directory_.claimed()) {
-    if (!name.ends_with(".h5") || !std::filesystem::exists(directory_.path(name))) continue;
-    if (synced_.insert(name).second) File(directory_.path(name), File::Mode::keep).sync();
-  }
+/// The checkpoint's draft, and the frames, which a restart does not write again. Each node may still hold its own
+/// part of them.
+void Checkpoints::sync_output(const std::string& checkpoint) {
+  const Ranks& ranks = carpet_.ranks();
+  std::string names;
+  ranks.on_first([&] {
+    for (const std::string& name : directory_.claimed()) {
+      if (!name.ends_with(".h5") || !std::filesystem::exists(directory_.path(name))) continue;
+      if (synced_.insert(name).second) names += name + "\n";
+    }
+  });
+  std::istringstream lines(ranks.broadcast(names));
+  ranks.together([&] {
+    for (std::string name; std::getline(lines, name);) File(directory_.path(name), File::Mode::existing).sync();
+    File(directory_.draft(checkpoint), File::Mode::existing).sync();
+  });
+  synced_.insert(checkpoint);
 }
 
 Handle Checkpoints::open() const {
@@ -187,6 +198,17 @@ void Checkpoints::load(RodSource& rods) const {
       if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)
         read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), term.width, term.load);
     }
+  });
+}
+
+void Checkpoints::load_tracers(Index first, std::span<double> values) const {
+  const Handle file = open();
+  carpet_.ranks().together([&] {
+    if (values.empty()) return;
+    const Handle dataset = H5Dopen2(file, tracers_dataset, H5P_DEFAULT);
+    require_read(dataset.is_valid(), path());
+    const RunSelection run(dataset, first, std::ssize(values));
+    require_read(H5Dread(dataset, H5T_NATIVE_DOUBLE, run.in_memory, run.in_file, H5P_DEFAULT, values.data()) >= 0, path());
   });
 }
 

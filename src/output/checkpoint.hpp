@@ -9,7 +9,7 @@
 
 namespace metachron {
 
-/// All of a checkpoint but the rods. It is the same on every rank.
+/// All of a checkpoint but the rods and the tracers. It is the same on every rank.
 struct RunState {
   double time = 0;                                   ///< of the rod that is furthest ahead
   std::map<std::string, std::string> settings;       ///< what the run was, for a restart to compare with
@@ -29,7 +29,8 @@ class Checkpoints {
   Checkpoints(const Carpet& carpet, OutputDirectory& directory) : carpet_(carpet), directory_(directory) {}
 
   /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
-  void write(const RodSource& rods, const RunState& state, const RodTables& tables, bool durable);
+  void write(const RodSource& rods, const RunState& state, const RodTables& tables,
+ const std::optional<SharedArray>& tracers, bool durable);
 
   struct Search {
     std::optional<RunState> found;
@@ -45,6 +46,9 @@ class Checkpoints {
   /// Reads this rank's rows of one of its tables. Returns false if there is no checkpoint, or no such table.
   bool load(const std::string& table, Index width, std::span<double> values) const;
 
+  /// Reads a run of the tracers' state from the checkpoint that was found.
+  void load_tracers(Index first, std::span<double> values) const;
+
   /// The checkpoint last found or written.
   std::filesystem::path path() const { return directory_.path(name_of(current_)); }
 
@@ -54,7 +58,7 @@ class Checkpoints {
   Handle open() const;
   void read_rows(hid_t dataset, Index width,
                  const std::function<void(Index local, std::span<const double>)>& take) const;
-  void sync_output();
+  void sync_output(const std::string& checkpoint);
 
   const Carpet& carpet_;
   OutputDirectory& directory_;

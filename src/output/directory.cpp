@@ -1,6 +1,6 @@
 #include "output/directory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -148,10 +148,15 @@ void OutputDirectory::publish(const std::string& name) const {
   if (error) fail_to_write(path(name), error.value());
 }
 
+void OutputDirectory::sync_names() {
+  list_.value().sync();
+  for (const fs::path& folder : {path("frames"), path("checkpoint"), path_, path("..")}) sync_directory(folder);
+}
+
 void OutputDirectory::write(const std::string& name, std::string_view text) {
   claim(name);
   try {
-    File(draft(name), File::Mode::truncate).append(text);
+    append_to(draft(name), text, File::Mode::truncate);
   } catch (const Error&) {
     std::error_code ignored;
     fs::remove(draft(name), ignored);

@@ -38,6 +38,8 @@ class OutputDirectory {
   void claim(const std::string& name);
   /// Gives a finished draft its name.
   void publish(const std::string& name) const;
+  /// Waits until the list, and the names of the frames and checkpoints, would outlast a power cut.
+  void sync_names();
   /// All three steps, for a small file.
   void write(const std::string& name, std::string_view text);
 

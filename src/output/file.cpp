@@ -1,12 +1,18 @@
 #include "output/file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
+#include <utility>
+
+#ifdef __linux__
+#include <linux/magic.h>
+#include <sys/vfs.h>
+#endif
 
 #include "support/error.hpp"
 
@@ -22,13 +28,26 @@ void fail_to_write(const std::filesystem::path& path, int code) {
 File::File(std::filesystem::path path, Mode mode)
     : path_(std::move(path)),
       descriptor_(::open(path_.c_str(),
-                         O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | (mode == Mode::truncate ? O_TRUNC : 0),
+                         O_WRONLY | O_APPEND | O_CLOEXEC | (mode == Mode::existing ? 0 : O_CREAT) | (mode == Mode::truncate ? O_TRUNC : 0),
                          0666)) {
   if (descriptor_ < 0) fail_to_write(path_, errno);
 }
 
 File::~File() {
-  ::close(descriptor_);
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void File::close() {
+  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail_to_write(path_, errno);
+}
+
+bool File::is_on_nfs() const {
+#ifdef __linux__
+  struct statfs system {};
+  return ::fstatfs(descriptor_, &system) == 0 && system.f_type == NFS_SUPER_MAGIC;
+#else
+  return false;
+#endif
 }
 
 void File::append(std::string_view text) {
@@ -61,6 +80,20 @@ void File::sync() {
 bool File::try_lock() {
   // A file system without locks cannot tell, and must not stop the run.
   return ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+void append_to(const std::filesystem::path& path, std::string_view text, File::Mode mode) {
+  File file(path, mode);
+  file.append(text);
+  file.close();
+}
+
+void sync_directory(const std::filesystem::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  const int code = ::fsync(descriptor) == 0 ? 0 : errno;
+  ::close(descriptor);
+  if (code == EIO || code == ENOSPC || code == EDQUOT) fail_to_write(path, code);
 }
 
 }  // namespace metachron

@@ -13,7 +13,7 @@ namespace metachron {
 /// A file open for appending. Every failure is an Error (io) that names it.
 class File {
  public:
-  enum class Mode { keep, truncate };
+  enum class Mode { keep, truncate, existing };
 
   File(std::filesystem::path path, Mode mode);
   File(const File&) = delete;
@@ -29,6 +29,11 @@ class File {
   /// Waits until the contents are on the disk.
   void sync();
 
+  bool is_on_nfs() const;
+
+  /// Unlike the destructor, it reports what the system could not write, as a file server does at this point.
+  void close();
+
   /// Takes a lock that lasts as long as this object. False if another process holds it.
   bool try_lock();
 
@@ -36,5 +41,11 @@ class File {
   std::filesystem::path path_;
   int descriptor_;
 };
+
+/// Opens, appends and closes.
+void append_to(const std::filesystem::path& path, std::string_view text, File::Mode mode = File::Mode::keep);
+
+/// Waits until a directory's entries are on the disk, where the file system can promise that.
+void sync_directory(const std::filesystem::path& path);
 
 }  // namespace metachron

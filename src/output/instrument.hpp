@@ -5,10 +5,11 @@
 
 namespace metachron {
 
-/// A dataset of a frame that is not split over the ranks. The first rank's values count.
+/// A dataset of a frame with a vector at each of some points. This rank has those from the number `first` on.
 struct FrameArray {
   std::string name;
   std::vector<Index> shape;
+  Index first;
   std::vector<Triple> values;
   Storage storage;
 };

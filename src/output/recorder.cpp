@@ -71,8 +71,8 @@ void Recorder::observe(const RodSource& rods, double time) {
 
   RodFile file(carpet_, directory_, frame_name(frames()));
   file.set_attribute("time", time);
-  for (const auto& [name, shape, values, storage] : arrays)
-    file.add(name, shape, flattened(std::span(values)), storage);
+  for (const auto& [name, shape, first, values, storage] : arrays)
+    file.add(name, SharedArray{shape, {{3 * first, flattened(std::span(values))}}}, storage);
   file.write(settings_.datasets(), [&](Index local, auto rows) {
     rods.sample(local, sample);
     for (Instrument* instrument : instruments_) instrument->note(local, sample);
@@ -90,7 +90,7 @@ void Recorder::observe(const RodSource& rods, double time) {
   series_.close_row(carpet_.ranks());
 
   carpet_.ranks().on_first([&] {
-    File(directory_.path("series.csv"), File::Mode::keep).append(series_.line(frames() - 1));
+    append_to(directory_.path("series.csv"), series_.line(frames() - 1));
     if (Clock::now() >= next_index_) write_index();
   });
 }

@@ -1,6 +1,6 @@
 #include "output/rod_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
@@ -82,6 +82,7 @@ RodFile::RodFile(const Carpet& carpet, OutputDirectory& directory, std::string n
   const Handle access = file_access(carpet.ranks().comm());
   file_ = H5Fcreate(directory.draft(name_).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   require(file_.is_valid());
+  carpet.ranks().together([&] { witness_.emplace(directory.draft(name_), File::Mode::existing); });
   set_attribute("format_version", Index{format_version});
 }
 
@@ -143,6 +144,21 @@ void RodFile::add(const std::string& name, std::string_view text) {
   add(name, {std::ssize(text)}, H5T_NATIVE_UINT8, [&] { return text.data(); });
 }
 
+void RodFile::add(const std::string& name, const SharedArray& array, Storage storage) {
+  arrays_.push_back({create_dataset(file_, name, array.shape, file_type(storage)), H5T_NATIVE_DOUBLE, {}, array.runs});
+  intact_ &= arrays_.back().dataset.is_valid();
+}
+
+/// A file server may report a full quota only now, and Open MPI ignores what closing a file returns. The system
+/// also tells every other descriptor that was open at the time.
+void RodFile::close() {
+  require(file_.close());
+  carpet_.ranks().together([&] {
+    if (witness_.value().is_on_nfs()) witness_.value().sync();
+    witness_.value().close();
+  });
+}
+
 void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fill) {
   const Ranks& ranks = carpet_.ranks();
   std::vector<Handle> handles;
@@ -155,14 +171,16 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
     row_bytes += dataset.row_size() * static_cast<Index>(sizeof(double));
   }
   reserve();
-  for (const auto& [dataset, type, bytes] : arrays_) {
+  for (const auto& [dataset, type, bytes, runs] : arrays_) {
+    for (const auto& [first, values] : runs) {
+      if (values.empty()) continue;
+      const RunSelection run(dataset, first, std::ssize(values));
+      intact_ &= H5Dwrite(dataset, type, run.in_memory, run.in_file, H5P_DEFAULT, values.data()) >= 0;
+    }
     if (!bytes.empty()) intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0;
   }
   arrays_.clear();
-  if (datasets.empty()) {
-    require(file_.close());
-    return;
-  }
+  if (datasets.empty()) return close();
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const auto batch_of_runs = static_cast<Index>(ranks.min(rods_in_few_runs(carpet_.numbers())));
@@ -205,7 +223,7 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
   }
 
   handles.clear();
-  require(file_.close());
+  close();
 }
 
 void RodFile::publish() {

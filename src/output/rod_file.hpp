@@ -26,6 +26,17 @@ struct RodDataset {
   Index row_size() const;
 };
 
+/// A dataset that the ranks share out by its entries, counted in the order in which they are stored.
+struct SharedArray {
+  struct Run {
+    Index first;
+    std::span<const double> values;
+  };
+
+  std::vector<Index> shape;
+  std::vector<Run> runs;  ///< this rank's
+};
+
 /// An HDF5 file that all ranks write together. It appears under its name only when it is published,
 /// and every failure is a SharedError. All members are collective, the destructor too: so while one is open,
 /// nothing may throw outside Ranks::together.
@@ -44,6 +55,8 @@ class RodFile {
   void add(const std::string& name, const std::vector<Index>& shape, std::span<const double> values,
            Storage storage = Storage::float64);
   void add(const std::string& name, std::string_view text);
+  /// Its values must last until `write`.
+  void add(const std::string& name, const SharedArray& array, Storage storage = Storage::float64);
 
   /// Fills in one local rod's row of each dataset. It must not communicate.
   using RowFiller = std::function<void(Index local, std::span<const std::span<double>> rows)>;
@@ -63,11 +76,13 @@ class RodFile {
     Handle dataset;
     hid_t type;
     std::string bytes;
+    std::vector<SharedArray::Run> runs{};
   };
 
   void set_attribute(const char* name, hid_t type, const void* value);
   void require(bool succeeded) const;
   void reserve();
+  void close();
   void add(const std::string& name, const std::vector<Index>& shape, hid_t type,
            const std::function<const void*()>& values);
 
@@ -75,6 +90,7 @@ class RodFile {
   OutputDirectory& directory_;
   std::string name_;
   Handle file_;
+  std::optional<File> witness_;
   std::vector<Array> arrays_;
   bool intact_ = true;
   bool published_ = false;

@@ -1,6 +1,6 @@
 #include "output/seal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -52,7 +52,7 @@ void seal(const std::filesystem::path& file, const Ranks& ranks) {
   const std::string trailer = trailer_for(file, agreed_size(file, ranks), ranks);
   ranks.on_first([&] {
     if (trailer.empty()) fail_to_write(file, EIO);
-    File(file, File::Mode::keep).append(trailer);
+    append_to(file, trailer);
   });
 }
 

@@ -1,6 +1,7 @@
 #include "output/xdmf.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 #include <numeric>
@@ -118,13 +119,11 @@ std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage s
 
 void write_tracer_mesh(const Carpet& carpet, Index tracers, OutputDirectory& directory) {
   const RodDataset dataset = tracer_numbers();
-  std::vector<double> numbers;
-  carpet.ranks().on_first([&] {
-    numbers.resize(tracers);
-    std::iota(numbers.begin(), numbers.end(), 0.0);
-  });
+  const Share share = carpet.ranks().share_of(tracers);
+  std::vector<double> numbers(share.count);
+  std::iota(numbers.begin(), numbers.end(), static_cast<double>(share.first));
   RodFile file(carpet, directory, tracer_mesh);
-  file.add(dataset.name, {tracers, 1}, numbers, dataset.storage);
+  file.add(dataset.name, SharedArray{{tracers, 1}, {{share.first, numbers}}}, dataset.storage);
   file.write({}, {});
   file.publish();
 }

@@ -10,7 +10,7 @@
 // with a decreasing F.
 #include "metachron/paper/cauchy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "paper/jet.hpp"
 #include "paper/search.hpp"

@@ -1,6 +1,6 @@
 #include "paper/check_settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "paper/search.hpp"
 #include "paper/series.hpp"

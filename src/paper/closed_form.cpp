@@ -5,7 +5,7 @@
 // which turn the partial derivatives of the closed form in (s, u, y) into those in (s, t).
 #include "metachron/paper/closed_form.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "paper/potentials.hpp"
 #include "paper/search.hpp"

@@ -1,6 +1,6 @@
 #include "paper/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

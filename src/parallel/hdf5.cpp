@@ -1,5 +1,7 @@
 #include "parallel/hdf5.hpp"
 
+#include <algorithm>
+
 namespace metachron {
 
 Handle file_access(MPI_Comm comm) {
@@ -17,6 +19,28 @@ Handle file_access(MPI_Comm comm) {
   H5Pset_file_locking(access, false, true);
 #endif
   return access;
+}
+
+RunSelection::RunSelection(hid_t dataset, Index first, Index count) : in_file(H5Dget_space(dataset)) {
+  std::array<hsize_t, H5S_MAX_RANK> shape{};
+  const int rank = H5Sget_simple_extent_dims(in_file, shape.data(), nullptr);
+  const auto entries = static_cast<hsize_t>(count);
+  in_memory = H5Screate_simple(1, &entries, nullptr);
+  H5Sselect_none(in_file);
+  // Each box is whole along as many of the last axes as it can be.
+  for (hsize_t place = first, end = place + entries; place < end;) {
+    std::array<hsize_t, H5S_MAX_RANK> start{}, size{};
+    hsize_t stride = 1, taken = 1;
+    bool is_whole = true;
+    for (int axis = rank - 1; axis >= 0; stride *= shape[axis--]) {
+      start[axis] = place / stride % shape[axis];
+      size[axis] = is_whole ? std::min(shape[axis] - start[axis], (end - place) / stride) : 1;
+      is_whole = is_whole && size[axis] == shape[axis];
+      taken *= size[axis];
+    }
+    H5Sselect_hyperslab(in_file, H5S_SELECT_OR, start.data(), nullptr, size.data(), nullptr);
+    place += taken;
+  }
 }
 
 RowSelection::RowSelection(hid_t dataset, std::span<const Index> numbers) : in_file(H5Dget_space(dataset)) {

@@ -35,6 +35,14 @@ class Handle {
 /// The properties with which these ranks open a file together. Call it before any other use of HDF5.
 Handle file_access(MPI_Comm comm);
 
+/// The entries of a dataset from `first` on, counted in the order in which they are stored.
+struct RunSelection {
+  RunSelection(hid_t dataset, Index first, Index count);
+
+  Handle in_file;
+  Handle in_memory;
+};
+
 /// The rows `numbers` (ascending) of a dataset, and a matching space for them in memory.
 struct RowSelection {
   RowSelection(hid_t dataset, std::span<const Index> numbers);

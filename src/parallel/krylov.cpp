@@ -3,6 +3,16 @@
 #include <algorithm>
 
 namespace metachron {
+namespace {
+
+/// The type to which PETSc wants the function cast differs between its releases.
+template <class Any, class Function>
+PetscErrorCode set_operation(PetscErrorCode (*set)(Mat, MatOperation, Any*), Mat matrix, MatOperation operation,
+                             Function* function) {
+  return set(matrix, operation, reinterpret_cast<Any*>(reinterpret_cast<void (*)()>(function)));
+}
+
+}  // namespace
 
 Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix) : size_(local_size) {
   const auto rows = static_cast<PetscInt>(3 * local_size);
@@ -12,7 +22,7 @@ Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* pr
     PetscCall(MatShellGetContext(matrix, &self));
     return self->call(*self->matrix_action_, in, out);
   };
-  check(MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  check(set_operation(&MatShellSetOperation, matrix_, MATOP_MULT, multiply));
   check(MatCreateVecs(matrix_, solution_.address(), right_side_.address()));
 
   check(KSPCreate(ranks.comm(), solver_.address()));
@@ -49,7 +59,7 @@ PetscErrorCode Krylov::call(const Map& map, Vec in, Vec out) noexcept {
     const LocalArray<double> output(out);
     map({reinterpret_cast<const Triple*>(input.data()), static_cast<std::size_t>(size_)},
         {reinterpret_cast<Triple*>(output.data()), static_cast<std::size_t>(size_)});
-    return 0;
+    return petsc_success;
   } catch (...) {
     failure_ = std::current_exception();
     return PETSC_ERR_LIB;

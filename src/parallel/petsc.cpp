@@ -1,6 +1,6 @@
 #include "parallel/petsc.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/error.hpp"
 
@@ -35,9 +35,9 @@ ExitCode exit_code_for(PetscErrorCode code) {
 }  // namespace
 
 void check(PetscErrorCode code) {
-  if (code == 0) return;
+  if (code == petsc_success) return;
   const char* kind = nullptr;
-  PetscErrorMessage(code, &kind, nullptr);
+  static_cast<void>(PetscErrorMessage(code, &kind, nullptr));
   throw Error(exit_code_for(code), fmt::format("PETSc: {} ({}). Check the options after --.", first_message,
                                                kind != nullptr ? kind : "unknown error"));
 }
@@ -47,7 +47,7 @@ QuietPetsc::QuietPetsc() {
 }
 
 QuietPetsc::~QuietPetsc() {
-  PetscPopErrorHandler();
+  static_cast<void>(PetscPopErrorHandler());
 }
 
 PetscSession::PetscSession(const std::vector<std::string>& options)
@@ -61,7 +61,7 @@ PetscSession::PetscSession(const std::vector<std::string>& options)
 }
 
 PetscSession::~PetscSession() {
-  PetscFinalize();
+  static_cast<void>(PetscFinalize());
 }
 
 }  // namespace metachron

@@ -3,6 +3,7 @@
 
 #include <petscvec.h>
 
+#include <limits>
 #include <span>
 #include <string>
 #include <type_traits>
@@ -12,6 +13,10 @@
 namespace metachron {
 
 static_assert(std::is_same_v<PetscScalar, double>, "metachron needs a PETSc with real double scalars");
+
+inline constexpr PetscInt most_petsc_entries = std::numeric_limits<PetscInt>::max();
+/// PETSC_SUCCESS, which release 3.18 lacks. With strict error codes a plain zero would not do.
+inline constexpr PetscErrorCode petsc_success{};
 
 /// Throws Error with PETSc's own message unless `code` is zero.
 void check(PetscErrorCode code);
@@ -48,7 +53,7 @@ class PetscHandle {
     std::swap(object_, other.object_);
     return *this;
   }
-  ~PetscHandle() { destroy(&object_); }
+  ~PetscHandle() { static_cast<void>(destroy(&object_)); }
 
   operator Object() const { return object_; }
   /// Where a PETSc constructor puts the object.
@@ -75,9 +80,9 @@ class LocalArray {
   LocalArray& operator=(const LocalArray&) = delete;
   ~LocalArray() {
     if constexpr (std::is_const_v<Number>) {
-      VecRestoreArrayRead(vector_, &data_);
+      static_cast<void>(VecRestoreArrayRead(vector_, &data_));
     } else {
-      VecRestoreArray(vector_, &data_);
+      static_cast<void>(VecRestoreArray(vector_, &data_));
     }
   }
 

@@ -40,6 +40,14 @@ void Ranks::together(const std::function<void()>& work) const {
   throw SharedError(static_cast<ExitCode>(code_and_length[0]), message);
 }
 
+std::string Ranks::broadcast(std::string text) const {
+  int size = static_cast<int>(text.size());
+  MPI_Bcast(&size, 1, MPI_INT, 0, comm_);
+  text.resize(size);
+  MPI_Bcast(text.data(), size, MPI_CHAR, 0, comm_);
+  return text;
+}
+
 void Ranks::on_first(const std::function<void()>& work) const {
   together([&] {
     if (is_first()) work();

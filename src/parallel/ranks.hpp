@@ -10,6 +10,11 @@
 
 namespace metachron {
 
+/// One rank's run of items that all share out evenly, in order.
+struct Share {
+  Index first, count;
+};
+
 /// The ranks of a communicator, and what they do together. Every member but the accessors is collective.
 class Ranks {
  public:
@@ -19,11 +24,17 @@ class Ranks {
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_first() const { return rank_ == 0; }
+  Share share_of(Index items) const {
+    const Index first = items * rank_ / size_;
+    return {first, items * (rank_ + 1) / size_ - first};
+  }
 
   double min(double value) const { return reduce(value, MPI_MIN); }
   double max(double value) const { return reduce(value, MPI_MAX); }
   double sum(double value) const { return reduce(value, MPI_SUM); }
   void reduce(std::span<double> values, MPI_Op operation) const;
+  /// The first rank's text.
+  std::string broadcast(std::string text) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the same
   /// SharedError, that of the lowest such rank. So no rank waits for one that has failed.

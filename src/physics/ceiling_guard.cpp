@@ -1,6 +1,6 @@
 #include "physics/ceiling_guard.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/coupled_rods.hpp"
 #include "rod/cross_section.hpp"

@@ -1,6 +1,6 @@
 #include "physics/user_force_term.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
 

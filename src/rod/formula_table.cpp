@@ -1,6 +1,6 @@
 #include "rod/formula_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "simulation/capacity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <fstream>
 #include <limits>
 
+#include "parallel/petsc.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
@@ -70,6 +71,17 @@ double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ran
   const int copies_of_roots = problem.carpet.has_table() ? 2 : 1;
   return std::ceil(static_cast<double>(problem.carpet.rods()) / ranks) *
          (footprint.memory + static_cast<double>(Carpet::bytes_per_rod * copies_of_roots));
+}
+
+double least_ranks_for_indices(const Problem& problem, const Footprint& footprint) {
+  const auto rods = static_cast<double>(problem.carpet.rods()), most = static_cast<double>(most_petsc_entries);
+  if (rods * footprint.indexed_in_all > most) {
+    throw Error(ExitCode::bad_input,
+                fmt::format("this PETSc can index the solves of at most {:.0f} such rods, on any number of ranks, and the "
+                            "carpet has {:.0f}. Lower carpet.count or rod.segments, or build with a PETSc configured "
+                            "--with-64-bit-indices.", std::floor(most / footprint.indexed_in_all), rods));
+  }
+  return std::ceil(rods * footprint.indexed_on_rank / most);
 }
 
 void require_memory(double bytes_per_rank, const Ranks& ranks) {

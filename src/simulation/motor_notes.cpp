@@ -1,6 +1,6 @@
 #include "simulation/motor_notes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rod/flaw.hpp"
 #include "steppers/lone_beat.hpp"

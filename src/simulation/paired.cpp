@@ -25,7 +25,7 @@ PairedStepper::PairedStepper(const Problem& problem, const Carpet& carpet)
 Footprint PairedStepper::footprint(const Problem& problem) {
   const Footprint first = stepper_footprint(with_stepper(problem, StepperKind::semi_analytic));
   const Footprint second = stepper_footprint(with_stepper(problem, StepperKind::implicit_baseline));
-  return {first.memory + second.memory, first.record + second.record};
+  return first + second;
 }
 
 Progress PairedStepper::advance(double target) {

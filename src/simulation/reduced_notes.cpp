@@ -1,6 +1,6 @@
 #include "simulation/reduced_notes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "paper/carpet_steppers.hpp"
 #include "paper/whirl.hpp"

@@ -1,6 +1,6 @@
 #include "simulation/rest_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "simulation/step_warnings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace metachron {
 

@@ -33,6 +33,7 @@ Footprint coupling_footprint(const Problem& problem) {
   Footprint sum{static_cast<double>(segments * sizeof(Triple)), 0};
   if (problem.fluid.model == FluidModel::stokes) {
     sum.memory += StokesTerm::bytes_per_rod(problem, flow_tolerance(problem));
+    sum.indexed_in_all = 3.0 * segments;
     sum.record += StokesTerm::stored_bytes_per_rod(segments);
   }
   if (!problem.forces.empty()) sum.memory += UserForceTerm::bytes_per_rod(segments);

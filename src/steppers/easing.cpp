@@ -1,6 +1,6 @@
 #include "steppers/easing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <cmath>

@@ -34,8 +34,7 @@ void LockstepStepper::adapt_rule() {
 }
 
 Footprint LockstepStepper::footprint(const Problem& problem) {
-  const Footprint rods = SemiAnalyticStepper::footprint(problem), terms = coupling_footprint(problem);
-  return {rods.memory + terms.memory, rods.record + terms.record};
+  return SemiAnalyticStepper::footprint(problem) + coupling_footprint(problem);
 }
 
 Progress LockstepStepper::advance(double target) {

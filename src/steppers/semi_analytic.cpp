@@ -1,6 +1,6 @@
 #include "steppers/semi_analytic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>
@@ -139,7 +139,7 @@ void SemiAnalyticStepper::adopt_own_rules(Clocks clocks) {
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
   const PackLayout layout(chain_for_layout(problem));
   return {static_cast<double>(layout.rows() * sizeof(double)),
-          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double))};
+          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double)), static_cast<double>(layout.rows())};
 }
 
 Progress SemiAnalyticStepper::advance(double target) {

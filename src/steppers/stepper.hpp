@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <string>
@@ -43,6 +44,13 @@ class Stepper : public RodSource {
 struct Footprint {
   double memory;
   double record;  ///< in a checkpoint
+  /// Not bytes, but the entries of its largest PETSc object that one rank indexes, and that all index together.
+  double indexed_on_rank = 0, indexed_in_all = 0;
+
+  Footprint operator+(const Footprint& other) const {
+    return {memory + other.memory, record + other.record, std::max(indexed_on_rank, other.indexed_on_rank),
+            std::max(indexed_in_all, other.indexed_in_all)};
+  }
 };
 
 }  // namespace metachron

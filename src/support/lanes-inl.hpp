@@ -107,6 +107,7 @@ struct Lanes {
   }
 #else
   static constexpr bool has_estimates = false;
+  Lanes estimate_reciprocal() const;
   HWY_INLINE Lanes estimate_inverse_sqrt() const {
     const hn::Rebind<float, Tag> single;
     METACHRON_EACH(Lanes, hn::PromoteTo(Tag(), hn::ApproximateReciprocalSqrt(hn::DemoteTo(single, part[i]))));
@@ -163,6 +164,9 @@ struct Lanes {
       for (int step = 0; step < (HWY_ARCH_X86 && register_width > 1 ? 1 : 2); ++step)
         y = y * (1.5 - (a * 0.5) * (y * y));
       return y;
+    } else if constexpr (!HWY_ARCH_X86) {
+      // The series below needs an estimate of 12 bits.
+      return 1 / sqrt(a);
     } else {
       const Lanes y = a.estimate_inverse_sqrt();
       const Lanes e = 1 - a * y * y;

@@ -1,6 +1,7 @@
 #include "app/experiment/cases.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "physics/fluid/drag.hpp"
 

@@ -1,6 +1,6 @@
 #include "app/experiment/measure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // One column for each case: work against precision above, and the stable step against the grid below.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "physics/contact/contact_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "carpet/extent.hpp"
 #include "rod/cross_section.hpp"

@@ -1,6 +1,6 @@
 #include "physics/contact/contact_term.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/coupled_rods.hpp"
 #include "physics/fluid/drag.hpp"

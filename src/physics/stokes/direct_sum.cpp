@@ -35,15 +35,19 @@ DirectSum::DirectSum(const Ranks& ranks, const Domain& domain, double tolerance)
 void DirectSum::place(std::span<const Triple> sources) {
   positions_.assign(sources.begin(), sources.end());
   blocks_.assign(sources);
+  count_sources(sources);
+}
+
+void DirectSum::count_sources(std::span<const Triple> sources) {
   const int count = static_cast<int>(sources.size());
   counts_.resize(ranks_.size());
   MPI_Allgather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, ranks_.comm());
 }
 
-void DirectSum::add_at_sources(std::span<const Triple> forces, const SumScales& scales,
-                               std::span<Triple> velocities) {
+void DirectSum::pass_round(std::vector<Blob> here, const TargetBlocks& blocks, std::span<const Triple> targets,
+                           std::span<Triple> velocities) const {
   const int size = ranks_.size(), rank = ranks_.rank();
-  std::vector<Blob> here = blobs_of(positions_, forces, scales), arriving;
+  std::vector<Blob> arriving;
   for (int turn = 1; turn <= size; ++turn) {
     std::array requests{MPI_REQUEST_NULL, MPI_REQUEST_NULL};
     if (turn < size) {
@@ -53,11 +57,16 @@ void DirectSum::add_at_sources(std::span<const Triple> forces, const SumScales& 
       MPI_Isend(here.data(), 6 * static_cast<int>(here.size()), MPI_DOUBLE, (rank + size - 1) % size, 0,
                 ranks_.comm(), &requests[1]);
     }
-    add_all_pairs(here, blocks_);
-    if (top_) top_->add(here, positions_, velocities);
+    add_all_pairs(here, blocks);
+    if (top_) top_->add(here, targets, velocities);
     MPI_Waitall(2, requests.data(), MPI_STATUSES_IGNORE);
     here.swap(arriving);
   }
+}
+
+void DirectSum::add_at_sources(std::span<const Triple> forces, const SumScales& scales,
+                               std::span<Triple> velocities) {
+  pass_round(blobs_of(positions_, forces, scales), blocks_, positions_, velocities);
   blocks_.deliver(velocities);
 }
 
@@ -66,14 +75,13 @@ void DirectSum::add_at_targets(std::span<const Triple> sources, std::span<const 
                                std::span<Triple> velocities) {
   TargetBlocks blocks;
   blocks.assign(targets);
-  const std::vector<Blob> blobs = blobs_of(sources, forces, scales);
-  add_all_pairs(blobs, blocks);
+  count_sources(sources);
+  pass_round(blobs_of(sources, forces, scales), blocks, targets, velocities);
   std::vector<Triple> in_half_space(targets.size());
   blocks.deliver(in_half_space);
   for (std::size_t i = 0; i < targets.size(); ++i) {
     for (int c = 0; c < 3 && targets[i][2] <= ceiling_; ++c) velocities[i][c] += in_half_space[i][c];
   }
-  if (top_) top_->add(blobs, targets, velocities);
 }
 
 }  // namespace metachron

@@ -23,6 +23,11 @@ class DirectSum : public FlowSum {
                       std::span<Triple> velocities) override;
 
  private:
+  void count_sources(std::span<const Triple> sources);
+  /// The half-space's part goes to the blocks, and the top's to the velocities.
+  void pass_round(std::vector<Blob> here, const TargetBlocks& blocks, std::span<const Triple> targets,
+                  std::span<Triple> velocities) const;
+
   Ranks ranks_;
   double ceiling_;
   std::optional<TopTable> top_;

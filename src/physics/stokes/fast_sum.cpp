@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "parallel/strips.hpp"
 #include "physics/stokes/smooth_mobility.hpp"
 #include "physics/stokes/tubes.hpp"
 #include "support/triples.hpp"
@@ -40,7 +41,7 @@ void FastSum<Number>::place(std::span<const Triple> sources) {
   const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
   mesh_.cover(patch.whole());
   sources_.place(ranks_, mesh_, patch, sources);
-  halo_.emplace(ranks_, sources, cutoff_, period_, Halo::OwnPoints::left_out);
+  halo_.emplace(ranks_, sources, cutoff_, period_);
   near_.place(sources, halo_->positions(), true, period_);
   for (auto& images : images_) images.place(sources, halo_->positions(), true, period_);
 }
@@ -66,46 +67,47 @@ void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<
   for (Triple& target : wrapped) {
     for (int c = 0; c < 2 && period_; ++c) target[c] -= (*period_)[c] * std::floor(target[c] / (*period_)[c]);
   }
-  add_smooth_part(sources, forces, scales, wrapped, velocities);
+  const Strips strips(ranks_, std::move(wrapped));
+  std::vector<Triple> flow(strips.points().size());
+  add_smooth_part(sources, forces, scales, strips.points(), flow);
+  add_sharp_part(sources, forces, scales, strips.points(), flow);
+  strips.add_back(flow, velocities);
+}
 
-  Halo halo(sources, rectangle_around(wrapped), cutoff_, period_);
+template <class Number>
+void FastSum<Number>::add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
+                                      const SumScales& scales, std::span<const Triple> targets,
+                                      std::span<Triple> velocities) {
+  const Patch of_sources(ranks_, mesh_.shape(), rectangle_around(sources));
+  const Patch of_targets(ranks_, mesh_.shape(), rectangle_around(targets));
+  Rectangle whole = of_sources.whole();
+  whole.include(of_targets.whole());
+  mesh_.cover(whole);
+  sources_.place(ranks_, mesh_, of_sources, sources);
+  sources_.spread(splines_, forces, scales.force);
+  Stencils stencils;
+  stencils.place(ranks_, mesh_, of_targets, targets);
+  mesh_.convolve(*sources_.traffic, sources_.values.data(), *stencils.traffic, stencils.values.data());
+  stencils.add_gathered(splines_, scales.velocity, velocities);
+}
+
+template <class Number>
+void FastSum<Number>::add_sharp_part(std::span<const Triple> sources, std::span<const Triple> forces,
+                                     const SumScales& scales, std::span<const Triple> targets,
+                                     std::span<Triple> velocities) {
+  Halo halo(ranks_, sources, rectangle_around(targets), cutoff_, period_);
   halo.begin(forces);
   const std::vector<Triple>& others = halo.end();
-  std::vector<Index> order = Tubes(wrapped, cutoff_ / 2).order();
+  std::vector<Index> order = Tubes(targets, cutoff_ / 2).order();
   const auto add_from = [&](auto& sum) {
-    add_at(order, wrapped, velocities, [&](auto points, auto flow) {
+    add_at(order, targets, velocities, [&](auto points, auto flow) {
       sum.place(points, halo.positions(), false);
       sum.add({}, others, scales, flow);
     });
   };
   for (auto& images : images_) add_from(images);
-  std::erase_if(order, [&](Index i) { return wrapped[i][2] > ceiling_; });
+  std::erase_if(order, [&](Index i) { return targets[i][2] > ceiling_; });
   add_from(near_);
-}
-
-/// Each rank takes the targets over its slab.
-template <class Number>
-void FastSum<Number>::add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
-                                      const SumScales& scales, std::span<const Triple> targets,
-                                      std::span<Triple> velocities) {
-  const Patch patch(ranks_, mesh_.shape(), rectangle_around(sources));
-  Rectangle whole = patch.whole();
-  for (const Triple& target : targets) whole.include(target[0], target[1]);
-  mesh_.cover(whole);
-  sources_.place(ranks_, mesh_, patch, sources);
-  sources_.spread(splines_, forces, scales.force);
-
-  std::vector<Index> ours;
-  for (Index i = 0; i < std::ssize(targets); ++i) {
-    const Index row = Patch::node_below(targets[i][1] * (1 / mesh_.shape().spacing[1]));
-    if (mesh_.slabs().owner(row) == ranks_.rank()) ours.push_back(i);
-  }
-  add_at(ours, targets, velocities, [&](auto points, auto flow) {
-    Stencils stencils;
-    stencils.place(ranks_, mesh_, Patch(ranks_, mesh_.shape(), rectangle_around(points)), points);
-    mesh_.convolve(*sources_.traffic, sources_.values.data(), *stencils.traffic, stencils.values.data());
-    stencils.add_gathered(splines_, scales.velocity, flow);
-  });
 }
 
 template <class Number>

@@ -23,7 +23,7 @@ class FlowSum {
   virtual void add_at_sources(std::span<const Triple> forces, const SumScales& scales,
                               std::span<Triple> velocities) = 0;
 
-  /// At targets that all ranks know. Each rank adds a part of their velocities, to be summed over the ranks.
+  /// At this rank's own targets, which may lie anywhere. It forgets what was placed.
   virtual void add_at_targets(std::span<const Triple> sources, std::span<const Triple> forces,
                               const SumScales& scales, std::span<const Triple> targets,
                               std::span<Triple> velocities) = 0;

@@ -31,18 +31,21 @@ Halo::Neighbour Halo::copies_for(int rank, std::span<const Triple> points, const
   return neighbour;
 }
 
-Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
-           const std::optional<Pair>& period, OwnPoints own)
+Halo::Halo(const Ranks& ranks, std::span<const Triple> points, const std::optional<Rectangle>& targets,
+           double reach, const std::optional<Pair>& period)
     : ranks_(ranks) {
-  const Rectangle ours = rectangle_around(points);
-  std::vector<Rectangle> all(ranks.size());
-  MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks.comm());
+  struct Extents {
+    Rectangle points, wanted;
+  };
+  const Rectangle around = rectangle_around(points);
+  const Extents ours{around, targets.value_or(around).widened(reach)};
+  std::vector<Extents> all(ranks.size());
+  MPI_Allgather(&ours, 8, MPI_DOUBLE, all.data(), 8, MPI_DOUBLE, ranks.comm());
   for (int rank = 0; rank < ranks.size(); ++rank) {
-    if (rank == ranks.rank() && own == OwnPoints::left_out) continue;
+    if (rank == ranks.rank() && !targets) continue;
     // Both ranks must come to the same verdict, whatever the rounding.
-    const Rectangle wanted = all[rank].widened(reach);
-    if (images_meet(ours, wanted, period) || images_meet(all[rank], ours.widened(reach), period))
-      neighbours_.push_back(copies_for(rank, points, wanted, period));
+    if (images_meet(ours.points, all[rank].wanted, period) || images_meet(all[rank].points, ours.wanted, period))
+      neighbours_.push_back(copies_for(rank, points, all[rank].wanted, period));
   }
 
   std::vector<int> counts(neighbours_.size());
@@ -55,13 +58,6 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, double reach,
   end();
   post();
   positions_ = end();
-}
-
-Halo::Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
-           const std::optional<Pair>& period)
-    : ranks_(MPI_COMM_SELF), neighbours_{copies_for(0, points, targets.widened(reach), period)} {
-  positions_ = neighbours_[0].outgoing;
-  neighbours_[0].incoming = static_cast<int>(positions_.size());
 }
 
 void Halo::post() {

@@ -13,15 +13,11 @@ Rectangle rectangle_around(std::span<const Triple> points);
 /// Values travel only between ranks whose points are that close.
 class Halo {
  public:
-  /// Whether this rank's own points and their images count among the copies.
-  enum class OwnPoints { included, left_out };
-
-  /// Collective. The targets are each rank's own points.
-  Halo(const Ranks& ranks, std::span<const Triple> points, double reach, const std::optional<Pair>& period,
-       OwnPoints own = OwnPoints::included);
-
-  /// The copies of this rank's points alone, for any targets. It sends nothing.
-  Halo(std::span<const Triple> points, const Rectangle& targets, double reach,
+  /// Collective. The targets are each rank's own points, whose images then do not count among the copies.
+  Halo(const Ranks& ranks, std::span<const Triple> points, double reach, const std::optional<Pair>& period)
+      : Halo(ranks, points, std::nullopt, reach, period) {}
+  /// Collective. For other targets, which lie within a rectangle.
+  Halo(const Ranks& ranks, std::span<const Triple> points, const std::optional<Rectangle>& targets, double reach,
        const std::optional<Pair>& period);
 
   const std::vector<Triple>& positions() const { return positions_; }

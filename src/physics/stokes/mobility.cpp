@@ -1,6 +1,6 @@
 #include "physics/stokes/mobility.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>
@@ -118,7 +118,6 @@ std::vector<Triple> Mobility::at_points(std::span<const Triple> positions, std::
   std::vector<Triple> weighted(forces.begin(), forces.end()), velocities(targets.size());
   blur_.weigh(weighted);
   sum_->add_at_targets(sources, weighted, scales_for(largest(forces)), targets, velocities);
-  ranks_.reduce(flattened(std::span(velocities)), MPI_SUM);
   of_targets.weigh(velocities);
   velocities.resize(points.size());
   return velocities;

@@ -43,7 +43,7 @@ class Mobility {
   void add_at_blobs(std::span<Triple> forces, std::optional<double> typical_force,
                     std::span<Triple> velocities);
 
-  /// At blobs without force that all ranks know, as they then know the result. It forgets what was placed,
+  /// At this rank's own blobs without force, which may lie anywhere. It forgets what was placed,
   /// and leaves out the BackFlow of a closed channel.
   std::vector<Triple> at_points(std::span<const Triple> positions, std::span<const Triple> forces,
                                 std::span<const Triple> points);

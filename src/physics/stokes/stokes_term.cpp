@@ -1,6 +1,6 @@
 #include "physics/stokes/stokes_term.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/coupled_rods.hpp"
 #include "support/triples.hpp"

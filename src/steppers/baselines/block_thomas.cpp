@@ -168,7 +168,7 @@ class BlockThomas {
     const LocalArray<const double> given(b);
     const LocalArray<double> result(x);
     run_compiled_alike([&] { solve(given.data(), result.data()); });
-    return 0;
+    return petsc_success;
   }
 
   int blocks_per_rod_;

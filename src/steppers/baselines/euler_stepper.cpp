@@ -1,6 +1,6 @@
 #include "steppers/baselines/euler_stepper.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>
@@ -33,7 +33,7 @@ EulerStepper::EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSetting
   const Ranks& ranks = carpet.ranks();
   ranks.together([&] {
     longest_step_ = step_for(*scheme_, settings, carpet.highest_frequency());
-    if (carpet.total_rods() * size_ <= PETSC_MAX_INT) return;
+    if (carpet.total_rods() * size_ <= most_petsc_entries) return;
     throw Error(ExitCode::bad_input,
                 "the carpet's state has more numbers than this PETSc can index. Use fewer rods, or a PETSc "
                 "configured --with-64-bit-indices.");
@@ -54,7 +54,7 @@ Footprint EulerStepper::footprint(const Recurrence& scheme, const TimeSettings& 
   // So that checking a deck refuses what running it would.
   step_for(scheme, settings, 0);
   const double bytes = sizeof(double);
-  return {scheme.size() * bytes, (scheme.size() + entries) * bytes};
+  return {scheme.size() * bytes, (scheme.size() + entries) * bytes, 0, static_cast<double>(scheme.size())};
 }
 
 std::string EulerStepper::kernel() const {

@@ -1,6 +1,6 @@
 #include "steppers/baselines/integrator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscdmshell.h>
 
 #include <algorithm>
@@ -28,7 +28,7 @@ template <class Work>
 PetscErrorCode callback(const Work& work) {
   try {
     work();
-    return 0;
+    return petsc_success;
   } catch (const std::exception& error) {
     SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", error.what());
   }
@@ -64,6 +64,14 @@ void forget_failed_factors(PC blocks) {
   check(PCSetFailedReason(blocks, PC_NOERROR));
 }
 
+PetscErrorCode own_failure(PC pc, PCFailedReason* reason) {
+#if PETSC_VERSION_LT(3, 22, 0)
+  return PCGetFailedReasonRank(pc, reason);
+#else
+  return PCGetFailedReason(pc, reason);
+#endif
+}
+
 /// A singular block is known only to its rank, which would leave Newton's method while the others wait.
 PetscErrorCode share_failed_factors(KSP ksp, Vec /*b*/, Vec /*x*/, void* ranks) {
   PC pc = nullptr;
@@ -71,14 +79,14 @@ PetscErrorCode share_failed_factors(KSP ksp, Vec /*b*/, Vec /*x*/, void* ranks) 
   PCFailedReason reason = PC_NOERROR;
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCBJACOBI, &is_blocked));
-  if (is_blocked == PETSC_FALSE) return 0;
-  PetscCall(PCGetFailedReasonRank(pc, &reason));
+  if (is_blocked == PETSC_FALSE) return petsc_success;
+  PetscCall(own_failure(pc, &reason));
   if (reason != PC_NOERROR) PetscCall(callback([&] { forget_failed_factors(pc); }));
   PetscCall(KSPSetUp(ksp));
   PetscCall(KSPSetUpOnBlocks(ksp));
-  PetscCall(PCGetFailedReasonRank(pc, &reason));
+  PetscCall(own_failure(pc, &reason));
   const bool failed = static_cast<const Ranks*>(ranks)->max(reason != PC_NOERROR) > 0;
-  return failed ? PCSetFailedReason(pc, PC_SUBPC_ERROR) : 0;
+  return failed ? PCSetFailedReason(pc, PC_SUBPC_ERROR) : petsc_success;
 }
 
 }  // namespace
@@ -103,7 +111,7 @@ void Integrator::create_matrix() {
   const Ranks& ranks = carpet_.ranks();
   const double unknowns = static_cast<double>(carpet_.total_rods()) * shape_.size();
   const double entries = ranks.max(static_cast<double>(carpet_.local_rods() * std::ssize(band_)));
-  if (std::max(unknowns, entries) > static_cast<double>(PETSC_MAX_INT)) {
+  if (std::max(unknowns, entries) > static_cast<double>(most_petsc_entries)) {
     throw SharedError(
         ExitCode::bad_input,
         fmt::format("the implicit stepper has {:.3g} unknowns and {:.3g} matrix entries on a rank, "
@@ -193,7 +201,9 @@ void Integrator::configure(double error_per_step) {
 
   check(TSGetAdapt(ts_, &adapt));
   controls_error_ = !has_type(adapt, TSADAPTNONE);
-  if (has_option("-ts_dt")) check(TSGetTimeStep(ts_, &requested_step_));
+  // PETSc 3.25 renamed it. Either name serves with any release.
+  for (const char* name : {"-ts_dt", "-ts_time_step"})
+    check_options(PetscOptionsGetReal(nullptr, nullptr, name, &requested_step_, nullptr));
   const std::array own_tests{"-snes_rtol", "-snes_atol", "-snes_stol", "-snes_convergence_test"};
   if (has_type(snes, SNESNEWTONLS) && std::ranges::none_of(own_tests, has_option)) {
     check(SNESSetConvergenceTest(
@@ -282,7 +292,7 @@ void Integrator::assemble(double time, Vec x, Vec rate, double shift, Mat matrix
 // is on the updates. The first measures the step's truncation error, and what remains must be a small part of
 // it.
 SNESConvergedReason Integrator::judge(SNES snes, PetscInt iteration, double residual_norm) {
-  if (!std::isfinite(residual_norm)) return SNES_DIVERGED_FNORM_NAN;
+  if (!std::isfinite(residual_norm)) return SNES_DIVERGED_DTOL;
   if (residual_norm == 0) return SNES_CONVERGED_FNORM_ABS;
   if (iteration == 0) return SNES_CONVERGED_ITERATING;
 
@@ -363,7 +373,7 @@ void Integrator::resume(std::span<const Vec> states, std::span<const double> tim
   PetscBool always = PETSC_FALSE;
   check(PetscOptionsGetBool(nullptr, nullptr, "-ts_adapt_always_accept", &always, nullptr));
   check(TSAdaptSetAlwaysAccept(adapt, always));
-  check(TSSetStepNumber(ts_, static_cast<PetscInt>(std::min<Index>(steps, PETSC_MAX_INT / 2))));
+  check(TSSetStepNumber(ts_, static_cast<PetscInt>(std::min<Index>(steps, most_petsc_entries / 2))));
 }
 
 }  // namespace metachron::baseline

@@ -1,6 +1,6 @@
 #include "steppers/baselines/lockstep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

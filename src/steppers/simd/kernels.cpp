@@ -44,7 +44,7 @@ Kernel select_kernel(RodModel model, InstructionSet set) {
   if (!is_available(set)) {
     throw Error(
         ExitCode::bad_input,
-        "time.simd: this processor lacks that instruction set. Use \"auto\", which takes the best one.");
+        "time.simd: this processor or this build lacks that instruction set. Use \"auto\", which takes the best one.");
   }
   [[maybe_unused]] const auto wanted = [set](InstructionSet candidate) {
     return (set == candidate || set == InstructionSet::best) && is_available(candidate);
@@ -59,10 +59,12 @@ Kernel select_kernel(RodModel model, InstructionSet set) {
     return N_AVX2::kernel_for<hwy::N_AVX2::CappedTag<double, 1>, 1>(model, "one_lane");
   }
 #endif
+  // A build for one processor has no kernel below that processor's.
+  const char* baseline = HWY_TARGET == HWY_AVX3 ? "avx512" : HWY_TARGET == HWY_AVX2 ? "avx2" : "portable";
   if (set == InstructionSet::one_lane) {
     return HWY_NAMESPACE::kernel_for<hwy::HWY_NAMESPACE::CappedTag<double, 1>, 1>(model, "one_lane");
   }
-  return HWY_NAMESPACE::kernel_for(model, "portable");
+  return HWY_NAMESPACE::kernel_for(model, baseline);
 }
 
 }  // namespace metachron

@@ -51,8 +51,12 @@ struct Thicket {
 
   std::vector<Triple> flow_at(std::span<const Triple> targets, SumMethod method, double tolerance) const {
     const Ranks ranks(MPI_COMM_WORLD);
-    return Mobility(ranks, {1, 1, tolerance, method, domain})
-        .at_points(share(std::span(points), ranks), share(std::span(forces), ranks), targets);
+    std::vector<Triple> velocities(targets.size());
+    std::ranges::copy(Mobility(ranks, {1, 1, tolerance, method, domain})
+        .at_points(share(std::span(points), ranks), share(std::span(forces), ranks), share(targets, ranks)),
+        share(std::span(velocities), ranks).begin());
+    ranks.reduce(flattened(std::span(velocities)), MPI_SUM);
+    return velocities;
   }
 
   std::vector<Triple> points, forces;
