@@ -12,12 +12,15 @@ PackVector::PackVector(const Carpet& carpet, int rows, int width)
   const Index size = lanes() * rows;
   ranks.together([&] {
     if (size > most_petsc_entries) {
-      throw Error(ExitCode::bad_input,
-                  fmt::format("a rank's rods have {:.3g} numbers, more than this PETSc can index. Use more ranks, "
-                              "or a PETSc configured --with-64-bit-indices.", static_cast<double>(size)));
+      throw Error(
+          ExitCode::bad_input,
+          fmt::format("a rank's rods have {:.3g} numbers, more than this PETSc can index. Use more ranks, "
+                      "or a PETSc configured --with-64-bit-indices.",
+                      static_cast<double>(size)));
     }
     storage_.emplace(size);
-    check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(size), storage_->data(), vector_.address()));
+    check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(size), storage_->data(),
+                                vector_.address()));
   });
 }
 

@@ -16,11 +16,13 @@ Channel FlowChannel::blank() const {
 Channel FlowChannel::fill(const RodSource& rods, double time) {
   const auto place = [&](Index i) {
     const std::array<Index, 3>&first = slab_.first, &held = slab_.held;
-    return std::array{first[0] + i % held[0], first[1] + i / held[0] % held[1], first[2] + i / (held[0] * held[1])};
+    return std::array{first[0] + i % held[0], first[1] + i / held[0] % held[1],
+                      first[2] + i / (held[0] * held[1])};
   };
   const std::vector<Triple> flow = meter_.flow_on_grid(rods, time, slab_.points(), place);
   Channel channel = blank();
-  std::ranges::copy(flattened(std::span(flow)), std::get<std::vector<double>>(channel.arrays[0].values).begin());
+  std::ranges::copy(flattened(std::span(flow)),
+                    std::get<std::vector<double>>(channel.arrays[0].values).begin());
   return channel;
 }
 

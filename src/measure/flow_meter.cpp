@@ -106,7 +106,8 @@ double FlowMeter::bytes_per_frame(const Problem& problem) {
 
 double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
   if (!problem.fluid.measures_flow()) return 0;
-  return (16 * bytes_per_frame(problem) + 600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments) /
+  return (16 * bytes_per_frame(problem) +
+          600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments) /
          ranks;
 }
 
@@ -186,8 +187,12 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   std::vector<FrameArray> arrays;
   if (!probes_.empty()) {
     const auto [first, count] = ranks.share_of(std::ssize(probes_));
-    arrays.push_back({"probe_velocity", {std::ssize(probes_), 3}, first,
-        at_probes_.velocities(Segments(carpet_, rods, segments_), std::span(probes_).subspan(first, count), time), storage_});
+    arrays.push_back({"probe_velocity",
+                      {std::ssize(probes_), 3},
+                      first,
+                      at_probes_.velocities(Segments(carpet_, rods, segments_),
+                                            std::span(probes_).subspan(first, count), time),
+                      storage_});
   }
   if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
     const Share share = ranks.share_of(nx * ny * nz);
@@ -195,10 +200,15 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
       const Index i = share.first + local;
       return std::array{i % nx, i / nx % ny, i / (nx * ny)};
     };
-    arrays.push_back({"flow_velocity", {nz, ny, nx, 3}, share.first, flow_on_grid(rods, time, share.count, place), storage_});
+    arrays.push_back({"flow_velocity",
+                      {nz, ny, nx, 3},
+                      share.first,
+                      flow_on_grid(rods, time, share.count, place),
+                      storage_});
   }
   if (all_tracers_ > 0)
-    arrays.push_back({"tracer_position", {all_tracers_, 3}, tracer_share().first, tracers_at(time), storage_});
+    arrays.push_back(
+        {"tracer_position", {all_tracers_, 3}, tracer_share().first, tracers_at(time), storage_});
   return arrays;
 }
 
@@ -206,8 +216,7 @@ void FlowMeter::write_indexes(OutputDirectory& directory, const std::vector<doub
   if (grid_.counts[0] > 0)
     directory.write("flow.xmf", xdmf_grid_index(grid_, "flow_velocity", storage_, times));
   if (all_tracers_ > 0) {
-    directory.write("tracers.xmf",
-                    xdmf_points_index(all_tracers_, "tracer_position", storage_, times));
+    directory.write("tracers.xmf", xdmf_points_index(all_tracers_, "tracer_position", storage_, times));
   }
 }
 

@@ -8,7 +8,8 @@
 namespace metachron {
 
 /// The flow at the probes and on the grid, and the tracers that it carries. It works from the rods' forces,
-/// so it serves every stepper. The ranks share out its points by their numbers, and all that computes is collective.
+/// so it serves every stepper. The ranks share out its points by their numbers, and all that computes is
+/// collective.
 class FlowMeter : public Observer, public Instrument {
  public:
   FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,

@@ -56,7 +56,8 @@ RunState read_run_state(hid_t file, const std::filesystem::path& path) {
   for (hsize_t i = 0; H5Lget_name_by_idx(file, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(),
                                          H5P_DEFAULT) > 0;
        ++i) {
-    if (const std::string dataset = name.data(); dataset.starts_with(part_prefix) && dataset != tracers_dataset) {
+    if (const std::string dataset = name.data();
+        dataset.starts_with(part_prefix) && dataset != tracers_dataset) {
       state.parts[dataset.substr(part_prefix.size())] =
           read_whole<double>(file, dataset, H5T_NATIVE_DOUBLE, path);
     }
@@ -84,7 +85,7 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
 }
 
 void Checkpoints::write(const RodSource& rods, const RunState& state, const RodTables& tables,
- const std::optional<SharedArray>& tracers, bool durable) {
+                        const std::optional<SharedArray>& tracers, bool durable) {
   const std::string name = name_of(current_ + 1);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
@@ -122,8 +123,8 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
   });
 }
 
-/// The checkpoint's draft, and the frames, which a restart does not write again. Each node may still hold its own
-/// part of them.
+/// The checkpoint's draft, and the frames, which a restart does not write again. Each node may still hold its
+/// own part of them.
 void Checkpoints::sync_output(const std::string& checkpoint) {
   const Ranks& ranks = carpet_.ranks();
   std::string names;
@@ -135,7 +136,8 @@ void Checkpoints::sync_output(const std::string& checkpoint) {
   });
   std::istringstream lines(ranks.broadcast(names));
   ranks.together([&] {
-    for (std::string name; std::getline(lines, name);) File(directory_.path(name), File::Mode::existing).sync();
+    for (std::string name; std::getline(lines, name);)
+      File(directory_.path(name), File::Mode::existing).sync();
     File(directory_.draft(checkpoint), File::Mode::existing).sync();
   });
   synced_.insert(checkpoint);
@@ -208,7 +210,9 @@ void Checkpoints::load_tracers(Index first, std::span<double> values) const {
     const Handle dataset = H5Dopen2(file, tracers_dataset, H5P_DEFAULT);
     require_read(dataset.is_valid(), path());
     const RunSelection run(dataset, first, std::ssize(values));
-    require_read(H5Dread(dataset, H5T_NATIVE_DOUBLE, run.in_memory, run.in_file, H5P_DEFAULT, values.data()) >= 0, path());
+    require_read(
+        H5Dread(dataset, H5T_NATIVE_DOUBLE, run.in_memory, run.in_file, H5P_DEFAULT, values.data()) >= 0,
+        path());
   });
 }
 

@@ -30,7 +30,7 @@ class Checkpoints {
 
   /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
   void write(const RodSource& rods, const RunState& state, const RodTables& tables,
- const std::optional<SharedArray>& tracers, bool durable);
+             const std::optional<SharedArray>& tracers, bool durable);
 
   struct Search {
     std::optional<RunState> found;

@@ -150,7 +150,8 @@ void OutputDirectory::publish(const std::string& name) const {
 
 void OutputDirectory::sync_names() {
   list_.value().sync();
-  for (const fs::path& folder : {path("frames"), path("checkpoint"), path_, path("..")}) sync_directory(folder);
+  for (const fs::path& folder : {path("frames"), path("checkpoint"), path_, path("..")})
+    sync_directory(folder);
 }
 
 void OutputDirectory::write(const std::string& name, std::string_view text) {

@@ -28,7 +28,8 @@ void fail_to_write(const std::filesystem::path& path, int code) {
 File::File(std::filesystem::path path, Mode mode)
     : path_(std::move(path)),
       descriptor_(::open(path_.c_str(),
-                         O_WRONLY | O_APPEND | O_CLOEXEC | (mode == Mode::existing ? 0 : O_CREAT) | (mode == Mode::truncate ? O_TRUNC : 0),
+                         O_WRONLY | O_APPEND | O_CLOEXEC | (mode == Mode::existing ? 0 : O_CREAT) |
+                             (mode == Mode::truncate ? O_TRUNC : 0),
                          0666)) {
   if (descriptor_ < 0) fail_to_write(path_, errno);
 }

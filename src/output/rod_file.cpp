@@ -145,12 +145,13 @@ void RodFile::add(const std::string& name, std::string_view text) {
 }
 
 void RodFile::add(const std::string& name, const SharedArray& array, Storage storage) {
-  arrays_.push_back({create_dataset(file_, name, array.shape, file_type(storage)), H5T_NATIVE_DOUBLE, {}, array.runs});
+  arrays_.push_back(
+      {create_dataset(file_, name, array.shape, file_type(storage)), H5T_NATIVE_DOUBLE, {}, array.runs});
   intact_ &= arrays_.back().dataset.is_valid();
 }
 
-/// A file server may report a full quota only now, and Open MPI ignores what closing a file returns. The system
-/// also tells every other descriptor that was open at the time.
+/// A file server may report a full quota only now, and Open MPI ignores what closing a file returns. The
+/// system also tells every other descriptor that was open at the time.
 void RodFile::close() {
   require(file_.close());
   carpet_.ranks().together([&] {

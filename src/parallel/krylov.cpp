@@ -7,8 +7,8 @@ namespace {
 
 /// The type to which PETSc wants the function cast differs between its releases.
 template <class Any, class Function>
-PetscErrorCode set_operation(PetscErrorCode (*set)(Mat, MatOperation, Any*), Mat matrix, MatOperation operation,
-                             Function* function) {
+PetscErrorCode set_operation(PetscErrorCode (*set)(Mat, MatOperation, Any*), Mat matrix,
+                             MatOperation operation, Function* function) {
   return set(matrix, operation, reinterpret_cast<Any*>(reinterpret_cast<void (*)()>(function)));
 }
 

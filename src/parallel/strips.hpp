@@ -6,8 +6,8 @@
 
 namespace metachron {
 
-/// Deals out points that may lie anywhere, so that each rank gets as many, in one strip across the longer side
-/// of their rectangle on the wall. All members but `points` are collective.
+/// Deals out points that may lie anywhere, so that each rank gets as many, in one strip across the longer
+/// side of their rectangle on the wall. All members but `points` are collective.
 class Strips {
  public:
   Strips(const Ranks& ranks, std::vector<Triple> points);

@@ -74,12 +74,16 @@ double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ran
 }
 
 double least_ranks_for_indices(const Problem& problem, const Footprint& footprint) {
-  const auto rods = static_cast<double>(problem.carpet.rods()), most = static_cast<double>(most_petsc_entries);
+  const auto rods = static_cast<double>(problem.carpet.rods()),
+             most = static_cast<double>(most_petsc_entries);
   if (rods * footprint.indexed_in_all > most) {
-    throw Error(ExitCode::bad_input,
-                fmt::format("this PETSc can index the solves of at most {:.0f} such rods, on any number of ranks, and the "
-                            "carpet has {:.0f}. Lower carpet.count or rod.segments, or build with a PETSc configured "
-                            "--with-64-bit-indices.", std::floor(most / footprint.indexed_in_all), rods));
+    throw Error(
+        ExitCode::bad_input,
+        fmt::format(
+            "this PETSc can index the solves of at most {:.0f} such rods, on any number of ranks, and the "
+            "carpet has {:.0f}. Lower carpet.count or rod.segments, or build with a PETSc configured "
+            "--with-64-bit-indices.",
+            std::floor(most / footprint.indexed_in_all), rods));
   }
   return std::ceil(rods * footprint.indexed_on_rank / most);
 }

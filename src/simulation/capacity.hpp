@@ -14,7 +14,8 @@ std::string format_bytes(double bytes);
 /// What a rank's share of the carpet and of a stepper takes.
 double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ranks);
 
-/// With fewer ranks, PETSc could not index a rank's share. Throws Error if it cannot index the whole on any number.
+/// With fewer ranks, PETSc could not index a rank's share. Throws Error if it cannot index the whole on any
+/// number.
 double least_ranks_for_indices(const Problem& problem, const Footprint& footprint);
 
 /// Collective. The ranks of one node share its memory.

@@ -139,7 +139,8 @@ void SemiAnalyticStepper::adopt_own_rules(Clocks clocks) {
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
   const PackLayout layout(chain_for_layout(problem));
   return {static_cast<double>(layout.rows() * sizeof(double)),
-          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double)), static_cast<double>(layout.rows())};
+          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double)),
+          static_cast<double>(layout.rows())};
 }
 
 Progress SemiAnalyticStepper::advance(double target) {

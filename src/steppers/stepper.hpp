@@ -44,7 +44,8 @@ class Stepper : public RodSource {
 struct Footprint {
   double memory;
   double record;  ///< in a checkpoint
-  /// Not bytes, but the entries of its largest PETSc object that one rank indexes, and that all index together.
+  /// Not bytes, but the entries of its largest PETSc object that one rank indexes, and that all index
+  /// together.
   double indexed_on_rank = 0, indexed_in_all = 0;
 
   Footprint operator+(const Footprint& other) const {

@@ -1,6 +1,6 @@
 // Include before Highway. The kernels keep vectors in structs, which rules out targets of unknown width. The
-// others that are left out would add compile time and no speed. Highway gives better targets lower bits, so these
-// ranges also hold those of its later releases: all above AVX-512, and all of Arm's above NEON.
+// others that are left out would add compile time and no speed. Highway gives better targets lower bits, so
+// these ranges also hold those of its later releases: all above AVX-512, and all of Arm's above NEON.
 #pragma once
 
 #define HWY_DISABLED_TARGETS \

@@ -44,8 +44,8 @@ void DirectSum::count_sources(std::span<const Triple> sources) {
   MPI_Allgather(&count, 1, MPI_INT, counts_.data(), 1, MPI_INT, ranks_.comm());
 }
 
-void DirectSum::pass_round(std::vector<Blob> here, const TargetBlocks& blocks, std::span<const Triple> targets,
-                           std::span<Triple> velocities) const {
+void DirectSum::pass_round(std::vector<Blob> here, const TargetBlocks& blocks,
+                           std::span<const Triple> targets, std::span<Triple> velocities) const {
   const int size = ranks_.size(), rank = ranks_.rank();
   std::vector<Blob> arriving;
   for (int turn = 1; turn <= size; ++turn) {

@@ -41,8 +41,8 @@ class FastSum : public FlowSum {
   void add_smooth_part(std::span<const Triple> sources, std::span<const Triple> forces,
                        const SumScales& scales, std::span<const Triple> targets,
                        std::span<Triple> velocities);
-  void add_sharp_part(std::span<const Triple> sources, std::span<const Triple> forces, const SumScales& scales,
-                      std::span<const Triple> targets, std::span<Triple> velocities);
+  void add_sharp_part(std::span<const Triple> sources, std::span<const Triple> forces,
+                      const SumScales& scales, std::span<const Triple> targets, std::span<Triple> velocities);
 
   Ranks ranks_;
   double cutoff_, ceiling_;

@@ -44,7 +44,8 @@ Halo::Halo(const Ranks& ranks, std::span<const Triple> points, const std::option
   for (int rank = 0; rank < ranks.size(); ++rank) {
     if (rank == ranks.rank() && !targets) continue;
     // Both ranks must come to the same verdict, whatever the rounding.
-    if (images_meet(ours.points, all[rank].wanted, period) || images_meet(all[rank].points, ours.wanted, period))
+    if (images_meet(ours.points, all[rank].wanted, period) ||
+        images_meet(all[rank].points, ours.wanted, period))
       neighbours_.push_back(copies_for(rank, points, all[rank].wanted, period));
   }
 

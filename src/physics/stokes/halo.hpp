@@ -17,8 +17,8 @@ class Halo {
   Halo(const Ranks& ranks, std::span<const Triple> points, double reach, const std::optional<Pair>& period)
       : Halo(ranks, points, std::nullopt, reach, period) {}
   /// Collective. For other targets, which lie within a rectangle.
-  Halo(const Ranks& ranks, std::span<const Triple> points, const std::optional<Rectangle>& targets, double reach,
-       const std::optional<Pair>& period);
+  Halo(const Ranks& ranks, std::span<const Triple> points, const std::optional<Rectangle>& targets,
+       double reach, const std::optional<Pair>& period);
 
   const std::vector<Triple>& positions() const { return positions_; }
 

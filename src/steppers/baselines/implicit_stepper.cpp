@@ -48,7 +48,8 @@ Footprint ImplicitStepper::footprint(const Dae& dae, const TimeSettings& /*setti
   const Dae::Shape shape = dae.shape();
   const double size = shape.size();
   return {size * (2.3 * shape.width() + 26) * sizeof(double),
-          (static_cast<double>(shape.saved) * shape.blocks * (depth + 1) + int{entries}) * sizeof(double), size * shape.width(), size};
+          (static_cast<double>(shape.saved) * shape.blocks * (depth + 1) + int{entries}) * sizeof(double),
+          size * shape.width(), size};
 }
 
 std::string ImplicitStepper::kernel() const {

@@ -42,9 +42,9 @@ bool is_available(InstructionSet set) {
 
 Kernel select_kernel(RodModel model, InstructionSet set) {
   if (!is_available(set)) {
-    throw Error(
-        ExitCode::bad_input,
-        "time.simd: this processor or this build lacks that instruction set. Use \"auto\", which takes the best one.");
+    throw Error(ExitCode::bad_input,
+                "time.simd: this processor or this build lacks that instruction set. Use \"auto\", which "
+                "takes the best one.");
   }
   [[maybe_unused]] const auto wanted = [set](InstructionSet candidate) {
     return (set == candidate || set == InstructionSet::best) && is_available(candidate);

@@ -53,8 +53,9 @@ struct Thicket {
     const Ranks ranks(MPI_COMM_WORLD);
     std::vector<Triple> velocities(targets.size());
     std::ranges::copy(Mobility(ranks, {1, 1, tolerance, method, domain})
-        .at_points(share(std::span(points), ranks), share(std::span(forces), ranks), share(targets, ranks)),
-        share(std::span(velocities), ranks).begin());
+                          .at_points(share(std::span(points), ranks), share(std::span(forces), ranks),
+                                     share(targets, ranks)),
+                      share(std::span(velocities), ranks).begin());
     ranks.reduce(flattened(std::span(velocities)), MPI_SUM);
     return velocities;
   }
