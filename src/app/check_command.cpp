@@ -31,7 +31,8 @@ ExitCode check_command(const Request& request, const Ranks& ranks) {
     }
   };
   if (plan.least_ranks > ranks.size())
-    log.warn(fmt::format("for this PETSc to index each rank's rods, the run needs {:.0f} ranks or more.", plan.least_ranks));
+    log.warn(fmt::format("for this PETSc to index each rank's rods, the run needs {:.0f} ranks or more.",
+                         plan.least_ranks));
   warn_if_refused([&] { require_memory(plan.bytes_per_rank, ranks); });
   warn_if_refused(
       [&] { ranks.on_first([&] { require_disk(plan.disk_bytes, plan.deck.output.directory, 0); }); });

@@ -40,13 +40,28 @@ void add_output_options(CLI::App* command, Request& request) {
   command->add_flag("--overwrite", request.overwrite, "Replace the files that an earlier run wrote there");
 }
 
+void add_set_option(CLI::App* command, Request& request) {
+  command->add_option("--set", request.overrides.assignments, "Change one key of the deck; repeatable")
+      ->type_name("section.key=value")
+      ->allow_extra_args(false);
+}
+
+void add_beat_options(CLI::App* command, Request& request) {
+  command
+      ->add_option("file", request.beat_files,
+                   "A beat's file, one for each coordinate, or a deck that names them")
+      ->required()
+      ->expected(1, 3)
+      ->type_name("");
+  add_set_option(command, request);
+  add_output_options(command, request);
+}
+
 void add_deck_options(CLI::App* command, Request& request) {
   command->add_option("deck", request.deck, "The TOML file that describes the problem")
       ->required()
       ->type_name("");
-  command->add_option("--set", request.overrides.assignments, "Change one key of the deck; repeatable")
-      ->type_name("section.key=value")
-      ->allow_extra_args(false);
+  add_set_option(command, request);
   add_output_options(command, request);
   command->add_flag("--restart", request.restart,
                     "Resume from the last checkpoint, or start if there is none");
@@ -85,6 +100,10 @@ Request parse_command_line(std::vector<std::string> arguments) {
   add_deck_options(add_command(app, request, Command::compare, "compare",
                                "Run the semi-analytic stepper and the implicit baseline side by side"),
                    request);
+  add_beat_options(
+      add_command(app, request, Command::beat, "beat",
+                  "Fit a measured beat; report its period, misfit and stroke, and write a clean table"),
+      request);
   add_measuring_options(add_command(app, request, Command::paper, "paper", "Repeat the paper's experiment"),
                         request);
   add_measuring_options(

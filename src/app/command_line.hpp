@@ -9,13 +9,14 @@
 
 namespace metachron {
 
-enum class Command { print, run, check, compare, paper, bench };
+enum class Command { print, run, check, compare, paper, bench, beat };
 
 /// What the user asked for.
 struct Request {
   Command command = Command::print;
   std::string text;  ///< for `print`: the help or the version
   std::filesystem::path deck;
+  std::vector<std::filesystem::path> beat_files;
   DeckOverrides overrides;
   bool overwrite = false;
   bool restart = false;

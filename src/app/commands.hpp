@@ -11,6 +11,7 @@ ExitCode run_command(const Request& request, const Ranks& ranks);
 ExitCode compare_command(const Request& request, const Ranks& ranks);
 ExitCode paper_command(const Request& request, const Ranks& ranks);
 ExitCode bench_command(const Request& request, const Ranks& ranks);
+ExitCode beat_command(const Request& request, const Ranks& ranks);
 ExitCode check_command(const Request& request, const Ranks& ranks);
 
 }  // namespace metachron

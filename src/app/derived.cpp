@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "physics/fluid/drag.hpp"
+#include "simulation/beat_notes.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/deck_warnings.hpp"
 #include "simulation/motor_notes.hpp"
@@ -44,6 +45,9 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
         fmt::format("{:.4g}",
                     two_pi * rod.length * rod.length *
                         std::sqrt(rod.mass_per_length / (first_cantilever_mode * rod.bending_stiffness))));
+  }
+  if (deck.beat.type == BeatType::table) {
+    for (const auto& [label, value] : measured_beat_values(deck)) add(label, value);
   }
   if (deck.beat.has_motors()) {
     for (const auto& [label, value] : motor_values(deck)) add(label, value);

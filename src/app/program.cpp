@@ -53,6 +53,8 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
       return paper_command(request, ranks);
     case Command::bench:
       return bench_command(request, ranks);
+    case Command::beat:
+      return beat_command(request, ranks);
     case Command::print:
       break;
   }

@@ -50,7 +50,11 @@ std::map<std::string, std::string> recorded_settings(const Deck& deck, const std
     if (!is_load_key(key)) settings[key] += constants;
   }
   if (!deck.carpet.file.empty()) settings["carpet.file"] = name_table(deck.carpet.table.summary.checksum);
-  if (!deck.beat.table.empty()) {
+  // The fit of a recording may round differently on another machine.
+  if (!deck.beat.table.empty() && deck.measured_beat.checksum != 0) {
+    settings["beat.file"] = name_table(deck.measured_beat.checksum);
+    settings["beat.files"] = "";
+  } else if (!deck.beat.table.empty()) {
     unsigned long checksum = 0;
     for (const Centreline& shape : deck.beat.table) {
       checksum = add_checksum<Triple>(add_checksum<double>(checksum, {&shape.phase, 1}), shape.points);

@@ -12,6 +12,7 @@
 #include "measure/rod_totals.hpp"
 #include "measure/term_meter.hpp"
 #include "measure/wave_meter.hpp"
+#include "simulation/beat_notes.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/rest_watch.hpp"
 #include "simulation/step_warnings.hpp"
@@ -259,7 +260,9 @@ void Run::write_checkpoint() {
     RodTables tables;
     if (beats_) beats_->save(state, tables);
     // A finished run need not wait for the disk.
-    checkpoints_.write(engine_.stepper(), state, tables, flow_ != nullptr ? std::optional(flow_->state()) : std::nullopt, engine_.last_stop() < plan_.deck.time.end);
+    checkpoints_.write(engine_.stepper(), state, tables,
+                       flow_ != nullptr ? std::optional(flow_->state()) : std::nullopt,
+                       engine_.last_stop() < plan_.deck.time.end);
   }
   deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }
@@ -285,6 +288,8 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
   if (contacts_->has_wall())
     summary.figures["most_rods_on_wall"] = recorder_->series().largest("rods_on_wall");
   summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
+  if (plan_.deck.beat.type == BeatType::table)
+    summary.figures["beat_misfit"] = beat_misfit(plan_.deck).root_mean_square;
   if (plan_.deck.fluid.layers.has_top())
     summary.figures["area"] = CarpetExtent(plan_.deck.carpet, plan_.deck.rod.length).area();
   if (beats_) {

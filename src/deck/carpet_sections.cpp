@@ -13,20 +13,6 @@
 namespace metachron::deck {
 namespace {
 
-/// The text of the table that a key names, unless there is a problem to report.
-std::optional<std::string> table_text(Reader& reader, const std::string& name,
-                                      const std::filesystem::path& file) {
-  try {
-    return read_text(file, max_table_bytes);
-  } catch (const UnreadableText& reason) {
-    std::error_code ignored;
-    const bool exists = std::filesystem::exists(file, ignored);
-    reader.reject(name, fmt::format("names '{}', which {}{}", file.string(), reason.what(),
-                                    exists ? "" : " (a relative one starts at the deck)"));
-    return std::nullopt;
-  }
-}
-
 Pair square_spacing(double distance) {
   return {distance, distance};
 }
@@ -78,9 +64,23 @@ void scatter_lattice(Reader& reader, Deck& deck, const std::optional<RootSummary
 
 }  // namespace
 
-BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
+std::optional<std::string> table_text(Reader& reader, const std::string& name,
+                                      const std::filesystem::path& file) {
+  try {
+    return read_text(file, max_table_bytes);
+  } catch (const UnreadableText& reason) {
+    std::error_code ignored;
+    const bool exists = std::filesystem::exists(file, ignored);
+    reader.reject(name, fmt::format("names '{}', which {}{}", file.string(), reason.what(),
+                                    exists ? "" : " (a relative one starts at the deck)"));
+    return std::nullopt;
+  }
+}
+
+void read_beat(Reader& reader, Deck& deck) {
+  const RodSettings& rod = deck.rod;
   Section keys(reader, "beat");
-  BeatSettings beat;
+  BeatSettings& beat = deck.beat;
   beat.type = keys.choice<BeatType>("type", {{"none", BeatType::none},
                                              {"wave", BeatType::wave},
                                              {"fulford_blake", BeatType::fulford_blake},
@@ -124,18 +124,10 @@ BeatSettings read_beat(Reader& reader, const RodSettings& rod) {
         R"text(beat.type = "formula" needs beat.curvature; give it as in [0, "0.3 * sin(phi - s)", 0])text");
   }
 
-  Section table = keys.only_if(beat.type == BeatType::table, "beat.type",
-                               "applies only to beat.type = \"table\"; choose that type, or remove the key");
-  beat.file = table.path("file");
-  if (!beat.file.empty()) {
-    if (const auto text = table_text(reader, "beat.file", beat.file)) {
-      beat.table = parse_beat_table(*text, beat.file.string(), reader.problems());
-    }
-  } else if (beat.type == BeatType::table) {
-    reader.conflict({"beat.type", "beat.file"},
-                    "beat.type = \"table\" needs beat.file; name a CSV with the columns phase, x and z");
-  }
-  return beat;
+  read_beat_file(reader,
+                 keys.only_if(beat.type == BeatType::table, "beat.type",
+                              "applies only to beat.type = \"table\"; choose that type, or remove the key"),
+                 deck);
 }
 
 void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots) {

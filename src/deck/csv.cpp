@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
+#include "deck/cell_grid.hpp"
 #include "deck/csv_rows.hpp"
 #include "deck/number_parser.hpp"
 #include "deck/words.hpp"
@@ -30,26 +32,36 @@ std::string misalignment(const CsvRows& rows, const CsvHeader& header, std::size
 
 bool read_csv(std::string_view text, std::span<const Column> columns, std::span<const double> fallbacks,
               const std::string& source, Problems& problems, const RowHandler& handle) {
-  const auto header = find_header(text, columns, source, problems);
-  if (!header) return false;
-  const std::size_t last_used = std::ranges::max(header->positions).value_or(0);
+  const auto found = find_header(text, columns, source, problems);
+  return found && read_rows(*found, columns, fallbacks, Gaps::refused, source, problems, handle);
+}
+
+bool read_rows(const CsvHeader& header, std::span<const Column> columns, std::span<const double> fallbacks,
+               Gaps gaps, const std::string& source, Problems& problems, const RowHandler& handle) {
+  const std::size_t last_used = std::ranges::max(header.positions).value_or(0);
 
   const std::size_t before = problems.count();
-  CsvRows rows(header->body, header->delimiter, header->line + 1, last_used);
+  CsvRows rows(header.body, header.delimiter, header.line + 1, last_used);
   NumberParser parser;
   std::vector<double> numbers(fallbacks.begin(), fallbacks.end());
+  bool has_rows = false;
   while (rows.next()) {
-    if (const std::string fault = misalignment(rows, *header, last_used); !fault.empty()) {
+    if (gaps == Gaps::allowed && !has_rows && std::ranges::none_of(rows.cells(), is_number)) continue;
+    has_rows = true;
+    if (const std::string fault = misalignment(rows, header, gaps == Gaps::allowed ? 0 : last_used);
+        !fault.empty()) {
       problems.add({source, rows.line()}, fault);
       continue;
     }
     bool sound = true;
     for (std::size_t c = 0; c < columns.size(); ++c) {
-      const auto position = header->positions[c];
+      const auto position = header.positions[c];
       if (!position) continue;
-      const std::string_view cell = rows.cells()[*position];
+      const std::string_view cell = *position < rows.cells().size() ? rows.cells()[*position] : "";
       if (const auto number = parser.parse(cell, rows.line())) {
         numbers[c] = *number;
+      } else if (gaps == Gaps::allowed && is_gap(cell)) {
+        numbers[c] = NAN;
       } else {
         problems.add({source, rows.line()},
                      fmt::format("{} must be a finite number without units or thousands separators, not {}",
@@ -60,9 +72,9 @@ bool read_csv(std::string_view text, std::span<const Column> columns, std::span<
     }
     if (sound) handle(numbers, rows.line());
   }
-  parser.report_ambiguity(header->delimiter == ';' ? ',' : '.', source, problems);
-  if (!CsvRows(header->body, header->delimiter).next()) {
-    problems.add({source, header->line}, "the table has no rows; add them below the header");
+  parser.report_ambiguity(header.delimiter == ';' ? ',' : '.', source, problems);
+  if (!has_rows) {
+    problems.add({source, header.line}, "the table has no rows; add them below the header");
   }
   return problems.count() == before;
 }

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "deck/cell_grid.hpp"
 #include "deck/csv_rows.hpp"
 #include "deck/limits.hpp"
-#include "deck/number_parser.hpp"
 #include "deck/words.hpp"
 
 namespace metachron::deck {
@@ -66,7 +66,6 @@ Candidate as_header(std::string_view line, std::string_view delimiters, std::spa
 /// How many cells the first row has, if one of them is a number; otherwise 0.
 std::size_t data_width(std::string_view text, char delimiter) {
   CsvRows rows(text, delimiter);
-  const auto is_number = [](std::string_view cell) { return NumberParser().parse(cell, 1).has_value(); };
   return rows.next() && std::ranges::any_of(rows.cells(), is_number) ? rows.cells().size() : 0;
 }
 

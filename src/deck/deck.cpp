@@ -23,8 +23,9 @@ deck::Document gather_entries(const std::filesystem::path& file, const DeckOverr
                               deck::Problems& problems) {
   using Origin = DeckOverrides::Origin;
   if (overrides.origin == Origin::settings) return deck::document_of(file, overrides.assignments, problems);
-  deck::Document document = deck::read_document(file);
-  const deck::Place place{overrides.origin == Origin::command_line ? "--set" : "overrides"};
+  deck::Document document = overrides.origin == Origin::command_line_alone ? deck::Document{file, {}, {}}
+                                                                           : deck::read_document(file);
+  const deck::Place place{overrides.origin == Origin::overrides ? "overrides" : "--set"};
   for (const std::string& assignment : overrides.assignments) document.assign(assignment, problems, place);
   if (!overrides.output.empty()) document.set(output_entry(overrides.output));
   return document;
@@ -53,7 +54,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   read_constants(reader);
   read_rod(reader, result);
   read_fluid(reader, result);
-  result.beat = read_beat(reader, result.rod);
+  read_beat(reader, result);
   read_carpet(reader, result, known_roots);
   check_rods(reader, result);
   check_motors(reader, result);

@@ -7,6 +7,7 @@
 
 #include "deck/catalyst_settings.hpp"
 #include "deck/output_settings.hpp"
+#include "physics/beat/recording.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
@@ -15,6 +16,7 @@ namespace metachron {
 struct Deck : Problem {
   std::filesystem::path file;        ///< as the user named it, for messages
   std::filesystem::path start_file;  ///< of a given start
+  MeasuredBeat measured_beat;        ///< what a table's beat was fitted to
   OutputSettings output;
   CatalystSettings catalyst;
   /// Every known key ("section.key") with its resolved value as TOML, or empty if it has none.
@@ -30,7 +32,8 @@ struct Deck : Problem {
 /// What the command line, or a caller of the library, changes in a deck.
 struct DeckOverrides {
   /// The library's callers need no time.end. Their `settings` are the whole deck, and no file is read.
-  enum class Origin { command_line, overrides, settings };
+  /// The last is the same for a command that has no deck.
+  enum class Origin { command_line, overrides, settings, command_line_alone };
 
   std::vector<std::string> assignments;  ///< "section.key=value", applied in order
   std::filesystem::path output;  ///< if not empty, output.directory, relative to the working directory

@@ -47,7 +47,9 @@ void strip_to_reduced(Reader& reader, Deck& deck) {
   require_neutral(reader, "rod.rest_curvature", rod.rest_formulas, {}, to_toml(Triple{}), shaped);
   if (!rod.rest_formulas) require_zero("rod.rest_curvature", rod.rest_curvature, shaped);
   if (require_neutral(reader, "beat.type", deck.beat.type, BeatType::none, "\"none\"", shaped)) {
-    for (const char* name : {"beat.amplitude", "beat.wavelength", "beat.curvature", "beat.file"})
+    for (const char* name :
+         {"beat.amplitude", "beat.wavelength", "beat.curvature", "beat.file", "beat.files", "beat.layout",
+          "beat.columns", "beat.angle_unit", "beat.period", "beat.upright", "beat.wall_angle"})
       reader.record(name, "");
     deck.beat.file.clear();
     deck.beat.table.clear();

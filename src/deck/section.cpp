@@ -175,13 +175,13 @@ Formulas Section::formulas(const char* key, int count, Variables allowed, bool l
   return result;
 }
 
-bool Section::names_a_path(const char* key, std::initializer_list<std::string_view> words) const {
+bool Section::names_a_path(const char* key, std::initializer_list<std::string_view> choices) const {
   const Entry* entry = reader_->document().find(name_of(key));
   const std::string text =
       entry != nullptr && entry->value.kind != Kind::number ? string_in(*entry).value_or("") : "";
   std::error_code ignored;
   return text.find_first_of("./") != std::string::npos ||
-         (!text.empty() && std::ranges::count(words, text) == 0 &&
+         (!text.empty() && std::ranges::count(choices, text) == 0 &&
           fs::exists(reader_->document().file.parent_path() / text, ignored));
 }
 
@@ -231,6 +231,52 @@ fs::path Section::path(const char* key, const fs::path& fallback) {
   }
   record(key, to_toml(path.native()), fallback.empty() ? "" : to_toml(absolute_path(fallback).native()));
   return path;
+}
+
+std::vector<std::string> Section::strings(
+    const char* key, const std::string& expected,
+    const std::function<bool(const std::vector<std::string>&)>& are_sound) {
+  const Entry* entry = take(key);
+  if (entry == nullptr) return {};
+  const Value value = with_typed_formulas(*entry);
+  std::vector<std::string> items;
+  for (const Value& item : value.items) {
+    if (item.kind == Kind::string) items.push_back(item.text);
+  }
+  if (value.kind == Kind::array && items.size() == value.items.size() && (items.empty() || are_sound(items)))
+    return items;
+  reader_->reject(name_of(key), fmt::format("must be a list of {}, not {}", expected, describe(value)));
+  return {};
+}
+
+void Section::record_strings(const char* key, const std::vector<std::string>& items) {
+  std::string list;
+  for (const std::string& item : items) list += (list.empty() ? "" : ", ") + to_toml(item);
+  if (!items.empty()) record(key, "[" + list + "]", "");
+}
+
+std::vector<fs::path> Section::paths(const char* key, std::size_t least, std::size_t most) {
+  std::vector<std::string> names =
+      strings(key, fmt::format("{} to {} paths in quotes", least, most), [&](const auto& given) {
+        const auto is_bad = [](const std::string& name) {
+          return name.empty() || name.find('\0') != std::string::npos;
+        };
+        return given.size() >= least && given.size() <= most && std::ranges::none_of(given, is_bad);
+      });
+  for (std::string& name : names) name = absolute_path(reader_->document().file.parent_path() / name);
+  record_strings(key, names);
+  return {names.begin(), names.end()};
+}
+
+std::vector<std::string> Section::words(const char* key, const std::vector<std::string>& allowed) {
+  std::vector<std::string> quoted(allowed.size());
+  std::ranges::transform(allowed, quoted.begin(), [](const std::string& word) { return to_toml(word); });
+  std::vector<std::string> chosen = strings(key, enumerate(quoted, "and"), [&](const auto& given) {
+    return std::ranges::all_of(
+        given, [&](const std::string& word) { return std::ranges::count(allowed, word) > 0; });
+  });
+  record_strings(key, chosen);
+  return chosen;
 }
 
 const Entry* Section::take(const char* key) {

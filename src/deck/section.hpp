@@ -2,6 +2,7 @@
 
 #include <array>
 #include <filesystem>
+#include <functional>
 #include <initializer_list>
 #include <limits>
 #include <optional>
@@ -59,7 +60,7 @@ class Section {
   /// stand alone.
   Formulas formulas(const char* key, int count, Variables allowed, bool lone_is_first = false);
   /// Whether the user gave none of a choice's words, but a text that has a dot or a slash or names a file.
-  bool names_a_path(const char* key, std::initializer_list<std::string_view> words) const;
+  bool names_a_path(const char* key, std::initializer_list<std::string_view> choices) const;
   /// For a key that takes a word in place of its numbers. If the user gave that word, or nearly, it reads the
   /// key.
   bool takes_word(const char* key, const std::string& word);
@@ -68,12 +69,17 @@ class Section {
   /// directory.
   std::filesystem::path path(const char* key, const std::filesystem::path& fallback = {});
 
+  /// A list of such paths, or none.
+  std::vector<std::filesystem::path> paths(const char* key, std::size_t least, std::size_t most);
+  /// A list of the words that are allowed, or none.
+  std::vector<std::string> words(const char* key, const std::vector<std::string>& allowed);
+
   /// The first option is the default.
   template <class Enum>
   Enum choice(const char* key, std::initializer_list<std::pair<const char*, Enum>> options) {
-    std::vector<std::string> words;
-    for (const auto& option : options) words.emplace_back(option.first);
-    return options.begin()[choose(key, words)].second;
+    std::vector<std::string> names;
+    for (const auto& option : options) names.emplace_back(option.first);
+    return options.begin()[choose(key, names)].second;
   }
 
  private:
@@ -87,6 +93,9 @@ class Section {
 
   std::string name_of(const char* key) const { return name_ + "." + key; }
   const Entry* take(const char* key);
+  std::vector<std::string> strings(const char* key, const std::string& expected,
+                                   const std::function<bool(const std::vector<std::string>&)>& are_sound);
+  void record_strings(const char* key, const std::vector<std::string>& items);
   void record(const char* key, std::string toml, std::string default_toml);
   Numbers numbers(const char* key, Shape shape, Numbers fallback, Range range, Spread spread = nullptr);
   std::size_t choose(const char* key, const std::vector<std::string>& words);

@@ -17,7 +17,12 @@ void check_layers(Reader& reader, const Deck& deck);
 void read_background_flow(Reader& reader, Problem& problem);
 void read_loads(Reader& reader, LoadSettings& load);
 
-BeatSettings read_beat(Reader& reader, const RodSettings& rod);
+/// The text of the table that a key names, unless there is a problem to report.
+std::optional<std::string> table_text(Reader& reader, const std::string& name,
+                                      const std::filesystem::path& file);
+
+void read_beat(Reader& reader, Deck& deck);
+void read_beat_file(Reader& reader, Section keys, Deck& deck);
 Motors read_motors(Section keys);
 /// Clears the beat's phase lag if a table of roots supersedes it.
 void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots);

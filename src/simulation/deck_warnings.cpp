@@ -12,6 +12,7 @@
 #include "physics/fluid/drag.hpp"
 #include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
+#include "simulation/beat_notes.hpp"
 #include "simulation/motor_notes.hpp"
 #include "simulation/reduced_notes.hpp"
 #include "steppers/semi_analytic.hpp"
@@ -56,7 +57,12 @@ std::string harmonics_warning(const Deck& deck) {
 /// The largest angle that the beat asks of a joint. The clamp's is left out, since it carries the tilt
 /// of a measured beat's base, which more segments do not lessen.
 double sharpest_preferred_bend(const Deck& deck) {
-  const CurvatureSeries series = preferred_curvature(deck.beat, deck.rod, floppiest(deck));
+  // Finer rods find ever sharper kinks in measured shapes, so advice that is based on their own would never
+  // end.
+  constexpr int for_tables = 32;
+  RodSettings rod = deck.rod;
+  if (deck.beat.type == BeatType::table) rod.segments = for_tables;
+  const CurvatureSeries series = preferred_curvature(deck.beat, rod, floppiest(deck));
   std::vector<Triple> curvature;
   double largest = 0;
   constexpr int phases = 64;
@@ -126,7 +132,14 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   std::vector<std::string> warnings;
   const int segments = deck.rod.segments;
   const auto require = [&](double needed, const std::string& reason) {
+    const int most = deck.fluid.model == FluidModel::stokes ? deck::max_stokes_segments : deck::max_segments;
     if (segments >= needed) return;
+    if (needed > most) {
+      return warnings.push_back(
+          fmt::format("{} segments are too few for {}, and so is the limit of {}. Check the deck's "
+                      "values and their units.",
+                      segments, reason, most));
+    }
     warnings.push_back(fmt::format("{} segments are too few for {}. Set rod.segments to {:.0f} or more.",
                                    segments, reason, std::ceil(needed)));
   };
@@ -135,6 +148,9 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   const double bend = sharpest_preferred_bend(deck);
   require(segments * bend / most_radians_per_joint,
           fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
+  if (const std::string warning = deck.beat.type == BeatType::table ? misfit_warning(deck) : "";
+      !warning.empty())
+    warnings.push_back(warning);
   if (deck.beat.type == BeatType::wave) {
     require(segments_per_wave * (deck.beat.scales_wavelength ? deck.rod : deck.largest_rod()).length /
                 deck.beat.wavelength,

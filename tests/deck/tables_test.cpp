@@ -1,5 +1,7 @@
 #include "deck/tables.hpp"
 
+#include "deck/beat_files.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <random>
@@ -105,6 +107,20 @@ TEST(RootsTable, EachMistakeIsOneProblemAtItsLine) {
   }
 }
 
+/// As a deck reads it.
+std::vector<Centreline> parse_beat_table(const std::string& text, const std::string& source,
+                                         Problems& problems) {
+  BeatSettings beat;
+  beat.type = BeatType::table;
+  const std::optional<Recording> recording = parse_points({source, text}, {}, problems);
+  try {
+    if (recording) measure_beat(*recording, 32, beat);
+  } catch (const Error& error) {
+    problems.add({source}, error.what());
+  }
+  return beat.table;
+}
+
 TEST(BeatTable, SortsWrapsAndTidiesItsShapes) {
   Problems problems;
   const auto table = parse_beat_table(
@@ -120,10 +136,9 @@ TEST(BeatTable, SortsWrapsAndTidiesItsShapes) {
 TEST(BeatTable, EachMistakeIsOneProblemAtItsLine) {
   const std::string two_shapes = "phase,x,z\n0,0,0\n0,0,1\n0.5,0,0\n0.5,1,1\n";
   const Cases cases{
-      {"", "at least 3 distinct phases, not 2"},
-      {"1,0,0\n1,0,1", "at least 3 distinct phases, not 2"},
-      {"90,0,0\n90,0,1", "t:6: phase runs from 0 to 90"},
-      {"1,0,0\n1,1,1", "t:6: phases 0 and 1 are the same instant"},
+      {"", "at least 3 distinct phases of two points or more, not 2"},
+      {"1,0,0\n1,0,1", "at least 3 distinct phases of two points or more, not 2"},
+      {"90,0,0\n90,0,1", "phase runs from 0 to 90"},
       {"0.7,0,0\n0.7,0,0", "t:6: phase 0.7 has only one distinct point"},
       {"0,0,0\n0,0,1", "t:6: phase 0 returns to its base"},
       {"0.7,0,0\n0.7,0,one", "t:7: z must be"},

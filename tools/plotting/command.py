@@ -2,12 +2,15 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from metachron import Error
 
 from .animation import write_animation
+from .beat_fit import holds_a_beat, write_beat_fit
 from .clip import read_clip
 from .figure import write_figure
 from .files import publish, refuse_foreign
@@ -16,26 +19,34 @@ from .run import Run
 from .waves import write_waves
 
 
+def choose_pictures(directory: Path, animates: bool) -> dict[Path, Callable[[BinaryIO], None]]:
+    if holds_a_beat(directory):
+        return {directory / "beat.png": partial(write_beat_fit, directory)}
+    run = Run(directory)
+    clip = read_clip(run)
+    writers: dict[Path, Callable[[BinaryIO], None]] = {directory / "carpet.png": partial(write_figure, clip)}
+    if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
+        writers[directory / "waves.png"] = partial(write_waves, run)
+    if run.deck.get("fluid", {}).get("top", "none") != "none":
+        writers[directory / "layers.png"] = partial(write_layers, run)
+    if animates:
+        writers[directory / "carpet.gif"] = partial(write_animation, clip)
+    return writers
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="plot", description="Draw a run. carpet.png shows the carpet, one cilium's beat and the wave; "
         "carpet.gif shows the last beat, or the whole run if it has no beat. "
         "If the phases are free or random, waves.png shows how they order themselves. "
-        "If the fluid has a top, layers.png shows its mean velocity and a section of its flow.")
+        "If the fluid has a top, layers.png shows its mean velocity and a section of its flow. "
+        "For the output of metachron beat, beat.png shows the fit over the data.")
     parser.add_argument("directory", metavar="OUTPUT_DIR", type=Path, help="the output directory of a run")
     parser.add_argument("--no-animation", action="store_true", help="leave out carpet.gif")
     arguments = parser.parse_args()
 
     try:
-        run = Run(arguments.directory)
-        clip = read_clip(run)
-        writers = {arguments.directory / "carpet.png": partial(write_figure, clip)}
-        if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
-            writers[arguments.directory / "waves.png"] = partial(write_waves, run)
-        if run.deck.get("fluid", {}).get("top", "none") != "none":
-            writers[arguments.directory / "layers.png"] = partial(write_layers, run)
-        if not arguments.no_animation:
-            writers[arguments.directory / "carpet.gif"] = partial(write_animation, clip)
+        writers = choose_pictures(arguments.directory, not arguments.no_animation)
         for path in writers:
             refuse_foreign(path)
         for path, write in writers.items():

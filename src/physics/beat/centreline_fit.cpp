@@ -19,8 +19,10 @@ constexpr int passes = 4;
 struct Trace {
   std::vector<Point> points;
   std::vector<double> parameters;
+  double unit = 1;
 
   void rescale(double length) {
+    unit *= length;
     for (Point& point : points) point /= length;
     for (double& u : parameters) u /= length;
   }
@@ -105,8 +107,12 @@ FittedCentrelines fit_centrelines(const std::vector<Centreline>& table) {
   FittedCentrelines fitted;
   double squares = 0, points = 0;
   for (size_t k = 0; k < traces.size(); ++k) {
-    fitted.shapes.push_back(curves[k].normalised());
+    const Curve& curve = curves[k];
+    FittedCentreline& shape = fitted.shapes.emplace_back(
+        FittedCentreline{curve.normalised(), traces[k].unit * curve.length(), {}, {}});
     for (size_t i = 0; i < traces[k].points.size(); ++i, ++points) {
+      shape.points.emplace_back((traces[k].points[i] - curve.position(0)) / curve.length());
+      shape.arclengths.push_back(curve.arclength(traces[k].parameters[i]) / curve.length());
       squares += (curves[k].position(traces[k].parameters[i]) - traces[k].points[i]).squaredNorm();
     }
   }

@@ -13,12 +13,12 @@ Eigen::Matrix3d rotation(const Eigen::Vector2d& c) {
 
 }  // namespace
 
-Bends bends_along(const Curve& curve, int segments) {
+Bends bends_along(const Curve& curve, int segments, double reach) {
   Bends bends(2 * segments);
   Eigen::Matrix3d frame = Eigen::Matrix3d::Identity();
   Point start = curve.position(0);
   for (int joint = 0; joint < segments; ++joint) {
-    const Point end = curve.along((joint + 1.0) / segments);
+    const Point end = curve.along(reach * (joint + 1.0) / segments);
     const Point chord = frame.transpose() * (end - start);
     // Along the axis, with the length tan(θ/2).
     const Eigen::Vector2d a = Eigen::Vector2d(-chord.y(), chord.x()) / (chord.norm() + chord.z());

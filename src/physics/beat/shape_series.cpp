@@ -124,7 +124,8 @@ void refuse_folds(const Curve& shape, int segments, const std::string& source, d
                                                  describe_fold(place), cure));
   };
   if (const auto place = find_fold(bends_along(shape, reference_segments))) {
-    refuse(*place, *place == 0 ? "List its points from base to tip, with z pointing away from the wall."
+    refuse(*place, *place == 0 ? "List its points from base to tip. If z points down, as in an image, set "
+                                 "beat.upright = true or beat.wall_angle."
                                : "List its points in order from base to tip, and remove stray ones.");
   }
   if (const auto place = find_fold(bends_along(shape, segments))) {

@@ -23,10 +23,11 @@ double roughness_of(double harmonic) {
 }
 
 /// Row t holds the control points that multiply Fourier term t.
-Eigen::MatrixXd join_in_phase(const std::vector<Centreline>& table, const std::vector<Curve>& shapes) {
+Eigen::MatrixXd join_in_phase(const std::vector<Centreline>& table,
+                              const std::vector<FittedCentreline>& shapes) {
   LeastSquares fit(terms, 3 * Curve::size);
   for (size_t k = 0; k < table.size(); ++k) {
-    fit.add(0, fourier_terms(harmonics, two_pi * table[k].phase), shapes[k].control().reshaped());
+    fit.add(0, fourier_terms(harmonics, two_pi * table[k].phase), shapes[k].curve.control().reshaped());
   }
   Roughness roughness{Eigen::MatrixXd::Zero(terms, terms), 1};
   for (int term = 1; term < terms; ++term) {
@@ -47,7 +48,7 @@ CurvatureSeries table_beat(const BeatSettings& beat, const RodSettings& rod) {
   const FittedCentrelines fitted = fit_centrelines(beat.table);
   // Checked here too, so that the message names a phase that is in the file.
   for (size_t k = 0; k < beat.table.size(); ++k) {
-    refuse_folds(fitted.shapes[k], rod.segments, source, beat.table[k].phase);
+    refuse_folds(fitted.shapes[k].curve, rod.segments, source, beat.table[k].phase);
   }
   const Eigen::MatrixXd series = join_in_phase(beat.table, fitted.shapes);
   const auto shape = [&](double phase) {

@@ -1,0 +1,124 @@
+#include "physics/beat/recording.hpp"
+
+#include <fmt/format.h>
+
+#include "physics/beat/beat.hpp"
+#include "physics/beat/chain.hpp"
+#include "physics/beat/folding.hpp"
+#include "physics/beat/period.hpp"
+#include "physics/beat/tracing.hpp"
+#include "support/checksum.hpp"
+#include "support/error.hpp"
+
+namespace metachron {
+namespace {
+
+double wrapped(double phase) {
+  const double fraction = phase - std::floor(phase);
+  return fraction < 1 ? fraction : 0;  // a tiny negative phase rounds up to 1
+}
+
+/// Throws Error if rods of this many segments, or more finely divided ones, could not follow the table.
+void try_table(const BeatSettings& beat, int segments) {
+  constexpr int reference_segments = 32;
+  RodSettings rod;
+  rod.length = 1;
+  rod.segments = std::max(segments, reference_segments);
+  preferred_curvature(beat, rod);
+}
+
+Observation observation_of(const FittedCentreline& shape, double phase) {
+  Observation seen{wrapped(phase), {}, {}};
+  for (std::size_t i = 0; i < shape.points.size() && shape.arclengths[i] < 1.01; ++i) {
+    seen.points.push_back({shape.points[i].x(), shape.points[i].y(), shape.points[i].z()});
+    seen.arclengths.push_back(shape.arclengths[i]);
+  }
+  return seen;
+}
+
+MeasuredBeat take_as_it_is(const Recording& recording, int segments, BeatSettings& beat) {
+  beat.table.clear();
+  for (const TracedShape& shape : recording.shapes) beat.table.push_back({wrapped(shape.time), shape.points});
+  std::ranges::sort(beat.table, {}, &Centreline::phase);
+  try_table(beat, segments);
+  MeasuredBeat measured;
+  const FittedCentrelines fitted = fit_centrelines(beat.table);
+  for (std::size_t k = 0; k < beat.table.size(); ++k)
+    measured.data.push_back(observation_of(fitted.shapes[k], beat.table[k].phase));
+  return measured;
+}
+
+unsigned long checksum_of(const Recording& recording) {
+  unsigned long checksum = 0;
+  for (const TracedShape& shape : recording.shapes)
+    checksum = add_checksum<Triple>(add_checksum<double>(checksum, {&shape.time, 1}), shape.points);
+  return checksum;
+}
+
+MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) {
+  MeasuredBeat measured;
+  measured.notes = recording.notes;
+  measured.checksum = checksum_of(recording);
+  const std::vector<FittedCentreline> shapes = tidy_shapes(recording, measured);
+  std::vector<Turns> turns(shapes.size());
+  std::ranges::transform(shapes, turns.begin(), turns_of);
+  const std::vector<double> phases = find_phases(recording, turns, measured);
+  beat.table = mean_beat(phases, turns, measured);
+  try_table(beat, segments);
+  for (std::size_t k = 0; k < shapes.size(); ++k)
+    measured.data.push_back(observation_of(shapes[k], phases[k]));
+  return measured;
+}
+
+}  // namespace
+
+MeasuredBeat measure_beat(const Recording& recording, int segments, BeatSettings& beat) {
+  if (!recording.is_clean || recording.period || recording.turns_upright || recording.wall_angle)
+    return fold(recording, segments, beat);
+  try {
+    return take_as_it_is(recording, segments, beat);
+  } catch (const Error& refusal) {
+    try {
+      MeasuredBeat measured = fold(recording, segments, beat);
+      measured.warnings.emplace_back(
+          "the shapes bend or change too sharply to be joined as they are, so their curvature was smoothed.");
+      return measured;
+    } catch (const Error&) {
+      throw Error(refusal.code(), refusal.what());
+    }
+  }
+}
+
+std::vector<Triple> preferred_shape(const CurvatureSeries& series, double phase) {
+  std::vector<Triple> curvature, nodes(1);
+  series.evaluate(two_pi * phase, curvature);
+  Bends bends(2 * series.joints());
+  for (int j = 0; j < series.joints(); ++j)
+    bends.segment<2>(2 * j) =
+        joint_span(j) / series.joints() * Eigen::Vector2d(curvature[j][0], curvature[j][1]);
+  const Eigen::Matrix3Xd points = chain_points(bends);
+  for (const auto& point : points.colwise()) nodes.push_back({point.x(), point.y(), point.z()});
+  return nodes;
+}
+
+Misfit misfit_of(const CurvatureSeries& series, const std::vector<Observation>& data) {
+  Misfit misfit;
+  double squares = 0, count = 0;
+  for (const auto& [phase, points, arclengths] : data) {
+    const std::vector<Triple> nodes = preferred_shape(series, phase);
+    for (std::size_t i = 0; i < points.size(); ++i, ++count) {
+      const double place = arclengths[i] * series.joints();
+      const int j = std::clamp(static_cast<int>(place), 0, series.joints() - 1);
+      const auto off = [&](int c) {
+        return std::lerp(nodes[j][c], nodes[j + 1][c], place - j) - points[i][c];
+      };
+      const double distance = std::hypot(off(0), off(1), off(2));
+      squares += distance * distance;
+      if (distance > misfit.largest) misfit = {0, distance, phase};
+    }
+  }
+  misfit.root_mean_square = std::sqrt(squares / count);
+  return misfit;
+}
+
+}  // namespace metachron

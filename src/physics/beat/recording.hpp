@@ -1,0 +1,61 @@
+// A beat as a laboratory saves it, and the clean table that is made of it.
+#pragma once
+
+#include <string>
+
+#include "physics/beat/settings.hpp"
+#include "rod/curvature_series.hpp"
+
+namespace metachron {
+
+/// One frame's points from base to tip, in the file's units. No point is repeated in a row.
+struct TracedShape {
+  double time;
+  std::vector<Triple> points;
+  bool has_lost_base = false;
+};
+
+struct Recording {
+  std::string source;               ///< for messages
+  std::vector<TracedShape> shapes;  ///< at ascending times, each with at least two points
+  bool has_phases = false;          ///< whether the times are said to be in cycles
+  /// Whether it is one cycle with phases and no gaps, which is taken as it is.
+  bool is_clean = false;
+  bool may_be_an_image = true;  ///< in which z counts downward
+  std::vector<std::string> notes{};
+
+  // From the deck.
+  std::optional<double> period{};
+  bool turns_upright = false;
+  std::optional<double> wall_angle{};  ///< degrees from +x toward +z
+};
+
+/// Points of the data from their base, in rod lengths, and where each lies along the rod.
+struct Observation {
+  double phase;  ///< cycles
+  std::vector<Triple> points;
+  std::vector<double> arclengths;
+};
+
+struct MeasuredBeat {
+  std::vector<Observation> data;
+  double period = 1, cycles = 1;   ///< the first in the unit of the times
+  std::vector<std::string> notes;  ///< what was done to the data
+  std::vector<std::string> warnings;
+  unsigned long checksum = 0;  ///< of the recording, unless the table is the file's own
+};
+
+/// Sets `beat.table`. Throws Error (bad_input) if the recording holds no beat.
+MeasuredBeat measure_beat(const Recording& recording, int segments, BeatSettings& beat);
+
+/// The distances of the data from the same places on a rod of length one, in rod lengths.
+struct Misfit {
+  double root_mean_square = 0, largest = 0;
+  double worst_phase = 0;
+};
+Misfit misfit_of(const CurvatureSeries& series, const std::vector<Observation>& data);
+
+/// The nodes of a rod of length one at a phase in cycles, from its base.
+std::vector<Triple> preferred_shape(const CurvatureSeries& series, double phase);
+
+}  // namespace metachron

@@ -1,0 +1,218 @@
+#include "physics/beat/tracing.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Geometry>
+
+#include "support/error.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+using namespace triples;
+
+double quantile(std::vector<double> values, double share) {
+  if (values.empty()) return 0;
+  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+Triple median_point(std::span<const Triple> points) {
+  Triple middle{};
+  std::vector<double> values(points.size());
+  for (int c = 0; c < 3; ++c) {
+    std::ranges::transform(points, values.begin(), [c](const Triple& point) { return point[c]; });
+    middle[c] = quantile(values, 0.5);
+  }
+  return middle;
+}
+
+double usual_chord(const std::vector<Triple>& points) {
+  std::vector<double> chords;
+  for (std::size_t i = 1; i < points.size(); ++i) chords.push_back(length_of(points[i] - points[i - 1]));
+  return quantile(chords, 0.5);
+}
+
+/// Along a smooth curve, a point is the median of its neighbours but for noise (Hampel's filter). An end is
+/// stray if a long chord leads to it, round a corner.
+std::vector<bool> find_leaps(const std::vector<Triple>& points) {
+  constexpr Index reach = 2;
+  constexpr double far_in_chords = 2.5, corner = 0.7;
+  const Index count = std::ssize(points);
+  std::vector<bool> is_stray(count);
+  if (count < 4 * reach) return is_stray;
+  const double limit = far_in_chords * usual_chord(points);
+  for (Index i = 1; i + 1 < count; ++i) {
+    const Index side = std::min({reach, i, count - 1 - i});
+    is_stray[i] =
+        length_of(points[i] - median_point(std::span(points).subspan(i - side, 2 * side + 1))) > limit;
+  }
+  for (const auto& [end, inward] : {std::pair<Index, Index>{0, 1}, {count - 1, -1}}) {
+    const Triple leap = points[end] - points[end + inward],
+                 heading = points[end + inward] - points[end + 4 * inward];
+    is_stray[end] = !is_stray[end + inward] && length_of(leap) > limit &&
+                    dot(leap, heading) < corner * length_of(leap) * length_of(heading);
+  }
+  return is_stray;
+}
+
+/// Returns how many.
+Index drop_points(TracedShape& shape, const std::vector<bool>& is_stray) {
+  std::vector<Triple> kept;
+  for (std::size_t i = 0; i < shape.points.size(); ++i) {
+    if (!is_stray[i] && (kept.empty() || kept.back() != shape.points[i])) kept.push_back(shape.points[i]);
+  }
+  if (kept.size() < 2) return 0;
+  shape.has_lost_base |= is_stray.front();
+  shape.points = std::move(kept);
+  return std::ranges::count(is_stray, true);
+}
+
+/// Where the base stays in one place, a shape that has lost it gets it back.
+void restore_bases(std::vector<TracedShape>& shapes) {
+  std::vector<Triple> bases;
+  std::vector<double> reaches, offsets;
+  for (const TracedShape& shape : shapes) {
+    if (!shape.has_lost_base) bases.push_back(shape.points.front());
+    reaches.push_back(length_of(shape.points.back() - shape.points.front()));
+  }
+  if (bases.empty()) return;
+  const Triple base = median_point(bases);
+  for (const Triple& point : bases) offsets.push_back(length_of(point - base));
+  constexpr double steady = 0.02;
+  if (quantile(offsets, 0.5) > steady * quantile(reaches, 0.9)) return;
+  for (TracedShape& shape : shapes) {
+    if (std::exchange(shape.has_lost_base, false) && shape.points.front() != base)
+      shape.points.insert(shape.points.begin(), base);
+  }
+}
+
+FittedCentrelines fit_shapes(const std::vector<TracedShape>& shapes) {
+  std::vector<Centreline> lines;
+  lines.reserve(shapes.size());
+  for (const TracedShape& shape : shapes) lines.push_back({0, shape.points});
+  return fit_centrelines(lines);
+}
+
+/// Drops each shape's worst point, if that lies far from its curve. Returns how many.
+Index drop_outliers(std::vector<TracedShape>& shapes, const FittedCentrelines& fitted) {
+  constexpr double far_in_medians = 7, least_far = 0.01;
+  std::vector<std::vector<double>> misses;
+  std::vector<double> all;
+  for (const FittedCentreline& shape : fitted.shapes) {
+    std::vector<double>& own = misses.emplace_back();
+    for (std::size_t i = 0; i < shape.points.size(); ++i)
+      own.push_back(shape.length * (shape.curve.position(shape.arclengths[i]) - shape.points[i]).norm());
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  const double limit = far_in_medians * quantile(all, 0.5);
+  Index dropped = 0;
+  for (std::size_t k = 0; k < shapes.size(); ++k) {
+    const auto worst = std::ranges::max_element(misses[k]);
+    if (misses[k].size() < 8 || *worst < std::max(limit, least_far * fitted.shapes[k].length)) continue;
+    std::vector<bool> is_stray(misses[k].size());
+    is_stray[worst - misses[k].begin()] = true;
+    dropped += drop_points(shapes[k], is_stray);
+  }
+  return dropped;
+}
+
+std::vector<FittedCentreline> fit_without_strays(const Recording& recording, MeasuredBeat& measured) {
+  constexpr int most_rounds = 4;
+  constexpr double most_strays = 0.2, most_scatter = 0.05;
+  std::vector<TracedShape> shapes = recording.shapes;
+  Index points = 0, strays = 0;
+  for (TracedShape& shape : shapes) {
+    points += std::ssize(shape.points);
+    strays += drop_points(shape, find_leaps(shape.points));
+  }
+  FittedCentrelines fitted;
+  for (int round = 0;; ++round) {
+    restore_bases(shapes);
+    fitted = fit_shapes(shapes);
+    const Index dropped = round < most_rounds ? drop_outliers(shapes, fitted) : 0;
+    if (dropped == 0) break;
+    strays += dropped;
+  }
+  if (static_cast<double>(strays) > most_strays * static_cast<double>(points) ||
+      !(fitted.scatter < most_scatter)) {
+    throw Error(
+        ExitCode::bad_input,
+        fmt::format("{}: the points of a frame do not lie along a line. List them in order from base to tip, "
+                    "and check which column is which.",
+                    recording.source));
+  }
+  if (strays > 0)
+    measured.notes.push_back(fmt::format("{} of {} points are stray, and left out", strays, points));
+  return std::move(fitted.shapes);
+}
+
+/// Lengths that are this close count as the same.
+constexpr double length_noise = 0.03;
+
+/// The usual length of the longest traces.
+double whole_length(const std::vector<FittedCentreline>& shapes) {
+  std::vector<double> lengths(shapes.size());
+  std::ranges::transform(shapes, lengths.begin(), &FittedCentreline::length);
+  const double high = quantile(lengths, 0.92);
+  std::erase_if(lengths, [&](double length) { return std::abs(length / high - 1) > length_noise; });
+  return quantile(lengths, 0.5);
+}
+
+Eigen::Matrix3d turn_to_wall(const Recording& recording, const std::vector<FittedCentreline>& shapes,
+                             MeasuredBeat& measured) {
+  constexpr double base_share = 0.04;
+  Point base = Point::Zero(), middle = Point::Zero();
+  bool is_flat = true;
+  for (const FittedCentreline& shape : shapes) {
+    base += shape.curve.position(base_share).normalized();
+    middle += shape.curve.position(0.5);
+    is_flat = is_flat && shape.curve.control().col(1).isZero(0);
+  }
+  Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
+  const bool is_turned = recording.turns_upright || recording.wall_angle;
+  const auto about_y = [](double angle) {
+    return Eigen::AngleAxisd(angle, Point::UnitY()).toRotationMatrix();
+  };
+  const Eigen::Matrix3d level = about_y(recording.wall_angle.value_or(0) * pi / 180);
+  const Eigen::Matrix3d mirror = Point(1, 1, -1).asDiagonal();
+  // Of the two ways to read z, the one in which the cilium stands further out of the wall.
+  if (is_flat && (recording.may_be_an_image || is_turned) &&
+      (level * mirror * middle).z() > (level * middle).z() && (level * middle).z() < 0) {
+    turn = mirror;
+    measured.notes.emplace_back("z is taken to count downward, as in an image");
+  }
+  if (recording.wall_angle) return level * turn;
+  if (!recording.turns_upright) return turn;
+  base = turn * base;
+  const double angle = std::atan2(base.head<2>().norm(), base.z());
+  measured.notes.push_back(fmt::format("turned upright by {:.1f}°", angle * 180 / pi));
+  if (is_flat) return about_y(-std::atan2(base.x(), base.z())) * turn;
+  return Eigen::Quaterniond::FromTwoVectors(base, Point::UnitZ()).toRotationMatrix() * turn;
+}
+
+}  // namespace
+
+std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBeat& measured) {
+  std::vector<FittedCentreline> shapes = fit_without_strays(recording, measured);
+  const Eigen::Matrix3d turn = turn_to_wall(recording, shapes, measured);
+  const double whole = whole_length(shapes);
+  Index short_ones = 0;
+  for (FittedCentreline& shape : shapes) {
+    const double share = shape.length / whole;
+    shape.length = std::abs(share - 1) < length_noise / 2 ? 1 : share;
+    short_ones += share < 1 - length_noise ? 1 : 0;
+    shape.curve = Curve(shape.length * shape.curve.control() * turn.transpose());
+    for (Point& point : shape.points) point = shape.length * turn * point;
+    for (double& s : shape.arclengths) s *= shape.length;
+  }
+  measured.notes.push_back(fmt::format("the cilium is {:.4g} long in the file", whole));
+  if (short_ones > 0)
+    measured.notes.push_back(
+        fmt::format("{} of {} shapes are shorter, and lack their tips", short_ones, shapes.size()));
+  return shapes;
+}
+
+}  // namespace metachron

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "physics/beat/centreline_fit.hpp"
+#include "physics/beat/recording.hpp"
+
+namespace metachron {
+
+/// A smooth curve for each shape, without its stray points, turned so that the wall is z = 0, and in units of
+/// the cilium's whole length. One that is shorter lacks its tip. It adds to the notes.
+std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBeat& measured);
+
+}  // namespace metachron
