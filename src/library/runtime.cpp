@@ -117,7 +117,7 @@ OwnOptions::OwnOptions(const PetscLease& petsc) {
 }
 
 OwnOptions::~OwnOptions() {
-  if (none_ != nullptr) PetscOptionsPop();
+  if (none_ != nullptr) static_cast<void>(PetscOptionsPop());
 }
 
 }  // namespace metachron

@@ -22,7 +22,7 @@ Activity::Timer::Timer(Activity& activity) : activity_(activity), start_(std::ch
 
 Activity::Timer::~Timer() {
   static_cast<void>(PetscLogEventEnd(activity_.event_, 0, 0, 0, 0));
-  PetscLogStagePop();
+  static_cast<void>(PetscLogStagePop());
   activity_.seconds_ += seconds_since(start_);
 }
 

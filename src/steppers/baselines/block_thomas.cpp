@@ -46,7 +46,7 @@ class BlockThomas {
 
   static BlockThomas& of(PC pc) {
     BlockThomas* self = nullptr;
-    PCShellGetContext(pc, &self);
+    static_cast<void>(PCShellGetContext(pc, &self));
     return *self;
   }
 
