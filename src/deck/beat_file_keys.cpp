@@ -68,6 +68,8 @@ std::optional<Recording> read_recording(Reader& reader, Section& keys, BeatSetti
 void read_beat_file(Reader& reader, Section keys, Deck& deck) {
   std::optional<Recording> recording = read_recording(reader, keys, deck.beat);
   const std::optional<double> period = keys.optional_real("period", positive);
+  const auto z_axis =
+      keys.choice<ZAxis>("z_axis", {{"auto", ZAxis::automatic}, {"up", ZAxis::up}, {"down", ZAxis::down}});
   const bool turns_upright = keys.boolean("upright", false);
   const std::optional<double> wall_angle = keys.optional_real("wall_angle", {-360, 360});
   if (turns_upright && wall_angle) {
@@ -77,6 +79,7 @@ void read_beat_file(Reader& reader, Section keys, Deck& deck) {
   }
   if (!recording) return;
   recording->period = period;
+  recording->z_axis = z_axis;
   recording->turns_upright = turns_upright;
   recording->wall_angle = wall_angle;
   try {

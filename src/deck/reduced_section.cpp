@@ -49,7 +49,7 @@ void strip_to_reduced(Reader& reader, Deck& deck) {
   if (require_neutral(reader, "beat.type", deck.beat.type, BeatType::none, "\"none\"", shaped)) {
     for (const char* name :
          {"beat.amplitude", "beat.wavelength", "beat.curvature", "beat.file", "beat.files", "beat.layout",
-          "beat.columns", "beat.angle_unit", "beat.period", "beat.upright", "beat.wall_angle"})
+          "beat.columns", "beat.angle_unit", "beat.period", "beat.upright", "beat.wall_angle", "beat.z_axis"})
       reader.record(name, "");
     deck.beat.file.clear();
     deck.beat.table.clear();

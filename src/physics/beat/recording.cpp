@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/Geometry>
+#include <numeric>
+
 #include "physics/beat/beat.hpp"
 #include "physics/beat/chain.hpp"
 #include "physics/beat/folding.hpp"
@@ -55,14 +58,38 @@ unsigned long checksum_of(const Recording& recording) {
   return checksum;
 }
 
+/// Twice the part of the cycle that is nearer to each phase than to any other.
+std::vector<double> shares_of_cycle(const std::vector<double>& phases) {
+  std::vector<std::size_t> order(phases.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return wrapped(phases[k]); });
+  std::vector<double> shares(phases.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    const std::size_t next = (i + 1) % order.size();
+    const double gap = wrapped(phases[order[next]]) - wrapped(phases[order[i]]) + (next == 0 ? 1 : 0);
+    shares[order[i]] += gap;
+    shares[order[next]] += gap;
+  }
+  return shares;
+}
+
 MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) {
   MeasuredBeat measured;
   measured.notes = recording.notes;
   measured.checksum = checksum_of(recording);
-  const std::vector<FittedCentreline> shapes = tidy_shapes(recording, measured);
+  std::vector<FittedCentreline> shapes = tidy_shapes(recording, measured);
+  // A first turn keeps the angles away from 180°, and a second one weighs all parts of the cycle alike.
+  Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
+  if (recording.turns_upright) turn = stand_upright(shapes, std::vector(shapes.size(), 1.0));
   std::vector<Turns> turns(shapes.size());
   std::ranges::transform(shapes, turns.begin(), turns_of);
   const std::vector<double> phases = find_phases(recording, turns, measured);
+  if (recording.turns_upright) {
+    turn = stand_upright(shapes, shares_of_cycle(phases)) * turn;
+    std::ranges::transform(shapes, turns.begin(), turns_of);
+    measured.notes.push_back(
+        fmt::format("turned upright by {:.1f}°", Eigen::AngleAxisd(turn).angle() * 180 / pi));
+  }
   beat.table = mean_beat(phases, turns, measured);
   try_table(beat, segments);
   for (std::size_t k = 0; k < shapes.size(); ++k)
@@ -73,7 +100,8 @@ MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) 
 }  // namespace
 
 MeasuredBeat measure_beat(const Recording& recording, int segments, BeatSettings& beat) {
-  if (!recording.is_clean || recording.period || recording.turns_upright || recording.wall_angle)
+  if (!recording.is_clean || recording.period || recording.turns_upright || recording.wall_angle ||
+      recording.z_axis == ZAxis::down)
     return fold(recording, segments, beat);
   try {
     return take_as_it_is(recording, segments, beat);

@@ -15,6 +15,8 @@ struct TracedShape {
   bool has_lost_base = false;
 };
 
+enum class ZAxis { automatic, up, down };
+
 struct Recording {
   std::string source;               ///< for messages
   std::vector<TracedShape> shapes;  ///< at ascending times, each with at least two points
@@ -26,6 +28,7 @@ struct Recording {
 
   // From the deck.
   std::optional<double> period{};
+  ZAxis z_axis = ZAxis::automatic;
   bool turns_upright = false;
   std::optional<double> wall_angle{};  ///< degrees from +x toward +z
 };

@@ -161,36 +161,50 @@ double whole_length(const std::vector<FittedCentreline>& shapes) {
   return quantile(lengths, 0.5);
 }
 
+bool is_flat(const std::vector<FittedCentreline>& shapes) {
+  return std::ranges::all_of(
+      shapes, [](const FittedCentreline& shape) { return shape.curve.control().col(1).isZero(0); });
+}
+
+Eigen::Matrix3d about_y(double angle) {
+  return Eigen::AngleAxisd(angle, Point::UnitY()).toRotationMatrix();
+}
+
+/// How far the middle and the tip stay above the wall, in all but a few shapes.
+double clearance(const std::vector<FittedCentreline>& shapes, const Eigen::Matrix3d& turn) {
+  std::vector<double> heights;
+  for (const FittedCentreline& shape : shapes) {
+    for (const double s : {0.5, 1.0}) heights.push_back((turn * shape.curve.position(s)).z() / s);
+  }
+  return quantile(heights, 0.05);
+}
+
 Eigen::Matrix3d turn_to_wall(const Recording& recording, const std::vector<FittedCentreline>& shapes,
                              MeasuredBeat& measured) {
-  constexpr double base_share = 0.04;
-  Point base = Point::Zero(), middle = Point::Zero();
-  bool is_flat = true;
-  for (const FittedCentreline& shape : shapes) {
-    base += shape.curve.position(base_share).normalized();
-    middle += shape.curve.position(0.5);
-    is_flat = is_flat && shape.curve.control().col(1).isZero(0);
-  }
-  Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
-  const bool is_turned = recording.turns_upright || recording.wall_angle;
-  const auto about_y = [](double angle) {
-    return Eigen::AngleAxisd(angle, Point::UnitY()).toRotationMatrix();
-  };
+  constexpr double clearly = 0.02;
   const Eigen::Matrix3d level = about_y(recording.wall_angle.value_or(0) * pi / 180);
-  const Eigen::Matrix3d mirror = Point(1, 1, -1).asDiagonal();
-  // Of the two ways to read z, the one in which the cilium stands further out of the wall.
-  if (is_flat && (recording.may_be_an_image || is_turned) &&
-      (level * mirror * middle).z() > (level * middle).z() && (level * middle).z() < 0) {
-    turn = mirror;
+  const Eigen::Matrix3d mirrored = level * Point(1, 1, -1).asDiagonal();
+  if (recording.z_axis != ZAxis::automatic) return recording.z_axis == ZAxis::up ? level : mirrored;
+  if (!is_flat(shapes) || !(recording.may_be_an_image || recording.turns_upright || recording.wall_angle))
+    return level;
+  // Of the two ways to read z, the one in which the cilium keeps further from the wall.
+  const double up = clearance(shapes, level), down = clearance(shapes, mirrored);
+  const bool is_image = down > up + clearly;
+  if (std::min(up, down) > 0) {
+    measured.warnings.push_back(
+        fmt::format("the cilium stands on this wall whichever way z counts, and \"{}\" is taken. Set "
+                    "beat.z_axis to \"down\" for "
+                    "an image, or else to \"up\".",
+                    is_image ? "down" : "up"));
+  } else if (is_image) {
     measured.notes.emplace_back("z is taken to count downward, as in an image");
   }
-  if (recording.wall_angle) return level * turn;
-  if (!recording.turns_upright) return turn;
-  base = turn * base;
-  const double angle = std::atan2(base.head<2>().norm(), base.z());
-  measured.notes.push_back(fmt::format("turned upright by {:.1f}°", angle * 180 / pi));
-  if (is_flat) return about_y(-std::atan2(base.x(), base.z())) * turn;
-  return Eigen::Quaterniond::FromTwoVectors(base, Point::UnitZ()).toRotationMatrix() * turn;
+  return is_image ? mirrored : level;
+}
+
+void map_shape(FittedCentreline& shape, const Eigen::Matrix3d& map) {
+  shape.curve = Curve(shape.curve.control() * map.transpose());
+  for (Point& point : shape.points) point = map * point;
 }
 
 }  // namespace
@@ -204,8 +218,7 @@ std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBe
     const double share = shape.length / whole;
     shape.length = std::abs(share - 1) < length_noise / 2 ? 1 : share;
     short_ones += share < 1 - length_noise ? 1 : 0;
-    shape.curve = Curve(shape.length * shape.curve.control() * turn.transpose());
-    for (Point& point : shape.points) point = shape.length * turn * point;
+    map_shape(shape, shape.length * turn);
     for (double& s : shape.arclengths) s *= shape.length;
   }
   measured.notes.push_back(fmt::format("the cilium is {:.4g} long in the file", whole));
@@ -213,6 +226,18 @@ std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBe
     measured.notes.push_back(
         fmt::format("{} of {} shapes are shorter, and lack their tips", short_ones, shapes.size()));
   return shapes;
+}
+
+Eigen::Matrix3d stand_upright(std::vector<FittedCentreline>& shapes, const std::vector<double>& weights) {
+  constexpr double base_share = 0.04;
+  Point base = Point::Zero();
+  for (std::size_t k = 0; k < shapes.size(); ++k)
+    base += weights[k] * shapes[k].curve.position(std::min(base_share / shapes[k].length, 1.0)).normalized();
+  Eigen::Matrix3d turn = is_flat(shapes)
+                             ? about_y(-std::atan2(base.x(), base.z()))
+                             : Eigen::Quaterniond::FromTwoVectors(base, Point::UnitZ()).toRotationMatrix();
+  for (FittedCentreline& shape : shapes) map_shape(shape, turn);
+  return turn;
 }
 
 }  // namespace metachron
