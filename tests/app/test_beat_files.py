@@ -1,4 +1,4 @@
-"""Beats as laboratories save them. Most are made here from the Fulford–Blake formula, and must give it back."""
+"""Beats as laboratories save them. Most are made from the Fulford–Blake formula, and must give it back."""
 
 import re
 import shutil

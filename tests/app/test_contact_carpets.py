@@ -138,7 +138,7 @@ def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model
                      for other in runs[1:]]) / 6
     gap, usual = gaps.max(), np.quantile(gaps, 0.9)
     rates = np.array([output.summary()["mean_flow_rate_x"] for output in runs])
-    print(f"ranks differ by {usual:.1e} L, at most {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
+    print(f"ranks differ by {usual:.1e} to {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
     assert resumed["contact_force"][3].any() and usual < 4e-3 and gap < 7.5e-2
     assert np.ptp(rates) < 1e-2 * rates[0]
     for name in ("position", "force", "contact_force"):

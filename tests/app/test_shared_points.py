@@ -17,7 +17,7 @@ POINTS = {"probes": [[1, 1, 2]], "grid": [5, 2, 7], "tracers": [[900, -70, 3], [
 @pytest.mark.parametrize("periodic, fluid", [(False, {}), (True, {}), (True, {"model": "local"}),
                                              (False, {"top": "wall", "depth": 9, "sum": "fast"})])
 def test_the_flow_is_the_same_on_any_ranks_and_through_a_restart(tmp_path, periodic, fluid):
-    """Some ranks have no probe, and a tracer lies far from all rods. The periodic solve stops at its tolerance."""
+    """Some ranks have no probe, and a tracer lies far off. The periodic solve stops at its tolerance."""
     changes = {"base": CILIA, "carpet": {"periodic": periodic}, "fluid": {**POINTS, **fluid}}
     one = run(tmp_path, **changes)
     run(tmp_path, "--set", "time.end=0.004", into="many", ranks=3, **changes)

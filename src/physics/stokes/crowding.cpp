@@ -21,7 +21,8 @@ Crowding Crowding::measured(const Carpet& carpet, const CarpetSettings& layout, 
   std::vector<Triple> roots;
   for (Index local = 0; local < carpet.local_rods(); ++local)
     roots.push_back({carpet.root(local).x, carpet.root(local).y, 0});
-  const Halo halo(carpet.ranks(), roots, reach, CarpetExtent(layout, rod_length).period);
+  const Halo halo(carpet.ranks(), roots, rectangle_around(roots), reach,
+                  CarpetExtent(layout, rod_length).period);
   const Tubes tubes(halo.positions(), reach);
   std::vector<Stretch> stretches;
   double sum = 0;
