@@ -32,7 +32,7 @@ class BdfOrder {
   }
   BdfOrder(const BdfOrder&) = delete;
   BdfOrder& operator=(const BdfOrder&) = delete;
-  ~BdfOrder() { PetscOptionsPop(); }
+  ~BdfOrder() { static_cast<void>(PetscOptionsPop()); }
 
  private:
   PetscHandle<PetscOptions, PetscOptionsDestroy> options_;

@@ -132,17 +132,17 @@ std::vector<Triple> preferred_shape(const CurvatureSeries& series, double phase)
 Misfit misfit_of(const CurvatureSeries& series, const std::vector<Observation>& data) {
   Misfit misfit;
   double squares = 0, count = 0;
-  for (const auto& [phase, points, arclengths] : data) {
-    const std::vector<Triple> nodes = preferred_shape(series, phase);
-    for (std::size_t i = 0; i < points.size(); ++i, ++count) {
-      const double place = arclengths[i] * series.joints();
+  for (const Observation& seen : data) {
+    const std::vector<Triple> nodes = preferred_shape(series, seen.phase);
+    for (std::size_t i = 0; i < seen.points.size(); ++i, ++count) {
+      const double place = seen.arclengths[i] * series.joints();
       const int j = std::clamp(static_cast<int>(place), 0, series.joints() - 1);
       const auto off = [&](int c) {
-        return std::lerp(nodes[j][c], nodes[j + 1][c], place - j) - points[i][c];
+        return std::lerp(nodes[j][c], nodes[j + 1][c], place - j) - seen.points[i][c];
       };
       const double distance = std::hypot(off(0), off(1), off(2));
       squares += distance * distance;
-      if (distance > misfit.largest) misfit = {0, distance, phase};
+      if (distance > misfit.largest) misfit = {0, distance, seen.phase};
     }
   }
   misfit.root_mean_square = std::sqrt(squares / count);

@@ -186,7 +186,7 @@ void Integrator::configure(double error_per_step) {
   if (!dae_.is_linear()) {
     // A shorter step is a better cure than a line search.
     check(SNESGetLineSearch(snes, &search));
-    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHNONE));
   }
   check(SNESGetKSP(snes, &ksp));
   check(KSPSetType(ksp, dae_.couples_rods() ? KSPGMRES : KSPPREONLY));
