@@ -12,13 +12,16 @@ from typing import Any
 
 DECK = """
 rod = {length = 6, bending_stiffness = 600, segments = 20}
-beat = {type = "fulford_blake", frequency = 15, phase_lag = [0.125, 0]}
+beat = {type = "fulford_blake", frequency = 15}
 carpet = {periodic = true}
 time = {end = 1, step = 0.000625}
 output = {interval = 1000, precision = "float32"}
 """
+DENSE = ["fluid.model=stokes", "carpet.spacing=0.4"]
+CASES = {"local": [], "sparse": ["fluid.model=stokes"], "dense": DENSE,
+         "contact": [*DENSE, "contact.rods=true"]}
 # Of runs on one rank and on two; the speed-up is the median of their ratios.
-PAIRS = 9
+PAIRS = 5
 # Of one rank in the traffic study.
 SIDE = 16
 # A common cluster network, per rank.
@@ -31,9 +34,10 @@ class Runner:
         self.program, self.folder = program, folder
         (folder / "carpet.toml").write_text(DECK)
 
-    def run(self, fluid: str, ranks: int, count: tuple[int, int],
+    def run(self, case: str, ranks: int, count: tuple[int, int],
             steps: int, *options: str) -> dict[str, Any]:
-        keys = [f"fluid.model={fluid}", f"carpet.count={list(count)}", f"time.end={steps * 0.000625}"]
+        keys = [*CASES[case], f"carpet.count={list(count)}", f"time.end={steps * 0.000625}",
+                f"beat.phase_lag=[{-1 / count[0]}, 0]"]
         subprocess.run(["mpirun", "-n", str(ranks),
                         *options, self.program, "run", self.folder / "carpet.toml", "--overwrite", "--output",
                         self.folder / "run", *(f"--set={key}" for key in keys)],
@@ -41,9 +45,9 @@ class Runner:
         summary: dict[str, Any] = json.loads((self.folder / "run" / "summary.json").read_text())
         return summary
 
-    def traffic(self, fluid: str, ranks: int, count: tuple[int, int], steps: int) -> dict[str, Any]:
+    def traffic(self, case: str, ranks: int, count: tuple[int, int], steps: int) -> dict[str, Any]:
         """By Open MPI's own monitor, which also counts the messages inside collectives."""
-        summary = self.run(fluid, ranks, count, steps, "--mca", "pml", "ob1,monitoring", "--mca",
+        summary = self.run(case, ranks, count, steps, "--mca", "pml", "ob1,monitoring", "--mca",
                            "pml_monitoring_enable", "1", "--mca", "pml_monitoring_enable_output", "3",
                            "--mca", "pml_monitoring_filename", str(self.folder / "sent"))
         sent = [SENT.findall((self.folder / f"sent.{rank}.prof").read_text()) for rank in range(ranks)]
@@ -52,12 +56,13 @@ class Runner:
 
 def speedup(runner: Runner) -> list[dict[str, Any]]:
     rows = []
-    for fluid, count, steps in (("local", (128, 128), 400), ("stokes", (64, 64), 2)):
+    for case, count, steps in (("local", (128, 128), 400), ("sparse", (64, 64), 8), ("dense", (64, 32), 8),
+                                ("contact", (64, 16), 8)):
         # Each pair runs back to back, so that both meet about the same noise.
-        pairs = [[runner.run(fluid, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
+        pairs = [[runner.run(case, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
                  for _ in range(PAIRS)]
         gains = [one / two for one, two in pairs]
-        rows.append({"fluid": fluid, "rods": count[0] * count[1],
+        rows.append({"case": case, "rods": count[0] * count[1],
                      "one_rank_s": median(one for one, _ in pairs),
                      "two_ranks_s": median(two for _, two in pairs),
                      "speedup": median(gains), "least": min(gains), "most": max(gains)})
@@ -66,16 +71,16 @@ def speedup(runner: Runner) -> list[dict[str, Any]]:
 
 def traffic(runner: Runner) -> list[dict[str, Any]]:
     rows = []
-    for fluid, steps in (("local", 1000), ("stokes", 1)):
-        alone = runner.run(fluid, 1, (SIDE, SIDE), 2 * steps)
+    for case, steps in (("local", 1000), ("sparse", 4), ("dense", 4)):
+        alone = runner.run(case, 1, (SIDE, SIDE), 2 * steps)
         work = alone["stepping_seconds"] / alone["steps"]
         for nx, ny in ((2, 1), (2, 2), (4, 2), (4, 4)):
             # The difference of two runs leaves out the start and the output.
-            short, long = (runner.traffic(fluid, nx * ny, (SIDE * nx, SIDE * ny), n)
+            short, long = (runner.traffic(case, nx * ny, (SIDE * nx, SIDE * ny), n)
                            for n in (steps, 2 * steps))
             size, messages = (max(b[i] - a[i]
                               for a, b in zip(short["sent"], long["sent"])) / steps for i in (0, 1))
-            rows.append({"fluid": fluid, "ranks": nx * ny, "messages_per_step": messages,
+            rows.append({"case": case, "ranks": nx * ny, "messages_per_step": messages,
                          "bytes_per_step": size, "largest_rank_mb": long["largest_rank_memory_bytes"] / 1e6,
                          "kind": "measured"})
         rows.append(project(rows[-2], rows[-1], work))
@@ -87,14 +92,14 @@ def project(on_8: dict[str, Any], on_16: dict[str, Any], work: float) -> dict[st
     send one message to every rank, so messages grow in proportion to P, and bytes approach a constant."""
     ranks = 1000
     rise = on_16["messages_per_step"] - on_8["messages_per_step"]
-    if on_16["fluid"] == "local":
+    if on_16["case"] == "local":
         messages = on_16["messages_per_step"] + rise * math.log2(ranks / 16)
         size = on_16["bytes_per_step"] * messages / on_16["messages_per_step"]
     else:
         messages = on_16["messages_per_step"] + rise * (ranks - 16) / 8
         size = on_16["bytes_per_step"] * 16 / 15
     efficiency = work / (work + messages * LATENCY + size / BANDWIDTH)
-    return {"fluid": on_16["fluid"], "ranks": ranks, "messages_per_step": messages, "bytes_per_step": size,
+    return {"case": on_16["case"], "ranks": ranks, "messages_per_step": messages, "bytes_per_step": size,
             "largest_rank_mb": "", "kind": f"projected, {efficiency:.0%} efficient"}
 
 
