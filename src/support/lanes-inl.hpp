@@ -37,6 +37,9 @@ struct Lanes {
   struct Mask {
     decltype(hn::FirstN(Tag(), 0)) part[Registers];
 
+    /// An implicit one would lack the target's instructions, which NEON's masks need.
+    Mask() = default;
+
     HWY_INLINE Mask operator&(const Mask& b) const { METACHRON_EACH(Mask, hn::And(part[i], b.part[i])); }
     HWY_INLINE Mask operator!() const { METACHRON_EACH(Mask, hn::Not(part[i])); }
     HWY_INLINE bool any() const {

@@ -49,7 +49,8 @@ TEST(PhysicsOfUserForces, ItActsThroughAStokesFlow) {
   plain.fluid = {};
   plain.fluid.model = FluidModel::stokes;
   plain.fluid.viscosity = 10;
-  plain.fluid.tolerance = 1e-6;
+  // A looser solve would magnify the difference in how the two forces are rounded.
+  plain.fluid.tolerance = 1e-10;
   plain.time.step = 0.02;
   Problem loaded = plain;
   const Triple weight = loaded.load["body_force"] = {3, 5, 0};

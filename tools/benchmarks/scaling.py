@@ -18,8 +18,8 @@ time = {end = 1, step = 0.000625}
 output = {interval = 1000, precision = "float32"}
 """
 DENSE = ["fluid.model=stokes", "carpet.spacing=0.4"]
-CASES = {"local": [], "sparse": ["fluid.model=stokes"], "dense": DENSE,
-         "contact": [*DENSE, "contact.rods=true"]}
+CASES: dict[str, list[str]] = {"local": [], "sparse": ["fluid.model=stokes"], "dense": DENSE,
+                               "contact": [*DENSE, "contact.rods=true"]}
 # Of runs on one rank and on two; the speed-up is the median of their ratios.
 PAIRS = 5
 # Of one rank in the traffic study.
@@ -57,7 +57,7 @@ class Runner:
 def speedup(runner: Runner) -> list[dict[str, Any]]:
     rows = []
     for case, count, steps in (("local", (128, 128), 400), ("sparse", (64, 64), 8), ("dense", (64, 32), 8),
-                                ("contact", (64, 16), 8)):
+                               ("contact", (64, 16), 8)):
         # Each pair runs back to back, so that both meet about the same noise.
         pairs = [[runner.run(case, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
                  for _ in range(PAIRS)]

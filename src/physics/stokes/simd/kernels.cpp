@@ -23,6 +23,11 @@ void add_scaled(Index size, double factor, const double* HWY_RESTRICT term, doub
 
 }  // namespace
 
+PairTensor<double> one_pair(const Powers<double>& direct, const Powers<double>& image, double z,
+                            double source_z) {
+  return free_tensor(apart(direct), z - source_z) + wall_tensor(image, z, source_z);
+}
+
 StokesKernels built_kernels() {
   return {Real::width, &add_whole<Real>, &add_scaled};
 }
@@ -42,8 +47,7 @@ const StokesKernels& stokes_kernels() {
 
 PairTensor<double> pair_tensor(const Powers<double>& direct, const Powers<double>& image, double z,
                                double source_z) {
-  using namespace HWY_NAMESPACE;
-  return free_tensor(apart(direct), z - source_z) + wall_tensor(image, z, source_z);
+  return HWY_STATIC_DISPATCH(one_pair)(direct, image, z, source_z);
 }
 
 }  // namespace metachron
