@@ -36,8 +36,9 @@ bool ascends_evenly(std::span<const double> values) {
          }) == values.end();
 }
 
-/// A first row and a first column that count are labels, since no beat's values do.
-void take_labels(FrameMatrix& matrix, bool has_corner) {
+/// A first row and a first column that count are labels, since no beat's values do. Returns whether a word or
+/// nothing stands in the corner between them.
+bool take_labels(FrameMatrix& matrix) {
   auto& rows = matrix.rows;
   const auto column_of = [&](std::size_t first) {
     std::vector<double> column;
@@ -45,6 +46,7 @@ void take_labels(FrameMatrix& matrix, bool has_corner) {
     return column;
   };
   const std::vector<double> top = rows[0];
+  const bool has_corner = std::isnan(top[0]) && ascends(std::span(top).subspan(1)) && ascends(column_of(1));
   // A straight shape's coordinates also ascend evenly, but seldom in whole steps from 0 or 1 with no others
   // so.
   const bool counts =
@@ -65,6 +67,7 @@ void take_labels(FrameMatrix& matrix, bool has_corner) {
   } else {
     std::iota(matrix.places.begin(), matrix.places.end(), 0.0);
   }
+  return has_corner;
 }
 
 std::optional<FrameMatrix> read_matrix(const BeatText& file, Problems& problems) {
@@ -79,9 +82,11 @@ std::optional<FrameMatrix> read_matrix(const BeatText& file, Problems& problems)
   FrameMatrix matrix;
   matrix.titles = lower_case(
       std::string_view(file.text).substr(0, file.text.size() - body.size() + first->cells[0].size()));
-  // A word or nothing stands between the labels of the rows and those of the columns.
-  const bool has_corner =
-      !is_number(first->cells[0]) && (!is_gap(first->cells[0]) || first->cells[0].empty());
+  const auto refuse = [&](std::size_t line, std::size_t column, std::string_view cell) {
+    problems.add({file.source, line},
+                 fmt::format("cell {} must be a number, or NaN or empty if it is lost, not '{}'", column,
+                             excerpt(cell)));
+  };
   const std::size_t before = problems.count();
   std::size_t width = 0;
   NumberParser parser;
@@ -90,9 +95,7 @@ std::optional<FrameMatrix> read_matrix(const BeatText& file, Problems& problems)
     for (const std::string_view cell : rows.cells()) {
       const std::optional<double> number = parser.parse(cell, rows.line());
       if (!number && !is_gap(cell) && !(matrix.rows.size() == 1 && row.empty())) {
-        problems.add({file.source, rows.line()},
-                     fmt::format("cell {} must be a number, or NaN or empty if it is lost, not '{}'",
-                                 row.size() + 1, excerpt(cell)));
+        refuse(rows.line(), row.size() + 1, cell);
         break;
       }
       row.push_back(number.value_or(NAN));
@@ -102,8 +105,9 @@ std::optional<FrameMatrix> read_matrix(const BeatText& file, Problems& problems)
   parser.report_ambiguity(top.delimiter == ';' ? ',' : '.', file.source, problems);
   if (problems.count() > before) return std::nullopt;
   for (std::vector<double>& row : matrix.rows) row.resize(width, NAN);
-  take_labels(matrix, has_corner);
-  return matrix;
+  if (take_labels(matrix) || is_number(first->cells[0]) || is_gap(first->cells[0])) return matrix;
+  refuse(first->line, 1, first->cells[0]);
+  return std::nullopt;
 }
 
 AngleUnit unit_of(const FrameMatrix& matrix) {

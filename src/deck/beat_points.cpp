@@ -168,6 +168,13 @@ std::optional<PointHeader> header_from(const std::vector<std::string>& names, co
     found.header.positions.push_back(name == names.end() ? std::nullopt
                                                          : std::optional<std::size_t>(name - names.begin()));
   }
+  Problems unsaid;
+  if (const auto own = find_header(file.text, found.columns, file.source, unsaid);
+      own && own->positions != found.header.positions) {
+    problems.warn({file.source, own->line},
+                  "the header names the columns otherwise than beat.columns, which is followed. Remove that "
+                  "key to follow the header.");
+  }
   return found;
 }
 

@@ -143,6 +143,20 @@ def test_a_matrix_for_each_coordinate(tmp_path, axes):
     assert fit.gap(TRUTH @ turn) < 6e-4 and ("pumps at 37°" if "y" in axes else "toward +x") in fit.said
 
 
+@pytest.mark.parametrize("first_cell", ["", "NaN"])
+def test_a_lost_first_cell_is_no_corner_of_labels(tmp_path, first_cell):
+    x, z = (write_matrix(tmp_path / f"{c}.dat", TRUTH[::16, ::2, c]) for c in (0, 2))
+    z.write_text(z.read_text().replace("0.00000", first_cell, 1))
+    assert Fit(tmp_path, x, z).gap() < 6e-4
+    z.write_text("about " + z.read_text())
+    assert "2.dat:1: cell 1 must be" in metachron("beat", x, z, cwd=tmp_path, code=2).stderr
+
+
+def test_columns_that_belie_the_header_are_reported(tmp_path):
+    file = write_points(tmp_path / "a.csv", film(np.arange(12) / 12), head="n,z,x,frame\n")
+    assert "otherwise than beat.columns" in Fit(tmp_path, file, keys=[COLUMNS]).said
+
+
 def test_a_jump_from_the_last_shape_to_the_first_is_reported(tmp_path):
     file = write_points(tmp_path / "a.csv", film(np.arange(30) / 40))
     assert "jump from the last shape to the first" in Fit(tmp_path, file, keys=[COLUMNS]).said
