@@ -54,14 +54,12 @@ std::string harmonics_warning(const Deck& deck) {
       100 * std::sqrt(misfit / whole), series.harmonics());
 }
 
-/// The largest angle that the beat asks of a joint. The clamp's is left out, since it carries the tilt
-/// of a measured beat's base, which more segments do not lessen.
-double sharpest_preferred_bend(const Deck& deck) {
-  // Finer rods find ever sharper kinks in measured shapes, so advice that is based on their own would never
-  // end.
-  constexpr int for_tables = 32;
+/// The largest angle that the beat asks of one of the deck's joints, by its curvature on a rod of `segments`.
+/// The clamp's is left out, since it carries the tilt of a measured beat's base, which more segments do not
+/// lessen.
+double sharpest_preferred_bend(const Deck& deck, int segments) {
   RodSettings rod = deck.rod;
-  if (deck.beat.type == BeatType::table) rod.segments = for_tables;
+  rod.segments = segments;
   const CurvatureSeries series = preferred_curvature(deck.beat, rod, floppiest(deck));
   std::vector<Triple> curvature;
   double largest = 0;
@@ -145,9 +143,15 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   };
   // Each of these limits keeps its share of the error near 1% of the length.
   constexpr double most_radians_per_joint = 0.5, segments_per_wave = 10, segments_per_bending_length = 3;
-  const double bend = sharpest_preferred_bend(deck);
-  require(segments * bend / most_radians_per_joint,
-          fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
+  // Finer rods find ever sharper kinks in measured shapes, so advice that is based on their own would never
+  // end. It is based on one fixed rod.
+  constexpr int for_tables = 32;
+  const int for_advice = deck.beat.type == BeatType::table ? for_tables : segments;
+  if (const double bend = sharpest_preferred_bend(deck, std::min(segments, for_advice));
+      bend > most_radians_per_joint) {
+    require(segments * std::max(bend, sharpest_preferred_bend(deck, for_advice)) / most_radians_per_joint,
+            fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
+  }
   if (const std::string warning = deck.beat.type == BeatType::table ? misfit_warning(deck) : "";
       !warning.empty())
     warnings.push_back(warning);
