@@ -265,7 +265,9 @@ def test_the_flow_and_the_tracers_equal_the_frames(tmp_path):
     flow = read_extracts(output.path, "flow_*.pvti")
     # The plane between the two ranks may come twice.
     _, first = np.unique(flow["points"][-1][:, ::-1].round(9), axis=0, return_index=True)
-    assert np.array_equal(flow["velocity"][-1][first], output["flow_velocity"][-1].reshape(-1, 3))
+    # A rank holds other points of the channel than of a frame, so it adds the ranks' parts in another order.
+    stored = output["flow_velocity"][-1].reshape(-1, 3)
+    assert abs(flow["velocity"][-1][first] - stored).max() < 3e-15 * abs(stored).max()
 
 
 def test_channels_are_filled_only_when_and_if_wanted(tmp_path):
