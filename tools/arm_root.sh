@@ -24,12 +24,15 @@ make_arm_root() {
   export PKG_CONFIG_SYSROOT_DIR=$arm_root PKG_CONFIG_LIBDIR=$libraries/pkgconfig:$arm_root/usr/share/pkgconfig
   export PETSC_DIR=${petsc[0]}
   arm_options=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc
-    -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ "-DCMAKE_SYSROOT=$arm_root" -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY
-    -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER
-    -DCMAKE_DISABLE_FIND_PACKAGE_Python=ON -DMPI_SKIP_COMPILER_WRAPPER=ON -DMPI_{C,CXX}_LIB_NAMES=mpi
-    -DMPI_{C,CXX}_HEADER_DIR="$libraries/openmpi/include" "-DMPI_mpi_LIBRARY=$libraries/libmpi.so.40"
+    -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ "-DCMAKE_SYSROOT=$arm_root"
+    -DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY
+    -DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER
+    -DCMAKE_DISABLE_FIND_PACKAGE_Python=ON -DMPI_SKIP_COMPILER_WRAPPER=ON -DMPI_C_LIB_NAMES=mpi -DMPI_CXX_LIB_NAMES=mpi
+    "-DMPI_C_HEADER_DIR=$libraries/openmpi/include" "-DMPI_CXX_HEADER_DIR=$libraries/openmpi/include"
+    "-DMPI_mpi_LIBRARY=$libraries/libmpi.so.40"
     -DHDF5_C_COMPILER_EXECUTABLE=OFF "-DHDF5_C_INCLUDE_DIR=$arm_root/usr/include/hdf5/openmpi"
-    "-DCMAKE_LIBRARY_PATH=$libraries/hdf5/openmpi" -DCMAKE_{EXE,SHARED}_LINKER_FLAGS=-Wl,--allow-shlib-undefined)
+    "-DCMAKE_LIBRARY_PATH=$libraries/hdf5/openmpi"
+    "-DCMAKE_EXE_LINKER_FLAGS=-Wl,--allow-shlib-undefined" "-DCMAKE_SHARED_LINKER_FLAGS=-Wl,--allow-shlib-undefined")
 }
 
 # on_arm PROGRAM [ARGUMENTS]
