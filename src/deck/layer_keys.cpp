@@ -52,7 +52,7 @@ Formula poiseuille_formula(const Layers& layers) {
     const Formula mean_slope(subtract, {slope, Formula(multiply, {0.5 / viscosity, z})});
     return Formula(add, {low, Formula(multiply, {z, mean_slope})});
   };
-  const Formula lower = parabola(0, layers.ceiling, 1);
+  Formula lower = parabola(0, layers.ceiling, 1);
   if (!layers.has_mucus()) return lower;
   return Formula(select, {Formula(less, {Formula(Variable::z), layers.ceiling}), lower,
                           parabola(layers.ceiling, layers.depth, layers.viscosity_ratio)});

@@ -182,7 +182,7 @@ double clearance(const std::vector<FittedCentreline>& shapes, const Eigen::Matri
 Eigen::Matrix3d turn_to_wall(const Recording& recording, const std::vector<FittedCentreline>& shapes,
                              MeasuredBeat& measured) {
   constexpr double clearly = 0.02;
-  const Eigen::Matrix3d level = about_y(recording.wall_angle.value_or(0) * pi / 180);
+  Eigen::Matrix3d level = about_y(recording.wall_angle.value_or(0) * pi / 180);
   const Eigen::Matrix3d mirrored = level * Point(1, 1, -1).asDiagonal();
   if (recording.z_axis != ZAxis::automatic) return recording.z_axis == ZAxis::up ? level : mirrored;
   if (!is_flat(shapes) || !(recording.may_be_an_image || recording.turns_upright || recording.wall_angle))
