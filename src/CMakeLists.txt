@@ -29,9 +29,11 @@ set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "$<$<CONFIG:Release>:-O3>;$<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=8192>")
 # Where it still does, it copies in halves of a register, and each load then waits for two stores.
 include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" METACHRON_HAS_WIDE_MOVES)
+check_cxx_compiler_flag(-mmove-max=512 METACHRON_HAS_WIDE_MOVES)
 if(METACHRON_HAS_WIDE_MOVES)
-  set_property(SOURCE steppers/simd/kernels.cpp APPEND PROPERTY COMPILE_OPTIONS -mmove-max=512 -mstore-max=512)
+  # From GCC 16 on, the first option covers the second.
+  set_property(SOURCE steppers/simd/kernels.cpp APPEND PROPERTY COMPILE_OPTIONS -mmove-max=512
+               $<$<VERSION_LESS:$<CXX_COMPILER_VERSION>,16>:-mstore-max=512>)
 endif()
 
 add_executable(program main.cpp)
