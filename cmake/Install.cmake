@@ -23,7 +23,7 @@ if(TARGET metachron_catalyst)
   install(TARGETS metachron_catalyst LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
 
-# Under /usr, this is where Debian's interpreter looks. tools/plot knows the place too.
+# Under /usr, this is where Debian's interpreter looks. tools/plotting/launch.py knows the place too.
 set(python_directory lib/python3/dist-packages/metachron)
 install(DIRECTORY src/python/metachron/ DESTINATION ${python_directory} PATTERN __pycache__ EXCLUDE)
 if(TARGET metachron_python)

@@ -1,6 +1,7 @@
 """tools/plot, on synthetic runs."""
 
 import resource
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -229,3 +230,16 @@ def test_a_thicker_rod_is_drawn_thicker(tmp_path: Path) -> None:
         red, _, blue = np.asarray(picture, float).T[:3]
         areas.append([(red > blue + 60).sum(), (blue > red + 60).sum()])
     assert np.divide(*areas[::-1]) == pytest.approx([1, 3], rel=0.2)
+
+
+@pytest.mark.parametrize("tool", ["plot", "lag_map", "pump_curve"])
+def test_an_installed_tool_takes_its_own_package_and_the_interpreters_modules(tmp_path, tool):
+    """Under /usr the package lies beside Debian's modules, which no other interpreter can load."""
+    shutil.copytree(TOOLS, tmp_path / "share/metachron/tools")
+    packages = tmp_path / "lib/python3/dist-packages"
+    shutil.copytree(TOOLS.parent / "src/python/metachron", packages / "metachron")
+    (packages / "numpy.py").write_text("raise ImportError('built for another Python')")
+    (tmp_path / "metachron.py").write_text("raise ImportError('another release')")
+    result = subprocess.run([sys.executable, tmp_path / "share/metachron/tools" / tool, "--help"],
+                            capture_output=True, text=True, env={"PYTHONPATH": str(tmp_path)})
+    assert (result.returncode, result.stderr) == (0, "") and "usage" in result.stdout
