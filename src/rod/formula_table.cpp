@@ -118,7 +118,7 @@ std::string FormulaTable::key_with_pole(const StraightRod& rod, double start, do
 
 std::string explain_formula_fault(const std::string& key, double time) {
   return fmt::format(
-      "the formula in {} is not finite at t = {:.9g}. Check it for a division by zero, a value over 1e100, "
+      "the formula in {} is not finite at t = {:.9g}. Check it for a division by zero, a value over 1e60, "
       "or a root or logarithm of a negative number.",
       key, time);
 }

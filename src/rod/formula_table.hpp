@@ -19,8 +19,8 @@ class FormulaTable {
   /// The first three are inputs. The fault is one more than the first slot that is not finite, or else zero.
   enum Header { time, root_x, root_y, fault, header_rows };
 
-  /// A larger value counts as an overflow. Steps under it would crawl through the noise of rounding.
-  static constexpr double largest_value = 1e100;
+  /// A larger value counts as an overflow. The sweep takes a load's fourth power, and would overflow first.
+  static constexpr double largest_value = 1e60;
 
   struct Slot {
     Formula formula;

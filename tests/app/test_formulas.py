@@ -232,6 +232,16 @@ def test_a_load_that_grows_beyond_all_bounds_is_named(tmp_path, formula):
     assert "load.tip_force is not finite at t = 0.61" in message
 
 
+@pytest.mark.parametrize("simd", ["auto", "portable"])
+def test_a_load_that_overflows_all_but_tiny_steps_ends_the_run(tmp_path, simd):
+    """In the rod's own units the force grows to 1e157."""
+    deck = write_deck(tmp_path, ROD, rod={"segments": 8, "bending_stiffness": 1e-100}, time={"simd": simd},
+                      fluid={"drag": [0.5e-100, 1e-100, 1e-103]},
+                      load={"tip_force": ["min(1e-100 * exp(1e5 * (min(t, 0.62) - 0.6135)), 1e57)", 0, 0]})
+    message = metachron("run", deck, "--output", tmp_path / "out", code=3).stderr
+    assert "from t = 0.61" in message and "Check the loads and their units" in message
+
+
 @pytest.mark.parametrize("force, flaw, warns", [(5, 0, True), (2, 0, False), (5, 1e-3, False)])
 def test_a_rod_that_a_varying_load_should_have_buckled_is_reported(tmp_path, force, flaw, warns):
     output = run(tmp_path, base=ROD, load={"tip_force": [0, 0, f"-{force} * sin(pi * t)"]},

@@ -71,7 +71,8 @@ class Step {
     const Mask forced = (!(bdf.ratio > 0)) & (bdf.step < 100 * clock_resolution());
     const Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
     const Real growth = min(max(safety_factor / sqrt(sqrt(sqrt(excess))), least_growth), most_growth);
-    return {sound & (excess < 1), select(sound, growth, least_growth), bdf.step < clock_resolution(),
+    const Real shortest = (!finite).any() ? shortest_to_retry(finite) : clock_resolution();
+    return {sound & (excess < 1), select(sound, growth, least_growth), bdf.step < shortest,
             select(sound, code(Failure::step_too_small), failure)};
   }
 
@@ -97,6 +98,13 @@ class Step {
   static HWY_INLINE Real code(Failure failure) { return static_cast<double>(failure); }
 
   HWY_INLINE Real clock_resolution() const { return time_ * 1e-15 + target_ * 1e-40; }
+
+  /// Under a vast load the sweep overflows as soon as a tiny step grows, and the run would never end.
+  /// A formula's fault is followed to the clock's resolution, to tell its time.
+  HWY_INLINE Real shortest_to_retry(const Mask& finite) const {
+    const Mask overflows = (!finite) & (bdf.ratio > 1) & !(rows_.get(PackLayout::fault_time) > time_);
+    return max(select(overflows, 1e-6 * min(remaining_, own<&StepRule::longest>()), 0), clock_resolution());
+  }
 
   HWY_INLINE void replace(int row, const Mask& where, const Real& value) const {
     rows_.set(row, select(where, value, rows_.get(row)));
