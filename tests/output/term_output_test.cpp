@@ -35,6 +35,7 @@ class TermOutput : public testing::Test {
   static constexpr int segments = 2, rods = 4;
 
   void TearDown() override {
+    MPI_Barrier(ranks_.comm());  // Slower ranks may still be reading.
     ranks_.on_first([&] { std::filesystem::remove_all(path_); });
   }
 
