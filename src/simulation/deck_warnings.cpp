@@ -149,7 +149,8 @@ std::vector<std::string> warnings_about(const Deck& deck) {
   const int for_advice = deck.beat.type == BeatType::table ? for_tables : segments;
   if (const double bend = sharpest_preferred_bend(deck, std::min(segments, for_advice));
       bend > most_radians_per_joint) {
-    require(segments * std::max(bend, sharpest_preferred_bend(deck, for_advice)) / most_radians_per_joint,
+    const double finer_bend = segments < for_advice ? sharpest_preferred_bend(deck, for_advice) : bend;
+    require(segments * std::max(bend, finer_bend) / most_radians_per_joint,
             fmt::format("the preferred shape, which turns a joint by {:.2g} rad", bend));
   }
   if (const std::string warning = deck.beat.type == BeatType::table ? misfit_warning(deck) : "";
