@@ -37,7 +37,7 @@ endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
 add_test_program(mpi_tests support/*.cpp carpet/*.cpp physics/*.cpp physics/loads/*.cpp physics/stokes/*.cpp steppers/*.cpp
-                 steppers/baselines/*.cpp simulation/*.cpp output/*.cpp measure/*.cpp library/*.cpp)
+                 steppers/baselines/*.cpp simulation/*.cpp output/*.cpp library/*.cpp)
 add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)
   add_mpi_test(ranks_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -83,6 +84,16 @@ class Simulation {
   double time() const;
   /// With Scope::carpet, all ranks call it together, and not from a callback.
   Rods rods(Scope scope = Scope::rank) const;
+
+  // All ranks call these three together, and not from a callback.
+
+  /// The whole carpet's `pumped_x`, `pumped_y` and `work` since time zero, as in series.csv.
+  std::map<std::string, double> totals() const;
+  /// Its means over the last beat, or the last `output.period`, by their names in summary.json. Throws Error
+  /// if there are none yet.
+  std::map<std::string, double> means() const;
+  /// The fluid's velocity at these points, which may differ from rank to rank.
+  std::vector<Triple> flow_at(std::span<const Triple> points) const;
 
   /// What is likely to have spoilt the result so far, as the program would warn; the same on all ranks.
   const std::vector<std::string>& warnings() const;

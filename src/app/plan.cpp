@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "deck/shared_deck.hpp"
-#include "measure/beat_meter.hpp"
 #include "measure/flow_meter.hpp"
 #include "physics/ceiling_guard.hpp"
 #include "rod/cross_section.hpp"
@@ -60,14 +59,7 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     }
 
     const auto rods = static_cast<double>(deck.carpet.rods());
-    Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
-    // Other carpets are small, or leave their averages to a few stand-ins.
-    if ((deck.fluid.model == FluidModel::stokes || deck.carpet.variations().any() || deck.beat.has_motors() ||
-         deck.fluid.layers.has_top()) &&
-        BeatMeter::applies_to(deck)) {
-      const auto tracks = static_cast<double>(BeatMeter::tracks_per_rod(deck) * sizeof(BeatTrack));
-      footprint = footprint + Footprint{tracks, tracks};
-    }
+    const Footprint footprint = paired ? PairedStepper::footprint(deck) : stepper_footprint(deck);
     plan.least_ranks = least_ranks_for_indices(deck, footprint);
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());

@@ -12,17 +12,10 @@ namespace {
 
 /// Besides the loads: keys, or their beginnings, that neither lay out the state nor would make a rod or its
 /// phase jump.
-constexpr std::array changeable{"contact.overlap",
-                                "catalyst.",
-                                "time.end",
-                                "time.step",
-                                "time.tolerance",
-                                "time.simd",
-                                "fluid.tolerance",
-                                "fluid.sum",
-                                "output.directory",
-                                "output.interval",
-                                "output.checkpoint_interval"};
+constexpr std::array changeable{"contact.overlap", "catalyst.",      "time.end",
+                                "time.step",       "time.tolerance", "time.simd",
+                                "fluid.tolerance", "fluid.sum",      "output.directory",
+                                "output.interval", "output.period",  "output.checkpoint_interval"};
 
 bool may_change(const std::string& key) {
   return is_load_key(key) || std::ranges::any_of(changeable, [&](std::string_view allowed) {

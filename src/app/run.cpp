@@ -9,6 +9,7 @@
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
 #include "carpet/extent.hpp"
+#include "measure/contact_work.hpp"
 #include "measure/rod_totals.hpp"
 #include "measure/term_meter.hpp"
 #include "measure/wave_meter.hpp"
@@ -65,15 +66,9 @@ void Run::assemble() {
   recorder_ = recorder.get();
 
   const auto warn = [this](const std::string& text) { log_.warn(text); };
-  const auto look = [this](const Carpet& sampled, const RodSource& rods, double time) {
-    contacts_->look(sampled, rods, time);
-  };
   add_instrument<RodTotals>(deck, carpet);
-  if (BeatMeter::applies_to(deck)) {
-    beats_ = add_instrument<BeatMeter>(deck, carpet, recording.cadence, BeatMeter::Hooks{look, warn});
-  } else {
-    recorder->add_zero_columns(BeatMeter::column_names());
-  }
+  // The pump's meter fills it in.
+  recorder->add_zero_columns({"efficiency"});
   if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced) {
     add_instrument<WaveMeter>(deck, carpet);
   } else {
@@ -81,6 +76,7 @@ void Run::assemble() {
   }
   contacts_ = add_instrument<ContactCounter>(deck, carpet, warn);
   add_instrument<TermMeter>(carpet, engine_.stepper());
+  pump_ = add_instrument<PumpMeter>(deck, carpet);
   if (deck.fluid.measures_flow()) {
     auto meter = std::make_unique<FlowMeter>(deck, deck.output, carpet, directory_);
     flow_ = meter.get();
@@ -120,7 +116,8 @@ ExitCode Run::run_and_report() {
     throw;
   }
   const std::string& reason = reason_to_stop_;
-  const Summary summary = summarise(reason.empty() ? "finished" : "stopped", reason);
+  Summary summary = summarise(reason.empty() ? "finished" : "stopped", reason);
+  add_results(summary);
   conclude(summary);
   log_.print(summary.closing_lines());
   log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
@@ -135,7 +132,6 @@ void Run::start(const RunState& state) {
     engine_.start_afresh(plan_.deck);
   }
   for (const Watcher& watcher : watchers_) watcher.observer->start(state.parts);
-  if (beats_) beats_->start(engine_.stepper(), state, checkpoints_);
   const std::vector<std::string> loads =
       resumes ? changed_loads(plan_.deck, state) : std::vector<std::string>{};
   print_header(log_, plan_, ranks_.size(), engine_.stepper().kernel(), resumes ? checkpoints_.path() : "",
@@ -152,7 +148,7 @@ void Run::change_loads(const Problem& before) {
     require_memory(plan_.bytes_per_rank, ranks_);
     engine_.catch_up_under(before);
   }
-  if (beats_) beats_->change_loads(engine_.stepper(), time, before, plan_.deck);
+  pump_->change_loads(time, before);
   engine_.stepper().forget_history();
   if (flow_ != nullptr) flow_->forget_history(engine_.stepper(), time);
 }
@@ -174,24 +170,28 @@ void Run::advance() {
   if (!last.is_at_rest)
     warn(warning_of_cut_steps(deck.time, engine_.stepper(), start, engine_.progress(), engine_.stops()));
   warn(warning_of_failed_solves(engine_.stepper()));
+  if (!reason_to_stop_.empty() || pump_->means(engine_.stepper()).empty()) return;
+  warn(pump_->pumping().warning_of_change(engine_.stepper()));
+  if (deck.contact.is_on()) warn(warning_of_contact_work(recorder_->series(), deck.time.step.has_value()));
 }
 
-/// The averages over a beat may need the stepper to pause on the way.
+/// Where frames are sparse, the rods pause on the way, to be checked for touching.
 Progress Run::step_toward(Stepper& stepper, const Progress& progress, double stop) {
   const double end = plan_.deck.time.end;
   const Cadence checkpoint_times(plan_.deck.output.checkpoint_interval.value_or(end), end);
   next_checkpoint_ = checkpoint_times.at_or_after(std::nextafter(progress.earliest, end));
 
-  const double target = beats_ ? beats_->next_stop(progress.latest, stop) : stop;
+  // Rods on clocks of their own may all be heading for a pause that the first has reached.
+  const double reached =
+      progress.earliest < progress.latest ? std::nextafter(progress.latest, 0) : progress.latest;
+  const double target = contacts_->next_look(engine_.last_stop(), reached, stop);
   Progress now = progress;
   if (progress.earliest < target) {
     const Activity::Timer timer(stepping_);
     now = stepper.advance(target);
   }
-  if (!beats_) return now;
-  const Activity::Timer timer(averaging_);
-  beats_->follow(now.earliest);
-  if (now.earliest == target) beats_->observe(stepper, target);
+  const Activity::Timer timer(looking_);
+  if (now.earliest == target && target < stop) contacts_->look(stepper, target);
   return now;
 }
 
@@ -244,6 +244,7 @@ std::optional<RunState> Run::resume() {
   ranks_.together(
       [&] { require_compatible(plan_.deck, command_name(request_), found, checkpoints_.path()); });
   checkpoints_.load(engine_.stepper());
+  pump_->resume(engine_.stepper(), found, checkpoints_);
   if (flow_ != nullptr) flow_->resume(checkpoints_);
   engine_.resume(found.parts.at("loop").at(0));
   earlier_stepping_seconds_ = found.parts.at("loop").at(1);
@@ -257,10 +258,9 @@ void Run::write_checkpoint() {
     RunState state{engine_.progress().latest, recorded_settings(plan_.deck, command_name(request_)), {}};
     state.parts["loop"] = {engine_.last_stop(), earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
     for (const Watcher& watcher : watchers_) watcher.observer->save(state.parts);
-    RodTables tables;
-    if (beats_) beats_->save(state, tables);
+    pump_->save(state.parts);
     // A finished run need not wait for the disk.
-    checkpoints_.write(engine_.stepper(), state, tables,
+    checkpoints_.write(engine_.stepper(), state,
                        flow_ != nullptr ? std::optional(flow_->state()) : std::nullopt,
                        engine_.last_stop() < plan_.deck.time.end);
   }
@@ -268,23 +268,24 @@ void Run::write_checkpoint() {
 }
 
 Summary Run::summarise(const std::string& status, const std::string& message) const {
-  Summary summary{.status = status,
-                  .message = message,
-                  .kernel = engine_.stepper().kernel(),
-                  .ranks = ranks_.size(),
-                  .rods = engine_.carpet().total_rods(),
-                  .segments = plan_.deck.rod.segments,
-                  .frames = recorder_->frames(),
-                  .time = engine_.progress().earliest,
-                  .steps = engine_.progress().steps,
-                  .segment_steps = engine_.progress().rod_steps * plan_.deck.rod.segments,
-                  .stepping_seconds = earlier_stepping_seconds_ + ranks_.max(stepping_.seconds()),
-                  .wall_seconds = program_seconds(),
-                  .peak_memory_bytes = ranks_.sum(peak_memory_bytes()),
-                  .largest_rank_memory_bytes = ranks_.max(peak_memory_bytes()),
-                  .figures = engine_.stepper().figures(),
-                  .warnings = log_.warnings(),
-                  .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}}};
+  Summary summary{
+      .status = status,
+      .message = message,
+      .kernel = engine_.stepper().kernel(),
+      .ranks = ranks_.size(),
+      .rods = engine_.carpet().total_rods(),
+      .segments = plan_.deck.rod.segments,
+      .frames = recorder_->frames(),
+      .time = engine_.progress().earliest,
+      .steps = engine_.progress().steps,
+      .segment_steps = engine_.progress().rod_steps * plan_.deck.rod.segments,
+      .stepping_seconds = earlier_stepping_seconds_ + ranks_.max(stepping_.seconds()),
+      .wall_seconds = program_seconds(),
+      .peak_memory_bytes = ranks_.sum(peak_memory_bytes()),
+      .largest_rank_memory_bytes = ranks_.max(peak_memory_bytes()),
+      .counters = engine_.stepper().figures(),
+      .warnings = log_.warnings(),
+      .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}, {looking_, ranks_}}};
   if (contacts_->has_wall())
     summary.figures["most_rods_on_wall"] = recorder_->series().largest("rods_on_wall");
   summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
@@ -292,12 +293,17 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
     summary.figures["beat_misfit"] = beat_misfit(plan_.deck).root_mean_square;
   if (plan_.deck.fluid.layers.has_top())
     summary.figures["area"] = CarpetExtent(plan_.deck.carpet, plan_.deck.rod.length).area();
-  if (beats_) {
-    summary.figures.merge(beats_->figures());
-    summary.timings.emplace_back(averaging_, ranks_);
-  }
   for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
   return summary;
+}
+
+void Run::add_results(Summary& summary) const {
+  summary.means = pump_->means(engine_.stepper());
+  summary.note = pump_->pumping().note(engine_.stepper());
+  if (summary.means.empty()) return;
+  summary.note +=
+      fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",
+                  summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");
 }
 
 void Run::conclude(const Summary& summary) {

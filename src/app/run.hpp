@@ -7,9 +7,9 @@
 #include "app/log.hpp"
 #include "app/plan.hpp"
 #include "app/summary.hpp"
-#include "measure/beat_meter.hpp"
 #include "measure/contact_counter.hpp"
 #include "measure/flow_meter.hpp"
+#include "measure/pump_meter.hpp"
 #include "output/checkpoint.hpp"
 #include "simulation/engine.hpp"
 #include "support/error.hpp"
@@ -57,6 +57,7 @@ class Run : private Driver {
   void write_checkpoint();
 
   Summary summarise(const std::string& status, const std::string& message) const;
+  void add_results(Summary& summary) const;
   void conclude(const Summary& summary);
 
   const Request& request_;
@@ -66,7 +67,7 @@ class Run : private Driver {
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
   Activity checkpointing_{"checkpoints", "Output"};
-  Activity averaging_{"averages", "Output"};
+  Activity looking_{"looks", "Output"};
   Deadline deadline_;
   Engine engine_;
   OutputDirectory directory_;
@@ -75,7 +76,7 @@ class Run : private Driver {
   std::vector<std::unique_ptr<Instrument>> instruments_;
   Recorder* recorder_ = nullptr;
   ContactCounter* contacts_ = nullptr;
-  BeatMeter* beats_ = nullptr;
+  PumpMeter* pump_ = nullptr;
   FlowMeter* flow_ = nullptr;
 
   double disk_bytes_;

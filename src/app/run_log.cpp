@@ -18,13 +18,12 @@ std::vector<std::string> warnings_about_reports(const Deck& deck) {
   const double period = 1 / (deck.carpet.highest_frequency(deck.beat) * (1 + deck.beat.frequency_spread));
   const double frames = period / std::min(deck.output.interval, deck.time.end);
   if (frames < least_frames_per_beat * (1 - 1e-6)) {
-    warnings.push_back(
-        fmt::format("the frames are too sparse to show the beat: {:.2g} per beat. They and series.csv will "
-                    "show a frozen or "
-                    "false motion, and means over them will be wrong; the efficiency and the means in "
-                    "summary.json are not "
-                    "affected. For 20 frames per beat, set output.interval = {:.3g}.",
-                    frames, period / 20));
+    warnings.push_back(fmt::format(
+        "the frames are too sparse to show the beat: {:.2g} per beat. They and series.csv will "
+        "show a frozen or "
+        "false motion, and rods that touch between them may go unseen. The totals in series.csv and "
+        "the means in summary.json are not affected. For 20 frames per beat, set output.interval = {:.3g}.",
+        frames, period / 20));
   }
   return warnings;
 }

@@ -9,6 +9,25 @@
 #include "app/version.hpp"
 
 namespace metachron {
+namespace {
+
+std::string block(const char* title, const std::map<std::string, double>& values) {
+  std::vector<std::pair<std::string, double>> rows(values.begin(), values.end());
+  std::ranges::stable_sort(rows, {}, [](const auto& row) { return order_of_mean(row.first); });
+  std::string text = rows.empty() ? "" : fmt::format("\n{}\n", title);
+  for (auto& [name, value] : rows) {
+    std::ranges::replace(name, '_', ' ');
+    text += fmt::format("  {:<28}{:>10.4g}\n", name, value);
+  }
+  return text;
+}
+
+}  // namespace
+
+int order_of_mean(std::string_view name) {
+  if (name.starts_with("mean_flow_rate")) return 0;
+  return name == "mean_power" ? 2 : name == "efficiency" ? 3 : 1;
+}
 
 Timing::Timing(const Activity& activity, const Ranks& ranks)
     : name(activity.name()),
@@ -39,7 +58,10 @@ std::string Summary::json() const {
                                   {"wall_seconds", wall_seconds},
                                   {"peak_memory_bytes", peak_memory_bytes},
                                   {"largest_rank_memory_bytes", largest_rank_memory_bytes}};
-  for (const auto& [name, value] : figures) document[name] = value;
+  for (const auto* values : {&means, &figures, &counters}) {
+    for (const auto& [name, value] : *values) document[name] = value;
+  }
+  document["note"] = note;
   document["warnings"] = warnings;
   for (const Timing& timing : timings) {
     document["seconds"][timing.name] = {{"min", timing.least}, {"mean", timing.mean}, {"max", timing.most}};
@@ -48,16 +70,12 @@ std::string Summary::json() const {
 }
 
 std::string Summary::closing_lines() const {
-  std::string text = fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
+  std::string text = block("Means over the last beat", means) + (note.empty() ? "" : "\n" + note + "\n") +
+                     block("The carpet", figures) + block("The solver", counters);
+  text += fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {
     text += fmt::format("{:<16}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,
                         timing.most);
-  }
-  if (!figures.empty()) text += "\n";
-  for (const auto& [name, value] : figures) {
-    std::string label = name;
-    std::ranges::replace(label, '_', ' ');
-    text += fmt::format("{:<26}{:>10.4g}\n", label, value);
   }
   text += fmt::format("\n{} at t = {:.6g} after {} steps and {:.2f} s{}{}", status, time, steps, wall_seconds,
                       message.empty() ? "" : ": ", message);

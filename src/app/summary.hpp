@@ -33,13 +33,19 @@ struct Summary {
   double wall_seconds = 0;
   double peak_memory_bytes = 0;
   double largest_rank_memory_bytes = 0;
-  std::map<std::string, double> figures;
+  std::map<std::string, double> means{};    ///< over the last beat
+  std::string note{};                       ///< about those
+  std::map<std::string, double> figures{};  ///< other facts of the carpet
+  std::map<std::string, double> counters;   ///< the solver's
   std::vector<std::string> warnings;
   std::vector<Timing> timings;
 
   std::string json() const;
   std::string closing_lines() const;
 };
+
+/// Means are shown with the flow rate first, and with what it costs last.
+int order_of_mean(std::string_view name);
 
 /// This rank's largest resident size so far.
 double peak_memory_bytes();

@@ -6,6 +6,7 @@
 
 #include "carpet/term_output.hpp"
 #include "rod/sample.hpp"
+#include "rod/totals.hpp"
 
 namespace metachron {
 
@@ -18,6 +19,10 @@ struct TermState {
   std::function<void(Index local, std::span<const double>)> load;
 };
 
+/// The states in which checkpoints hold the rods' totals. `rows` calls its second argument with one rod's.
+using TotalsAccess = std::function<void(Index local, const std::function<void(Column<double>)>&)>;
+std::vector<TermState> states_of_totals(const TotalsLayout& layout, const TotalsAccess& rows);
+
 /// What observers see of a stepper: this rank's rods, one at a time, by local index. Nothing here
 /// communicates.
 class RodSource {
@@ -25,6 +30,8 @@ class RodSource {
   virtual ~RodSource() = default;
 
   virtual void sample(Index local, RodSample& sample) const = 0;
+  /// Shows each rod's running totals in turn, if it keeps any.
+  virtual void read_totals(const std::function<void(const TotalsView&)>& /*read*/) const {}
   virtual std::vector<TermColumn> term_columns() const { return {}; }
   virtual std::vector<TermField> term_fields() const { return {}; }
 

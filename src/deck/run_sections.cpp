@@ -17,6 +17,7 @@ double default_interval(const Deck& deck) {
   const double end = deck.time.end;
   // A deck with no end makes no frames, so any interval will do.
   if (end == 0) return 1;
+  if (deck.period) return std::min(end, std::max(*deck.period / frames_per_beat, end / most_frames));
   if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced)
     return end / frames_without_beat;
   const double frequency = deck.carpet.highest_frequency(deck.beat);
@@ -60,8 +61,9 @@ TimeSettings read_time(Reader& reader, bool needs_end) {
   return time;
 }
 
-OutputSettings read_output(Reader& reader, const Deck& deck) {
+OutputSettings read_output(Reader& reader, Deck& deck) {
   Section keys(reader, "output");
+  deck.period = keys.optional_positive_formula("period");
   OutputSettings output;
   output.directory = keys.path("directory", "output" / deck.file.stem());
   output.interval = keys.real("interval", default_interval(deck), positive);
@@ -69,6 +71,11 @@ OutputSettings read_output(Reader& reader, const Deck& deck) {
   output.precision =
       keys.choice<Precision>("precision", {{"float64", Precision::float64}, {"float32", Precision::float32}});
 
+  if (deck.period && deck.time.end / *deck.period > max_frames) {
+    reader.conflict(
+        {"output.period", "time.end"},
+        fmt::format("the run has more than the limit of {} times output.period; check its unit", max_frames));
+  }
   // The frame at t = 0 counts too.
   if (output.interval > 0 && deck.time.end / output.interval > max_frames - 1) {
     reader.conflict(

@@ -175,6 +175,18 @@ Formulas Section::formulas(const char* key, int count, Variables allowed, bool l
   return result;
 }
 
+std::optional<double> Section::optional_positive_formula(const char* key) {
+  const std::string name = name_of(key);
+  const Entry* entry = reader_->document().find(name);
+  if (entry == nullptr || with_typed_formulas(*entry).kind != Kind::string)
+    return optional_real(key, positive);
+  const double value = formulas(key, 1, {})[0]({});
+  if (value > 0) return value;
+  if (!reader_->is_rejected(name))
+    reader_->reject(name, fmt::format("must be positive, but its formula gives {}", value));
+  return std::nullopt;
+}
+
 bool Section::names_a_path(const char* key, std::initializer_list<std::string_view> choices) const {
   const Entry* entry = reader_->document().find(name_of(key));
   const std::string text =

@@ -44,6 +44,8 @@ class Section {
   double required_real(const char* key, Range range);
   double real(const char* key, double fallback, Range range = finite);
   std::optional<double> optional_real(const char* key, Range range = finite);
+  /// A positive number, which may be a formula of the constants.
+  std::optional<double> optional_positive_formula(const char* key);
   Index integer(const char* key, Index fallback, Index least, Index most);
   std::array<Index, 2> integer_pair(const char* key, std::array<Index, 2> fallback, Index least, Index most);
   Pair pair(const char* key, Pair fallback, Range range = finite, Spread spread = nullptr);

@@ -37,7 +37,7 @@ void foresee_beat(Reader& reader, Deck& deck);
 /// An end that is neither needed nor given is zero.
 TimeSettings read_time(Reader& reader, bool needs_end);
 ContactSettings read_contact(Reader& reader, const Deck& deck);
-OutputSettings read_output(Reader& reader, const Deck& deck);
+OutputSettings read_output(Reader& reader, Deck& deck);
 CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
 
 /// Reads [reduced], and reports the other sections' keys that the reduced model cannot honour.

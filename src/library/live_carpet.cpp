@@ -6,6 +6,7 @@
 
 #include "deck/limits.hpp"
 #include "library/rod_arrays.hpp"
+#include "measure/flow_sampler.hpp"
 #include "physics/load_estimate.hpp"
 #include "simulation/capacity.hpp"
 
@@ -176,6 +177,36 @@ Rods LiveCarpet::rods(Scope scope) {
                    "arguments, and an observer sees them between steps.");
   if (engine_.progress().earliest < engine_.progress().latest) require_no_failure();
   return scope == Scope::rank ? own_rods(engine_, deck_, time_) : collect(scope);
+}
+
+Figures LiveCarpet::totals() const {
+  require_no_failure();
+  return pumping_.totals(engine_.stepper(), time_);
+}
+
+Figures LiveCarpet::means() {
+  require_no_failure();
+  Figures means = pumping_.means(engine_.stepper());
+  require_argument(!means.empty(), pumping_.note(engine_.stepper()));
+  lookout_.warn_once(warned_of_change_, pumping_.warning_of_change(engine_.stepper()));
+  return means;
+}
+
+std::vector<Triple> LiveCarpet::flow_at(std::span<const Triple> points) const {
+  require_no_failure();
+  require_argument(deck_.fluid.model != FluidModel::none, "flow_at needs a fluid. Set fluid.model.");
+  ranks_.together([&] {
+    const double top = deck_.fluid.layers.depth;
+    for (const auto& [x, y, z] : points) {
+      if (std::isfinite(x + y + z) && z >= 0 && z <= top) continue;
+      throw Error(
+          ExitCode::bad_input,
+          fmt::format("flow_at: the point ({}, {}, {}) is not in the fluid, which reaches from z = 0 to {}.",
+                      x, y, z, top));
+    }
+  });
+  return FlowSampler(deck_, ranks_, false)
+      .velocities(Segments(engine_.carpet(), engine_.stepper(), deck_.rod.segments), points, time_);
 }
 
 Rods LiveCarpet::collect(Scope scope) {

@@ -5,6 +5,7 @@
 #include "library/callbacks.hpp"
 #include "library/lookout.hpp"
 #include "library/rod_gather.hpp"
+#include "measure/pumping.hpp"
 #include "metachron/simulation.hpp"
 
 namespace metachron {
@@ -21,6 +22,9 @@ class LiveCarpet : private Driver {
   void advance_to(double time, const std::function<void()>& interrupt);
   /// Collective only for the whole carpet.
   Rods rods(Scope scope);
+  Figures totals() const;
+  Figures means();
+  std::vector<Triple> flow_at(std::span<const Triple> points) const;
 
   double time() const { return time_; }
   const std::vector<std::string>& warnings() const { return lookout_.warnings(); }
@@ -60,6 +64,7 @@ class LiveCarpet : private Driver {
   Engine engine_;
   double horizon_;  ///< up to which the loads have been estimated
   Lookout lookout_{deck_, engine_};
+  Pumping pumping_{deck_, engine_.carpet()};
   std::optional<RodGather> gather_;
   std::deque<Watcher> watchers_;
 
@@ -67,6 +72,7 @@ class LiveCarpet : private Driver {
   double target_ = 0;
   const std::function<void()>* interrupt_ = nullptr;
   bool is_stepping_ = false;
+  bool warned_of_change_ = false;
   bool force_has_thrown_ = false;
   std::optional<SharedError> failure_;  ///< of the numerics, which is final
 };

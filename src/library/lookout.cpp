@@ -34,9 +34,9 @@ void Lookout::look_at_start() {
 
 void Lookout::look_for_contacts(double time) {
   if (deck_.beat.type == BeatType::none) {
-    contacts_.inspect(engine_.carpet(), engine_.stepper(), time);
+    contacts_.inspect(engine_.stepper(), time);
   } else {
-    contacts_.look(engine_.carpet(), engine_.stepper(), time);
+    contacts_.look(engine_.stepper(), time);
   }
 }
 

@@ -16,6 +16,8 @@ class Lookout {
   Lookout& operator=(const Lookout&) = delete;
 
   void warn(const std::string& warning);
+  /// Unless it is empty, or one of its kind has been given.
+  void warn_once(bool& has_warned, const std::string& warning);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// Before the first step, when the forces are known.
@@ -26,8 +28,6 @@ class Lookout {
   void look_back(double time);
 
  private:
-  void warn_once(bool& has_warned, const std::string& warning);
-
   const Deck& deck_;
   const Engine& engine_;
   ContactCounter contacts_;

@@ -17,7 +17,7 @@ Rods own_rods(const Engine& engine, const Problem& problem, double time) {
   RodSample rod(rods.segments);
   for (Index local = 0; local < std::ssize(numbers); ++local) {
     engine.stepper().sample(local, rod);
-    require_finite(rod, flow_rate_of(rod, problem.fluid.viscosity), numbers[local], time);
+    require_finite(rod, rates_of(rod), numbers[local], time);
     append(rods.position, rod.position);
     append(rods.velocity, rod.velocity);
     append(rods.curvature, rod.curvature);

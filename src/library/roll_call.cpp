@@ -12,7 +12,8 @@
 namespace metachron {
 namespace {
 
-constexpr std::array call_names{"the constructor", "add_force", "add_observer", "advance_to", "rods"};
+constexpr std::array call_names{"the constructor", "add_force", "add_observer", "advance_to", "rods",
+                                "totals",          "means",     "flow_at"};
 
 }  // namespace
 

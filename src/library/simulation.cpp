@@ -63,10 +63,9 @@ class Simulation::Implementation {
   void perform(Call call, const Pair& arguments, const std::function<void(LiveCarpet&)>& work) {
     LiveCarpet& live = running_carpet();
     if (live.callbacks().is_running()) {
-      throw Error(
-          ExitCode::bad_input,
-          "a force or an observer cannot advance, change or gather its own simulation. Do that between "
-          "the calls of advance_to.");
+      throw Error(ExitCode::bad_input,
+                  "a force or an observer cannot advance, change, gather or measure its own simulation. Do "
+                  "that between the calls of advance_to.");
     }
     const LibraryCall under_way;
     roll_.answer(call, arguments);
@@ -119,6 +118,24 @@ Rods Simulation::rods(Scope scope) const {
   Rods all;
   self_->perform(Call::rods, {}, [&](LiveCarpet& live) { all = live.rods(scope); });
   return all;
+}
+
+std::map<std::string, double> Simulation::totals() const {
+  Figures totals;
+  self_->perform(Call::totals, {}, [&](LiveCarpet& live) { totals = live.totals(); });
+  return totals;
+}
+
+std::map<std::string, double> Simulation::means() const {
+  Figures means;
+  self_->perform(Call::means, {}, [&](LiveCarpet& live) { means = live.means(); });
+  return means;
+}
+
+std::vector<Triple> Simulation::flow_at(std::span<const Triple> points) const {
+  std::vector<Triple> flow;
+  self_->perform(Call::flow_at, {}, [&](LiveCarpet& live) { flow = live.flow_at(points); });
+  return flow;
 }
 
 double Simulation::time() const {

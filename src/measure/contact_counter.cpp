@@ -57,6 +57,9 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       wall_radii_(segment_radii(problem, problem.contact.wall)),
       segment_length_(problem.rod.length / problem.rod.segments),
       look_interval_(1 / (looks_per_beat * carpet.highest_frequency())),
+      pauses_(problem.beat.type != BeatType::none && searches_all_ &&
+              !(problem.contact.wall && problem.contact.rods)),
+      fixed_step_(problem.time.step),
       search_(carpet.ranks(), segment_radii(problem, problem.contact.rods),
               feel_each_other(problem) ? extent_.period : std::nullopt) {}
 
@@ -79,31 +82,38 @@ void ContactCounter::conclude(Series& series, double time) {
   last_look_ = time;
 }
 
-void ContactCounter::look(const Carpet& carpet, const RodSource& rods, double time) {
-  // The looks fall on times that were chosen for another purpose, so they may come a little early.
-  constexpr double least_share_of_interval = 0.75;
-  if (time - last_look_ >= least_share_of_interval * look_interval_) inspect(carpet, rods, time);
+double ContactCounter::next_look(double last_stop, double time, double stop) const {
+  constexpr double fewest_frames_per_beat = 8;
+  const double start = std::max(last_stop, 0.0), span = stop - start, beat = looks_per_beat * look_interval_;
+  if (!pauses_ || span * fewest_frames_per_beat < beat * (1 + 1e-6)) return stop;
+  // The steppers divide a span into equal steps.
+  const double step = span / std::ceil(span / fixed_step_.value_or(look_interval_) - 1e-6);
+  const double stride = step * std::max(std::floor(look_interval_ / step + 1e-6), 1.0);
+  const double back = std::min(std::ceil((stop - time) / stride - 1e-6) - 1, std::floor(beat / stride));
+  return back > 0 ? stop - back * stride : stop;
 }
 
-void ContactCounter::inspect(const Carpet& carpet, const RodSource& rods, double time) {
-  const bool real = &carpet == &carpet_;
-  const bool for_wall = has_wall_ && !warned_of_wall_, for_crossing = real && !warned_of_crossing_;
+void ContactCounter::look(const RodSource& rods, double time) {
+  // The looks may fall on times that were chosen for another purpose, and so come a little early.
+  constexpr double least_share_of_interval = 0.45;
+  if (time - last_look_ >= least_share_of_interval * look_interval_) inspect(rods, time);
+}
+
+void ContactCounter::inspect(const RodSource& rods, double time) {
+  const bool for_wall = has_wall_ && !warned_of_wall_, for_crossing = !warned_of_crossing_;
   if (!for_wall && !for_crossing) return;
   last_look_ = time;
   choose_patch(time);
   Tally on_wall;
-  carpet.ranks().together([&] {
+  carpet_.ranks().together([&] {
     RodSample rod(static_cast<int>(wall_radii_.size()));
-    for (Index local = 0; local < carpet.local_rods(); ++local) {
+    for (Index local = 0; local < carpet_.local_rods(); ++local) {
       rods.sample(local, rod);
-      if (is_on_wall(rod, carpet.root(local).variation)) on_wall.add(carpet.numbers()[local]);
+      if (is_on_wall(rod, carpet_.root(local).variation)) on_wall.add(carpet_.numbers()[local]);
       if (for_crossing) watch(local, rod);
     }
   });
-  if (for_wall) {
-    const std::string named = name_rods(on_wall);
-    warn_of_wall(real || named.empty() ? named : "some rods", time);
-  }
+  if (for_wall) warn_of_wall(name_rods(on_wall), time);
   if (for_crossing) warn_of_crossing(name_rods(count_crossing()), time);
 }
 

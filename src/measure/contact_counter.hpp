@@ -27,11 +27,15 @@ class ContactCounter : public Instrument {
   void note(Index local, const RodSample& rod) override;
   void conclude(Series& series, double time) override;
 
+  /// When the rods should pause to be looked at, on their way from one stop to the next, if they have reached
+  /// `time`. That is `stop` itself unless the frames are too few to show the beat. Fixed steps stay as they
+  /// are.
+  double next_look(double last_stop, double time, double stop) const;
+
   /// Collective. Looks between the frames, where they are far apart, for the sake of the warnings alone.
-  /// If `carpet` is not the run's but holds its stand-ins, only the wall matters.
-  void look(const Carpet& carpet, const RodSource& rods, double time);
+  void look(const RodSource& rods, double time);
   /// The same, however recent the last look.
-  void inspect(const Carpet& carpet, const RodSource& rods, double time);
+  void inspect(const RodSource& rods, double time);
 
  private:
   /// This rank's rods that touch something.
@@ -59,6 +63,8 @@ class ContactCounter : public Instrument {
   std::vector<double> wall_radii_;  ///< of the deck's rod's segments
   double segment_length_;
   double look_interval_;
+  bool pauses_;
+  std::optional<double> fixed_step_;
   CrossingSearch search_;
 
   Rectangle patch_;

@@ -4,44 +4,36 @@
 #include <string>
 
 #include "physics/physics.hpp"
-#include "rod/sample.hpp"
+#include "rod/totals.hpp"
 
 namespace metachron {
 
-/// The mean flows of an endless carpet like this one under a top. They are linear in two sums of the forces.
+/// Numbers by name.
+using Figures = std::map<std::string, double>;
+
+/// The flows along the wall that the rods' forces drive, if the carpet is endless or like part of an endless
+/// one. They are linear in the moments of Totals, so these may be rates, means or integrals over time.
 class MeanFlows {
  public:
-  /// Over the viscosity and the carpet's area: the forces F times the Poiseuille flow at their heights, which
-  /// is the flux that they drive, and times the heights themselves.
-  struct Drive {
-    Pair flux{}, moment{};
-
-    void add(const Drive& other) {
-      for (int c = 0; c < 2; ++c) {
-        flux[c] += other.flux[c];
-        moment[c] += other.moment[c];
-      }
-    }
-  };
-
   explicit MeanFlows(const Physics& physics);
 
-  Drive drive_of(const RodSample& rod) const;
-
   /// The columns that a top adds to the series.
-  std::vector<std::string> columns() const;
-  /// Their values, and those of the flow rate and the mean flow, given the sum of all rods' drives.
-  std::map<std::string, double> values(const Drive& drive) const;
+  std::vector<std::string> columns_of_top() const;
+  /// Their values, and those of the flow rate and the mean flow, given the sum over the rods and the imposed
+  /// pressure gradient.
+  Figures values(const Totals& sum, const Pair& imposed) const;
 
-  /// The least power with which any forces could drive that flux, which is a pressure's, over the rods'
-  /// power.
-  double efficiency(const Drive& drive, double power) const;
+  /// Given the sum of the rods' mean rates. Zero if they do no work.
+  double efficiency(const Totals& sum) const;
 
  private:
+  /// Under a top: the volume per time and width that the forces drive along an axis.
+  double flux(const Totals& sum, int axis) const;
+
   Layers layers_;
   double viscosity_;
-  Pair imposed_;  ///< the pressure gradient
   Pair size_;
+  double rods_, length_;
 };
 
 }  // namespace metachron

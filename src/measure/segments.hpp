@@ -11,7 +11,6 @@ struct Segments {
   Segments(const Carpet& carpet, const RodSource& rods, int segments);
 
   std::vector<Triple> midpoints;
-  std::vector<Triple> halves;  ///< from the midpoint to the far end
   std::vector<Triple> forces;  ///< on the fluid
 };
 

@@ -84,7 +84,7 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
   return numbers;
 }
 
-void Checkpoints::write(const RodSource& rods, const RunState& state, const RodTables& tables,
+void Checkpoints::write(const RodSource& rods, const RunState& state,
                         const std::optional<SharedArray>& tracers, bool durable) {
   const std::string name = name_of(current_ + 1);
   std::string settings;
@@ -92,8 +92,6 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
   std::vector<RodDataset> datasets{{"rods", {rods.record_size()}}};
   const std::vector<TermState> terms = rods.term_states();
   for (const TermState& term : terms) datasets.push_back({term_prefix + term.name, {term.width}});
-  for (const auto& [table_name, table] : tables)
-    datasets.push_back({table_prefix + table_name, {table.width}});
 
   RodFile file(carpet_, directory_, name, checkpoint_format);
   file.set_attribute("time", state.time);
@@ -106,8 +104,6 @@ void Checkpoints::write(const RodSource& rods, const RunState& state, const RodT
     auto row = rows.begin();
     rods.save(local, *row);
     for (const TermState& term : terms) term.save(local, *++row);
-    for (const auto& [table_name, table] : tables)
-      std::ranges::copy(table.values.subspan(local * table.width, table.width), (++row)->begin());
   });
 
   const Ranks& ranks = carpet_.ranks();
@@ -216,16 +212,14 @@ void Checkpoints::load_tracers(Index first, std::span<double> values) const {
   });
 }
 
-bool Checkpoints::load(const std::string& table, Index width, std::span<double> values) const {
-  if (current_ < 0) return false;
+void Checkpoints::load(const std::string& table, Index width,
+                       const std::function<void(Index local, std::span<const double>)>& take) const {
   const std::string name = table_prefix + table;
   const Handle file = open();
-  if (carpet_.ranks().min(H5Lexists(file, name.c_str(), H5P_DEFAULT)) <= 0) return false;
   carpet_.ranks().together([&] {
-    read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), width,
-              [&](Index local, auto row) { std::ranges::copy(row, values.begin() + local * width); });
+    if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)
+      read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), width, take);
   });
-  return true;
 }
 
 }  // namespace metachron

@@ -16,21 +16,14 @@ struct RunState {
   std::map<std::string, std::vector<double>> parts;  ///< the time loop's and the observers' own, by name
 };
 
-/// Numbers that something other than the stepper keeps for each of this rank's rods.
-struct RodTable {
-  Index width = 0;  ///< numbers per rod
-  std::span<const double> values;
-};
-using RodTables = std::map<std::string, RodTable>;
-
 /// The numbered files in checkpoint/. The last two are kept. All members are collective.
 class Checkpoints {
  public:
   Checkpoints(const Carpet& carpet, OutputDirectory& directory) : carpet_(carpet), directory_(directory) {}
 
   /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
-  void write(const RodSource& rods, const RunState& state, const RodTables& tables,
-             const std::optional<SharedArray>& tracers, bool durable);
+  void write(const RodSource& rods, const RunState& state, const std::optional<SharedArray>& tracers,
+             bool durable);
 
   struct Search {
     std::optional<RunState> found;
@@ -43,8 +36,9 @@ class Checkpoints {
   /// Gives the rods their state from the checkpoint that was found.
   void load(RodSource& rods) const;
 
-  /// Reads this rank's rows of one of its tables. Returns false if there is no checkpoint, or no such table.
-  bool load(const std::string& table, Index width, std::span<double> values) const;
+  /// Reads this rank's rows of a table that an earlier release kept beside the rods' state, if it is there.
+  void load(const std::string& table, Index width,
+            const std::function<void(Index local, std::span<const double>)>& take) const;
 
   /// Reads a run of the tracers' state from the checkpoint that was found.
   void load_tracers(Index first, std::span<double> values) const;

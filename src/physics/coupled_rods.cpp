@@ -55,6 +55,24 @@ void CoupledRods::correct() {
   note_change();
 }
 
+double CoupledRods::share_of_full_motion() const {
+  const LocalArray<const double> state(state_);
+  double squared_reach = 0;
+  for (Index local = 0; local < carpet_.local_rods(); ++local)
+    squared_reach = std::max(squared_reach, state_.column(state, local)[PackLayout::squared_reach]);
+  const double reach = std::sqrt(carpet_.ranks().max(squared_reach));
+  return std::min(std::max(reach / StepRule::full_motion, rule_.least_motion), 1.0);
+}
+
+/// In a wave, some rod is always at the hardest point of its beat, yet each passes it only briefly. So a step
+/// is judged by the mean of the rods' errors, in which each counts as much as it moves.
+double CoupledRods::typical_error(double largest) const {
+  constexpr double most_above_typical = 4;
+  Pair sums = weighted_errors_;
+  carpet_.ranks().reduce(sums, MPI_SUM);
+  return sums[1] > 0 ? std::max(sums[0] / sums[1], largest / most_above_typical) : largest;
+}
+
 bool CoupledRods::are_finite() const {
   return std::isfinite(carpet_.ranks().max(outcome_.squared_change));
 }
@@ -67,6 +85,8 @@ void CoupledRods::conclude(bool solved) {
   if (solved) update();
   Triple largest{outcome_.squared_error, outcome_.squared_change, outcome_.sharpest_joint};
   carpet_.ranks().reduce(largest, MPI_MAX);
+  if (uses_.flow && rule_.controls_error() && std::isfinite(largest[0]))
+    largest[0] = std::pow(typical_error(std::sqrt(largest[0])), 2);
   const Outcome<double> worst{largest[0], solved ? largest[1] : std::numeric_limits<double>::infinity(),
                               largest[2]};
   visit_packs({}, &worst, false);
@@ -83,6 +103,7 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
                           !readout.end_nodes.empty()};
   const int width = kernel_.width, segments = chain_.segments();
   outcome_ = {0, 0, 0};
+  weighted_errors_ = {};
   for (Index pack = 0; pack < state_.packs(); ++pack) {
     const Index first = pack * width, lanes = std::min<Index>(width, carpet_.local_rods() - first);
     for (Index j = 0; uses_.forces && j < segments; ++j) {
@@ -116,6 +137,10 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   include(outcome_.squared_error, ExchangeLayout::squared_error);
   include(outcome_.squared_change, ExchangeLayout::squared_change);
   include(outcome_.sharpest_joint, ExchangeLayout::sharpest_joint);
+
+  const double weight = std::sqrt(exchange[ExchangeLayout::squared_change]);
+  weighted_errors_[0] += weight * std::sqrt(exchange[ExchangeLayout::squared_error]);
+  weighted_errors_[1] += weight;
 
   const Index segments = chain_.segments(), first = local * segments;
   const auto read = [&](std::span<Triple> values, auto row) {

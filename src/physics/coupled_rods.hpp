@@ -38,6 +38,10 @@ class CoupledRods {
 
   /// Of the midpoints, in the last sweep.
   std::span<const Triple> velocities() const { return velocities_; }
+  /// Collective. The size of the motion so far, as the step control knows it, over that of a full one.
+  double share_of_full_motion() const;
+  /// A time in which a rod bends markedly, as the step control knows it. It is zero with fixed steps.
+  double bending_time() const { return rule_.bending_foresight; }
   /// Collective.
   bool are_finite() const;
   /// Collective. Whether the last sweep's change is one that a step may have.
@@ -66,6 +70,7 @@ class CoupledRods {
   void conclude(bool solved);
 
  private:
+  double typical_error(double largest) const;
   void visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates);
   void fill_exchange(Index local, Column<double> exchange) const;
   void read_exchange(Index local, Column<const double> exchange, const Readout& readout);
@@ -85,6 +90,7 @@ class CoupledRods {
   StepTimes step_{};
   bool corrects_ = false, expects_change_ = false;
   Index revision_ = 0, swept_revision_ = -1;
+  Pair weighted_errors_{};     ///< the sums over this rank's rods of error times change, and of change
   Outcome<double> outcome_{};  ///< the worst of this rank's rods in the last sweep
 };
 

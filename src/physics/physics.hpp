@@ -19,6 +19,7 @@ struct Physics {
   LoadSettings load;
   ContactSettings contact;
   std::vector<UserForce> forces;
+  std::optional<double> period;  ///< T; if given, means are taken over it, and not over each rod's own beat
 
   /// As long and as thick as any.
   RodSettings largest_rod() const { return rod.varied(carpet.variations().most); }

@@ -66,6 +66,13 @@ void add_observer(Simulation& simulation, py::handle function, double interval, 
                           scope_of(local));
 }
 
+py::bytes flow_at(const Simulation& simulation, const py::bytes& given) {
+  const std::string_view bytes = given;
+  std::vector<Triple> points(bytes.size() / sizeof(Triple));
+  if (!points.empty()) std::memcpy(points.data(), bytes.data(), std::span(points).size_bytes());
+  return bytes_of(simulation.flow_at(points));
+}
+
 /// The interpreter's lock is held, since PETSc serves one thread. Other threads get their turn here.
 void answer_signals() {
   { const py::gil_scoped_release other_threads; }
@@ -97,6 +104,9 @@ PYBIND11_MODULE(_core, module) {
       .def("add_observer", add_observer)
       .def("advance_to", [](Simulation& self, double time) { self.advance_to(time, answer_signals); })
       .def("rods", [](const Simulation& self, bool local) { return to_python(self.rods(scope_of(local))); })
+      .def("totals", &Simulation::totals)
+      .def("means", &Simulation::means)
+      .def("flow_at", flow_at)
       .def("time", &Simulation::time)
       .def("warnings", &Simulation::warnings)
       .def("rank", &Simulation::rank)

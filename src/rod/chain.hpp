@@ -10,6 +10,7 @@
 #include "rod/motors.hpp"
 #include "rod/settings.hpp"
 #include "rod/surroundings.hpp"
+#include "rod/totals.hpp"
 
 namespace metachron {
 
@@ -80,6 +81,7 @@ struct Chain {
   Surroundings fluid;    ///< in the deck's
   double motor_friction = 0;  ///< γ in γ (φ̇ − 2π f) = −∂E/∂φ; zero for a phase that ignores the load
   std::optional<Motors> motors;
+  TotalsLayout totals;
 
   OwnParts own;
   mutable std::shared_ptr<Chain> scratch;  ///< for chain_in

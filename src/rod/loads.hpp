@@ -76,6 +76,8 @@ struct Load {
   static constexpr bool is_steady = false;
   /// Whether its force turns with the rod, and so does not pull it into line.
   static constexpr bool follows_rod = false;
+  /// Whether it is a flow in proportion to the height, and alike all along the rod.
+  static constexpr bool is_shear = false;
   /// Numbers per segment, which start as zero. Checkpoints hold them under the name of its first key.
   static constexpr int state_size = 0;
 };
@@ -107,6 +109,8 @@ struct LoadSet {
   bool any_intricate = false;  ///< along the rod, and beyond what Along::simple takes
   bool are_simple = true;
   bool are_steady = true;  ///< apart from formulas in t
+  bool any_flow = false;
+  bool flows_are_shear = true;
   bool flow_has_formulas = false;
   /// Fills in the loads' part of a rod whose segments have been placed.
   void (*linearise)(const Chain&, const RodPose&, LinearRod&) = [](const Chain&, const RodPose&, LinearRod&) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rod/chain.hpp"
+#include "rod/column.hpp"
 #include "rod/step_rule.hpp"
 
 namespace metachron {
@@ -57,7 +58,8 @@ class PackLayout {
         first_motor_(own_rows_ + 2 * segments_ * chain.loads.state_size),
         first_part_(chain.motors ? static_cast<int>(bound(segments_)) : first_motor_),
         part_stride_(3 + chain.own.beat_terms * spin_rows_),
-        rows_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_) {}
+        first_total_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_),
+        rows_(first_total_ + chain.totals.rows()) {}
 
   int rows() const { return rows_; }
   /// The rows before those of the loads.
@@ -100,6 +102,9 @@ class PackLayout {
   Index own_drag(Index j) const { return own_rule() + own_rule_rows + j * part_stride_; }
   Index own_beat(Index j, int term) const { return own_drag(j) + 3 + term * spin_rows_; }
 
+  /// The first of TotalsLayout's rows.
+  Index totals() const { return first_total_; }
+
  private:
   int spin_rows_;
   int vector_rows_;
@@ -110,6 +115,7 @@ class PackLayout {
   int first_motor_;
   int first_part_;
   int part_stride_;
+  int first_total_;
   int rows_;
 };
 
@@ -134,25 +140,6 @@ struct Outcome {
   Real squared_error;   ///< the local error, magnified if the motion is small; or else the tip's turn
   Real squared_change;  ///< of all the joints' c together; not finite if anything went wrong
   Real sharpest_joint;  ///< the largest c², before the step
-};
-
-/// One rod's column of a pack.
-template <class Number>
-struct Column {
-  Number* top;
-  int width;
-
-  Number& operator[](Index row) const { return top[row * width]; }
-  Triple triple(Index row) const { return {(*this)[row], (*this)[row + 1], (*this)[row + 2]}; }
-  void set_triple(Index row, const Triple& value) const {
-    for (int i = 0; i < 3; ++i) (*this)[row + i] = value[i];
-  }
-
-  /// A rotation or its like, which in the plane has only the row of y.
-  Triple spin(Index row, int rows) const { return rows == 1 ? Triple{0, (*this)[row], 0} : triple(row); }
-  void set_spin(Index row, int rows, const Triple& value) const {
-    for (int i = 0; i < rows; ++i) (*this)[row + i] = value[rows == 1 ? 1 : i];
-  }
 };
 
 }  // namespace metachron

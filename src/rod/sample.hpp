@@ -14,17 +14,25 @@ struct RodSample {
 
   bool has_phase() const { return frequency != 0; }
 
-  std::vector<Triple> position;     ///< of each node, from base to tip
-  std::vector<Triple> velocity;     ///< of each node
-  std::vector<Triple> curvature;    ///< at the near end of each segment
-  std::vector<Triple> force;        ///< of each segment on the fluid
+  /// Where segment j's force acts on the fluid.
+  Triple force_position(std::size_t j) const {
+    if (!solved_midpoints.empty()) return solved_midpoints[j];
+    const Triple &near = position[j], &far = position[j + 1];
+    return {(near[0] + far[0]) / 2, (near[1] + far[1]) / 2, (near[2] + far[2]) / 2};
+  }
+
+  std::vector<Triple> position;   ///< of each node, from base to tip
+  std::vector<Triple> velocity;   ///< of each node
+  std::vector<Triple> curvature;  ///< at the near end of each segment
+  std::vector<Triple> force;      ///< of each segment on the fluid
+  /// With Stokes flow: the midpoints at which the forces were solved, which a step extrapolates.
+  std::vector<Triple> solved_midpoints;
   std::vector<double> difference;   ///< only when two steppers are compared: the distance at each node
   double phase = 0;                 ///< radians in [0, 2π)
   std::optional<double> frequency;  ///< with motors: as measured, and zero until the rod has a phase
   double elastic_energy = 0;
   double kinetic_energy = 0;
-  double power = 0;         ///< the rate at which the rod works on the fluid
-  bool is_pressed = false;  ///< by a contact that belongs to it
+  double power = 0;  ///< the rate at which the rod works on the fluid
 };
 
 }  // namespace metachron

@@ -221,9 +221,12 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
       (chain.has_mass || chain.has_rotary_inertia ? 0.1 : 0.3) * std::pow(tolerance, 1.5) * rod.length;
 
   // A rod far from any instability forgets its errors, and only those made within its memory add up.
-  // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance.
+  // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance. They are
+  // smaller in a narrow stroke, and its means need them as accurate in proportion.
+  constexpr double wide_stroke = 1.4;
+  const double narrowness = std::pow(wide_stroke / std::clamp(scales.stroke, full_motion, wide_stroke), 1.5);
   if (!strong && beat > 0 && chain.motor_friction == 0 && !chain.varies_in_time())
-    rule.error_per_time = tolerance * rod.length / (rod.memory() + 1 / (60 * beat));
+    rule.error_per_time = tolerance * rod.length / (rod.memory() + narrowness / (60 * beat));
   return rule;
 }
 

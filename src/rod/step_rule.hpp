@@ -49,6 +49,12 @@ struct StepRule {
   double newton_step = std::numeric_limits<double>::max();
   /// How often a step is solved again, with the geometry of its last solution.
   int corrections = 0;
+  /// Whether a step's geometry is guessed on a parabola through the earlier states, or on a line.
+  bool curved_guess = false;
+  /// Whether to time the slips of torn-off motors only roughly. That keeps a beat's shape, but not its flow.
+  bool discounts_slips = false;
+  /// A step's error counts as no more than this multiple of the allowed one.
+  double most_excess = std::numeric_limits<double>::infinity();
   /// If not zero, each rod follows a rule of its own, in these rows of its pack. This one then tells only
   /// what any of them needs.
   Index own_row = 0;

@@ -57,6 +57,10 @@ inline constexpr std::array stroke_clock_fields{
     &StrokeClock::swing,     &StrokeClock::peak,   &StrokeClock::is_armed, &StrokeClock::rise_age,
     &StrokeClock::cycle_age, &StrokeClock::cycles, &StrokeClock::period};
 
+template <double StrokeClock::*field>
+inline constexpr std::ptrdiff_t stroke_clock_row =
+    std::ranges::find(stroke_clock_fields, field) - stroke_clock_fields.begin();
+
 /// From and to a row of numbers that starts at `first`.
 StrokeClock read_clock(const auto& numbers, std::ptrdiff_t first) {
   StrokeClock clock;

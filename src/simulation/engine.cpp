@@ -9,9 +9,13 @@
 namespace metachron {
 
 Engine::Engine(const Ranks& ranks, const Problem& problem, StepperMaker make)
-    : make_(std::move(make)),
-      carpet_(ranks, problem.carpet, problem.beat),
-      stepper_(make_(problem, carpet_)) {}
+    : make_(std::move(make)), carpet_(ranks, problem.carpet, problem.beat), stepper_(stepper_for(problem)) {}
+
+std::unique_ptr<Stepper> Engine::stepper_for(const Problem& problem) const {
+  std::unique_ptr<Stepper> stepper = make_(problem, carpet_);
+  stepper->keep_totals(problem);
+  return stepper;
+}
 
 void Engine::start_afresh(const Problem& problem) {
   ease_apart(problem, carpet_, *stepper_);
@@ -50,7 +54,7 @@ void Engine::resume(double last_stop) {
 }
 
 void Engine::catch_up_under(const Problem& earlier) {
-  const std::unique_ptr<Stepper> other = make_(earlier, carpet_);
+  const std::unique_ptr<Stepper> other = stepper_for(earlier);
   copy_rods(carpet_, *stepper_, *other);
   catch_up(*other, progress_.latest);
   copy_rods(carpet_, *other, *stepper_);
@@ -59,7 +63,7 @@ void Engine::catch_up_under(const Problem& earlier) {
 
 /// Before the first step the rods start anew, since their start may depend on what acts on them.
 void Engine::change_problem(const Problem& problem) {
-  std::unique_ptr<Stepper> next = make_(problem, carpet_);
+  std::unique_ptr<Stepper> next = stepper_for(problem);
   if (progress_.latest > 0) {
     copy_rods(carpet_, *stepper_, *next);
     next->forget_history();

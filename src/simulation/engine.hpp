@@ -64,6 +64,7 @@ class Engine {
   void change_problem(const Problem& problem);
 
  private:
+  std::unique_ptr<Stepper> stepper_for(const Problem& problem) const;
   double next_stop(double end) const;
   void tell_observers(double time, Driver& driver);
 

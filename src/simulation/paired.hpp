@@ -23,9 +23,13 @@ class PairedStepper : public Stepper {
   Progress advance(double target) override;
   Progress progress() const override;
   void forget_history() override;
+  void keep_totals(const Problem& problem) override { members_[0].stepper->keep_totals(problem); }
   std::string kernel() const override;
 
   void sample(Index local, RodSample& sample) const override;
+  void read_totals(const std::function<void(const TotalsView&)>& read) const override {
+    members_[0].stepper->read_totals(read);
+  }
   std::vector<TermColumn> term_columns() const override { return members_[0].stepper->term_columns(); }
   std::vector<TermField> term_fields() const override { return members_[0].stepper->term_fields(); }
   Index record_size() const override;

@@ -25,10 +25,27 @@ Chain shared_chain(const Physics& physics, LoadSet loads, const BeatSettings& be
   Chain chain =
       chain_with(physics, physics.rod, std::move(loads), preferred_curvature(beat, physics.rod, variation));
   chain.own = {range.any(), adds ? 1 : own_beats ? chain.beat.terms() : 0, adds};
+  chain.totals = totals_layout_of(physics);
   return chain;
 }
 
 }  // namespace
+
+/// Forty marks fall on the default frames. They would double the memory of rods that local drag alone acts
+/// on, and slow their steps, so a large carpet of those has fewer.
+TotalsLayout totals_layout_of(const Physics& physics) {
+  constexpr int many_marks = 40, few_marks = 4;
+  constexpr Index large_carpet = 256;
+  if (physics.fluid.model == FluidModel::none) return {};
+  const bool beats = physics.beat.type != BeatType::none || physics.rod.model == RodModel::reduced;
+  const bool is_lean = physics.carpet.rods() > large_carpet && physics.fluid.model == FluidModel::local &&
+                       !physics.contact.is_on() && !physics.beat.has_motors();
+  return {.entries = physics.fluid.layers.has_top() ? Totals::most_entries : Totals::second_moment_x,
+          .marks_per_beat = !beats && !physics.period ? 0
+                            : is_lean                 ? few_marks
+                                                      : many_marks,
+          .period = physics.period.value_or(0)};
+}
 
 LoadSet loads_of(const Physics& physics) {
   LoadSettings settings = physics.load;

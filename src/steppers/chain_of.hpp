@@ -7,6 +7,8 @@ namespace metachron {
 
 LoadSet loads_of(const Physics& physics);
 
+TotalsLayout totals_layout_of(const Physics& physics);
+
 /// What the carpet's rods share.
 Chain chain_of(const Physics& physics);
 Chain chain_of(const Physics& physics, LoadSet loads);

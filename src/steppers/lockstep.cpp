@@ -15,7 +15,7 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
                           Clocks::shared),
       terms_(std::move(terms)),
       rods_(carpet, chain_, rule_, kernel_, state_, terms_) {
-  // The averages' first stop comes very early, and steps that double from a thousandth of it are dear.
+  // Coupled steps are dear, so they do not start from a thousandth of the way to a very early stop.
   if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
   if (rule_.controls_error() && chain_.motors) rule_.least_first = 1e-5 * chain_.motors->motor_time;
   for (const auto& term : terms_) term->limit_steps(rule_);

@@ -20,7 +20,9 @@ Chain lone_chain(const Physics& physics, int segments) {
   lone.rod.segments = segments;
   if (lone.rod.has_live_curvature()) lone.rod.rest_formulas.reset();
   lone.fluid.shear_rate = {};
-  return chain_of(lone);
+  Chain chain = chain_of(lone);
+  chain.totals = {};
+  return chain;
 }
 
 /// One pack, of which only the first lane moves. Times are in τ.
@@ -32,6 +34,7 @@ class LoneRod {
         rule_(StepRule::controlled(chain_, 1e-3, 0)),
         pack_(PackLayout(chain_).rows() * kernel_.width),
         workspace_(kernel_.workspace_size(chain_)) {
+    rule_.discounts_slips = true;
     const RodSettings rod{.model = RodModel::planar, .segments = chain_.segments(), .flaw = 0.03};
     for (int lane = 0; lane < kernel_.width; ++lane) start_rod(chain_, {}, column(lane));
     kernel_.relax(chain_, pack_.data(), workspace_.data());

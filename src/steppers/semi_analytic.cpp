@@ -32,6 +32,13 @@ void allow_for_flow_error(const Problem& problem, const Chain& chain, StepRule& 
   rule.least_motion = std::clamp(error * chain.segments() / rule.error_per_step, rule.least_motion, 1.0);
 }
 
+/// Motors pump in brief slips, whose timing errs further the more loads or other rods disturb them. The
+/// shares of the usual error are calibrated to keep the mean flow within 2% at the default tolerance.
+void allow_for_motors(const Chain& chain, bool is_coupled, StepRule& rule) {
+  constexpr double alone = 0.6, coupled = 0.3, driven = 0.1;
+  if (chain.motors) rule.error_per_step *= chain.varies_in_time() ? driven : is_coupled ? coupled : alone;
+}
+
 std::string explain(Failure failure, bool controls_error) {
   const char* cure = controls_error
                          ? "Check the loads and their units, or raise rod.segments."
@@ -79,6 +86,7 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
   carpet.ranks().together([&] { start_rods(problem); });
   if (chain_.own.any) adopt_own_rules(clocks);
   allow_for_flow_error(problem, chain_, rule_);
+  allow_for_motors(chain_, clocks == Clocks::shared, rule_);
 }
 
 void SemiAnalyticStepper::start_rods(const Problem& problem) {
@@ -139,7 +147,9 @@ void SemiAnalyticStepper::adopt_own_rules(Clocks clocks) {
 Footprint SemiAnalyticStepper::footprint(const Problem& problem) {
   const PackLayout layout(chain_for_layout(problem));
   return {static_cast<double>(layout.rows() * sizeof(double)),
-          static_cast<double>((layout.state_rows() - PackLayout::first_state_row) * sizeof(double)),
+          static_cast<double>(
+              (layout.state_rows() - PackLayout::first_state_row + layout.rows() - layout.totals()) *
+              sizeof(double)),
           static_cast<double>(layout.rows())};
 }
 
@@ -241,6 +251,13 @@ void SemiAnalyticStepper::sample(Index local, RodSample& sample) const {
   sampler_.sample(order_.lane_of(local), carpet_.root(local), sample);
 }
 
+void SemiAnalyticStepper::read_totals(const std::function<void(const TotalsView&)>& read) const {
+  const LocalArray<const double> array(state_);
+  const Index first = PackLayout(chain_).totals();
+  for (Index local = 0; chain_.totals.entries > 0 && local < carpet_.local_rods(); ++local)
+    read({chain_.totals, column_of(array, local).from(first)});
+}
+
 Index SemiAnalyticStepper::record_size() const {
   return PackLayout(chain_).own_rows() - PackLayout::first_state_row;
 }
@@ -259,7 +276,12 @@ void SemiAnalyticStepper::load(Index local, std::span<const double> record) {
 }
 
 std::vector<TermState> SemiAnalyticStepper::term_states() const {
-  std::vector<TermState> states;
+  const PackLayout layout(chain_);
+  std::vector<TermState> states =
+      states_of_totals(chain_.totals, [this, first = layout.totals()](Index local, const auto& use) {
+        const LocalArray<double> array(state_);
+        use(column_of(array, local).from(first));
+      });
   const auto add = [&](const std::string& name, Index first, Index rows) {
     const auto save_rod = [this, first](Index local, std::span<double> row) {
       const LocalArray<const double> array(state_);
@@ -271,7 +293,6 @@ std::vector<TermState> SemiAnalyticStepper::term_states() const {
     };
     states.push_back({name, rows, save_rod, load_rod});
   };
-  const PackLayout layout(chain_);
   for (const LoadSet::Entry& entry : chain_.loads.entries) {
     if (entry.state_size > 0)
       add(entry.name, layout.load_state(entry, 0), Index{2} * entry.state_size * chain_.segments());

@@ -35,6 +35,7 @@ class SemiAnalyticStepper : public Stepper {
   std::string kernel() const override { return kernel_.name; }
 
   void sample(Index local, RodSample& sample) const override;
+  void read_totals(const std::function<void(const TotalsView&)>& read) const override;
   std::vector<TermColumn> term_columns() const override { return motors_.columns(); }
   std::vector<TermField> term_fields() const override { return motors_.fields(); }
   Index record_size() const override;

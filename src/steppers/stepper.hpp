@@ -33,6 +33,9 @@ class Stepper : public RodSource {
   /// of accuracy. Call it on all ranks, after the records are loaded.
   virtual void forget_history() {}
 
+  /// Before the first step. The semi-analytic stepper always keeps totals, and the others only if asked.
+  virtual void keep_totals(const Problem& /*problem*/) {}
+
   /// The name of the code path, for the log and the summary.
   virtual std::string kernel() const = 0;
 

@@ -21,8 +21,7 @@ EACH_TOP = pytest.mark.parametrize("top", TOPS.values(), ids=TOPS)
 
 
 def blobs(output):
-    nodes = output["position"][-1]
-    return ((nodes[:, 1:] + nodes[:, :-1]) / 2).reshape(-1, 3), output["force"][-1].reshape(-1, 3)
+    return output["force_position"][-1].reshape(-1, 3), output["force"][-1].reshape(-1, 3)
 
 
 def gap(found, expected):

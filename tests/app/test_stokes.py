@@ -84,8 +84,7 @@ def test_the_implicit_baseline_agrees(tmp_path, ranks):
 def test_the_mean_flow_above_a_periodic_carpet_carries_the_tracers(tmp_path):
     output = stokes(tmp_path, carpet={"periodic": True}, output={"interval": 0.002},
                     fluid={"probes": [[1, 2, 40]], "tracers": [[1, 2, 40]], "shear_rate": [0, 0.5]})
-    height = (output["position"][:, :, 1:, 2:] + output["position"][:, :, :-1, 2:]) / 2
-    mean = (height * output["force"][..., :2]).sum(axis=(1, 2)) / (1e-3 * 7.5 * 5)
+    mean = (output["force_position"][..., 2:] * output["force"][..., :2]).sum(axis=(1, 2)) / (1e-3 * 7.5 * 5)
     flow = output["probe_velocity"][:, 0, :2] - [0, 20]
     print(f"mean flow off by {np.abs(flow - mean).max() / np.abs(mean).max():.1e}")
     assert np.abs(flow - mean).max() < 1e-3 * np.abs(mean).max()

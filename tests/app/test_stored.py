@@ -50,3 +50,13 @@ def test_stored_frames_are_drawn(tmp_path):
         copy = shutil.copytree(stored, tmp_path / stored.parent.name)
         subprocess.run([ROOT / "tools" / "plot", copy, "--no-animation"], check=True)
     assert list(tmp_path.glob("*/carpet.png"))
+
+
+@pytest.mark.parametrize("name", ["averages", "stand_ins"])
+def test_the_means_of_a_run_without_totals_go_on(tmp_path, name):
+    stored = STORED / "format_4_14cc1dd" / f"{name}.toml"
+    before = Output(stored.with_suffix("")).summary()
+    resumed = resume(tmp_path, stored, 0.022)
+    for mean in ("mean_flow_rate_x", "mean_power"):
+        assert resumed.summary()[mean] == pytest.approx(before[mean], rel=0.01)
+    assert np.isnan(resumed.series()["work"][:2]).all() and resumed.series()["work"][2] > 0

@@ -19,7 +19,7 @@ def shape_at(simulation, time):
 
 
 def test_it_gives_the_frames_of_the_program_and_writes_nothing(tmp_path, monkeypatch):
-    # With no beat there are no averages, for which the program would make further stops.
+    # With a beat and so few frames, the program would also pause to look for crossings.
     deck = SMALL_CARPET | {"beat": {}, "load": {"tip_force": [1, 2, 0]}, "fluid": {"model": "stokes"}}
     frames = metachron.load(run(tmp_path, base=deck).path).frames
     monkeypatch.chdir(tmp_path / "out/frames")

@@ -56,7 +56,9 @@ def mean_profile(run: Run, layers: Layers, number: int) -> tuple[Floats, Floats]
     """Heights, and the mean velocity there, from the shear stress that the forces above them leave."""
     frame = run.frames[number]
     nodes, forces = frame.position[..., 2], frame.force[..., :2].reshape(-1, 2)
-    if not (np.isfinite(nodes).all() and np.isfinite(forces).all()):
+    sources = (frame["force_position"][..., 2] if "force_position" in frame.shapes
+               else (nodes[:, 1:] + nodes[:, :-1]) / 2).ravel()
+    if not (np.isfinite(sources).all() and np.isfinite(forces).all()):
         raise damaged_frame(frame.path, "it holds values that are not finite")
     try:
         area = run.summary["area"]
@@ -65,7 +67,7 @@ def mean_profile(run: Run, layers: Layers, number: int) -> tuple[Floats, Floats]
     except KeyError as error:
         raise damaged_file(run.directory, f"its summary or its series lacks {error}") from error
     heights = np.unique([*np.linspace(0, layers.shown, HEIGHTS), layers.ceiling, layers.depth])
-    sources, thickness = (nodes[:, 1:] + nodes[:, :-1]).ravel() / 2, np.diff(heights)
+    thickness = np.diff(heights)
     slices = np.clip(np.searchsorted(heights, sources) - 1, 0, len(thickness) - 1)
     shares = (sources - heights[slices]) / thickness[slices]
 

@@ -11,10 +11,11 @@ ContactRecord::ContactRecord(Index rods, int segments)
       memory_(rods, segments),
       node_forces_(rods * nodes_),
       counts_(rods),
-      least_distances_(rods) {}
+      least_distances_(rods),
+      works_(rods) {}
 
 double ContactRecord::bytes_per_rod(int segments) {
-  return static_cast<double>((ForceMemory(0, segments).record_size() + Index{3} * (segments + 1) + 3) *
+  return static_cast<double>((ForceMemory(0, segments).record_size() + Index{3} * (segments + 1) + 4) *
                              sizeof(double));
 }
 
@@ -32,6 +33,18 @@ void ContactRecord::note_step(const ContactSearch& search, std::span<const Conta
   std::ranges::copy(search.least_distances(), least_distances_.begin());
 }
 
+void ContactRecord::note_work(std::span<const Triple> node_forces, std::span<const Triple> velocities,
+                              double step) {
+  using namespace triples;
+  for (Index rod = 0; rod < std::ssize(works_); ++rod) {
+    Triple velocity{};
+    for (Index j = 1; j < nodes_; ++j) {
+      velocity = 2 * velocities[rod * (nodes_ - 1) + j - 1] - velocity;
+      works_[rod] += step * dot(node_forces[rod * nodes_ + j], velocity);
+    }
+  }
+}
+
 std::vector<double> ContactRecord::count(std::span<const Contact> contacts) const {
   std::vector<double> counts(counts_.size());
   for (const Contact& contact : contacts) counts[contact.node[0] / nodes_] += contact.force > 0 ? 1 : 0;
@@ -43,10 +56,22 @@ double ContactRecord::changed_rods(std::span<const Contact> contacts) const {
                                std::not_equal_to());
 }
 
+std::vector<Index> ContactRecord::pressed_rods(std::span<const Triple> node_forces) const {
+  std::vector<Index> rods;
+  const auto presses = [](const Triple& force) { return force != Triple{}; };
+  for (Index rod = 0; rod < std::ssize(counts_); ++rod) {
+    if (std::ranges::any_of(node_forces.subspan(rod * nodes_, nodes_), presses) ||
+        std::ranges::any_of(std::span(node_forces_).subspan(rod * nodes_, nodes_), presses))
+      rods.push_back(rod);
+  }
+  return rods;
+}
+
 std::vector<TermColumn> ContactRecord::columns() const {
-  return {{"contacts", TermColumn::Combine::sum, [this](Index local) { return counts_[local]; }},
-          {"least_distance", TermColumn::Combine::least,
-           [this](Index local) { return least_distances_[local]; }}};
+  return {
+      {"contacts", TermColumn::Combine::sum, [this](Index local) { return counts_[local]; }},
+      {"least_distance", TermColumn::Combine::least, [this](Index local) { return least_distances_[local]; }},
+      {"contact_work", TermColumn::Combine::sum, [this](Index local) { return works_[local]; }}};
 }
 
 /// Two segments share the force on the node between them.
@@ -72,6 +97,7 @@ std::vector<TermState> ContactRecord::states() {
       in_rows("contact_node_force", flattened(std::span(node_forces_)), Index{3} * nodes_),
       in_rows("contact_count", counts_, 1),
       in_rows("contact_least_distance", least_distances_, 1),
+      in_rows("contact_work", works_, 1),
       {"contact_usual_step", 1, [this](Index, auto row) { row[0] = usual_step_; },
        [this](Index, auto row) { usual_step_ = row[0]; }},
       {"contact_memory", memory_.record_size(), [this](Index local, auto row) { memory_.save(local, row); },

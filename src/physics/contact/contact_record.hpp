@@ -19,13 +19,18 @@ class ContactRecord {
   void note_step(const ContactSearch& search, std::span<const Contact> contacts,
                  std::span<const Triple> node_forces, double usual_step);
 
+  /// Adds the work that these forces have done in a step, given the midpoints' velocities.
+  void note_work(std::span<const Triple> node_forces, std::span<const Triple> velocities, double step);
+
   const ForceMemory& memory() const { return memory_; }
   const std::vector<Triple>& node_forces() const { return node_forces_; }
-  double contacts(Index local) const { return counts_[local]; }
   /// The longest of the recent steps. A rank without rods does not know it after a restart.
   double usual_step() const { return usual_step_; }
   /// The own rods on which more or fewer of these contacts press than did.
   double changed_rods(std::span<const Contact> contacts) const;
+
+  /// The own rods on whose nodes these forces press, or the last step's did.
+  std::vector<Index> pressed_rods(std::span<const Triple> node_forces) const;
 
   std::vector<TermColumn> columns() const;
   std::vector<TermField> fields() const;
@@ -37,7 +42,7 @@ class ContactRecord {
   int nodes_;
   ForceMemory memory_;
   std::vector<Triple> node_forces_;
-  std::vector<double> counts_, least_distances_;
+  std::vector<double> counts_, least_distances_, works_;
   double usual_step_ = 0;
 };
 

@@ -36,11 +36,14 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
     : carpet_(carpet),
       rod_(physics.typical_rod()),
       drag_(surroundings(physics.fluid, rod_).drag.front().normal),
+      frequency_(physics.beat.type == BeatType::none ? 0 : carpet.highest_frequency()),
       has_flow_(physics.fluid.model == FluidModel::stokes),
       tolerance_(tolerance),
       search_(carpet, physics),
       solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.freedom()),
-      record_(carpet.local_rods(), rod_.segments) {}
+      record_(carpet.local_rods(), rod_.segments) {
+  if (tolerance) pace_.emplace(carpet.ranks(), rod_, *tolerance);
+}
 
 /// As measured in an airway lawn, with the second term that eases the start.
 double ContactTerm::bytes_per_rod(int segments) {
@@ -58,34 +61,31 @@ void ContactTerm::limit_steps(StepRule& rule) const {
   if (!rule.estimates_error() && rule.most_turn == 0) rule.most_turn = any_turn;
 }
 
-/// An impact is a jump in velocity. The estimate takes it for an error that only a far shorter step would
-/// mend, though the constraint leaves little of one, and in a dense carpet some rod snaps past another in
-/// every step. Twist, which is far quicker than bending, all but jumps with the forces.
 void ContactTerm::adapt_step(StepRule& rule) const {
-  // In tolerances.
-  constexpr double in_contact = 0.1, per_impact = 2, most = 15;
-  constexpr double twist_discount = 100;
-  // Steps that grow fast prolong the jump, and with inertia would add energy.
+  // Steps that grow fast prolong an impact's jump in velocity, and with inertia would add energy.
   if (pressed_before_ || passes_ > 0) rule.most_growth = has_inertia() ? 1.2 : 1.4;
-  if (!tolerance_) return;
-  const double excused =
-      (pressed_before_ ? in_contact : 0) + std::min(per_impact * std::sqrt(changed_rods_), most);
-  rule.error_per_step += excused * *tolerance_ * rod_.segments;
+  if (!pace_) return;
+  pace_->adapt(rule, pressed_before_);
   if (!pressed_before_) return;
+  rule.curved_guess = false;
+  // Twist, which is far quicker than bending, all but jumps with the forces.
+  constexpr double twist_discount = 100;
   rule.twist_decay_rate += twist_discount / step_.length;
   // However small the motion is, no error can be told from the least slack.
-  const double noise = 3 * least_slack * most_slack() / (in_contact * *tolerance_ * rod_.length);
-  rule.least_motion = std::max(rule.least_motion, noise);
+  constexpr double motion_per_slack = 30;
+  rule.least_motion = std::max(rule.least_motion,
+                               motion_per_slack * least_slack * most_slack() / (*tolerance_ * rod_.length));
 }
 
 void ContactTerm::guess(const StepTimes& step) {
   step_ = step;
   forces_ = record_.node_forces();
-  const bool any = std::ranges::any_of(forces_, [](const Triple& force) { return force != Triple{}; });
-  pressed_before_ = carpet_.ranks().max(any ? 1 : 0) > 0;
+  const double pressed_rods = carpet_.ranks().sum(static_cast<double>(record_.pressed_rods(forces_).size()));
+  pressed_before_ = pressed_rods > 0;
+  if (pace_) pace_->begin(pressed_rods);
   usual_step_ = carpet_.ranks().max(record_.usual_step());
   has_set_ = false;
-  changed_rods_ = passes_ = 0;
+  passes_ = 0;
   search_.begin();
   attempts_ += 1;
 }
@@ -111,6 +111,8 @@ bool ContactTerm::place(CoupledRods& rods) {
   answer_iterations_ = static_cast<int>(
       std::min(stiff_iterations * std::sqrt(1 + per_drift * drag_ * length / own), most_iterations));
   passes_ = 0;
+  constexpr double share_of_beat = 1.0 / 200, share_of_bending = 0.1;
+  least_recovery_time_ = frequency_ > 0 ? share_of_beat / frequency_ : share_of_bending * rods.bending_time();
   return rods.is_sound();
 }
 
@@ -128,7 +130,10 @@ CouplingTerm::Solved ContactTerm::solve(CoupledRods& rods) {
       press_first(rods);
     } else if (!press_again(rods)) {
       if (passes_ > 0 && unforeseen_turn() > most_unforeseen_turn) break;
-      if (tolerance_) changed_rods_ = carpet_.ranks().sum(record_.changed_rods(set_.contacts()));
+      if (pace_) {
+        pace_->note_solution(search_.paths(), carpet_.local_rods(), record_.pressed_rods(forces_),
+                             record_.changed_rods(set_.contacts()), rods.share_of_full_motion());
+      }
       return solved;
     }
     if (passes_ > most_passes || (passes_ >= close_passes && unforeseen_turn() > hopeless_turn)) break;
@@ -169,13 +174,16 @@ bool ContactTerm::read_end(CoupledRods& rods) {
 /// of its size, the contact force does no positive work. An overlap is undone gently then.
 ///
 /// So it is in steps that were cut. Wedged rods must move far to undo a small overlap, and if they did so in
-/// each step however short, they would make new ones as fast.
+/// each step however short, they would make new ones as fast. Nor may the forces, and with them the power,
+/// grow without bound as chosen steps shrink.
 void ContactTerm::search(ContactSearch::Nodes aim) {
-  constexpr double inert_braking = 1.0 / 3, inert_recovery = 0.3;
+  constexpr double inert_braking = 1.0 / 3, inert_recovery = 0.3, haste_if_deep = 4;
   const auto recovery = [&](double earlier_step) {
     return (has_inertia() ? inert_recovery : 1) * step_.length / std::max(step_.length, earlier_step);
   };
-  search_.find(aim, {recovery(usual_step_), recovery(step_.last_length > 0 ? step_.last_length : usual_step_),
+  const double last_step = step_.last_length > 0 ? step_.last_length : usual_step_;
+  search_.find(aim, {recovery(std::max(usual_step_, least_recovery_time_)),
+                     recovery(std::max(last_step, least_recovery_time_ / haste_if_deep)),
                      has_inertia() ? inert_braking : 0});
 }
 
@@ -190,7 +198,17 @@ double ContactTerm::slack_for(ContactSearch::Nodes aim, double share) const {
     largest = std::max(largest, dot(motion, motion));
   }
   const double motion = std::sqrt(carpet_.ranks().max(largest)) / share;
-  return std::clamp(per_motion * motion, least_slack * most_slack(), most_slack());
+  const double most = std::min(most_slack(), pace_ ? pace_->most_slack() : slack_of_fixed_step());
+  return std::clamp(per_motion * motion, std::min(least_slack * most_slack(), most), most);
+}
+
+/// It shrinks like the step's own error. A slack that only kept pace with the motion would leave the same
+/// noise in the velocities at any step, and wedged rods magnify that into a false power.
+double ContactTerm::slack_of_fixed_step() const {
+  constexpr double per_squared_beat = 40;  // rod lengths
+  if (frequency_ == 0) return most_slack();
+  const double beats = frequency_ * std::max(step_.length, usual_step_);
+  return std::max(per_squared_beat * beats * beats * rod_.length, least_slack * most_slack());
 }
 
 double ContactTerm::most_slack() const {
@@ -250,7 +268,8 @@ void ContactTerm::keep_answer(double factor) {
   solver_.keep_answer(factor, set_.contacts(), forces_);
 }
 
-void ContactTerm::commit(const CoupledRods& /*rods*/) {
+void ContactTerm::commit(const CoupledRods& rods) {
+  record_.note_work(forces_, rods.velocities(), step_.length);
   constexpr double fading = 0.95;
   record_.note_step(search_, set_.contacts(), forces_, std::max(step_.length, fading * usual_step_));
   longest_step_ = std::max(longest_step_, step_.length);

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "physics/contact/contact_pace.hpp"
 #include "physics/contact/contact_record.hpp"
 #include "physics/contact/contact_set.hpp"
 #include "physics/contact/force_solver.hpp"
@@ -40,7 +41,6 @@ class ContactTerm : public CouplingTerm, private Restraint {
   bool blames_history() const override;
   std::string explain_failure(double time) const override;
 
-  void sample(Index local, RodSample& rod) const override { rod.is_pressed = record_.contacts(local) > 0; }
   std::map<std::string, double> figures() const override;
   std::vector<TermColumn> columns() const override { return record_.columns(); }
   std::vector<TermField> fields() const override { return record_.fields(); }
@@ -55,29 +55,32 @@ class ContactTerm : public CouplingTerm, private Restraint {
   bool read_end(CoupledRods& rods);
   void search(ContactSearch::Nodes aim);
   double slack_for(ContactSearch::Nodes aim, double share) const;
+  double slack_of_fixed_step() const;
   double most_slack() const;
   void press_first(CoupledRods& rods);
   bool press_again(CoupledRods& rods);
   void press(CoupledRods& rods, double slack);
 
   const Carpet& carpet_;
-  RodSettings rod_;  ///< a typical one
-  double drag_;      ///< across a rod, per length
+  RodSettings rod_;   ///< a typical one
+  double drag_;       ///< across a rod, per length
+  double frequency_;  ///< of the fastest beat, if there is one
   bool has_flow_;
   std::optional<double> tolerance_;
   ContactSearch search_;
   ContactSet set_;
   ForceSolver solver_;
   ContactRecord record_;
-  std::vector<Triple> forces_;  ///< on the nodes
+  std::optional<ContactPace> pace_;  ///< if the steps are chosen
+  std::vector<Triple> forces_;       ///< on the nodes
 
   // Of this try at a step, and the same on all ranks.
   StepTimes step_{};
   bool pressed_before_ = false;  ///< whether any force acted in the step before
   double usual_step_ = 0;
   bool has_set_ = false;
-  bool holds_ = false;       ///< whether the solver has its linear model of the set
-  double changed_rods_ = 0;  ///< on which contacts have opened or closed
+  bool holds_ = false;              ///< whether the solver has its linear model of the set
+  double least_recovery_time_ = 0;  ///< in which an overlap is undone
   int passes_ = 0, answer_iterations_ = 0;
   Index read_revision_ = -1;
 

@@ -36,6 +36,8 @@ struct Layers {
   double mean_flow(double height, double source) const;
   /// Of a pressure that falls by one per length. It is also the flux that such a force drives from there.
   double poiseuille(double height) const;
+  /// In the lower fluid it is this times z, less z²/2.
+  double poiseuille_slope() const { return poiseuille(ceiling) / ceiling + ceiling / 2; }
   /// Its means over the mucus, and its integral over the depth.
   double poiseuille_in_mucus() const;
   double conductance() const;

@@ -74,8 +74,7 @@ RodFlow::Effort RodFlow::effort() const {
   return effort;
 }
 
-void RodFlow::place(double time) {
-  const std::span<const Triple> midpoints = this->midpoints();
+void RodFlow::place(std::span<const Triple> midpoints, double time) {
   const Stopwatch watch{effort_.placing_seconds};
   mobility_.place(midpoints);
   if (rough_mobility_) rough_mobility_->place(midpoints);

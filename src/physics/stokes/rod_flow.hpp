@@ -29,11 +29,10 @@ class RodFlow {
   /// The stepper keeps it up to date with the geometry.
   RodResponse& response() { return response_; }
 
-  /// For the stepper to fill in before it places the rods. The midpoints last only until then.
-  std::span<Triple> midpoints() { return residual_; }
+  /// For the stepper to fill in before it places the rods.
   std::span<Triple> tangents() { return tangents_; }
   /// Collective.
-  void place(double time);
+  void place(std::span<const Triple> midpoints, double time);
 
   /// Z (v − background − u), for the midpoints' velocities.
   void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,

@@ -9,28 +9,37 @@ namespace metachron {
 
 StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance)
     : segments_(physics.rod.segments),
-      rods_per_squared_length_(
-          static_cast<double>(carpet.total_rods()) * std::pow(physics.typical_rod().length, 2) /
-          carpet_mobility(physics.carpet, physics.rod, physics.fluid).domain.source_area),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
       drag_(&flow_.drag().solving),
       ambient_(carpet.local_rods() * segments_),
-      forces_(ambient_.size()) {}
+      forces_(ambient_.size()),
+      midpoints_(ambient_.size()),
+      solved_midpoints_(ambient_.size()),
+      powers_(carpet.local_rods()) {}
 
 double StokesTerm::bytes_per_rod(const Physics& physics, double tolerance) {
   return stored_bytes_per_rod(physics.rod.segments) +
-         static_cast<double>(physics.rod.segments * sizeof(Triple)) +
+         static_cast<double>(2 * sizeof(Triple)) * physics.rod.segments +
          RodFlow::bytes_per_rod(physics, tolerance);
 }
 
 double StokesTerm::stored_bytes_per_rod(int segments) {
-  return static_cast<double>(segments * sizeof(Triple) + FlowHistory::record_size(segments) * sizeof(double));
+  return static_cast<double>((Index{6} * segments + 2 + FlowHistory::record_size(segments)) * sizeof(double));
 }
 
-/// In a carpet's own flow, rods forget their errors more slowly than alone.
+/// The flow is solved for the guessed geometry, and in a carpet that guess makes most of a step's error. A
+/// parabola is a far better one, but is stable only in steps that follow the motion closely.
 void StokesTerm::limit_steps(StepRule& rule) const {
-  rule.error_per_time /= 1 + rods_per_squared_length_ / 4;
+  rule.curved_guess = rule.controls_error();
+}
+
+void StokesTerm::start(const RodSource& rods) {
+  RodSample rod(segments_);
+  for (Index local = 0; local < std::ssize(powers_); ++local) {
+    rods.sample(local, rod);
+    for (int j = 0; j < segments_; ++j) solved_midpoints_[local * segments_ + j] = rod.force_position(j);
+  }
 }
 
 void StokesTerm::guess(const StepTimes& step) {
@@ -46,7 +55,7 @@ bool StokesTerm::place(CoupledRods& rods) {
   if (restates && rods.is_correcting())
     flow_.restate(drag.solving, drag.guessing, rods.velocities(), ambient_);
   drag_ = &drag.guessing;
-  rods.sweep({.midpoints = flow_.midpoints(),
+  rods.sweep({.midpoints = midpoints_,
               .tangents = flow_.tangents(),
               .factors = restates ? nullptr : &flow_.response()});
   drag_ = &drag.solving;
@@ -57,7 +66,7 @@ bool StokesTerm::place(CoupledRods& rods) {
     failed_solves_ += 1;
     return false;
   }
-  flow_.place(rods.step().end);
+  flow_.place(midpoints_, rods.step().end);
   if (restates) {
     flow_.restate(drag.guessing, drag.solving, rods.velocities(), ambient_);
     rods.note_change();
@@ -88,7 +97,14 @@ CouplingTerm::Solved StokesTerm::solve(CoupledRods& rods) {
 }
 
 void StokesTerm::commit(const CoupledRods& rods) {
+  using namespace triples;
   flow_.drag_forces(rods.velocities(), ambient_, forces_);
+  std::swap(midpoints_, solved_midpoints_);
+  for (Index local = 0, i = 0; local < std::ssize(powers_); ++local) {
+    double power = 0;
+    for (int j = 0; j < segments_; ++j, ++i) power += dot(forces_[i], rods.velocities()[i]);
+    powers_[local] = power;
+  }
   if (flow_.has_two_levels())
     flow_.restate(flow_.drag().solving, flow_.drag().guessing, rods.velocities(), ambient_);
   history_.record(rods.step().length, ambient_);
@@ -106,9 +122,20 @@ void StokesTerm::sample(Index local, RodSample& rod) const {
   using namespace triples;
   const Triple* solved = &forces_[local * segments_];
   for (int j = 0; j < segments_; ++j) {
-    rod.power += dot(solved[j] - rod.force[j], rod.velocity[j] + rod.velocity[j + 1]) / 2;
+    const Triple velocity = 0.5 * (rod.velocity[j] + rod.velocity[j + 1]);
+    rod.power += (powers_[local] ? 0 : dot(solved[j], velocity)) - dot(rod.force[j], velocity);
     rod.force[j] = solved[j];
   }
+  if (!powers_[local]) return;
+  rod.power += *powers_[local];
+  rod.solved_midpoints.assign(&solved_midpoints_[local * segments_],
+                              &solved_midpoints_[local * segments_] + segments_);
+}
+
+std::vector<TermField> StokesTerm::fields() const {
+  return {{"force_position", 3, [this](Index local, std::span<double> row) {
+             std::copy_n(solved_midpoints_[local * segments_].data(), row.size(), row.begin());
+           }}};
 }
 
 std::map<std::string, double> StokesTerm::figures() const {
@@ -125,7 +152,20 @@ std::span<double> StokesTerm::forces_of(Index local) {
 }
 
 std::vector<TermState> StokesTerm::states() {
-  return {{"flow_force", Index{3} * segments_,
+  const auto midpoints_of = [this](Index local) {
+    return flattened(std::span(solved_midpoints_).subspan(local * segments_, segments_));
+  };
+  const auto save_instant = [this, midpoints_of](Index local, std::span<double> row) {
+    row[0] = powers_[local] ? 1 : 0;
+    row[1] = powers_[local].value_or(0);
+    std::ranges::copy(midpoints_of(local), row.begin() + 2);
+  };
+  const auto load_instant = [this, midpoints_of](Index local, std::span<const double> row) {
+    powers_[local] = row[0] > 0 ? std::optional(row[1]) : std::nullopt;
+    std::ranges::copy(row.subspan(2), midpoints_of(local).begin());
+  };
+  return {{"flow_instant", 2 + Index{3} * segments_, save_instant, load_instant},
+          {"flow_force", Index{3} * segments_,
            [this](Index local, auto row) { std::ranges::copy(forces_of(local), row.begin()); },
            [this](Index local, auto row) { std::ranges::copy(row, forces_of(local).begin()); }},
           {"flow_history", FlowHistory::record_size(segments_),

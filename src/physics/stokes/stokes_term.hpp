@@ -22,6 +22,7 @@ class StokesTerm : public CouplingTerm {
   ExchangeUse uses() const override { return {.flow = true}; }
   void limit_steps(StepRule& rule) const override;
 
+  void start(const RodSource& rods) override;
   void guess(const StepTimes& step) override;
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
@@ -34,6 +35,7 @@ class StokesTerm : public CouplingTerm {
   void sample(Index local, RodSample& rod) const override;
   std::map<std::string, double> figures() const override;
 
+  std::vector<TermField> fields() const override;
   std::vector<TermState> states() override;
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
@@ -42,11 +44,14 @@ class StokesTerm : public CouplingTerm {
   std::span<double> forces_of(Index local);
 
   int segments_;
-  double rods_per_squared_length_;
   RodFlow flow_;
   FlowHistory history_;
   const std::vector<Drag>* drag_;  ///< that the sweeps use
   std::vector<Triple> ambient_, forces_;
+  /// The midpoints of this try, and those of the last step, at which `forces_` act. The rods' power is that
+  /// of the same instant. Before the first step it is unknown.
+  std::vector<Triple> midpoints_, solved_midpoints_;
+  std::vector<std::optional<double>> powers_;
   Index factored_revision_ = -1;
   int last_iterations_ = 0;
   double attempts_ = 0, failed_solves_ = 0;

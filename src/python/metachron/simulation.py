@@ -9,7 +9,10 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from .errors import Error, SimulationWarning
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import BadInput, Error, SimulationWarning
 from .force import Force, evaluate
 from .rods import Floats, Integers, Rods, unpack_rods
 from .settings import flatten
@@ -82,6 +85,26 @@ class Simulation:
         on. The rank of that exception raises it again, and the others raise `BadInput`.
         """
         self._change(self._core.advance_to, float(time))
+
+    def totals(self) -> dict[str, float]:
+        """The whole carpet's `pumped_x`, `pumped_y` and `work` since time zero, as in series.csv."""
+        return self._core.totals()
+
+    def means(self) -> dict[str, float]:
+        """The means over the last beat, or the last `output.period`, by their names in summary.json.
+
+        It raises `BadInput` if there are none yet, and warns if the last two beats still differ.
+        """
+        means = self._core.means()
+        self._warn(stacklevel=3)
+        return means
+
+    def flow_at(self, points: ArrayLike) -> Floats:
+        """The fluid's velocity at points of the shape (..., 3), in the same shape."""
+        given = np.asarray(points, dtype=np.float64)
+        if given.shape[-1:] != (3,):
+            raise BadInput(f"flow_at needs points of the shape (..., 3), not {given.shape}.")
+        return np.frombuffer(self._core.flow_at(given.tobytes())).reshape(given.shape)
 
     @property
     def time(self) -> float:

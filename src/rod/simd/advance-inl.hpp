@@ -69,7 +69,9 @@ class Step {
     const Real allowed = rule_.error_per_step + own<&StepRule::error_per_time>() * bdf.step;
     // A sudden load late in a run may ask for a first step that the clock cannot tell from none.
     const Mask forced = (!(bdf.ratio > 0)) & (bdf.step < 100 * clock_resolution());
-    const Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
+    Real excess = select(forced, 0, outcome.squared_error / (allowed * allowed));
+    excess =
+        select(excess > rule_.most_excess * rule_.most_excess, rule_.most_excess * rule_.most_excess, excess);
     const Real growth = min(max(safety_factor / sqrt(sqrt(sqrt(excess))), least_growth), most_growth);
     const Real shortest = (!finite).any() ? shortest_to_retry(finite) : clock_resolution();
     return {sound & (excess < 1), select(sound, growth, least_growth), bdf.step < shortest,

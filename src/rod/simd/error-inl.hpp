@@ -32,9 +32,10 @@ class ErrorGauge {
 
   /// For a segment with motors, whose sliding has the speed ζ γ̇. When one team is torn off, the segment slips
   /// faster than any motor walks, until its neighbours hold it. Where it ends hardly depends on how well that
-  /// is timed, so its gap counts less.
+  /// is timed, so its gap may count less.
   HWY_INLINE void add_sliding(Index j, const Work<Model>& work, const Spin& rate, const Real& squared_speed) {
     constexpr double discount_at_free_speed = 16, largest_discount = 64;
+    if (!rule_.shared.discounts_slips) return add(j, work, rate);
     const Spin own = gap(j, rate);
     sliding_gap_ = sliding_gap_ + Model::sliding_part(own);
     const Real discount = min(1 + squared_speed * squared_speed * discount_at_free_speed, largest_discount);

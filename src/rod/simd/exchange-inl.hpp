@@ -65,6 +65,15 @@ class Exchange {
     return flow * normal + t * (own.excess * dot(flow, t)) - drag_on(link, t, background);
   }
 
+  /// Of a segment whose midpoint slips past the background flow at this velocity. A planar rod, too, pushes
+  /// on a flow that crosses its plane.
+  HWY_INLINE Vector3<Real> force_on_fluid(Index j, const Vector3<Real>& t, const Vector3<Real>& slip) const {
+    const Real tangential = table_.get(ExchangeLayout::drag(j)),
+               normal = table_.get(ExchangeLayout::drag(j) + 1);
+    const Vector3<Real> relative = slip - vector_at(ExchangeLayout::ambient(j)) * per_length_;
+    return (relative * normal + t * ((tangential - normal) * dot(relative, t))) * units_.per_force_density();
+  }
+
   HWY_NOINLINE void report(const Workspace<Model>& space) const {
     const Real h = units_.length;
     Vector near = Model::vector({0, 0, 0});

@@ -78,6 +78,27 @@ struct History {
   }
 };
 
+/// Guesses where the joints will be at the step's end: on the line through the last two states, or on the
+/// parabola that also has the last rate.
+template <class Model>
+struct Extrapolation {
+  using Real = typename Model::Real;
+
+  bool is_parabola;
+  Real of_change, of_rate;
+
+  HWY_INLINE Extrapolation(const StepRule& rule, const Bdf2<Real>& bdf)
+      : is_parabola(rule.curved_guess),
+        of_change(is_parabola ? 0 - bdf.memory - bdf.ratio * bdf.ratio : bdf.ratio - bdf.memory),
+        of_rate(select(bdf.ratio > 0, bdf.step * (1 + bdf.ratio), 0)) {}
+
+  /// How far that lies beyond BDF2's history.
+  HWY_INLINE typename Model::Spin advance(const History<Model>& history, Index j) const {
+    const typename Model::Spin line = history.rotation_change(j) * of_change;
+    return is_parabola ? line + history.rotation_rate(j) * of_rate : line;
+  }
+};
+
 /// What the passes of one step hand on, for a joint and its segment. Each pass writes over what it has
 /// used up, since the whole rod's work should stay close to the first-level cache.
 template <class Model>

@@ -175,6 +175,8 @@ void add_load(const LoadSettings& settings, LoadSet& set) {
   set.state_size += Kind::state_size;
   set.scale.add(Kind::scale(entry.values));
   set.any = true;
+  set.any_flow |= IsFlow<Kind>;
+  set.flows_are_shear &= !IsFlow<Kind> || Kind::is_shear;
   set.any_along |= ActsAlong<Kind> || (ActsEverywhere<Kind> && entry.varies_along);
   set.any_intricate |= (ActsAlong<Kind> && !is_plain<Kind>) || (ActsEverywhere<Kind> && entry.varies_along);
   set.are_steady &= Kind::is_simple || Kind::is_steady;

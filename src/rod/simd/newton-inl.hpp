@@ -27,9 +27,10 @@ class NewtonCorrector {
 
   /// Before a solve, whose guess is the extrapolated state or else where the last solve led.
   HWY_NOINLINE void note_guess(const Bdf2<Real>& bdf, bool from_last_solve) const {
+    const Extrapolation<Model> extrapolation(rule_, bdf);
     for (Index j = 0; j < chain_.segments(); ++j) {
-      const Spin advance = from_last_solve ? space_.work[j].result.rate * bdf.beta
-                                           : history_.rotation_change(j) * (bdf.ratio - bdf.memory);
+      const Spin advance =
+          from_last_solve ? space_.work[j].result.rate * bdf.beta : extrapolation.advance(history_, j);
       table_.set(row(j, NewtonLayout::guess), history_.rotation(j, bdf.memory) + advance);
       table_.set(row(j, NewtonLayout::rate), advance * bdf.over_beta);
     }
@@ -75,9 +76,8 @@ class NewtonCorrector {
       squared_rate = add_dot(squared_rate, rate, rate);
       error.add(j, work, rate);
       result.rate = select(lanes, rate, result.rate);
-      if (chain_.has_mass) result.velocity = select(lanes, velocity, result.velocity);
-      if (chain_.has_rotary_inertia)
-        result.momentum = select(lanes, spin + Model::axial_part(spin, work.tangent), result.momentum);
+      result.velocity = select(lanes, velocity, result.velocity);
+      result.momentum = select(lanes, spin + Model::axial_part(spin, work.tangent), result.momentum);
     }
     const Real squared_error =
         rule_.estimates_error() ? error.squared_error(spin) : dot(spin, spin) * bdf.step * bdf.step;

@@ -19,16 +19,17 @@ class Placer {
   using Real = typename Model::Real;
   using Spin = typename Model::Spin;
 
-  HWY_INLINE Placer(const Chain& chain, Rows<Real> pack, const Workspace<Model>& space, const Bdf2<Real>& bdf)
+  HWY_INLINE Placer(const Chain& chain, const StepRule& rule, Rows<Real> pack, const Workspace<Model>& space,
+                    const Bdf2<Real>& bdf)
       : history_(chain, pack),
         links_(chain.links.data()),
         space_(space),
         bdf_(bdf),
-        extrapolation_(bdf.ratio - bdf.memory),
+        extrapolation_(rule, bdf),
         frame_(toward == Toward::tip ? clamp_of<Model>(pack) : typename Model::Frame()) {}
 
   /// How far the extrapolated state lies beyond BDF2's history.
-  HWY_INLINE Spin extrapolated(Index j) const { return history_.rotation_change(j) * extrapolation_; }
+  HWY_INLINE Spin extrapolated(Index j) const { return extrapolation_.advance(history_, j); }
 
   /// For the guess that lies `advance` beyond that history.
   HWY_INLINE Turn<Real, Spin> place(Index j, const Spin& advance) {
@@ -56,7 +57,7 @@ class Placer {
   const Link* const links_;
   const Workspace<Model> space_;
   const Bdf2<Real>& bdf_;
-  const Real extrapolation_;
+  const Extrapolation<Model> extrapolation_;
   typename Model::Frame frame_;
   Real sharpest_ = 0;
 };

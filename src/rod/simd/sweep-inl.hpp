@@ -18,8 +18,8 @@
 //
 //   place       base to tip: the frames, and the joints' springs
 //   add terms   tip to base: each segment's balance, then the elimination of its spin
-//   solve       base to tip: the spins, the rates and the error
-//   commit      the histories of the lanes whose step is accepted
+//   solve       base to tip: the spins, the rates, the error, and what the rod does to the fluid
+//   commit      the histories and the totals of the lanes whose step is accepted
 //
 // Motors add a torque on the sliding between the filaments (motors-inl.hpp), whose rate then passes along the
 // chain too (sliding-inl.hpp).
@@ -38,6 +38,7 @@
 #include "rod/simd/newton-inl.hpp"
 #include "rod/simd/placer-inl.hpp"
 #include "rod/simd/sliding-inl.hpp"
+#include "rod/simd/totals-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -61,6 +62,7 @@ class Sweep {
         space_(chain, workspace),
         along_(along_rod(chain, exchange_.is_used())),
         needs_poses_(!chain.loads.are_simple || coupling.uses.forces || chain.loads.formulas.uses(of_point)),
+        gauging_(gauging_of(chain, coupling.uses.flow)),
         beat_(chain, {pack}, space_.curvature_table),
         motion_(chain, rule, {pack}) {
     beat_.write_constants(space_.preferred);
@@ -92,7 +94,10 @@ class Sweep {
       solve(bdf, from_last_solve, outcome);
       // Other rods meet the motion of the symmetric system, whose factors they have.
       if (exchange_.is_used()) exchange_.report(space_);
-      if (needs_newton) newton().correct(bdf, time, long_step, outcome);
+      if (gauging_ == Gauging::afterwards) rates_ = find_rates(bdf);
+      if (!needs_newton) continue;
+      newton().correct(bdf, time, long_step, outcome);
+      if (chain_.totals.entries > 0 && !exchange_.uses().flow) rates_.replace(long_step, find_rates(bdf));
     }
     if (factors_.are_wanted()) factors_.write_heading(pack_);
     if (motion_.is_needed())
@@ -132,11 +137,16 @@ class Sweep {
     }
     if (chain_.loads.state_size > 0)
       Loads<Model, LoadKinds>(chain_, pack_, space_.load_table).commit(bdf, accepted);
+    if (chain_.totals.entries > 0) TotalsKeeper<Model>(chain_, pack_, bdf, accepted).add(rates_);
   }
 
  private:
   HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
   HWY_INLINE MotorTeams<Model> motors(const Bdf2<Real>& bdf) const { return {chain_, pack_, bdf}; }
+
+  HWY_INLINE Rates<Real> find_rates(const Bdf2<Real>& bdf) const {
+    return rates_in_flow<Model, LoadKinds>(chain_, pack_, space_, exchange_, axes_, bdf, time_);
+  }
 
   HWY_INLINE void note_fault(const Real& fault) const {
     const Mask faulty = active_ & (fault * fault > 0);
@@ -209,11 +219,24 @@ class Sweep {
                 : add_terms<Along::anything, false, slides>(bdf);
       }
     }
-    if (rule_.estimates_error()) {
-      solve_toward_tip<true, slides>(bdf, outcome);
-    } else {
-      solve_toward_tip<false, slides>(bdf, outcome);
-    }
+    rule_.estimates_error() ? solve_and_gauge<true, slides>(bdf, outcome)
+                            : solve_and_gauge<false, slides>(bdf, outcome);
+  }
+
+  template <bool estimate_error, bool slides>
+  HWY_INLINE void solve_and_gauge(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
+    if (gauging_ == Gauging::still)
+      return solve_toward_tip<estimate_error, slides, Gauging::still>(bdf, outcome);
+    if (gauging_ == Gauging::sheared)
+      return solve_toward_tip<estimate_error, slides, Gauging::sheared>(bdf, outcome);
+    solve_toward_tip<estimate_error, slides, Gauging::none>(bdf, outcome);
+  }
+
+  HWY_INLINE Vector shear(const Bdf2<Real>& bdf) const {
+    const LaneLink<Real> link = link_of<Model>(chain_, pack_, 0);
+    return Model::vector(Loads<Model, LoadKinds>(chain_, pack_, space_.load_table)
+                             .flow_at({0, link, space_.work[0].tangent, 1, space_.poses[0], bdf, time_})
+                             .velocity);
   }
 
   /// The motor's law γ (φ̇ − 2π f) = −∂E/∂φ is stiff, so the phase is an unknown of the step. With the beat
@@ -253,7 +276,7 @@ class Sweep {
   /// Places the segments from the clamp, at the extrapolated state or where the last solve led.
   template <bool with_poses>
   HWY_NOINLINE Real place(const Bdf2<Real>& bdf, bool from_last_solve) {
-    Placer<Model, Toward::tip> placer(chain_, pack_, space_, bdf);
+    Placer<Model, Toward::tip> placer(chain_, rule_, pack_, space_, bdf);
     Work<Model>* work = space_.work;
     const Index last = chain_.segments() - 1;
     const bool implicit_tension = rule_.implicit_tension;
@@ -273,6 +296,7 @@ class Sweep {
       }
       if (j == last) end_turn = work[j].joint.add_in_world(end_turn, turn.own_spin(turn.quarter * 2));
     }
+    axes_ = {};
     tip_ = {height, no_vector(), no_spin()};
     if (chain_.loads.any) {
       // The rod's end lies half a joint's turn beyond the last segment.
@@ -311,7 +335,7 @@ class Sweep {
   /// for a division.
   template <bool unequal, bool slides>
   HWY_NOINLINE Real place_and_add_drag(const Bdf2<Real>& bdf) {
-    Placer<Model, Toward::base> placer(chain_, pack_, space_, bdf);
+    Placer<Model, Toward::base> placer(chain_, rule_, pack_, space_, bdf);
     typename Model::ArticulatedBody body(no_vector(), no_spin());
     SlidingBody<Model, slides> sliding(space_);
     const Links<Model, unequal> links(chain_, pack_);
@@ -327,18 +351,27 @@ class Sweep {
     };
     for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
     fold(0, [] {});
+    axes_ = {pack_, placer.frame()};
     return placer.sharpest();
   }
 
-  template <bool estimate_error, bool slides>
+  template <bool estimate_error, bool slides, Gauging gauging>
   HWY_NOINLINE void solve_toward_tip(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
     ErrorGauge<Model> error(chain_, rule_, pack_, bdf);
+    const WallAxes<Model> axes = axes_;
+    constexpr bool gauges = gauging != Gauging::none, sheared = gauging == Gauging::sheared;
+    DragGauge<Model, sheared> drag(axes, sheared ? shear(bdf) : no_vector());
+    const bool gauges_later = gauging_ == Gauging::afterwards;
+    const Links<Model, false> links(chain_, pack_);
+    const Links<Model, true> own_links(chain_, pack_);
     Vector velocity = no_vector();
     Spin spin = no_spin();
     Real squared_rate = 0;
     const int segments = chain_.segments();
-    const bool keep_velocity = chain_.has_mass || exchange_.is_used();
-    const bool has_rotary_inertia = chain_.has_rotary_inertia;
+    const bool keep_velocity = chain_.has_mass || exchange_.is_used() || gauges_later;
+    const bool keep_momentum =
+        chain_.has_rotary_inertia || (gauges_later && Model::model == RodModel::spatial);
+    const bool unequal = chain_.own.any;
     Work<Model>* work = space_.work;
     const SlidingWork<Model>* sliding = space_.sliding();
     Real sliding_rate = 0, per_speed = 0, may_slip = 0;
@@ -353,7 +386,10 @@ class Sweep {
         spin = spin - sliding[j].from_sliding * (sliding_rate - dot(work->joint.sliding_axis(), parent_spin));
       const Spin rate = work->joint.rate(spin - parent_spin);
       if constexpr (slides) sliding_rate = sliding_rate + Model::sliding_part(rate);
+      const Vector near_velocity = velocity;
       velocity = add_cross(velocity, spin, work->tangent);
+      if constexpr (gauges)
+        drag.add(unequal ? own_links[j] : links[j], work->tangent, near_velocity, velocity, spin);
       squared_rate = add_dot(squared_rate, rate, rate);
       if constexpr (estimate_error && slides) {
         const Real speed = sliding_rate * per_speed, last = sliding[j].last_speed;
@@ -363,8 +399,9 @@ class Sweep {
       }
       work->result.rate = rate;
       if (keep_velocity) work->result.velocity = velocity;
-      if (has_rotary_inertia) work->result.momentum = spin + Model::axial_part(spin, work->tangent);
+      if (keep_momentum) work->result.momentum = spin + Model::axial_part(spin, work->tangent);
     }
+    if constexpr (gauges) rates_ = drag.rates();
     outcome.squared_error =
         estimate_error ? error.squared_error(spin) : dot(spin, spin) * bdf.step * bdf.step;
     outcome.squared_change = squared_rate * bdf.beta * bdf.beta;
@@ -379,11 +416,14 @@ class Sweep {
   const Workspace<Model> space_;
   const Along along_;
   const bool needs_poses_;
+  const Gauging gauging_;
   Beat<Model> beat_;
   MotionGauge<Model> motion_;
   Real time_, lead_change_;
   Mask active_;
   Tip<Model> tip_;
+  WallAxes<Model> axes_;
+  Rates<Real> rates_;
 };
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -143,6 +143,11 @@ struct Vector2 {
 };
 
 template <class Real>
+HWY_INLINE Real add_dot(const Real& sum, const Vector2<Real>& a, const Vector2<Real>& b) {
+  return sum + a.x * b.x + a.z * b.z;
+}
+
+template <class Real>
 HWY_INLINE Real dot(const Vector2<Real>& a, const Vector2<Real>& b) {
   return a.x * b.x + a.z * b.z;
 }

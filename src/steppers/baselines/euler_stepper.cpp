@@ -29,7 +29,11 @@ double step_for(const Recurrence& scheme, const TimeSettings& settings, double f
 
 EulerStepper::EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSettings& settings,
                            const Carpet& carpet)
-    : scheme_(std::move(scheme)), carpet_(carpet), size_(scheme_->size()), step_is_given_(settings.step) {
+    : SampledStepper(carpet),
+      scheme_(std::move(scheme)),
+      carpet_(carpet),
+      size_(scheme_->size()),
+      step_is_given_(settings.step) {
   const Ranks& ranks = carpet.ranks();
   ranks.together([&] {
     longest_step_ = step_for(*scheme_, settings, carpet.highest_frequency());
@@ -92,7 +96,13 @@ Progress EulerStepper::advance(double target) {
   const double step = (target - clock_[origin]) / clock_[pieces];
   const auto first = static_cast<Index>(clock_[done]);
   const Index budget = (steps_per_call(carpet_, scheme_->nanoseconds()) / batch + 1) * batch;
-  const auto last = static_cast<Index>(std::min(clock_[pieces], static_cast<double>(first + budget)));
+  // The rods are sampled at the multiples of this many steps, and at the leg's end.
+  const double steps_per_sample = std::min(std::floor(sample_spacing() / step), 1e15);
+  const Index stride = steps_per_sample < batch ? std::max<Index>(static_cast<Index>(steps_per_sample), 1)
+                                                : static_cast<Index>(steps_per_sample) / batch * batch;
+  const Index sampled = first / stride * stride;
+  const auto last = static_cast<Index>(
+      std::min(clock_[pieces], static_cast<double>(std::min(first + budget, sampled + stride))));
   const auto time_after = [&](Index count) { return clock_[origin] + static_cast<double>(count) * step; };
 
   constexpr double never = std::numeric_limits<double>::infinity();
@@ -117,6 +127,8 @@ Progress EulerStepper::advance(double target) {
   clock_[steps] += static_cast<double>(last - first);
   clock_[done] = static_cast<double>(last);
   clock_[time] = clock_[done] == clock_[pieces] ? target : time_after(last);
+  if (last == sampled + stride || clock_[time] == target)
+    add_to_totals(static_cast<double>(last - sampled) * step);
   return progress();
 }
 

@@ -2,12 +2,12 @@
 
 #include "parallel/petsc.hpp"
 #include "steppers/baselines/recurrence.hpp"
-#include "steppers/stepper.hpp"
+#include "steppers/baselines/sampled_stepper.hpp"
 
 namespace metachron::baseline {
 
 /// Runs a Recurrence on a carpet, in place in a PETSc vector, with equal steps from one target to the next.
-class EulerStepper : public Stepper {
+class EulerStepper : public SampledStepper {
  public:
   /// Collective.
   EulerStepper(std::shared_ptr<Recurrence> scheme, const TimeSettings& settings, const Carpet& carpet);

@@ -23,7 +23,8 @@ double largest_magnitude(std::span<const double> values) {
 }  // namespace
 
 ImplicitStepper::ImplicitStepper(std::shared_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet)
-    : dae_(std::move(dae)),
+    : SampledStepper(carpet),
+      dae_(std::move(dae)),
       carpet_(carpet),
       size_(dae_->shape().size()),
       pace_(settings.step ? Dae::Pace{*settings.step, 0}
@@ -172,6 +173,7 @@ void ImplicitStepper::step_toward(double target) {
   // BDF2 is stable while a step is less than 1 + √2 times the last.
   clock_[next_step] = controlled ? step.proposal : 2 * taken;
   ++clock_[steps];
+  add_to_totals(clock_[time] - start);
 }
 
 void ImplicitStepper::sample(Index local, RodSample& sample) const {

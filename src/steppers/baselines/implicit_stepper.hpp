@@ -1,12 +1,12 @@
 #pragma once
 
 #include "steppers/baselines/integrator.hpp"
-#include "steppers/stepper.hpp"
+#include "steppers/baselines/sampled_stepper.hpp"
 
 namespace metachron::baseline {
 
 /// The implicit baseline: the whole carpet is one system, so all rods take the same steps.
-class ImplicitStepper : public Stepper {
+class ImplicitStepper : public SampledStepper {
  public:
   /// Collective.
   ImplicitStepper(std::shared_ptr<Dae> dae, const TimeSettings& settings, const Carpet& carpet);

@@ -30,9 +30,12 @@ void MotorStepper::sample(Index local, RodSample& sample) const {
 }
 
 std::vector<TermState> MotorStepper::term_states() const {
-  return {{"stroke_clock", std::ssize(stroke_clock_fields),
-           [this](Index local, std::span<double> row) { write_clock(clocks_[local], row, 0); },
-           [this](Index local, std::span<const double> row) { clocks_[local] = read_clock(row, 0); }}};
+  std::vector<TermState> states = ImplicitStepper::term_states();
+  states.push_back(
+      {"stroke_clock", std::ssize(stroke_clock_fields),
+       [this](Index local, std::span<double> row) { write_clock(clocks_[local], row, 0); },
+       [this](Index local, std::span<const double> row) { clocks_[local] = read_clock(row, 0); }});
+  return states;
 }
 
 }  // namespace metachron::baseline

@@ -18,13 +18,13 @@ StokesDae::StokesDae(const Problem& problem, const Carpet& carpet)
 void StokesDae::prepare(double time, std::span<const double> x, std::span<const double> /*rate*/) {
   const int segments = shape().blocks, size = shape().size();
   std::vector<baseline::SegmentMotion> rod(segments);
-  std::vector<Triple> velocities;
+  std::vector<Triple> midpoints, velocities;
   bool sound = true;
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     sound = sound && is_sound(x.subspan(local * size, size));
     motion(carpet_.root(local), x.subspan(local * size, size), rod);
     for (const baseline::SegmentMotion& segment : rod) {
-      flow_.midpoints()[velocities.size()] = segment.midpoint;
+      midpoints.push_back(segment.midpoint);
       flow_.tangents()[velocities.size()] = segment.tangent;
       velocities.push_back(segment.velocity);
     }
@@ -34,7 +34,7 @@ void StokesDae::prepare(double time, std::span<const double> x, std::span<const 
   ambient().assign(solved_.size(), {NAN, NAN, NAN});
   if (carpet_.ranks().min(sound ? 1 : 0) == 0) return;
   try {
-    flow_.place(time);
+    flow_.place(midpoints, time);
   } catch (const SharedError& error) {
     // The residual meets the same formula, and keeps its name.
     if (error.code() == ExitCode::numerics) return;

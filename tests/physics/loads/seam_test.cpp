@@ -177,8 +177,9 @@ TEST(PhysicsOfLoads, AStateGoesOnByItsName) {
   const Problem problem = rod_in_maxwell_fluid(RodModel::spatial, 0.01);
   LoadedRods first(problem), second(problem);
   first.tip_at(0.1);
-  ASSERT_EQ(first.stepper.term_states().size(), 1);
-  EXPECT_EQ(first.stepper.term_states()[0].name, "polymer_drag");
+  ASSERT_EQ(first.stepper.term_states().size(), 2);
+  EXPECT_EQ(first.stepper.term_states()[0].name, "totals");
+  EXPECT_EQ(first.stepper.term_states()[1].name, "polymer_drag");
   copy_rods(first.carpet, first.stepper, second.stepper);
   EXPECT_EQ(first.tip_at(0.2), second.tip_at(0.2));
 }

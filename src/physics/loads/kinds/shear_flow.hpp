@@ -1,7 +1,7 @@
 /// The local drag of the background flow u = z γ, for the shear rate γ along the wall.
 struct ShearFlow : Load {
   static constexpr std::array keys{LoadKey{"shear_rate", LoadKey::vector, "fluid"}};
-  static constexpr bool is_simple = true, is_flow = true;
+  static constexpr bool is_simple = true, is_flow = true, is_shear = true;
 
   static LoadScale scale(std::span<const Triple> value) { return {.shear_rate = value[0]}; }
 

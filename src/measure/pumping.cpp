@@ -1,0 +1,131 @@
+#include "measure/pumping.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+
+#include "steppers/chain_of.hpp"
+
+namespace metachron {
+
+Pumping::Pumping(const Problem& problem, const Carpet& carpet)
+    : carpet_(carpet),
+      flows_(problem),
+      layout_(totals_layout_of(problem)),
+      gradient_(problem.fluid.pressure_gradient),
+      has_varying_loads_(loads_of(problem).formulas.uses(of_time)) {}
+
+std::optional<Totals> Pumping::sum(const RodSource& rods, const Reader& read) const {
+  Totals all;
+  double counted = 0;
+  carpet_.ranks().together([&] {
+    Index local = 0;
+    rods.read_totals([&](const TotalsView& rod) {
+      const Index number = carpet_.numbers()[local++];
+      const std::optional<Totals> own = read(rod);
+      if (!own) return;
+      if (!std::isfinite((*own)[Totals::work] + (*own)[Totals::moment_x] + (*own)[Totals::moment_y]))
+        throw not_a_number("work", number, rod.now()[Totals::time]);
+      all = all.plus(1, *own);
+      counted += 1;
+    });
+  });
+  carpet_.ranks().reduce(all.values, MPI_SUM);
+  if (carpet_.ranks().sum(counted) < static_cast<double>(carpet_.total_rods())) return std::nullopt;
+  return all;
+}
+
+Figures Pumping::totals(const RodSource& rods, double time) const {
+  const Totals all = sum(rods, &TotalsView::now).value_or(Totals{});
+  const double since = time - pressure_.time;
+  const Figures flows = flows_.values(
+      all, {pressure_.integral[0] + since * gradient_[0], pressure_.integral[1] + since * gradient_[1]});
+  return {{"pumped_x", flows.at("flow_rate_x")},
+          {"pumped_y", flows.at("flow_rate_y")},
+          {"work", all[Totals::work]}};
+}
+
+Figures Pumping::means_of(const Totals& rates) const {
+  Figures all{{"mean_power", rates[Totals::work]}, {"efficiency", flows_.efficiency(rates)}};
+  for (const auto& [name, value] : flows_.values(rates, gradient_))
+    all[name.starts_with("mean_") ? name : "mean_" + name] = value;
+  all["mean_flow_speed"] = std::hypot(all.at("mean_flow_x"), all.at("mean_flow_y"));
+  return all;
+}
+
+Figures Pumping::means(const RodSource& rods) const {
+  const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
+  return rates ? means_of(*rates) : Figures{};
+}
+
+Figures Pumping::scales(const RodSource& rods) const {
+  constexpr double share_of_strokes = 0.1;
+  const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
+  if (!rates) return {};
+  const auto strokes_of = [&](const TotalsView& rod) {
+    Totals size;
+    for (Index back = 0; back < layout_.marks_per_beat; ++back) {
+      const Totals part = rod.share_of_stretch(back);
+      size[Totals::work] += std::abs(part[Totals::work]);
+      for (const int x : {Totals::moment_x, Totals::second_moment_x})
+        size[x] += std::hypot(part[x], part[x + 1]);
+    }
+    return size;
+  };
+  Totals least = Totals{}.plus(share_of_strokes, sum(rods, strokes_of).value_or(Totals{}));
+  least[Totals::work] = std::max(least[Totals::work], (*rates)[Totals::work]);
+
+  const Figures means = means_of(*rates);
+  Figures floors{{"mean_power", least[Totals::work]}, {"efficiency", flows_.efficiency(least)}}, scales;
+  for (const auto& [name, value] : flows_.values(least, {}))
+    floors[name.starts_with("mean_") ? name : "mean_" + name] = std::abs(value);
+  floors["mean_flow_speed"] = floors.at("mean_flow_x");
+  for (const auto& [name, value] : means) {
+    const bool is_component = name.ends_with("_x") || name.ends_with("_y");
+    const std::string stem = name.substr(0, name.size() - 1);
+    scales[name] =
+        is_component ? std::max(std::hypot(means.at(stem + "x"), means.at(stem + "y")), floors.at(stem + "x"))
+                     : std::max(std::abs(value), floors.at(name));
+  }
+  return scales;
+}
+
+std::string Pumping::warning_of_change(const RodSource& rods) const {
+  constexpr double most_change = 0.01;
+  const std::optional<Totals> earlier = sum(rods, &TotalsView::beat_before);
+  const Figures now = means(rods), scale = scales(rods);
+  if (!earlier || now.empty()) return {};
+  const Figures before = means_of(*earlier);
+  std::vector<std::string> changes;
+  for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_power"}) {
+    if (std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
+      changes.push_back(fmt::format("{} went from {:.4g} to {:.4g}", name, before.at(name), now.at(name)));
+  }
+  if (changes.empty()) return {};
+  return fmt::format(
+      "the last two beats still differ: {}. The motion has not settled, or does not repeat, so the means "
+      "hold "
+      "for that last beat alone. Raise time.end, or let metachron converge find the means and their "
+      "errors.{}",
+      fmt::join(changes, ", and "),
+      has_varying_loads_ && layout_.period == 0 ? " If the loads have a period of their own, set "
+                                                  "output.period to one that they share with the beat."
+                                                : "");
+}
+
+std::string Pumping::note(const RodSource& rods) const {
+  if (layout_.entries == 0) return "There are no means, since there is no fluid.";
+  if (layout_.marks_per_beat == 0) {
+    return "There are no means, since the rods have no beat. If a field or a load drives them, set "
+           "output.period "
+           "to its period. Or divide the change of pumped_x, pumped_y or work between two times by "
+           "the time between them; series.csv has all three.";
+  }
+  if (!sum(rods, &TotalsView::last_beat))
+    return "There are no means, since some rod has no whole beat just behind it.";
+  if (sum(rods, &TotalsView::beat_before)) return {};
+  return "The run has under two beats, so it cannot tell whether these means have settled.";
+}
+
+}  // namespace metachron

@@ -1,0 +1,63 @@
+"""The library's totals, means and flow are those of the program."""
+
+import numpy as np
+import pytest
+from harness import SMALL_CARPET, merged, run
+from metachron import BadInput, Simulation, SimulationWarning
+from test_python_ranks import run_script
+
+PROBES = [[1, 2, 3], [-4, 0, 7.5]]
+
+
+@pytest.mark.parametrize("fluid", [{}, {"model": "stokes", "shear_rate": [2, 0]},
+                                   {"model": "stokes", "top": "surface", "depth": 9}])
+def test_they_are_those_of_the_program(tmp_path, fluid):
+    deck = merged(SMALL_CARPET, {"carpet": {"count": [2, 2], "spacing": 8}, "time": {"step": 5e-4},
+                                 "fluid": {"probes": PROBES, "tolerance": 1e-6, **fluid}})
+    output, simulation = run(tmp_path, base=deck), Simulation(deck)
+    assert simulation.totals() == {"pumped_x": 0, "pumped_y": 0, "work": 0}
+    simulation.advance_to(0.1)
+    totals, means = simulation.totals(), simulation.means()
+    assert totals == pytest.approx({name: output.series()[name][-1] for name in totals}, rel=1e-6)
+    assert "mean_flow_speed" in means
+    assert means == pytest.approx({name: output.summary()[name] for name in means}, rel=1e-6)
+    assert simulation.flow_at(PROBES) == pytest.approx(output["probe_velocity"][-1], rel=1e-4, abs=1e-4)
+    assert simulation.flow_at(PROBES[0]).shape == (3,)
+    assert simulation.flow_at(np.zeros((0, 3))).shape == (0, 3)
+
+
+def test_the_totals_go_on_when_a_force_is_added():
+    plain, pushed = (Simulation("cilium.toml", {"time.step": 1e-4}) for _ in range(2))
+    pushed.advance_to(0.05)
+    pushed.add_force(lambda time, position, velocity: [0, 0, 0])
+    for each in (plain, pushed):
+        each.advance_to(0.1)
+    assert pushed.totals() == pytest.approx(plain.totals(), rel=1e-4, abs=1e-9)
+    assert pushed.means() == pytest.approx(plain.means(), rel=1e-4, abs=1e-9)
+
+
+def test_what_cannot_be_given_is_refused_and_the_simulation_goes_on():
+    simulation = Simulation(SMALL_CARPET, {"carpet.count": [1, 1], "rod.bending_stiffness": 1})
+    with pytest.raises(BadInput, match="no whole beat"):
+        simulation.means()
+    for points in ([1, 2], [0, 0, -1], [0, np.nan, 1]):
+        with pytest.raises(BadInput, match="flow_at"):
+            simulation.flow_at(points)
+    simulation.advance_to(0.14)
+    with pytest.warns(SimulationWarning, match="still differ"):
+        simulation.means()
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_each_rank_gets_the_whole_carpets_means_and_the_flow_at_its_own_points(ranks):
+    run_script("""
+        from mpi4py import MPI
+        shared = metachron.Simulation(DECK, local=True)
+        alone = metachron.Simulation(DECK, communicator=MPI.COMM_SELF)
+        points = np.random.default_rng(shared.rank).uniform(0, 9, (2 * shared.rank, 3))
+        results = []
+        for each in (shared, alone):
+            each.advance_to(0.1)
+            results.append([*each.totals().values(), *each.means().values(), *each.flow_at(points).ravel()])
+        assert np.allclose(*results, rtol=3e-3)
+    """, ranks)
