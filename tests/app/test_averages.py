@@ -8,6 +8,8 @@ from harness import Output, metachron, run, write_deck
 
 AIRWAY = {"rod": {"length": 6, "bending_stiffness": 600}, "beat": {"type": "fulford_blake", "frequency": 20},
           "time": {"end": 10}}
+# These tests are of the averaging. test_means.py has the error of the default steps.
+FINER = "--set", "time.tolerance=2e-4"
 MEANS = ("mean_flow_rate_x", "mean_flow_rate_y", "mean_power")
 
 
@@ -31,7 +33,7 @@ def error(found, expected):
 
 
 def test_one_frame_a_beat_gives_the_right_means_and_a_warning(tmp_path):
-    log = metachron("run", write_deck(tmp_path, AIRWAY), "--output", tmp_path / "out").stderr
+    log = metachron("run", write_deck(tmp_path, AIRWAY), "--output", tmp_path / "out", *FINER).stderr
     output = Output(tmp_path / "out")
     assert log.count("warning") == 1 and "too sparse" in log and "output.interval = 0.0025" in log
     assert output.summary()["warnings"][0] in log
@@ -62,7 +64,7 @@ def test_a_stiff_rod_that_circles_has_the_power_of_resistive_force_theory(tmp_pa
 ], ids=["first beat", "planar, in metres", "implicit", "stokes", "phase under load"])
 def test_two_frames_give_the_means_of_many(tmp_path, ranks, end, changes):
     def run_with(frames):
-        return run(tmp_path, "--set", f"time.end={end}", "--set", f"output.interval={end / frames}",
+        return run(tmp_path, "--set", f"time.end={end}", "--set", f"output.interval={end / frames}", *FINER,
                    base=AIRWAY, into=str(frames), ranks=ranks if frames == 1 else 1, **changes)
 
     dense = run_with(400)
@@ -75,26 +77,26 @@ def test_each_rod_is_averaged_over_its_own_beat(tmp_path):
     roots = [(0, 0, 0, 0.3, 20), (20, 0, 90, 0, 7.3), (40, 0, 200, 0.6, 13.1)]
     expected = np.zeros(3)
     for _, _, direction, _, frequency in roots:
-        alone = run(tmp_path, "--overwrite", base=AIRWAY, time={"end": 2 / frequency},
+        alone = run(tmp_path, "--overwrite", *FINER, base=AIRWAY, time={"end": 2 / frequency},
                     beat={"frequency": frequency, "direction": direction})
         expected += means_of_frames(alone, alone.times()[20])
     np.savetxt(tmp_path / "roots.csv", roots, header="x y direction phase frequency")
-    output = run(tmp_path, into="all", base=AIRWAY, ranks=2, carpet={"file": "roots.csv"}, time={"end": 1},
-                 output={"interval": 0.4})
+    output = run(tmp_path, *FINER, into="all", base=AIRWAY, ranks=2, carpet={"file": "roots.csv"},
+                 time={"end": 1}, output={"interval": 0.4})
     assert error(means(output), expected) < 6e-3
     assert output.series()["efficiency"][1:] == pytest.approx(
         1e-3 * (expected[0]**2 + expected[1]**2) / (3 * expected[2] * 6**3), rel=6e-3)
 
 
 def test_a_large_carpet_has_the_means_of_its_rods(tmp_path):
-    """Its rods are not stopped for the averages: a few others stand in for them."""
+    """Its rods note their totals at only four marks of each beat."""
     random = np.random.default_rng(1)
     roots = np.column_stack([20 * np.arange(1200), np.zeros(1200), random.uniform(10, 40, 1200),
                              random.uniform(0, 0.4, 1200), random.uniform(15, 22, 1200)])
     np.savetxt(tmp_path / "roots.csv", roots, header="x y direction phase frequency")
     changes = {"base": AIRWAY, "rod": {"segments": 4, "bending_stiffness": 100},
                "fluid": {"shear_rate": [0, 1]}, "carpet": {"file": "roots.csv"},
-               "time": {"end": 0.15, "step": 0.0005}}
+               "time": {"end": 0.15, "step": 0.000125}}
     dense = run(tmp_path, into="dense", output={"interval": 0.001}, **changes)
     position, force = dense["position"], dense["force"][..., :2]
     flow = ((position[:, :, 1:, 2:] + position[:, :, :-1, 2:]) / 2 * force).sum(axis=2) / (math.pi * 1e-3)
@@ -108,7 +110,7 @@ def test_a_large_carpet_has_the_means_of_its_rods(tmp_path):
     assert three == pytest.approx(one, rel=1e-12)
 
 
-@pytest.mark.parametrize("count", [[2, 1], [20, 16]], ids=["sampled", "with stand-ins"])
+@pytest.mark.parametrize("count", [[2, 1], [20, 16]], ids=["small", "large"])
 def test_the_averages_go_on_through_restarts_and_new_loads(tmp_path, count):
     changes = {"base": AIRWAY, "carpet": {"count": count}, "rod": {"segments": 8},
                "output": {"interval": 0.03}, "beat": {"frequency_spread": 0.1}}

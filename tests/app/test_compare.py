@@ -43,6 +43,6 @@ def test_the_field_is_the_distance_between_two_separate_runs_and_survives_a_rest
                                                   (1, "coupled central differences", 3e-3)])
 def test_the_reduced_model_is_compared_on_a_system_with_the_same_solution(tmp_path, tempo, system, bound):
     report = compare(ROOT / "input" / "reduced.toml", tmp_path, "carpet.count=[2,1]", "time.end=0.2",
-                     f"reduced.initial_tempo={tempo}")
+                     f"reduced.initial_tempo={tempo}", *["time.tolerance=3e-6"] * (tempo != 1))
     assert system in report["implicit"]["kernel"]
     assert 0 < report["max_position_difference"] < bound * report["rod_length"]

@@ -80,7 +80,7 @@ def test_a_stiff_tilted_cone_pumps_as_the_formula_says(tmp_path):
         "fluid": {"drag": [0.5, 1, 0], "viscosity": 0.3},
         "beat": {"type": "formula",
                  "curvature": [f"(s == 0) * {kink} * cos(phi)", f"(s == 0) * {kink} * sin(phi)", 0]},
-        "time": {"end": 2}})
+        "time": {"end": 2, "tolerance": 2e-4}})
     expected = 2 * np.pi * np.sin(cone)**2 * np.sin(np.radians(tilt)) / (6 * np.pi * 0.3)
     summary = output.summary()
     assert abs(summary["mean_flow_rate_y"]) == pytest.approx(expected, rel=3e-3)
