@@ -97,6 +97,12 @@ Request parse_command_line(std::vector<std::string> arguments) {
   add_deck_options(add_command(app, request, Command::check, "check",
                                "Validate a deck; print it resolved, with derived numbers, memory and disk"),
                    request);
+  CLI::App* converge = add_command(app, request, Command::converge, "converge",
+                                   "Refine a deck until its means are known; give each with its error");
+  add_deck_options(converge, request);
+  converge->add_option("--accuracy", request.accuracy, "The relative error to aim at; 0.01 by default")
+      ->check(CLI::Range(1e-5, 0.5))
+      ->type_name("SHARE");
   add_deck_options(add_command(app, request, Command::compare, "compare",
                                "Run the semi-analytic stepper and the implicit baseline side by side"),
                    request);

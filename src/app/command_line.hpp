@@ -9,7 +9,7 @@
 
 namespace metachron {
 
-enum class Command { print, run, check, compare, paper, bench, beat };
+enum class Command { print, run, check, converge, compare, paper, bench, beat };
 
 /// What the user asked for.
 struct Request {
@@ -21,6 +21,7 @@ struct Request {
   bool overwrite = false;
   bool restart = false;
   std::optional<double> wall_seconds;
+  double accuracy = 0.01;  ///< for `converge`, relative
   bool quick = false;
   std::vector<std::string> petsc_options;
 };

@@ -8,6 +8,7 @@
 namespace metachron {
 
 ExitCode run_command(const Request& request, const Ranks& ranks);
+ExitCode converge_command(const Request& request, const Ranks& ranks);
 ExitCode compare_command(const Request& request, const Ranks& ranks);
 ExitCode paper_command(const Request& request, const Ranks& ranks);
 ExitCode bench_command(const Request& request, const Ranks& ranks);

@@ -47,6 +47,8 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
       return run_command(request, ranks);
     case Command::check:
       return check_command(request, ranks);
+    case Command::converge:
+      return converge_command(request, ranks);
     case Command::compare:
       return compare_command(request, ranks);
     case Command::paper:
@@ -78,7 +80,9 @@ int run_program(const std::vector<std::string>& arguments) {
       if (ranks.is_first()) std::fputs(request.text.c_str(), stdout);
       return ExitCode::finished;
     }
-    if (request.command != Command::run && request.command != Command::compare) signals.release();
+    if (request.command != Command::run && request.command != Command::compare &&
+        request.command != Command::converge)
+      signals.release();
     const PetscSession petsc(request.petsc_options);
     return guarded(ranks, [&] { return execute(request, ranks); });
   }));
