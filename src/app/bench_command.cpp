@@ -55,8 +55,8 @@ ExitCode bench_command(const Request& request, const Ranks& ranks) {
         std::visit([&](const auto& cell) { entry[table.columns[c]] = cell; }, row[c]);
     }
   };
-  for (const auto measure : {bench_machine, bench_coupled, bench_layers, bench_contact, bench_kernels,
-                             bench_features, bench_sizes, bench_stokes}) {
+  for (const auto measure : {bench_answers, bench_machine, bench_coupled, bench_layers, bench_contact,
+                             bench_kernels, bench_features, bench_sizes, bench_stokes}) {
     BenchTable table;
     ranks.together([&] { table = measure(request.quick); });
     report(table);

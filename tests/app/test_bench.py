@@ -8,7 +8,11 @@ from harness import metachron
 def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
-    tables = "machine", "coupled", "layers", "contact", "kernels", "features", "sizes", "stokes", "output"
+    tables = ("answers", "machine", "coupled", "layers", "contact", "kernels", "features", "sizes", "stokes",
+              "output")
+    assert printed.lstrip().startswith("Seconds to the mean flow rate")
+    assert [row["carpet"] for row in results["answers"]] == ["cell", "lawn"]
+    assert all(0 < row["percent_off"] < 2 for row in results["answers"])
     assert all(column in printed for table in tables for column in results[table][0])
     lawns = [row for row in results["contact"] if row["carpet"] == "lawn"]
     assert len(lawns) == 2 and all(row["contact_iterations"] > row["passes"] >= 1 for row in lawns)

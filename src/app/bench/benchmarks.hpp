@@ -22,6 +22,7 @@ struct BenchTable {
 /// Airway cilia on a square carpet, with a wave beat at 100 steps to the beat.
 Problem bench_carpet(RodModel model, Index rods, int segments);
 
+BenchTable bench_answers(bool quick);
 BenchTable bench_machine(bool quick);
 BenchTable bench_kernels(bool quick);
 BenchTable bench_features(bool quick);

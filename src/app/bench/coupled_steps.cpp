@@ -1,7 +1,8 @@
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
+#include "measure/pumping.hpp"
 #include "physics/stokes/stokes_term.hpp"
-#include "simulation/make_stepper.hpp"
+#include "simulation/engine.hpp"
 #include "steppers/catch_up.hpp"
 #include "steppers/coupling_terms.hpp"
 #include "steppers/easing.hpp"
@@ -94,7 +95,56 @@ std::vector<BenchTable::Cell> time_contact(const CoupledCase& carpet_case, Fluid
           figures.at("steps_cut_for_contact")};
 }
 
+struct Answer {
+  double seconds, steps, flow_rate;
+};
+
+/// Two beats with contact and chosen steps, from the set-up to the mean over the second.
+Answer find_answer(const CoupledCase& carpet_case, double tolerance) {
+  Problem problem = airway(carpet_case, FluidModel::stokes);
+  problem.contact.rods = true;
+  problem.time.step.reset();
+  problem.time.tolerance = tolerance;
+  problem.time.end = 2 / problem.beat.frequency;
+  Answer answer{};
+  answer.seconds = best_seconds(1, [&] {
+    Engine engine(Ranks(MPI_COMM_SELF), problem);
+    Driver driver;
+    engine.start_afresh(problem);
+    engine.advance_to(problem.time.end, driver);
+    answer.steps = static_cast<double>(engine.progress().steps);
+    answer.flow_rate = Pumping(problem, engine.carpet()).means(engine.stepper()).at("mean_flow_rate_x");
+  });
+  return answer;
+}
+
 }  // namespace
+
+BenchTable bench_answers(bool quick) {
+  BenchTable table{
+      "answers",
+      "Seconds to the mean flow rate of a second beat, with Stokes flow, contact and default settings",
+      {"carpet", "rods", "seconds", "steps", "mean_flow_rate_x", "at_a_tenth_of_the_tolerance",
+       "percent_off"},
+      {}};
+  // One row of the lawn, repeated without end, is the same carpet.
+  CoupledCase small_cell = cell, row = lawn;
+  row.count[1] = 1;
+  if (quick) {
+    small_cell.count = {3, 2};
+    row.count[0] = 4;
+    row.spacing = 3;
+    row.phase_lag = -0.25;
+  }
+  const double tolerance = TimeSettings{}.tolerance;
+  for (const CoupledCase& each : {small_cell, row}) {
+    const Answer usual = find_answer(each, tolerance), finer = find_answer(each, tolerance / 10);
+    table.rows.push_back({each.name, static_cast<double>(each.count[0] * each.count[1]), usual.seconds,
+                          usual.steps, usual.flow_rate, finer.flow_rate,
+                          100 * std::abs(usual.flow_rate / finer.flow_rate - 1)});
+  }
+  return table;
+}
 
 BenchTable bench_coupled(bool quick) {
   BenchTable table{"coupled",
