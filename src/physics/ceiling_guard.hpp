@@ -16,7 +16,6 @@ class CeilingGuard : public CouplingTerm {
 
   std::string name() const override { return ""; }
   ExchangeUse uses() const override { return {.nodes = true}; }
-  void limit_steps(StepRule& /*rule*/) const override {}
 
   void start(const RodSource& rods) override;
   bool place(CoupledRods& /*rods*/) override { return true; }

@@ -22,7 +22,7 @@ class CouplingTerm {
   virtual std::string name() const = 0;
   virtual ExchangeUse uses() const = 0;
   /// Tells the step control of its time scale, and of how long errors last under it.
-  virtual void limit_steps(StepRule& rule) const = 0;
+  virtual void limit_steps(StepRule& /*rule*/) const {}
   /// The same for the present step alone: once before it, and again before it is judged.
   virtual void adapt_step(StepRule& /*rule*/) const {}
 

@@ -223,8 +223,8 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   // A rod far from any instability forgets its errors, and only those made within its memory add up.
   // The sixtieth of a beat keeps velocities, and so forces, within about ten times the tolerance. They are
   // smaller in a narrow stroke, and its means need them as accurate in proportion.
-  constexpr double wide_stroke = 1.4;
-  const double narrowness = std::pow(wide_stroke / std::clamp(scales.stroke, full_motion, wide_stroke), 1.5);
+  constexpr double wide_stroke = 1.3, most_narrowness = 3.7;
+  const double narrowness = std::clamp(std::pow(wide_stroke / scales.stroke, 2), 1.0, most_narrowness);
   if (!strong && beat > 0 && chain.motor_friction == 0 && !chain.varies_in_time())
     rule.error_per_time = tolerance * rod.length / (rod.memory() + narrowness / (60 * beat));
   return rule;

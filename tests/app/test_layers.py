@@ -21,7 +21,9 @@ EACH_TOP = pytest.mark.parametrize("top", TOPS.values(), ids=TOPS)
 
 
 def blobs(output):
-    return output["force_position"][-1].reshape(-1, 3), output["force"][-1].reshape(-1, 3)
+    nodes, is_solved = output["position"][-1], output.read(lambda file: "force_position" in file)[-1]
+    points = output["force_position"][-1] if is_solved else (nodes[:, 1:] + nodes[:, :-1]) / 2
+    return points.reshape(-1, 3), output["force"][-1].reshape(-1, 3)
 
 
 def gap(found, expected):

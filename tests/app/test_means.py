@@ -57,6 +57,11 @@ def test_hard_decks_give_their_right_means(tmp_path, name, assignments, right, s
     assert {key: summary[key] for key in right} == pytest.approx(right, rel=share)
 
 
+@pytest.mark.parametrize("stiffness, most_steps", [(600, 300), (150, 750)])
+def test_a_lawn_chooses_about_the_steps_that_it_needs(tmp_path, stiffness, most_steps):
+    assert run_case(tmp_path, "lawn", f"rod.bending_stiffness={stiffness}")["steps"] < most_steps
+
+
 @pytest.mark.parametrize("name", ["contact_crawls", "contact_tight"])
 def test_with_contact_ten_times_the_accuracy_takes_under_five_times_the_steps(tmp_path, name):
     steps = np.array([run_case(tmp_path, name, f"time.tolerance=1e-{k}")["steps"] for k in range(2, 7)])

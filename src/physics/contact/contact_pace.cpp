@@ -52,7 +52,7 @@ double ContactPace::share_of_crowd() const {
 /// What a step leaves, the next must undo, and that does false work. So the slack bounds the error of the
 /// power.
 double ContactPace::most_slack() const {
-  constexpr double per_tolerance = 1.3;
+  constexpr double per_tolerance = 1.5;
   return per_tolerance * std::pow(share_of_crowd(), 2) * tolerance_ * length_;
 }
 
@@ -65,7 +65,7 @@ void ContactPace::adapt(StepRule& rule, bool pressed_before) const {
   if (pressed_rods_ == 0) return;
   // As an error of fourth order, which the controller meets in one step. At half the allowed, it keeps the
   // step.
-  constexpr double per_root_of_tolerance = 0.5;
+  constexpr double per_root_of_tolerance = 0.35;
   const double short_travel = per_root_of_tolerance * std::sqrt(tolerance_) * share_of_crowd();
   rule.most_excess = 0.5 * std::pow(travel_ / short_travel, 4);
 }

@@ -8,7 +8,9 @@
 namespace metachron {
 
 StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance)
-    : segments_(physics.rod.segments),
+    : carpet_(carpet),
+      segments_(physics.rod.segments),
+      bending_force_(physics.typical_rod().bending_stiffness / std::pow(physics.typical_rod().length, 2)),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
       drag_(&flow_.drag().solving),
@@ -28,10 +30,20 @@ double StokesTerm::stored_bytes_per_rod(int segments) {
   return static_cast<double>((Index{6} * segments + 2 + FlowHistory::record_size(segments)) * sizeof(double));
 }
 
-/// The flow is solved for the guessed geometry, and in a carpet that guess makes most of a step's error. A
-/// parabola is a far better one, but is stable only in steps that follow the motion closely.
+/// The many rods of a dense carpet carry the fluid along, so an error in one rod's velocity changes the
+/// forces less.
 void StokesTerm::limit_steps(StepRule& rule) const {
-  rule.curved_guess = rule.controls_error();
+  constexpr double allowance_if_dense = 1.4;
+  constexpr Index least_rods = 32;
+  if (flow_.has_two_levels() && carpet_.total_rods() >= least_rods) rule.error_per_time *= allowance_if_dense;
+}
+
+/// The flow is solved for the guessed geometry, and in a carpet that guess makes most of a step's error. A
+/// parabola is a far better one. But it is stable only in steps that follow the motion closely, and only
+/// while the flow's pull on a rod is weak beside its stiffness.
+void StokesTerm::adapt_step(StepRule& rule) const {
+  constexpr double weak_load = 2.5;
+  rule.curved_guess = rule.controls_error() && largest_load_ < weak_load;
 }
 
 void StokesTerm::start(const RodSource& rods) {
@@ -46,6 +58,13 @@ void StokesTerm::guess(const StepTimes& step) {
   attempts_ += 1;
   if (step.last_length == 0) history_.forget();
   history_.extrapolate(step.length, ambient_);
+  double largest = 0;
+  for (Index local = 0, i = 0; local < std::ssize(powers_); ++local) {
+    double load = 0;
+    for (int j = 0; j < segments_; ++j, ++i) load += std::sqrt(triples::dot(forces_[i], forces_[i]));
+    largest = std::max(largest, load);
+  }
+  largest_load_ = carpet_.ranks().max(largest) / bending_force_;
 }
 
 /// Starts from a guess of the ambient flow for the guessing drag.

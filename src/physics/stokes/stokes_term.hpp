@@ -21,6 +21,7 @@ class StokesTerm : public CouplingTerm {
   std::string name() const override { return flow_.method(); }
   ExchangeUse uses() const override { return {.flow = true}; }
   void limit_steps(StepRule& rule) const override;
+  void adapt_step(StepRule& rule) const override;
 
   void start(const RodSource& rods) override;
   void guess(const StepTimes& step) override;
@@ -43,7 +44,10 @@ class StokesTerm : public CouplingTerm {
  private:
   std::span<double> forces_of(Index local);
 
+  const Carpet& carpet_;
   int segments_;
+  double bending_force_;     ///< EI / L² of a typical rod
+  double largest_load_ = 0;  ///< the sum of |F| over one rod in the last step, in that unit
   RodFlow flow_;
   FlowHistory history_;
   const std::vector<Drag>* drag_;  ///< that the sweeps use
