@@ -29,7 +29,8 @@ def test_the_tutorial_runs_as_it_says(tmp_path):
         return json.loads((tmp_path / "output" / name / "summary.json").read_text())["mean_flow_rate_x"]
 
     lone, soft, cell = map(float, re.findall(r"(\d+) µm³/s", TUTORIAL))
-    found = [rate(name) for name in ("cilium", "finer", "traced", "soft", "cell")]
+    study = json.loads((tmp_path / "output/cilium/converge/converge.json").read_text())
+    found = [study["mean_flow_rate_x"]["value"], *map(rate, ("cilium", "traced", "soft", "cell"))]
     assert found == pytest.approx([lone, lone, lone, soft, cell], rel=0.01)
     flows = {float(lag): float(flow) for lag, flow in re.findall(r"lag +(\S+): +(\S+) µm/s", result.stdout)}
     assert max(flows, key=flows.get) < 0 and flows[0] < 0.15 * max(flows.values())

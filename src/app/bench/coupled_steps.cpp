@@ -99,8 +99,10 @@ struct Answer {
   double seconds, steps, flow_rate;
 };
 
-/// Two beats with contact and chosen steps, from the set-up to the mean over the second.
+/// Two beats with contact and chosen steps, from the set-up to the mean over the second. The steps land on
+/// the times of a run's default frames, but none is written.
 Answer find_answer(const CoupledCase& carpet_case, double tolerance) {
+  constexpr int frames = 40;
   Problem problem = airway(carpet_case, FluidModel::stokes);
   problem.contact.rods = true;
   problem.time.step.reset();
@@ -111,7 +113,8 @@ Answer find_answer(const CoupledCase& carpet_case, double tolerance) {
     Engine engine(Ranks(MPI_COMM_SELF), problem);
     Driver driver;
     engine.start_afresh(problem);
-    engine.advance_to(problem.time.end, driver);
+    for (int frame = 1; frame <= frames; ++frame)
+      engine.advance_to(problem.time.end * frame / frames, driver);
     answer.steps = static_cast<double>(engine.progress().steps);
     answer.flow_rate = Pumping(problem, engine.carpet()).means(engine.stepper()).at("mean_flow_rate_x");
   });
