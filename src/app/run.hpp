@@ -67,7 +67,8 @@ class Run : private Driver {
   Activity setup_{"setup", "Setup"};
   Activity stepping_{"stepping", "Stepping"};
   Activity checkpointing_{"checkpoints", "Output"};
-  Activity looking_{"looks", "Output"};
+  /// The looks between frames. Their name is a released key of summary.json.
+  Activity looking_{"averages", "Output"};
   Deadline deadline_;
   Engine engine_;
   OutputDirectory directory_;

@@ -59,4 +59,6 @@ def test_the_means_of_a_run_without_totals_go_on(tmp_path, name):
     resumed = resume(tmp_path, stored, 0.022)
     for mean in ("mean_flow_rate_x", "mean_power"):
         assert resumed.summary()[mean] == pytest.approx(before[mean], rel=0.01)
+    assert set(before) <= set(resumed.summary())
+    assert set(before["seconds"]) <= set(resumed.summary()["seconds"])
     assert np.isnan(resumed.series()["work"][:2]).all() and resumed.series()["work"][2] > 0
