@@ -8,6 +8,14 @@
 #include "steppers/chain_of.hpp"
 
 namespace metachron {
+namespace {
+
+/// The summary's name for the mean of a column of the series.
+std::string name_of_mean(const std::string& column) {
+  return column.starts_with("mean_") ? column : "mean_" + column;
+}
+
+}  // namespace
 
 Pumping::Pumping(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
@@ -48,8 +56,7 @@ Figures Pumping::totals(const RodSource& rods, double time) const {
 
 Figures Pumping::means_of(const Totals& rates) const {
   Figures all{{"mean_power", rates[Totals::work]}, {"efficiency", flows_.efficiency(rates)}};
-  for (const auto& [name, value] : flows_.values(rates, gradient_))
-    all[name.starts_with("mean_") ? name : "mean_" + name] = value;
+  for (const auto& [name, value] : flows_.values(rates, gradient_)) all[name_of_mean(name)] = value;
   all["mean_flow_speed"] = std::hypot(all.at("mean_flow_x"), all.at("mean_flow_y"));
   return all;
 }
@@ -78,8 +85,7 @@ Figures Pumping::scales(const RodSource& rods) const {
 
   const Figures means = means_of(*rates);
   Figures floors{{"mean_power", least[Totals::work]}, {"efficiency", flows_.efficiency(least)}}, scales;
-  for (const auto& [name, value] : flows_.values(least, {}))
-    floors[name.starts_with("mean_") ? name : "mean_" + name] = std::abs(value);
+  for (const auto& [name, value] : flows_.values(least, {})) floors[name_of_mean(name)] = std::abs(value);
   floors["mean_flow_speed"] = floors.at("mean_flow_x");
   for (const auto& [name, value] : means) {
     const bool is_component = name.ends_with("_x") || name.ends_with("_y");
