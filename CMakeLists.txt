@@ -23,6 +23,7 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${METACHRON_WERROR}>:-Werror
 add_subdirectory(src)
 add_subdirectory(src/insitu/catalyst)
 add_subdirectory(src/python)
+add_subdirectory(src/unpack)
 if(SKBUILD)
   include(cmake/Wheel.cmake)
 else()

@@ -22,6 +22,9 @@ if(TARGET metachron_catalyst)
   set_target_properties(metachron_catalyst PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS metachron_catalyst LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
+if(TARGET metachron_unpack)
+  install(TARGETS metachron_unpack RUNTIME DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
 
 # Under /usr, this is where Debian's interpreter looks. tools/plotting/launch.py knows the place too.
 set(python_directory lib/python3/dist-packages/metachron)

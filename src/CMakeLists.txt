@@ -1,6 +1,6 @@
 # Every source file in a module's folder belongs to the library.
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp physics/*/*.cpp steppers/baselines/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/src/python/[^/]*$")
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp deck/*/*.cpp physics/*/*.cpp steppers/baselines/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/src/(python|unpack)/[^/]*$")
 # Highway includes each of these once per instruction set, so they are compiled alone.
 file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp */*/simd/*.cpp)
 

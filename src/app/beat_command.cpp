@@ -2,7 +2,7 @@
 
 #include "app/commands.hpp"
 #include "app/log.hpp"
-#include "deck/value.hpp"
+#include "deck/text/value.hpp"
 #include "output/directory.hpp"
 #include "simulation/beat_notes.hpp"
 #include "support/installation.hpp"

@@ -1,47 +1,67 @@
 // The keys of beat.type = "table".
 #include <fmt/format.h>
 
-#include "deck/beat_files.hpp"
+#include <set>
+
+#include "deck/beats/beat_files.hpp"
 #include "deck/sections.hpp"
 #include "support/error.hpp"
 
 namespace metachron::deck {
 namespace {
 
-enum class Layout { points, angles };
-
-/// Returns false if it has rejected them.
-bool check_columns(Reader& reader, const std::vector<std::string>& columns) {
-  const auto count = [&](const char* name) { return std::ranges::count(columns, name); };
-  if (columns.empty() || (count("x") == 1 && count("z") == 1 && count("y") <= 1 &&
-                          count("frame") + count("phase") + count("time") == 1))
-    return true;
-  reader.reject(
-      "beat.columns",
-      "must name \"x\" and \"z\" once, \"y\" at most once, and one of \"frame\", \"time\" and \"phase\". "
-      "An image's vertical axis is \"z\"");
-  return false;
+void check_names(Reader& reader, const BeatKeys& keys) {
+  const auto count = [](const std::vector<std::string>& words, const char* name) {
+    return std::ranges::count(words, name);
+  };
+  const std::vector<std::string>&columns = keys.columns, &axes = keys.axes;
+  const auto repeats = [&](const std::string& word) {
+    return word != "skip" && count(columns, word.c_str()) > 1;
+  };
+  if (!columns.empty() && (count(columns, "x") == 0 || count(columns, "y") + count(columns, "z") == 0 ||
+                           count(columns, "frame") + count(columns, "phase") + count(columns, "time") != 1 ||
+                           std::ranges::any_of(columns, repeats))) {
+    reader.reject(
+        "beat.columns",
+        R"(must name "x", "y" or "z" or both, and one of "frame", "time" and "phase". Only "skip" may be repeated)");
+  }
+  if (!axes.empty() && (count(axes, "frame") == 0 || count(axes, "point") == 0 ||
+                        std::set(axes.begin(), axes.end()).size() < axes.size()))
+    reader.reject("beat.axes", R"(must name "frame" and "point", and no axis twice)");
 }
 
-std::optional<Recording> read_recording(Reader& reader, Section& keys, BeatSettings& beat) {
-  beat.file = keys.path("file");
-  const std::vector<std::filesystem::path> matrices = keys.paths("files", 2, 3);
+BeatKeys read_beat_keys(Reader& reader, Section& all, bool has_one_file) {
+  BeatKeys keys;
   Section of_one =
-      keys.only_if(matrices.empty(), "beat.files", "does not apply to the matrices of beat.files; remove it");
-  const auto layout =
-      of_one.choice<Layout>("layout", {{"points", Layout::points}, {"angles", Layout::angles}});
-  const std::vector<std::string> columns =
-      of_one
-          .only_if(layout == Layout::points, "beat.layout",
-                   "applies only to beat.layout = \"points\"; remove it")
-          .words("columns", {"skip", "x", "y", "z", "frame", "time", "phase"});
-  const auto unit = of_one
-                        .only_if(layout == Layout::angles, "beat.layout",
+      all.only_if(has_one_file, "beat.files", "does not apply to the matrices of beat.files; remove it");
+  keys.layout = of_one.choice<Layout>("layout", {{"points", Layout::points}, {"angles", Layout::angles}});
+  Section of_points = of_one.only_if(keys.layout == Layout::points, "beat.layout",
+                                     "applies only to beat.layout = \"points\"; remove it");
+  keys.columns = of_points.words(
+      "columns", {"skip", "x", "y", "z", "frame", "time", "phase", "cilium", "point", "likelihood"});
+  keys.angle_unit = of_one
+                        .only_if(keys.layout == Layout::angles, "beat.layout",
                                  "applies only to beat.layout = \"angles\"; remove it")
                         .choice<AngleUnit>("angle_unit", {{"auto", AngleUnit::automatic},
                                                           {"degrees", AngleUnit::degrees},
                                                           {"radians", AngleUnit::radians}});
-  if (beat.type != BeatType::table || !check_columns(reader, columns)) return std::nullopt;
+  keys.likelihood = all.real("likelihood", keys.likelihood, {0, 1});
+  keys.arrays = of_one.names("arrays", 3);
+  keys.cilium = of_one.label("cilium");
+  keys.axes = all.words("axes", {"frame", "point", "coordinate", "cilium"});
+  keys.order = all.choice<TraceOrder>("order", {{"auto", TraceOrder::automatic},
+                                                {"base_first", TraceOrder::base_first},
+                                                {"tip_first", TraceOrder::tip_first}});
+  check_names(reader, keys);
+  return keys;
+}
+
+std::optional<Recording> read_files(Reader& reader, Section& section, BeatSettings& beat) {
+  beat.file = section.path("file");
+  const std::vector<std::filesystem::path> matrices = section.paths("files", 2, 3);
+  const std::size_t before = reader.problems().count();
+  const BeatKeys keys = read_beat_keys(reader, section, matrices.empty());
+  if (beat.type != BeatType::table || reader.problems().count() > before) return std::nullopt;
   if (beat.file.empty() == matrices.empty()) {
     reader.conflict({matrices.empty() ? "beat.type" : "beat.files", "beat.file", "beat.files"},
                     matrices.empty()
@@ -49,24 +69,20 @@ std::optional<Recording> read_recording(Reader& reader, Section& keys, BeatSetti
                         : "beat.file and beat.files both name the beat; remove one");
     return std::nullopt;
   }
-  if (reader.is_rejected("beat.columns") || reader.is_rejected("beat.layout")) return std::nullopt;
-
-  std::vector<BeatText> texts;
+  std::vector<BeatFile> files;
   for (const std::filesystem::path& file : matrices.empty() ? std::vector{beat.file} : matrices) {
-    std::optional<std::string> text = table_text(reader, matrices.empty() ? "beat.file" : "beat.files", file);
-    if (!text) return std::nullopt;
-    texts.push_back({file.string(), std::move(*text)});
+    auto items = data_in(reader, matrices.empty() ? "beat.file" : "beat.files", file);
+    if (!items) return std::nullopt;
+    files.push_back({file.string(), std::move(*items)});
   }
-  beat.file = texts[0].source;
-  if (!matrices.empty()) return parse_matrices(texts, reader.problems());
-  return layout == Layout::angles ? parse_angles(texts[0], unit, reader.problems())
-                                  : parse_points(texts[0], columns, reader.problems());
+  beat.file = files[0].source;
+  return read_recording(files, keys, reader.problems());
 }
 
 }  // namespace
 
 void read_beat_file(Reader& reader, Section keys, Deck& deck) {
-  std::optional<Recording> recording = read_recording(reader, keys, deck.beat);
+  std::optional<Recording> recording = read_files(reader, keys, deck.beat);
   const std::optional<double> period = keys.optional_real("period", positive);
   const auto z_axis =
       keys.choice<ZAxis>("z_axis", {{"auto", ZAxis::automatic}, {"up", ZAxis::up}, {"down", ZAxis::down}});

@@ -4,11 +4,11 @@
 #include <numbers>
 
 #include "carpet/lattice.hpp"
-#include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
 #include "deck/tables.hpp"
-#include "deck/text.hpp"
+#include "deck/text/limits.hpp"
+#include "deck/text/text.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -64,17 +64,29 @@ void scatter_lattice(Reader& reader, Deck& deck, const std::optional<RootSummary
 
 }  // namespace
 
-std::optional<std::string> table_text(Reader& reader, const std::string& name,
-                                      const std::filesystem::path& file) {
+std::optional<std::vector<DataItem>> data_in(Reader& reader, const std::string& name,
+                                             const std::filesystem::path& file) {
   try {
-    return read_text(file, max_table_bytes);
+    return read_data_file(file);
   } catch (const UnreadableText& reason) {
     std::error_code ignored;
-    const bool exists = std::filesystem::exists(file, ignored);
+    const bool is_astray = !std::filesystem::exists(file, ignored) && reader.document().file.has_extension();
     reader.reject(name, fmt::format("names '{}', which {}{}", file.string(), reason.what(),
-                                    exists ? "" : " (a relative one starts at the deck)"));
+                                    is_astray ? " (a relative one starts at the deck)" : ""));
     return std::nullopt;
   }
+}
+
+std::optional<std::string> table_text(Reader& reader, const std::string& name,
+                                      const std::filesystem::path& file) {
+  std::optional<std::vector<DataItem>> items = data_in(reader, name, file);
+  if (!items) return std::nullopt;
+  if (items->size() == 1 && items->front().kind == DataItem::Kind::table)
+    return std::move(items->front().text);
+  reader.reject(
+      name, fmt::format("names '{}', which holds {}; save the table as CSV, or as a workbook of one sheet",
+                        file.string(), list_of(*items)));
+  return std::nullopt;
 }
 
 void read_beat(Reader& reader, Deck& deck) {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
+#include "deck/text/limits.hpp"
 #include "support/installation.hpp"
 
 namespace metachron::deck {

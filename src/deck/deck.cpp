@@ -25,7 +25,9 @@ deck::Document gather_entries(const std::filesystem::path& file, const DeckOverr
   if (overrides.origin == Origin::settings) return deck::document_of(file, overrides.assignments, problems);
   deck::Document document = overrides.origin == Origin::command_line_alone ? deck::Document{file, {}, {}}
                                                                            : deck::read_document(file);
-  const deck::Place place{overrides.origin == Origin::overrides ? "overrides" : "--set"};
+  const deck::Place place{overrides.origin == Origin::overrides            ? "overrides"
+                          : overrides.origin == Origin::command_line_alone ? file.string()
+                                                                           : "--set"};
   for (const std::string& assignment : overrides.assignments) document.assign(assignment, problems, place);
   if (!overrides.output.empty()) document.set(output_entry(overrides.output));
   return document;

@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <variant>
 
-#include "deck/limits.hpp"
 #include "deck/screen.hpp"
-#include "deck/text.hpp"
-#include "deck/words.hpp"
+#include "deck/text/limits.hpp"
+#include "deck/text/text.hpp"
+#include "deck/text/words.hpp"
 #include "support/error.hpp"
 
 namespace metachron::deck {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "deck/problems.hpp"
-#include "deck/value.hpp"
+#include "deck/text/problems.hpp"
+#include "deck/text/value.hpp"
 
 namespace metachron::deck {
 

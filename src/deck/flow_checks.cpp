@@ -1,8 +1,8 @@
 // What the Stokes sums and the motor ask of the rest of the deck.
 #include <fmt/format.h>
 
-#include "deck/limits.hpp"
 #include "deck/sections.hpp"
+#include "deck/text/limits.hpp"
 
 namespace metachron::deck {
 namespace {

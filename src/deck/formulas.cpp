@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "deck/limits.hpp"
-#include "deck/words.hpp"
+#include "deck/text/limits.hpp"
+#include "deck/text/words.hpp"
 
 namespace metachron::deck {
 namespace {

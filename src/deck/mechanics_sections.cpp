@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
 #include "deck/start_shapes.hpp"
+#include "deck/text/limits.hpp"
 
 namespace metachron::deck {
 namespace {

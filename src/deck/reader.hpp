@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "deck/document.hpp"
-#include "deck/problems.hpp"
+#include "deck/text/problems.hpp"
 #include "formula/parser.hpp"
 
 namespace metachron::deck {

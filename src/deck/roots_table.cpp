@@ -6,9 +6,9 @@
 #include <functional>
 #include <limits>
 
-#include "deck/csv.hpp"
-#include "deck/limits.hpp"
 #include "deck/tables.hpp"
+#include "deck/text/csv.hpp"
+#include "deck/text/limits.hpp"
 
 namespace metachron::deck {
 namespace {

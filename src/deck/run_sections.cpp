@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "deck/limits.hpp"
 #include "deck/section.hpp"
 #include "deck/sections.hpp"
+#include "deck/text/limits.hpp"
 
 namespace metachron::deck {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "deck/limits.hpp"
+#include "deck/text/limits.hpp"
 
 namespace metachron::deck {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "deck/formulas.hpp"
-#include "deck/text.hpp"
-#include "deck/words.hpp"
+#include "deck/text/text.hpp"
+#include "deck/text/words.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -268,16 +268,16 @@ void Section::record_strings(const char* key, const std::vector<std::string>& it
 }
 
 std::vector<fs::path> Section::paths(const char* key, std::size_t least, std::size_t most) {
-  std::vector<std::string> names =
+  std::vector<std::string> files =
       strings(key, fmt::format("{} to {} paths in quotes", least, most), [&](const auto& given) {
         const auto is_bad = [](const std::string& name) {
           return name.empty() || name.find('\0') != std::string::npos;
         };
         return given.size() >= least && given.size() <= most && std::ranges::none_of(given, is_bad);
       });
-  for (std::string& name : names) name = absolute_path(reader_->document().file.parent_path() / name);
-  record_strings(key, names);
-  return {names.begin(), names.end()};
+  for (std::string& name : files) name = absolute_path(reader_->document().file.parent_path() / name);
+  record_strings(key, files);
+  return {files.begin(), files.end()};
 }
 
 std::vector<std::string> Section::words(const char* key, const std::vector<std::string>& allowed) {
@@ -289,6 +289,24 @@ std::vector<std::string> Section::words(const char* key, const std::vector<std::
   });
   record_strings(key, chosen);
   return chosen;
+}
+
+std::vector<std::string> Section::names(const char* key, std::size_t most) {
+  std::vector<std::string> chosen = strings(key, fmt::format("1 to {} names in quotes", most),
+                                            [&](const auto& given) { return given.size() <= most; });
+  record_strings(key, chosen);
+  return chosen;
+}
+
+std::string Section::label(const char* key) {
+  const Entry* entry = take(key);
+  if (entry == nullptr) return {};
+  const std::optional<std::string> text =
+      entry->value.kind == Kind::number ? fmt::format("{}", entry->value.number) : string_in(*entry);
+  if (!text)
+    reader_->reject(name_of(key), "must be a number or a name in quotes, not " + describe(entry->value));
+  record(key, to_toml(text.value_or("")), "");
+  return text.value_or("");
 }
 
 const Entry* Section::take(const char* key) {

@@ -75,13 +75,17 @@ class Section {
   std::vector<std::filesystem::path> paths(const char* key, std::size_t least, std::size_t most);
   /// A list of the words that are allowed, or none.
   std::vector<std::string> words(const char* key, const std::vector<std::string>& allowed);
+  /// A list of any names, or none.
+  std::vector<std::string> names(const char* key, std::size_t most);
+  /// A name or a whole number, as text. Empty if the key is left out.
+  std::string label(const char* key);
 
   /// The first option is the default.
   template <class Enum>
   Enum choice(const char* key, std::initializer_list<std::pair<const char*, Enum>> options) {
-    std::vector<std::string> names;
-    for (const auto& option : options) names.emplace_back(option.first);
-    return options.begin()[choose(key, names)].second;
+    std::vector<std::string> allowed;
+    for (const auto& option : options) allowed.emplace_back(option.first);
+    return options.begin()[choose(key, allowed)].second;
   }
 
  private:

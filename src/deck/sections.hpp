@@ -2,6 +2,7 @@
 
 #include "deck/deck.hpp"
 #include "deck/section.hpp"
+#include "deck/text/data_file.hpp"
 
 namespace metachron::deck {
 
@@ -20,6 +21,9 @@ void read_loads(Reader& reader, LoadSettings& load);
 /// The text of the table that a key names, unless there is a problem to report.
 std::optional<std::string> table_text(Reader& reader, const std::string& name,
                                       const std::filesystem::path& file);
+/// The same for all that a file of any format holds.
+std::optional<std::vector<DataItem>> data_in(Reader& reader, const std::string& name,
+                                             const std::filesystem::path& file);
 
 void read_beat(Reader& reader, Deck& deck);
 void read_beat_file(Reader& reader, Section keys, Deck& deck);

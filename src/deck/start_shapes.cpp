@@ -5,9 +5,9 @@
 #include <fstream>
 #include <numeric>
 
-#include "deck/csv.hpp"
-#include "deck/limits.hpp"
-#include "deck/text.hpp"
+#include "deck/text/csv.hpp"
+#include "deck/text/limits.hpp"
+#include "deck/text/text.hpp"
 #include "parallel/hdf5.hpp"
 #include "rod/curvature_series.hpp"
 #include "rod/shapes.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "carpet/settings.hpp"
-#include "deck/problems.hpp"
+#include "deck/text/problems.hpp"
 #include "rod/settings.hpp"
 
 namespace metachron::deck {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "deck/words.hpp"
+#include "deck/text/words.hpp"
 
 namespace metachron::deck {
 namespace {

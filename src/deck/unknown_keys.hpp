@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "deck/document.hpp"
-#include "deck/problems.hpp"
+#include "deck/text/problems.hpp"
 
 namespace metachron::deck {
 

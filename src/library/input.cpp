@@ -16,11 +16,13 @@ void require_same_deck(const Ranks& ranks, const Deck& deck) {
   std::vector<double> largest;
   for (const auto& [key, value] : deck.values) {
     if (key.starts_with("output.") || key.starts_with("catalyst.") || key.ends_with(".file") ||
-        (key == "rod.start" && deck.rod.start == RodStart::given))
+        key == "beat.files" || (key == "rod.start" && deck.rod.start == RodStart::given))
       continue;
     keys.push_back(key);
     largest.push_back(static_cast<double>(add_checksum<char>(0, value)));
   }
+  keys.emplace_back("beat.file");
+  largest.push_back(static_cast<double>(deck.measured_beat.checksum));
   std::vector<double> least = largest;
   ranks.reduce(largest, MPI_MAX);
   ranks.reduce(least, MPI_MIN);

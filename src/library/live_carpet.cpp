@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "deck/limits.hpp"
+#include "deck/text/limits.hpp"
 #include "library/rod_arrays.hpp"
 #include "measure/flow_sampler.hpp"
 #include "physics/load_estimate.hpp"

@@ -1,6 +1,6 @@
 #include "metachron/settings.hpp"
 
-#include "deck/value.hpp"
+#include "deck/text/value.hpp"
 
 namespace metachron {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "carpet/extent.hpp"
-#include "deck/limits.hpp"
+#include "deck/text/limits.hpp"
 #include "physics/beat/beat.hpp"
 #include "physics/beat/beats.hpp"
 #include "physics/fluid/drag.hpp"

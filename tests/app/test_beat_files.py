@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fulford_blake import curve_at, evenly
+from beat_fits import TRUTH, Fit, as_image, film, write_matrix, write_points
 from harness import ROOT, metachron, run, write_deck
 
 FILES = Path(__file__).parent / "beats"
@@ -14,48 +14,6 @@ TRACED = ROOT / "input" / "traced.csv"
 COLUMNS = 'beat.columns=["skip", "x", "z", "frame"]'
 STIFF = {"rod": {"length": 10, "bending_stiffness": 1e7}, "beat": {"type": "table"}, "time": {"end": 0.2},
          "output": {"interval": 0.1}}
-TRUTH = np.array([evenly(curve_at(k / 512), 65) for k in range(512)])
-
-
-class Fit:
-    """What `metachron beat` makes of some files."""
-
-    def __init__(self, folder, *files, keys=()):
-        result = metachron("beat", *files, *(f"--set={key}" for key in keys), "--output", folder / "fit",
-                           "--overwrite")
-        self.said, self.table = result.stdout + result.stderr, folder / "fit" / "beat.csv"
-        self.shapes = np.loadtxt(self.table, delimiter=",", skiprows=1)[:, 1:].reshape(64, 65, 3)
-        self.period = float(re.search(r"beat period +(\S+)", self.said)[1])
-        self.misfit = float(re.search(r"beat misfit +(\S+)", self.said)[1])
-
-    def gap(self, truth=TRUTH):
-        """The largest distance of any point at any phase, for the best choice of the first phase."""
-        gap = min(np.linalg.norm(np.roll(truth, k, axis=0)[::8] - self.shapes, axis=2).max()
-                  for k in range(512))
-        print(f"gap {gap:.1e} L, period {self.period}, misfit {self.misfit}")
-        return gap
-
-
-def film(phases, points=40, noise=0.0, seed=0):
-    """x and z of each frame, in pixels of L/140."""
-    shapes = 140 * np.array([evenly(curve_at(phase), points)[:, ::2] for phase in phases])
-    return shapes + noise * np.random.default_rng(seed).normal(size=shapes.shape)
-
-
-def as_image(shapes, wall=0):
-    cos, sin = np.cos(np.radians(wall)), np.sin(np.radians(wall))
-    return shapes @ [[cos, -sin], [-sin, -cos]] + [300, 400]
-
-
-def write_points(path, shapes, head="", gap="NaN", step=1):
-    path.write_text(head + "".join(f"{i},{x:.2f},{z:.2f},{10 + step * k}\n".replace("nan", gap)
-                                   for k, shape in enumerate(shapes) for i, (x, z) in enumerate(shape)))
-    return path
-
-
-def write_matrix(path, rows, head=""):
-    path.write_text(head + "".join("\t".join(f"{cell:.5f}" for cell in row) + "\n" for row in rows))
-    return path
 
 
 def test_the_traced_example_gives_its_period_and_its_beat(tmp_path):
@@ -211,7 +169,7 @@ def test_a_restart_refuses_other_traces(tmp_path):
     (TRACED, [], 'beat.columns = ["skip", "x", "z", "frame"]'),
     (FILES / "beat_angle_matrix.txt", [], 'beat.layout = "angles"'),
     (TRACED, ['beat.columns=["x", "z", "frame"]'], "the rows have 4 cells"),
-    (TRACED, ['beat.columns=["skip", "x", "y", "frame"]'], "vertical axis"),
+    (TRACED, ['beat.columns=["skip", "x", "x", "frame"]'], '"y" or "z"'),
     (TRACED, ['beat.columns=["skip", "x", "z", "phase"]'], "name the column frame"),
     (TRACED, [COLUMNS, "beat.period=0.1"], "fewer than three shapes"),
     (TRACED, [COLUMNS, "beat.upright=true", "beat.wall_angle=25"], "keep the first")])

@@ -3,7 +3,7 @@
 #include <tuple>
 
 #include "deck/deck_fixture.hpp"
-#include "deck/value.hpp"
+#include "deck/text/value.hpp"
 
 namespace metachron {
 namespace {

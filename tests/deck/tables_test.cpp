@@ -1,13 +1,13 @@
 #include "deck/tables.hpp"
 
-#include "deck/beat_files.hpp"
+#include "deck/beats/beat_files.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <random>
 
 #include "deck/deck_fixture.hpp"
-#include "deck/value.hpp"
+#include "deck/text/value.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -112,7 +112,8 @@ std::vector<Centreline> parse_beat_table(const std::string& text, const std::str
                                          Problems& problems) {
   BeatSettings beat;
   beat.type = BeatType::table;
-  const std::optional<Recording> recording = parse_points({source, text}, {}, problems);
+  const std::optional<Recording> recording =
+      read_recording({{source, {{DataItem::Kind::table, "", text}}}}, {}, problems);
   try {
     if (recording) measure_beat(*recording, 32, beat);
   } catch (const Error& error) {

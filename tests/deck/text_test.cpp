@@ -1,4 +1,4 @@
-#include "deck/text.hpp"
+#include "deck/text/text.hpp"
 
 #include <gtest/gtest.h>
 

@@ -88,25 +88,48 @@ class Signal {
 /// Beyond this many cycles, a real beat no longer keeps time.
 constexpr double steady_cycles = 6;
 
-/// Empty if the shapes do not come back.
-std::optional<double> first_return(const Signal& signal) {
-  constexpr double gone = 0.8, back = 0.4, lags_per_step = 4, most_lags = 20'000;
+/// A lag at which the shapes are more alike than at those near it.
+struct Return {
+  double lag;
+  double likeness;  ///< 1 if they repeat exactly, and 0 if they are unrelated
+};
+
+/// Up to the first that is close.
+std::vector<Return> find_returns(const Signal& signal, double close) {
+  constexpr double gone = 0.8, lags_per_step = 4, most_lags = 20'000;
   const double stride = std::max(signal.step / lags_per_step, signal.span / most_lags);
-  std::optional<double> best;
-  double least = back;
+  std::vector<Return> returns;
   bool has_gone = false;
   for (int n = 1; n * stride < signal.span - signal.step / 2; ++n) {
     const double change = signal.change_over(n * stride);
     if (!std::isfinite(change)) continue;
-    if (change > gone && best) break;
-    has_gone = has_gone || change > gone;
-    if (!has_gone || change >= least) continue;
-    least = change;
-    best = n * stride;
+    if (change > gone) {
+      if (!returns.empty() && returns.back().likeness > close) break;
+      has_gone = true;
+    } else if (std::exchange(has_gone, false)) {
+      returns.push_back({n * stride, 1 - change});
+    } else if (!returns.empty() && 1 - change > returns.back().likeness) {
+      returns.back() = {n * stride, 1 - change};
+    }
   }
   // One that still draws nearer at the end has not come back yet.
-  if (best && *best + stride >= signal.span - signal.step / 2) return std::nullopt;
-  return best;
+  if (!returns.empty() && returns.back().lag + stride >= signal.span - signal.step / 2) returns.pop_back();
+  return returns;
+}
+
+/// The first return that is close, or nearly as close as any. A real beat varies, so that none may be close,
+/// or only a later one by chance. Empty if the shapes do not come back.
+std::optional<double> first_return(const Signal& signal) {
+  constexpr double close = 0.6, faint = 0.3, nearly = 0.7, least_faint_cycles = 2.5;
+  std::vector<Return> returns = find_returns(signal, close);
+  std::erase_if(returns, [&](const Return& one) {
+    return one.likeness <= (one.lag * least_faint_cycles < signal.span ? faint : close);
+  });
+  if (returns.empty()) return std::nullopt;
+  const double best = std::ranges::max(returns, {}, &Return::likeness).likeness;
+  return std::ranges::find_if(
+             returns, [&](const Return& one) { return one.likeness > std::min(close, nearly * best); })
+      ->lag;
 }
 
 double refine(const Signal& signal, double period) {

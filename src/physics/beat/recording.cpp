@@ -8,7 +8,9 @@
 #include "physics/beat/beat.hpp"
 #include "physics/beat/chain.hpp"
 #include "physics/beat/folding.hpp"
+#include "physics/beat/mending.hpp"
 #include "physics/beat/period.hpp"
+#include "physics/beat/shape_series.hpp"
 #include "physics/beat/tracing.hpp"
 #include "support/checksum.hpp"
 #include "support/error.hpp"
@@ -39,13 +41,25 @@ Observation observation_of(const FittedCentreline& shape, double phase) {
   return seen;
 }
 
+/// A flagellum is often saved along x.
+void warn_of_wall(const Recording& recording, const std::vector<FittedCentreline>& shapes,
+                  MeasuredBeat& measured) {
+  if (recording.turns_upright || !passes_through_wall(shapes)) return;
+  measured.warnings.push_back(fmt::format(
+      "the cilium lies along the wall z = 0, or passes through it. {}",
+      recording.wall_angle ? "Correct beat.wall_angle."
+                           : "Set beat.upright = true to stand it on the wall, or give beat.wall_angle."));
+}
+
 MeasuredBeat take_as_it_is(const Recording& recording, int segments, BeatSettings& beat) {
   beat.table.clear();
   for (const TracedShape& shape : recording.shapes) beat.table.push_back({wrapped(shape.time), shape.points});
   std::ranges::sort(beat.table, {}, &Centreline::phase);
   try_table(beat, segments);
   MeasuredBeat measured;
+  measured.notes = recording.notes;
   const FittedCentrelines fitted = fit_centrelines(beat.table);
+  warn_of_wall(recording, fitted.shapes, measured);
   for (std::size_t k = 0; k < beat.table.size(); ++k)
     measured.data.push_back(observation_of(fitted.shapes[k], beat.table[k].phase));
   return measured;
@@ -73,10 +87,57 @@ std::vector<double> shares_of_cycle(const std::vector<double>& phases) {
   return shares;
 }
 
-MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) {
+/// A film is flat, and trackers write its depth as a constant z.
+void stand_film_up(Recording& recording) {
+  bool has_y = false;
+  for (const TracedShape& shape : recording.shapes) {
+    for (const Triple& point : shape.points) {
+      if (point[2] != shape.points[0][2]) return;
+      has_y = has_y || point[1] != shape.points[0][1];
+    }
+  }
+  if (!has_y) return;
+  for (TracedShape& shape : recording.shapes) {
+    for (Triple& point : shape.points) point = {point[0], 0, point[1]};
+  }
+  recording.may_be_an_image = true;
+  recording.is_clean = false;
+  recording.notes.emplace_back("z is constant, so y is taken to lead away from the wall");
+}
+
+Recording mended(Recording recording) {
+  drop_lost_markers(recording);
+  if (recording.shapes.size() < 3) {
+    throw Error(ExitCode::bad_input,
+                fmt::format("{}: fewer than 3 frames have two points that are not lost; add shapes.",
+                            recording.source));
+  }
+  stand_film_up(recording);
+  line_up_points(recording);
+  orient_traces(recording);
+  return recording;
+}
+
+/// The usual advice is on a table's own shapes, which a mean beat does not have.
+void try_mean_beat(const Recording& recording, const BeatSettings& beat, int segments) {
+  try {
+    try_table(beat, segments);
+  } catch (const UnfitShapes& unfit) {
+    const char* cure =
+        !unfit.is_at_base || recording.turns_upright
+            ? "the mean of the cycles folds or changes too abruptly for a rod to follow. Check that the "
+              "traces are of one cilium that beats steadily, or give beat.period"
+        : recording.wall_angle
+            ? "the base points into the wall. Correct beat.wall_angle or beat.z_axis"
+            : "the base points into the wall. Set beat.upright = true, or give beat.wall_angle";
+    throw Error(ExitCode::bad_input, fmt::format("{}: {}.", recording.source, cure));
+  }
+}
+
+MeasuredBeat fold(const Recording& recording, unsigned long checksum, int segments, BeatSettings& beat) {
   MeasuredBeat measured;
   measured.notes = recording.notes;
-  measured.checksum = checksum_of(recording);
+  measured.checksum = checksum;
   std::vector<FittedCentreline> shapes = tidy_shapes(recording, measured);
   // A first turn keeps the angles away from 180°, and a second one weighs all parts of the cycle alike.
   Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
@@ -91,7 +152,8 @@ MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) 
         fmt::format("turned upright by {:.1f}°", Eigen::AngleAxisd(turn).angle() * 180 / pi));
   }
   beat.table = mean_beat(phases, turns, measured);
-  try_table(beat, segments);
+  try_mean_beat(recording, beat, segments);
+  warn_of_wall(recording, shapes, measured);
   for (std::size_t k = 0; k < shapes.size(); ++k)
     measured.data.push_back(observation_of(shapes[k], phases[k]));
   return measured;
@@ -99,15 +161,17 @@ MeasuredBeat fold(const Recording& recording, int segments, BeatSettings& beat) 
 
 }  // namespace
 
-MeasuredBeat measure_beat(const Recording& recording, int segments, BeatSettings& beat) {
+MeasuredBeat measure_beat(const Recording& as_read, int segments, BeatSettings& beat) {
+  const unsigned long checksum = checksum_of(as_read);
+  const Recording recording = mended(as_read);
   if (!recording.is_clean || recording.period || recording.turns_upright || recording.wall_angle ||
       recording.z_axis == ZAxis::down)
-    return fold(recording, segments, beat);
+    return fold(recording, checksum, segments, beat);
   try {
     return take_as_it_is(recording, segments, beat);
   } catch (const Error& refusal) {
     try {
-      MeasuredBeat measured = fold(recording, segments, beat);
+      MeasuredBeat measured = fold(recording, checksum, segments, beat);
       measured.warnings.emplace_back(
           "the shapes bend or change too sharply to be joined as they are, so their curvature was smoothed.");
       return measured;

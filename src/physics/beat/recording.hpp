@@ -8,14 +8,15 @@
 
 namespace metachron {
 
-/// One frame's points from base to tip, in the file's units. No point is repeated in a row.
+/// One frame's points, in the file's order and units. No point is repeated in a row.
 struct TracedShape {
   double time;
   std::vector<Triple> points;
-  bool has_lost_base = false;
+  bool has_lost_base = false, has_lost_tip = false;  ///< its first point, and its last
 };
 
 enum class ZAxis { automatic, up, down };
+enum class TraceOrder { automatic, base_first, tip_first };
 
 struct Recording {
   std::string source;               ///< for messages
@@ -24,9 +25,12 @@ struct Recording {
   /// Whether it is one cycle with phases and no gaps, which is taken as it is.
   bool is_clean = false;
   bool may_be_an_image = true;  ///< in which z counts downward
+  /// Whether each point was followed by itself, so that they may be listed in any order.
+  bool is_tracked = false;
   std::vector<std::string> notes{};
 
   // From the deck.
+  TraceOrder order = TraceOrder::automatic;
   std::optional<double> period{};
   ZAxis z_axis = ZAxis::automatic;
   bool turns_upright = false;
@@ -49,7 +53,7 @@ struct MeasuredBeat {
 };
 
 /// Sets `beat.table`. Throws Error (bad_input) if the recording holds no beat.
-MeasuredBeat measure_beat(const Recording& recording, int segments, BeatSettings& beat);
+MeasuredBeat measure_beat(const Recording& as_read, int segments, BeatSettings& beat);
 
 /// The distances of the data from the same places on a rod of length one, in rod lengths.
 struct Misfit {

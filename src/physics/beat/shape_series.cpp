@@ -44,17 +44,23 @@ std::string describe_fold(double place) {
   return fmt::format("folds by more than {}° at {:.0f}% of its length", most_degrees, 100 * place);
 }
 
+/// The shapes are tried on the reference chain first. So a fold on a coarser one has a sure cure.
+std::string cure_for_fold(double place, int segments, const char* otherwise) {
+  if (segments < reference_segments)
+    return fmt::format("Set rod.segments to {} or more.", reference_segments);
+  return place == 0 ? "Set beat.upright = true, or give beat.wall_angle." : otherwise;
+}
+
 /// The chain's bends, one column to a phase.
 Eigen::MatrixXd sample_bends(const std::vector<Curve>& shapes, int segments, const std::string& source) {
   Eigen::MatrixXd bends(2 * segments, sampled_phases);
   for (int k = 0; k < sampled_phases; ++k) {
     bends.col(k) = bends_along(shapes[k], segments);
     if (const auto place = find_fold(bends.col(k))) {
-      throw Error(
-          ExitCode::bad_input,
-          fmt::format("{}: the shape interpolated at phase {:.3g} {}. Add shapes near that phase, and "
-                      "check that its neighbours both run from base to tip.",
-                      source, phase_of(k) / two_pi, describe_fold(*place)));
+      throw UnfitShapes(
+          *place == 0,
+          fmt::format("{}: the shape interpolated at phase {:.3g} {}. {}", source, phase_of(k) / two_pi,
+                      describe_fold(*place), cure_for_fold(*place, segments, "Add shapes near that phase.")));
     }
   }
   return bends;
@@ -89,8 +95,8 @@ int count_harmonics(const Eigen::MatrixXd& bends, const ShapeCycle& cycle) {
   int worst = 0;
   const double error = truncation_errors(bends, most_harmonics).maxCoeff(&worst);
   if (error > intolerable) {
-    throw Error(
-        ExitCode::bad_input,
+    throw UnfitShapes(
+        false,
         fmt::format("{}: the beat changes too abruptly near phase {:.3g}, where {} harmonics miss it by "
                     "{:.0f}% of its length. Add shapes near that phase or remove a stray one, and check "
                     "that the phases cover one whole cycle.",
@@ -119,17 +125,14 @@ CurvatureSeries shape_series(const ShapeCycle& cycle, const RodSettings& rod) {
 }
 
 void refuse_folds(const Curve& shape, int segments, const std::string& source, double cycles) {
-  const auto refuse = [&](double place, const char* cure) {
-    throw Error(ExitCode::bad_input, fmt::format("{}: the shape at phase {:g} {}. {}", source, cycles,
-                                                 describe_fold(place), cure));
-  };
-  if (const auto place = find_fold(bends_along(shape, reference_segments))) {
-    refuse(*place, *place == 0 ? "List its points from base to tip. If z points down, as in an image, set "
-                                 "beat.upright = true or beat.wall_angle."
-                               : "List its points in order from base to tip, and remove stray ones.");
-  }
-  if (const auto place = find_fold(bends_along(shape, segments))) {
-    refuse(*place, "Raise rod.segments, so that more joints share the bend.");
+  for (const int joints : {reference_segments, segments}) {
+    if (const auto place = find_fold(bends_along(shape, joints))) {
+      throw UnfitShapes(
+          *place == 0,
+          fmt::format("{}: the shape at phase {:g} {}. {}", source, cycles, describe_fold(*place),
+                      cure_for_fold(*place, joints,
+                                    "List its points in order along the cilium, and remove stray ones.")));
+    }
   }
 }
 

@@ -6,8 +6,17 @@
 #include "physics/beat/curve.hpp"
 #include "rod/curvature_series.hpp"
 #include "rod/settings.hpp"
+#include "support/error.hpp"
 
 namespace metachron {
+
+/// Shapes that a rod cannot follow.
+struct UnfitShapes : Error {
+  UnfitShapes(bool at_base, const std::string& message)
+      : Error(ExitCode::bad_input, message), is_at_base(at_base) {}
+
+  bool is_at_base;  ///< whether the fault is that the base points into the wall
+};
 
 /// A beat that is given by its centrelines.
 struct ShapeCycle {

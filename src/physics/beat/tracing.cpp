@@ -4,36 +4,15 @@
 
 #include <Eigen/Geometry>
 
+#include "physics/beat/traces.hpp"
 #include "support/error.hpp"
+#include "support/quantile.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
 namespace {
 
 using namespace triples;
-
-double quantile(std::vector<double> values, double share) {
-  if (values.empty()) return 0;
-  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
-
-Triple median_point(std::span<const Triple> points) {
-  Triple middle{};
-  std::vector<double> values(points.size());
-  for (int c = 0; c < 3; ++c) {
-    std::ranges::transform(points, values.begin(), [c](const Triple& point) { return point[c]; });
-    middle[c] = quantile(values, 0.5);
-  }
-  return middle;
-}
-
-double usual_chord(const std::vector<Triple>& points) {
-  std::vector<double> chords;
-  for (std::size_t i = 1; i < points.size(); ++i) chords.push_back(length_of(points[i] - points[i - 1]));
-  return quantile(chords, 0.5);
-}
 
 /// Along a smooth curve, a point is the median of its neighbours but for noise (Hampel's filter). An end is
 /// stray if a long chord leads to it, round a corner.
@@ -43,7 +22,7 @@ std::vector<bool> find_leaps(const std::vector<Triple>& points) {
   const Index count = std::ssize(points);
   std::vector<bool> is_stray(count);
   if (count < 4 * reach) return is_stray;
-  const double limit = far_in_chords * usual_chord(points);
+  const double limit = far_in_chords * median(chords_of(points));
   for (Index i = 1; i + 1 < count; ++i) {
     const Index side = std::min({reach, i, count - 1 - i});
     is_stray[i] =
@@ -58,18 +37,6 @@ std::vector<bool> find_leaps(const std::vector<Triple>& points) {
   return is_stray;
 }
 
-/// Returns how many.
-Index drop_points(TracedShape& shape, const std::vector<bool>& is_stray) {
-  std::vector<Triple> kept;
-  for (std::size_t i = 0; i < shape.points.size(); ++i) {
-    if (!is_stray[i] && (kept.empty() || kept.back() != shape.points[i])) kept.push_back(shape.points[i]);
-  }
-  if (kept.size() < 2) return 0;
-  shape.has_lost_base |= is_stray.front();
-  shape.points = std::move(kept);
-  return std::ranges::count(is_stray, true);
-}
-
 /// Where the base stays in one place, a shape that has lost it gets it back.
 void restore_bases(std::vector<TracedShape>& shapes) {
   std::vector<Triple> bases;
@@ -82,9 +49,14 @@ void restore_bases(std::vector<TracedShape>& shapes) {
   const Triple base = median_point(bases);
   for (const Triple& point : bases) offsets.push_back(length_of(point - base));
   constexpr double steady = 0.02;
-  if (quantile(offsets, 0.5) > steady * quantile(reaches, 0.9)) return;
+  const double jitter = median(offsets), reach = quantile(reaches, 0.9);
+  if (jitter > steady * reach) return;
   for (TracedShape& shape : shapes) {
-    if (std::exchange(shape.has_lost_base, false) && shape.points.front() != base)
+    // A tracker may leave out the row of a lost point. Then the trace starts further along.
+    const Triple gap = shape.points[0] - base;
+    const bool starts_late = length_of(gap) > std::max(8 * jitter, 2 * steady * reach) &&
+                             alignment(gap, shape.points[1] - shape.points[0]) > 0.8;
+    if ((std::exchange(shape.has_lost_base, false) || starts_late) && shape.points.front() != base)
       shape.points.insert(shape.points.begin(), base);
   }
 }
@@ -226,6 +198,15 @@ std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBe
     measured.notes.push_back(
         fmt::format("{} of {} shapes are shorter, and lack their tips", short_ones, shapes.size()));
   return shapes;
+}
+
+bool passes_through_wall(const std::vector<FittedCentreline>& shapes) {
+  constexpr double deep = -0.1, low = 0.25;
+  std::vector<double> heights(shapes.size());
+  std::ranges::transform(shapes, heights.begin(),
+                         [](const FittedCentreline& shape) { return shape.curve.position(0.5).z() / 0.5; });
+  return clearance(shapes, Eigen::Matrix3d::Identity()) < deep ? median(heights) < low
+                                                               : quantile(heights, 0.9) < -deep;
 }
 
 Eigen::Matrix3d stand_upright(std::vector<FittedCentreline>& shapes, const std::vector<double>& weights) {

@@ -9,6 +9,9 @@ namespace metachron {
 /// the cilium's whole length. One that is shorter lacks its tip. It adds to the notes.
 std::vector<FittedCentreline> tidy_shapes(const Recording& recording, MeasuredBeat& measured);
 
+/// Whether the cilium lies along the wall and dips into it, or hardly leaves it.
+bool passes_through_wall(const std::vector<FittedCentreline>& shapes);
+
 /// Turns the shapes so that the weighted mean of their directions at the base is +z. Returns that turn.
 Eigen::Matrix3d stand_upright(std::vector<FittedCentreline>& shapes, const std::vector<double>& weights);
 

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from .errors import BadInput
+from .traces import Traces
+
+_BEAT_FILES = ("beat.file", "beat.files")
 
 
 def flatten(deck: Mapping[str, Any]) -> dict[str, object]:
@@ -18,16 +21,22 @@ def flatten(deck: Mapping[str, Any]) -> dict[str, object]:
     for key, value in _entries(deck):
         if key in settings:
             raise BadInput(f"{key} is given twice. Remove one.")
-        settings[key] = _plain(key, value)
+        settings[key] = _beat_files(key, value) if key in _BEAT_FILES else _plain(key, value)
     return settings
 
 
 def _entries(deck: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
     for name, entry in deck.items():
-        if isinstance(entry, Mapping):
+        if isinstance(entry, Mapping) and name not in _BEAT_FILES:
             yield from ((f"{name}.{key}", value) for key, value in entry.items())
         else:
             yield str(name), entry
+
+
+def _beat_files(key: str, value: object) -> object:
+    if key == "beat.files" and isinstance(value, (list, tuple, np.ndarray)):
+        return [_beat_files("an item of beat.files", item) for item in value]
+    return _plain(key, value) if isinstance(value, (str, os.PathLike, Real)) else Traces(key, value)
 
 
 def _plain(key: str, value: object) -> object:

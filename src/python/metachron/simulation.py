@@ -16,6 +16,7 @@ from .errors import BadInput, Error, SimulationWarning
 from .force import Force, evaluate
 from .rods import Floats, Integers, Rods, unpack_rods
 from .settings import flatten
+from .traces import traces_as_files
 
 if TYPE_CHECKING:
     from . import _core
@@ -182,6 +183,6 @@ def _make_core(deck: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapp
     if communicator is not None and not hasattr(communicator, "py2f"):
         raise TypeError(f"the communicator must be one of mpi4py's, not {type(communicator).__name__}.")
     handle = None if communicator is None else communicator.py2f()
-    if isinstance(deck, Mapping):
-        return Core(None, flatten(deck) | flatten(overrides), handle)
-    return Core(os.fsencode(deck), flatten(overrides), handle)
+    file, own = (None, flatten(deck)) if isinstance(deck, Mapping) else (os.fsencode(deck), {})
+    with traces_as_files(own | flatten(overrides)) as settings:
+        return Core(file, settings, handle)

@@ -1,0 +1,159 @@
+// Positions in matrices that have no header.
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "deck/beats/frame_matrix.hpp"
+#include "support/quantile.hpp"
+
+namespace metachron::deck {
+namespace {
+
+/// How much the distance between two columns varies from row to row, over that distance. A cilium keeps its
+/// length, whereas its tip goes much further between two frames than its base does.
+double unevenness(const std::vector<MatrixRows>& coordinates) {
+  const std::size_t height = coordinates[0].size(), width = coordinates[0][0].size();
+  double sum = 0;
+  // Noise hides the first, and a swimmer's travel the second.
+  for (const std::size_t stride : {std::size_t{1}, std::max<std::size_t>(width / 8, 1)}) {
+    std::vector<double> spreads;
+    for (std::size_t c = 0; c + stride < width; c += std::max<std::size_t>(width / 50, 1)) {
+      std::vector<double> distances(height);
+      for (std::size_t r = 0; r < height; ++r) {
+        for (const MatrixRows& rows : coordinates)
+          distances[r] = std::hypot(distances[r], rows[r][c + stride] - rows[r][c]);
+      }
+      const double middle = median(distances);
+      for (double& distance : distances) distance = std::abs(distance - middle);
+      spreads.push_back(middle > 0 ? median(distances) / middle : NAN);
+    }
+    sum +=
+        std::ranges::all_of(spreads, [](double spread) { return std::isnan(spread); }) ? 1 : median(spreads);
+  }
+  return sum;
+}
+
+bool has_points_in_rows(const std::vector<FrameMatrix>& matrices, const BeatReading& reading) {
+  constexpr double clearly = 1.4;
+  if (const std::optional<bool> said = is_said_to_be_transposed(reading)) return *said;
+  std::vector<MatrixRows> cores;
+  cores.reserve(matrices.size());
+  for (const FrameMatrix& matrix : matrices) cores.push_back(matrix.core());
+  // Only one of the files may have labels.
+  for (MatrixRows& core : cores) {
+    for (const MatrixRows& other : cores) {
+      if (core.size() > other.size()) core.erase(core.begin(), core.end() - std::ssize(other));
+      for (std::vector<double>& row : core) {
+        if (row.size() > other[0].size()) row.erase(row.begin(), row.end() - std::ssize(other[0]));
+      }
+    }
+  }
+  const double as_given = unevenness(cores);
+  std::ranges::transform(cores, cores.begin(), transposed);
+  const double turned = unevenness(cores);
+  if (!(std::max(as_given, turned) > clearly * std::min(as_given, turned))) ask_for_axes(reading);
+  return turned < as_given;
+}
+
+/// Whether a third coordinate is DeepLabCut's likelihood: it lies between 0 and 1, while the others are
+/// pixels.
+bool is_likelihood(const std::vector<PointRow>& rows) {
+  constexpr double least_pixels = 10;
+  std::vector<double> sizes, thirds;
+  for (const PointRow& row : rows) {
+    if (std::abs(row.point[2]) > 1) return false;
+    sizes.push_back(std::hypot(row.point[0] - rows[0].point[0], row.point[1] - rows[0].point[1]));
+    thirds.push_back(row.point[2]);
+  }
+  return median(thirds) > 0 && quantile(thirds, 0) < quantile(thirds, 1) &&
+         quantile(sizes, 0.9) > least_pixels;
+}
+
+void take_likelihoods(PointTable& table) {
+  if (!table.has_z || !is_likelihood(table.rows)) return;
+  for (PointRow& row : table.rows) row.likelihood = std::exchange(row.point[2], 0);
+  table.has_z = false;
+  table.notes.emplace_back("the third coordinate is taken as a likelihood");
+}
+
+/// The usual difference between each column and the one that is `stride` further on.
+std::vector<double> steps_along_rows(const MatrixRows& rows, std::size_t stride) {
+  std::vector<double> steps, own(rows.size());
+  for (std::size_t c = 0; c + stride < rows[0].size(); ++c) {
+    std::ranges::transform(rows, own.begin(),
+                           [&](const auto& row) { return std::abs(row[c + stride] - row[c]); });
+    steps.push_back(median(own));
+  }
+  return steps;
+}
+
+}  // namespace
+
+PointTable points_of_coordinates(std::vector<FrameMatrix> matrices, const BeatReading& reading,
+                                 std::span<const double> times, const FrameMatrix* likelihoods) {
+  const bool is_transposed = has_points_in_rows(matrices, reading);
+  for (FrameMatrix& matrix : matrices) matrix.arrange(is_transposed, reading);
+  const FrameMatrix& x = matrices.front();
+  for (std::size_t i = 1; i < matrices.size(); ++i) {
+    if (matrices[i].rows.size() == x.rows.size() && matrices[i].places.size() == x.places.size()) continue;
+    reading.refuse(fmt::format(
+        "it has {} frames of {} points, but coordinate {} has {} of {}; give each coordinate alike",
+        x.rows.size(), x.places.size(), i + 1, matrices[i].rows.size(), matrices[i].places.size()));
+  }
+  PointTable table;
+  table.notes = x.notes;
+  table.has_z = matrices.size() == 3;
+  if (times.size() != x.rows.size()) times = x.frames;
+  for (std::size_t r = 0; r < x.rows.size(); ++r) {
+    for (std::size_t j = 0; j < x.places.size(); ++j) {
+      PointRow& row = table.rows.emplace_back(PointRow{times[r], {}});
+      for (std::size_t c = 0; c < matrices.size(); ++c) row.point[c] = matrices[c].rows[r][j];
+      if (likelihoods != nullptr)
+        row.likelihood = is_transposed ? likelihoods->rows[j][r] : likelihoods->rows[r][j];
+    }
+  }
+  take_likelihoods(table);
+  return table;
+}
+
+std::optional<PointTable> points_side_by_side(FrameMatrix matrix) {
+  constexpr double clearly = 3;
+  constexpr std::size_t least_points = 4;
+  MatrixRows& rows = matrix.rows;
+  if (rows.size() < 3 || matrix.word_in_corner) return std::nullopt;
+  std::vector<double> times = transposed(rows)[0];
+  const double step = times[1] - times[0];
+  const bool has_times = step > 0 && std::ranges::adjacent_find(times, [&](double a, double b) {
+                                       return !(std::abs(b - a - step) < 0.1 * step);
+                                     }) == times.end();
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    if (has_times) rows[r].erase(rows[r].begin());
+    if (!has_times) times[r] = static_cast<double>(r);
+  }
+  const std::size_t width = rows[0].size();
+  std::vector<double> steps = steps_along_rows(rows, 1);
+  for (const std::size_t axes : {2, 3}) {
+    const std::size_t points = width / axes;
+    if (width % axes != 0 || points < least_points) continue;
+    const bool alternates = quantile(steps, 0.4) > clearly * median(steps_along_rows(rows, axes));
+    const bool has_blocks = steps[points - 1] > clearly * quantile(steps, 0.8) && points > 2 * least_points;
+    if (!alternates && !has_blocks) continue;
+    PointTable table;
+    table.has_z = axes == 3;
+    table.is_tracked = true;
+    table.notes.push_back(
+        fmt::format("each row is taken as a frame of {} points, with {} numbers for each", points, axes));
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      for (std::size_t j = 0; j < points; ++j) {
+        PointRow& row = table.rows.emplace_back(PointRow{times[r], {}});
+        for (std::size_t c = 0; c < axes; ++c)
+          row.point[c] = rows[r][alternates ? axes * j + c : points * c + j];
+      }
+    }
+    take_likelihoods(table);
+    return table;
+  }
+  return std::nullopt;
+}
+
+}  // namespace metachron::deck

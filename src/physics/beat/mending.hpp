@@ -1,0 +1,18 @@
+// Puts right the ways in which trackers write what they saw. Each adds what it did to the notes, and throws
+// Error (bad_input) for what it cannot tell.
+#pragma once
+
+#include "physics/beat/recording.hpp"
+
+namespace metachron {
+
+/// Drops the points that stand for lost ones, such as (0, 0) or (-1, -1).
+void drop_lost_markers(Recording& recording);
+
+/// Puts tracked points in their order along the cilium, and refuses frames that hold several cilia.
+void line_up_points(Recording& recording);
+
+/// Makes every trace run from the base.
+void orient_traces(Recording& recording);
+
+}  // namespace metachron
