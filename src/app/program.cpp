@@ -6,6 +6,7 @@
 #include "app/command_line.hpp"
 #include "app/commands.hpp"
 #include "app/stop_signals.hpp"
+#include "parallel/launch.hpp"
 #include "parallel/petsc.hpp"
 #include "support/error.hpp"
 
@@ -17,7 +18,10 @@ class MpiSession {
  public:
   MpiSession() {
     MPI_Initialized(&was_running_);
-    if (was_running_ == 0) MPI_Init(nullptr, nullptr);
+    if (was_running_ != 0) return;
+    forgo_shared_file_pointers();
+    const LoneStep alone;
+    MPI_Init(nullptr, nullptr);
   }
   MpiSession(const MpiSession&) = delete;
   MpiSession& operator=(const MpiSession&) = delete;
@@ -63,11 +67,27 @@ ExitCode execute(const Request& request, const Ranks& ranks) {
   return ExitCode::finished;
 }
 
+/// Prints the help or the version, which must work also where MPI cannot start. Returns whether it has.
+bool print_without_mpi(const std::vector<std::string>& arguments) {
+  int is_running = 0;
+  MPI_Initialized(&is_running);
+  try {
+    const Request request = parse_command_line(arguments);
+    if (request.command != Command::print) return false;
+    if (is_running != 0 ? Ranks(MPI_COMM_WORLD).is_first() : !is_later_rank())
+      std::fputs(request.text.c_str(), stdout);
+    return true;
+  } catch (const std::exception&) {
+    return false;  // The ranks report it together.
+  }
+}
+
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments) {
   // First of all, since a batch system may ask for a stop while we are still starting.
   StopSignals signals;
+  if (print_without_mpi(arguments)) return static_cast<int>(ExitCode::finished);
   const MpiSession mpi;
   const Ranks ranks(MPI_COMM_WORLD);
   // A file-size limit should be an error that we report, like a full disk.
@@ -76,10 +96,6 @@ int run_program(const std::vector<std::string>& arguments) {
   return static_cast<int>(guarded(ranks, [&] {
     Request request;
     ranks.together([&] { request = parse_command_line(arguments); });
-    if (request.command == Command::print) {
-      if (ranks.is_first()) std::fputs(request.text.c_str(), stdout);
-      return ExitCode::finished;
-    }
     if (request.command != Command::run && request.command != Command::compare &&
         request.command != Command::converge)
       signals.release();

@@ -102,23 +102,31 @@ ExitCode Run::execute() {
 
 ExitCode Run::run_and_report() {
   const RunState state = open_output();
+  const std::string& reason = reason_to_stop_;
+  Summary summary;
+  bool has_finished = false;
   try {
     ranks_.collectively([&] {
       start(state);
       advance();
+      summary = summarise(reason.empty() ? "finished" : "stopped", reason);
+      add_results(summary);
+      has_finished = true;
+      finish_observers();
     });
   } catch (const SharedError& error) {
     // The first failure is the one to report, and on a full disk there will be more.
-    try {
-      conclude(summarise("failed", error.what()));
-    } catch (const SharedError&) {
-    }
+    const auto attempt = [](const auto& work) {
+      try {
+        work();
+      } catch (const SharedError&) {
+      }
+    };
+    attempt([&] { write_summary(summarise("failed", error.what())); });
+    if (!has_finished) attempt([&] { finish_observers(); });
     throw;
   }
-  const std::string& reason = reason_to_stop_;
-  Summary summary = summarise(reason.empty() ? "finished" : "stopped", reason);
-  add_results(summary);
-  conclude(summary);
+  write_summary(summary);
   log_.print(summary.closing_lines());
   log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
                             : "Go on with the same command and --restart.");
@@ -207,6 +215,10 @@ void Run::tell(Observer& observer, const RodSource& rods, double time) {
 bool Run::conclude_turn() {
   const double end = plan_.deck.time.end, time = engine_.progress().earliest;
   log_.show_progress(time / end);
+  if (const std::string crawl =
+          crawl_.look(plan_.deck, engine_.stepper(), engine_.progress(), engine_.stops(), end);
+      !crawl.empty())
+    log_.warn(crawl);
   reason_to_stop_ = engine_.last_stop() < end ? deadline_.reason_to_stop(ranks_) : "";
   if (!reason_to_stop_.empty() || time >= next_checkpoint_) write_checkpoint();
   return reason_to_stop_.empty();
@@ -224,7 +236,9 @@ RunState Run::open_output() {
   ranks_.on_first([&] {
     if (!state) directory_.clear();
     directory_.write("deck.toml", plan_.deck.resolved);
-    directory_.write("summary.json", summary.json());
+    // The blanks keep room for the last summary, should the disk fill up.
+    constexpr std::size_t spare_bytes = 8192;
+    directory_.write("summary.json", summary.json() + std::string(spare_bytes, ' '));
   });
   return state.value_or(RunState{});
 }
@@ -306,9 +320,12 @@ void Run::add_results(Summary& summary) const {
                   summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");
 }
 
-void Run::conclude(const Summary& summary) {
+void Run::finish_observers() {
   for (const Watcher& watcher : watchers_) watcher.observer->finish();
-  ranks_.on_first([&] { directory_.write("summary.json", summary.json()); });
+}
+
+void Run::write_summary(const Summary& summary) {
+  ranks_.on_first([&] { directory_.correct("summary.json", summary.json()); });
 }
 
 }  // namespace metachron

@@ -11,6 +11,7 @@
 #include "measure/flow_meter.hpp"
 #include "measure/pump_meter.hpp"
 #include "output/checkpoint.hpp"
+#include "simulation/crawl_watch.hpp"
 #include "simulation/engine.hpp"
 #include "support/error.hpp"
 
@@ -58,7 +59,8 @@ class Run : private Driver {
 
   Summary summarise(const std::string& status, const std::string& message) const;
   void add_results(Summary& summary) const;
-  void conclude(const Summary& summary);
+  void finish_observers();
+  void write_summary(const Summary& summary);
 
   const Request& request_;
   const Plan& plan_;
@@ -82,6 +84,7 @@ class Run : private Driver {
 
   double disk_bytes_;
   double next_checkpoint_ = 0;
+  CrawlWatch crawl_;
   std::string reason_to_stop_;  ///< early, if there is one
   double earlier_stepping_seconds_ = 0;
 };

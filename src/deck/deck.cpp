@@ -62,6 +62,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   check_motors(reader, result);
   read_loads(reader, result.load);
   result.time = read_time(reader, overrides.origin == DeckOverrides::Origin::command_line);
+  warn_of_magnets(reader, result);
   result.contact = read_contact(reader, result);
   read_reduced(reader, result);
   check_flow(reader, result);

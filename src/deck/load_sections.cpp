@@ -18,6 +18,14 @@ void set_load(LoadSettings& load, const std::string& name, const Formulas& formu
   }
 }
 
+/// Those by x, y and z, as `name`_by_x and so on.
+void set_slopes(LoadSettings& load, const std::string& name, const Formulas& vector) {
+  for (const auto& [ending, axis] :
+       {std::pair{"_by_x", Variable::x}, {"_by_y", Variable::y}, {"_by_z", Variable::z}})
+    set_load(load, name + ending,
+             {derivative(vector[0], axis), derivative(vector[1], axis), derivative(vector[2], axis)});
+}
+
 }  // namespace
 
 void read_background_flow(Reader& reader, Problem& problem) {
@@ -35,22 +43,31 @@ void read_background_flow(Reader& reader, Problem& problem) {
   add_pressure_flow(wet, problem.fluid, flow);
   if (std::ranges::all_of(flow, [](const Formula& part) { return part.equals(0); })) return;
   set_load(problem.load, "flow", flow);
-  for (const auto& [name, axis] :
-       {std::pair{"flow_by_x", Variable::x}, {"flow_by_y", Variable::y}, {"flow_by_z", Variable::z}})
-    set_load(problem.load, name,
-             {derivative(flow[0], axis), derivative(flow[1], axis), derivative(flow[2], axis)});
+  set_slopes(problem.load, "flow", flow);
 }
 
 void read_loads(Reader& reader, LoadSettings& load) {
   std::vector<LoadKey> keys = load_keys();
-  std::erase_if(keys, std::mem_fn(&LoadKey::is_of_fluid));
+  std::erase_if(keys, [](const LoadKey& key) { return key.is_of_fluid() || key.kind == LoadKey::slope; });
   std::ranges::stable_sort(keys, {}, [](const LoadKey& key) { return std::string_view(key.section); });
-  for (const LoadKey& key : keys)
+  for (const LoadKey& key : keys) {
+    Section section(reader, key.section);
     set_load(load, key.name,
-             Section(reader, key.section).formulas(key.name, key.kind == LoadKey::number ? 1 : 3, of_a_load));
+             key.kind == LoadKey::flag
+                 ? Formulas{section.boolean(key.name, false) ? 1.0 : 0.0}
+                 : section.formulas(key.name, key.kind == LoadKey::number ? 1 : 3, of_a_load));
+  }
+  if (load.acts("gradient_force")) {
+    set_slopes(load, "field", load.formulas_of("field"));
+  } else if (load.acts("susceptibility_across")) {
+    reader.conflict(
+        {"magnet.susceptibility_across", "magnet.gradient_force"},
+        "magnet.susceptibility_across gives no torque, and acts only with magnet.gradient_force = true; "
+        "set that, or remove it");
+  }
 
   if (load.acts("field") && !load.acts("moment") && !load.acts("susceptibility") &&
-      reader.problems().count() == 0) {
+      !load.acts("susceptibility_across") && reader.problems().count() == 0) {
     reader.problems().warn(reader.document().find("magnet.field")->place,
                            "magnet.field has no effect without magnet.moment or magnet.susceptibility");
   }

@@ -122,13 +122,22 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   const Triple gradient{deck.fluid.pressure_gradient[0], deck.fluid.pressure_gradient[1], 0};
   const auto in_plane = [&](const Triple& v) { return project(v, along, 0); };
   confine(reader, deck, "fluid.pressure_gradient", {gradient[0], gradient[1], 0}, in_plane, basis);
+  const auto upright_plane = [&](const Triple& v) { return project(v, along, v[2]); };
+  for (int c = 0; c < 3 && reader.is_sound(); ++c) {
+    const auto slope = [&](const char* name) { return deck.load.formulas_of(name)[c]; };
+    if (deck.load.acts("gradient_force"))
+      confine(reader, deck, "magnet.gradient_force",
+              {slope("field_by_x"), slope("field_by_y"), slope("field_by_z")}, upright_plane, basis);
+  }
   for (const LoadKey& key : load_keys()) {
     // The flow also holds that of the pressure gradient.
     if (key.full_name() == "fluid.flow" && reader.document().find("fluid.flow") == nullptr) continue;
-    if (key.kind == LoadKey::number || key.kind == LoadKey::slope || !deck.load.acts(key.name)) continue;
+    if (key.kind == LoadKey::number || key.kind == LoadKey::slope || key.kind == LoadKey::flag ||
+        !deck.load.acts(key.name))
+      continue;
     const auto allowed = [&](const Triple& v) {
       return key.kind == LoadKey::own_vector ? Triple{v[0], 0, v[2]}
-             : key.kind == LoadKey::vector   ? project(v, along, v[2])
+             : key.kind == LoadKey::vector   ? upright_plane(v)
                                              : project(v, across, 0);
     };
     if (deck.load.formulas.contains(key.name)) {

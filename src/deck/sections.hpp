@@ -38,6 +38,8 @@ void check_motors(Reader& reader, Deck& deck);
 /// Gives a beat of motors the frequency to expect, and the cycle to start on.
 void foresee_beat(Reader& reader, Deck& deck);
 
+void warn_of_magnets(Reader& reader, const Deck& deck);
+
 /// An end that is neither needed nor given is zero.
 TimeSettings read_time(Reader& reader, bool needs_end);
 ContactSettings read_contact(Reader& reader, const Deck& deck);

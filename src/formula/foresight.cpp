@@ -38,10 +38,7 @@ class Foresight {
     if (suspects_.empty()) return end;
 
     widen_bands({start, end});
-    for (const std::size_t node : suspects_) {
-      if (const auto time = find_stray(node, {start, end})) return *time;
-    }
-    return end;
+    return find_stray({start, end}).value_or(end);
   }
 
  private:
@@ -100,28 +97,44 @@ class Foresight {
     }
   }
 
-  /// A time at which a node is outside its band, from the pieces whose bounds are furthest out.
-  std::optional<double> find_stray(std::size_t node, const Interval& times) {
+  /// How far the bounds of a node are out, in widths of its band.
+  double suspicion(std::size_t node) const {
+    const double beyond = excess(node, bounds_[node]);
+    return beyond > 0 ? beyond / bands_[node].width() : 0;
+  }
+
+  /// A time at which a suspect is outside its band, from the pieces whose bounds are furthest out. All
+  /// suspects share the search, since each bound costs the whole formula. One that only seems to be out,
+  /// however short the piece, is given up after so many halvings.
+  std::optional<double> find_stray(const Interval& times) {
     constexpr int most_halvings = 200;
     struct Piece {
-      double excess;
+      double suspicion;
       Interval times;
 
-      bool operator<(const Piece& other) const { return excess < other.excess; }
+      bool operator<(const Piece& other) const { return suspicion < other.suspicion; }
     };
     std::priority_queue<Piece> pieces;
+    halvings_.assign(bounds_.size(), 0);
     const auto consider = [&](const Interval& piece) {
       bound(piece);
-      const double beyond = excess(node, bounds_[node]);
-      if (beyond > 0 && piece.width() > least_look * piece.high) pieces.push({beyond, piece});
+      double most = 0;
+      for (const std::size_t node : suspects_) most = std::max(most, suspicion(node));
+      if (most == 0) return;
+      std::erase_if(suspects_, [&](std::size_t node) {
+        return suspicion(node) == most && ++halvings_[node] > 2 * most_halvings;
+      });
+      if (piece.width() > least_look * piece.high) pieces.push({most, piece});
     };
     consider(times);
-    for (int halvings = 0; halvings < most_halvings && !pieces.empty(); ++halvings) {
+    while (!pieces.empty() && !suspects_.empty()) {
       const Interval piece = pieces.top().times;
       pieces.pop();
       const double middle = (piece.low + piece.high) / 2;
       look_at(middle);
-      if (excess(node, {values_[node], values_[node]}) > 0) return middle;
+      for (const std::size_t node : suspects_) {
+        if (excess(node, {values_[node], values_[node]}) > 0) return middle;
+      }
       consider({piece.low, middle});
       consider({middle, piece.high});
     }
@@ -136,6 +149,7 @@ class Foresight {
   std::vector<Interval> bands_;  ///< in which each node may move unseen
   std::vector<char> counts_;
   std::vector<std::size_t> suspects_;
+  std::vector<int> halvings_;  ///< the halves in which each node was the furthest out
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <optional>
 
 namespace metachron {
 namespace {
@@ -84,6 +85,18 @@ std::string with_close_brackets(std::string text) {
   return text;
 }
 
+/// muParser's bytecode forgets brackets, but (a < b) < c is no chain. So each pair becomes a call.
+constexpr auto group_name = "@";
+
+std::string with_groups_as_calls(const std::string& text) {
+  std::string calls;
+  for (const char c : text) {
+    if (c == '(' && (calls.empty() || !is_name_character(calls.back()))) calls += group_name;
+    calls += c;
+  }
+  return calls;
+}
+
 [[noreturn]] void explain_error(const mu::ParserError& error, const std::string& text, Variables allowed) {
   const auto place = std::min<std::size_t>(std::max(error.GetPos(), 0), text.size());
   const std::string& token = error.GetToken();
@@ -156,39 +169,57 @@ struct Symbol {
   bool is_named = false;
 };
 
+struct Operand {
+  Formula value;
+  std::optional<Formula> compared{};  ///< if it is a comparison outside brackets: its right side
+};
+
+/// a < b < c stands for a < b && b < c. Only `== 0` and the like ask about the comparison itself.
+Operand compare(mu::ECmdCode code, const Operand& a, const Formula& b) {
+  const bool asks_for_truth = (code == mu::cmEQ || code == mu::cmNEQ) && (b.equals(0) || b.equals(1));
+  if (!a.compared || asks_for_truth) return {combine(code, a.value, b), b};
+  return {{Operation::both, {a.value, combine(code, *a.compared, b)}}, b};
+}
+
 Formula translate(const mu::SToken* token, std::map<std::string, Symbol>& symbols) {
-  std::vector<Formula> stack;
-  const auto pop = [&] {
+  constexpr std::array comparisons{mu::cmLE, mu::cmGE, mu::cmLT, mu::cmGT, mu::cmEQ, mu::cmNEQ};
+  std::vector<Operand> stack;
+  const auto pop_operand = [&] {
     if (stack.empty()) refuse_at(0, "an operator lacks a value; complete it");
-    Formula top = stack.back();
+    Operand top = stack.back();
     stack.pop_back();
     return top;
   };
+  const auto pop = [&] { return pop_operand().value; };
+  const auto push = [&](const Formula& value) { stack.push_back({value}); };
   for (; token->Cmd != mu::cmEND; ++token) {
     if (token->Cmd == mu::cmIF || token->Cmd == mu::cmELSE) continue;
     if (token->Cmd == mu::cmVAL) {
-      stack.emplace_back(token->Val.data2);
+      push(token->Val.data2);
     } else if (token->Cmd == mu::cmVAR) {
       Symbol& symbol =
           std::ranges::find(symbols, token->Val.ptr, [](auto& named) { return &named.second.slot; })->second;
       symbol.is_named = true;
-      stack.push_back(symbol.meaning);
+      push(symbol.meaning);
     } else if (token->Cmd == mu::cmENDIF) {
       const Formula no = pop(), yes = pop(), condition = pop();
-      stack.push_back({Operation::select, {condition, yes, no}});
+      push({Operation::select, {condition, yes, no}});
     } else if (token->Cmd == mu::cmFUNC && token->Fun.argc == 1) {
       const auto operation = static_cast<Operation>(static_cast<int>(token->Fun.cb.call_fun<1>(0.0)));
-      if (operation != Operation::constant) stack.push_back({operation, {pop()}});
+      push(operation == Operation::constant ? pop() : Formula(operation, {pop()}));
+    } else if (std::ranges::count(comparisons, token->Cmd) > 0) {
+      const Formula b = pop();
+      stack.push_back(compare(token->Cmd, pop_operand(), b));
     } else {
       const Formula b = pop(), a = pop();
-      stack.push_back(
+      push(
           token->Cmd == mu::cmFUNC
               ? Formula(static_cast<Operation>(static_cast<int>(token->Fun.cb.call_fun<2>(0.0, 0.0))), {a, b})
               : combine(token->Cmd, a, b));
     }
   }
   if (stack.size() != 1) refuse_at(0, "it gives more than one value; remove the commas outside functions");
-  return stack.back();
+  return stack.back().value;
 }
 
 std::map<std::string, Symbol> symbols_of(Variables allowed, const Constants& constants) {
@@ -230,6 +261,11 @@ ParsedFormula parse_formula(const std::string& text, Variables allowed, const Co
       if (line.find(name) != std::string::npos) parser.DefineVar(name, &symbol.slot);
     }
     parser.SetExpr(line);
+    parser.Eval();
+    // Only now, so that errors have named the user's own characters.
+    parser.DefineNameChars((std::string(parser.ValidNameChars()) + group_name).c_str());
+    parser.DefineFun(group_name, name_plus, false);
+    parser.SetExpr(with_groups_as_calls(line));
     parser.Eval();
     parsed.formula = translate(parser.GetByteCode().GetBase(), symbols);
   } catch (const mu::ParserError& error) {

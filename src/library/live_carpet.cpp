@@ -166,6 +166,7 @@ Progress LiveCarpet::step_toward(Stepper& stepper, const Progress& progress, dou
 }
 
 bool LiveCarpet::conclude_turn() {
+  lookout_.look_at_pace(target_);
   if (*interrupt_ && !callbacks_.failure()) callbacks_.run("an interruption", time_, *interrupt_);
   if (callbacks_.failure()) return engine_.progress().earliest < engine_.progress().latest;
   return !has_reached(target_);

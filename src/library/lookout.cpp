@@ -40,6 +40,12 @@ void Lookout::look_for_contacts(double time) {
   }
 }
 
+void Lookout::look_at_pace(double target) {
+  const std::string crawl =
+      crawl_.look(deck_, engine_.stepper(), engine_.progress(), engine_.stops(), target);
+  if (!crawl.empty()) warn(crawl);
+}
+
 void Lookout::look_back(double time) {
   look_for_contacts(time);
   // A rest lasts until a force is added, and each look at one costs an eigenproblem.

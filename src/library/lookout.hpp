@@ -2,6 +2,7 @@
 
 #include "deck/deck.hpp"
 #include "measure/contact_counter.hpp"
+#include "simulation/crawl_watch.hpp"
 #include "simulation/engine.hpp"
 
 namespace metachron {
@@ -24,6 +25,8 @@ class Lookout {
   void look_at_start();
   /// Whenever all rods are at one time.
   void look_for_contacts(double time);
+  /// After each turn of the stepper on its way to `target`.
+  void look_at_pace(double target);
   /// After a stretch of steps.
   void look_back(double time);
 
@@ -31,6 +34,7 @@ class Lookout {
   const Deck& deck_;
   const Engine& engine_;
   ContactCounter contacts_;
+  CrawlWatch crawl_;
   std::vector<std::string> warnings_;
   bool was_at_rest_ = false;
   bool warned_of_rest_ = false, warned_of_steps_ = false, warned_of_solves_ = false;

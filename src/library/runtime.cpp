@@ -8,6 +8,8 @@
 #include <set>
 #include <tuple>
 
+#include "library/lasting_petsc.hpp"
+#include "parallel/launch.hpp"
 #include "parallel/ranks.hpp"
 
 namespace metachron {
@@ -15,6 +17,7 @@ namespace {
 
 int calls_under_way = 0;
 int petsc_generation = 0;
+bool keeps_petsc = false;
 pid_t process_that_started_mpi = 0;
 
 /// MPI_Finalize waits for all ranks. So a rank that fails, or that exits from a callback, leaves without it,
@@ -42,7 +45,10 @@ void start_mpi() {
   const std::set<std::string> earlier_names = environment_names();
 
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  {
+    const LoneStep alone;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  }
 
   for (std::size_t i = 0; i < crashes.size(); ++i) sigaction(crashes[i], &handlers[i], nullptr);
   if (Ranks(MPI_COMM_WORLD).size() == 1) {
@@ -73,10 +79,16 @@ void require_mpi() {
   if (running == 0) start_mpi();
 }
 
+void keep_petsc_running() {
+  keeps_petsc = true;
+}
+
 std::shared_ptr<PetscLease> PetscLease::take() {
   static std::weak_ptr<PetscLease> current;
   std::shared_ptr<PetscLease> lease = current.lock();
   if (!lease || !lease->is_valid()) current = lease = std::make_shared<PetscLease>();
+  static auto* const kept = new std::shared_ptr<PetscLease>;
+  if (keeps_petsc) *kept = lease;
   return lease;
 }
 
@@ -84,6 +96,8 @@ PetscLease::PetscLease() : generation_(petsc_generation) {
   if (PetscInitializeCalled == PETSC_FALSE) {
     PETSC_COMM_WORLD = MPI_COMM_SELF;
     session_ = std::make_unique<PetscSession>(std::vector<std::string>{});
+    // For a caller who goes on to use this PETSc.
+    PETSC_COMM_WORLD = earlier_world_ == MPI_COMM_NULL ? MPI_COMM_WORLD : earlier_world_;
   }
   check(PetscRegisterFinalize([]() -> PetscErrorCode {
     ++petsc_generation;
@@ -94,6 +108,7 @@ PetscLease::PetscLease() : generation_(petsc_generation) {
 PetscLease::~PetscLease() {
   if (is_callers()) return;
   if (!is_valid()) std::ignore = session_.release();
+  if (session_) PETSC_COMM_WORLD = MPI_COMM_SELF;
   session_.reset();
   if (PetscInitializeCalled == PETSC_FALSE) PETSC_COMM_WORLD = earlier_world_;
 }

@@ -166,4 +166,19 @@ void OutputDirectory::write(const std::string& name, std::string_view text) {
   publish(name);
 }
 
+void OutputDirectory::correct(const std::string& name, std::string_view text) {
+  try {
+    write(name, text);
+  } catch (const Error&) {
+    try {
+      File file(path(name), File::Mode::existing);
+      file.overwrite(text);
+      file.close();
+    } catch (const Error&) {
+      remove(name);
+      throw;
+    }
+  }
+}
+
 }  // namespace metachron

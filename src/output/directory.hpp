@@ -42,6 +42,9 @@ class OutputDirectory {
   void sync_names();
   /// All three steps, for a small file.
   void write(const std::string& name, std::string_view text);
+  /// The same for a file whose old text would now be false. On a full disk it is overwritten in place, and if
+  /// that fails too, removed.
+  void correct(const std::string& name, std::string_view text);
 
   const std::set<std::string>& claimed() const { return claimed_; }
 

@@ -25,10 +25,11 @@ void fail_to_write(const std::filesystem::path& path, int code) {
                                              : "Choose a place that you can write to with --output."));
 }
 
+// Not with O_APPEND, for which Lustre gives a new file one stripe, whatever its directory asks.
 File::File(std::filesystem::path path, Mode mode)
     : path_(std::move(path)),
       descriptor_(::open(path_.c_str(),
-                         O_WRONLY | O_APPEND | O_CLOEXEC | (mode == Mode::existing ? 0 : O_CREAT) |
+                         O_WRONLY | O_CLOEXEC | (mode == Mode::existing ? 0 : O_CREAT) |
                              (mode == Mode::truncate ? O_TRUNC : 0),
                          0666)) {
   if (descriptor_ < 0) fail_to_write(path_, errno);
@@ -62,6 +63,11 @@ void File::append(std::string_view text) {
       fail_to_write(path_, code);
     }
   }
+}
+
+void File::overwrite(std::string_view text) {
+  if (::pwrite(descriptor_, text.data(), text.size(), 0) != std::ssize(text)) fail_to_write(path_, ENOSPC);
+  if (::ftruncate(descriptor_, std::ssize(text)) != 0) fail_to_write(path_, errno);
 }
 
 void File::reserve([[maybe_unused]] Index bytes) {

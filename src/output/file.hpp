@@ -23,6 +23,9 @@ class File {
   /// Adds all of `text`, or none of it.
   void append(std::string_view text);
 
+  /// Puts `text` in the place of the contents, in the room that they have.
+  void overwrite(std::string_view text);
+
   /// Makes sure that the disk has room for the first `bytes`, where the file system can promise that.
   void reserve(Index bytes);
 

@@ -51,6 +51,8 @@ class CouplingTerm {
   virtual bool blames_history() const { return false; }
   /// Why it has failed in the step from `time`, and the cure.
   virtual std::string explain_failure(double time) const = 0;
+  /// If it is the likely cause of short steps now: how, and the cure.
+  virtual std::string hindrance() const { return {}; }
 
   /// Adds its part to what observers see of a rod.
   virtual void sample(Index /*local*/, RodSample& /*rod*/) const {}

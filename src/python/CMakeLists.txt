@@ -27,5 +27,6 @@ Python_add_library(metachron_python MODULE WITH_SOABI module.cpp)
 set_target_properties(metachron_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
                                                   CXX_VISIBILITY_PRESET hidden)
 target_compile_options(metachron_python PRIVATE $<$<CONFIG:Release>:-O1>)
+target_include_directories(metachron_python PRIVATE ..)
 target_link_libraries(metachron_python PRIVATE metachron pybind11::headers)
 add_dependencies(program metachron_python)

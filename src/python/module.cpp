@@ -8,6 +8,7 @@
 #include <cstring>
 #include <optional>
 
+#include "library/lasting_petsc.hpp"
 #include "metachron/simulation.hpp"
 
 namespace py = pybind11;
@@ -42,12 +43,16 @@ Scope scope_of(bool local) {
 }
 
 Simulation make_simulation(const std::optional<std::string>& deck, const py::dict& values,
-                           std::optional<MPI_Fint> handle) {
+                           const py::object& given) {
   Settings settings;
   for (const auto& [key, value] : values) settings.emplace(key.cast<std::string>(), to_setting(value));
   int has_ended = 0;
   MPI_Finalized(&has_ended);
-  MPI_Comm communicator = handle && has_ended == 0 ? MPI_Comm_f2c(*handle) : MPI_COMM_WORLD;
+  // Once MPI has ended, even asking for a communicator's handle aborts.
+  MPI_Comm communicator = given.is_none() || has_ended != 0
+                              ? MPI_COMM_WORLD
+                              : MPI_Comm_f2c(given.attr("py2f")().cast<MPI_Fint>());
+  keep_petsc_running();
   return deck ? Simulation(*deck, settings, communicator) : Simulation(settings, communicator);
 }
 
@@ -79,6 +84,15 @@ void answer_signals() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
+/// A run that crawls may never return, so `warn` hears of new warnings on the way.
+void advance_to(Simulation& simulation, double time, py::handle warn) {
+  std::size_t known = simulation.warnings().size();
+  simulation.advance_to(time, [&] {
+    answer_signals();
+    if (const std::size_t count = simulation.warnings().size(); std::exchange(known, count) < count) warn();
+  });
+}
+
 void translate(std::exception_ptr thrown) {
   try {
     std::rethrow_exception(std::move(thrown));
@@ -102,7 +116,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&make_simulation))
       .def("add_force", add_force)
       .def("add_observer", add_observer)
-      .def("advance_to", [](Simulation& self, double time) { self.advance_to(time, answer_signals); })
+      .def("advance_to", advance_to)
       .def("rods", [](const Simulation& self, bool local) { return to_python(self.rods(scope_of(local))); })
       .def("totals", &Simulation::totals)
       .def("means", &Simulation::means)

@@ -45,6 +45,7 @@ Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, 
                      .drag = {drag.tangential * translation, drag.normal * translation, drag.spin * rotation},
                      .mass = segment.mass_per_length * translation,
                      .rotary_inertia = segment.rotary_inertia * rotation});
+    areas.push_back(std::pow(std::lerp(1.0, rod.taper, (j + 0.5) / rod.segments), 2));
     links.back().impedance = impedance_of(links.back().drag);
     for (int term = 0; term < preferred.terms(); ++term) {
       Triple& coefficient = preferred.coefficient(j, term);

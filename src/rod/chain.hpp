@@ -74,8 +74,9 @@ struct Chain {
   double moment_unit;
   Pair clamp;  ///< the cosine and sine of half the tilt
   std::vector<Link> links;
-  BeatRows beat;           ///< the preferred rotations
-  FormulaTable curvature;  ///< a rest curvature that `beat` cannot hold; its sites are the joints
+  std::vector<double> areas;  ///< of the segments' cross-sections, over that at the base
+  BeatRows beat;              ///< the preferred rotations
+  FormulaTable curvature;     ///< a rest curvature that `beat` cannot hold; its sites are the joints
   LoadSet loads;
   LoadScale load_scale;  ///< in the chain's units
   Surroundings fluid;    ///< in the deck's

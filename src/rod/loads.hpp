@@ -10,7 +10,7 @@
 
 namespace metachron {
 
-/// A key of the deck. A load acts if any of its keys is not zero.
+/// A key of the deck. A load acts if any of its keys but a flag is not zero.
 struct LoadKey {
   enum Kind {
     number,
@@ -18,6 +18,7 @@ struct LoadKey {
     axial_vector,  ///< the same, but like a moment: normal to a planar rod's plane
     own_vector,    ///< in the rod's own frame
     slope,         ///< the derivative of an earlier key, which the deck's reader works out
+    flag,          ///< true or false; the formulas of later keys are worked out only if it is true
   };
 
   const char* name;

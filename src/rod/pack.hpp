@@ -28,6 +28,7 @@ class PackLayout {
     clamp_sine,
     length_unit,
     per_moment_unit,
+    base_area,  ///< over that of the deck's rod
     failure,
     /// The last formula that was not finite, as in FormulaTable and negative for the curvature's, and when.
     formula_fault,

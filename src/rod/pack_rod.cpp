@@ -29,6 +29,7 @@ void start_rod(const Chain& chain, const Root& root, Column<double> column) {
   column[PackLayout::clamp_sine] = chain.clamp[1];
   column[PackLayout::length_unit] = chain.length_unit;
   column[PackLayout::per_moment_unit] = 1 / chain.moment_unit;
+  column[PackLayout::base_area] = root.variation.radius * root.variation.radius;
 }
 
 void start_motors(const Chain& chain, const Root& root, const MotorState& state, Column<double> column) {

@@ -25,6 +25,7 @@ struct RodPlace {
   Pair heading;  ///< the cosine and sine of its direction
   Pair root{};
   double time = 0;
+  double area = 1;  ///< of its base, over that of the deck's rod
 };
 
 /// A phase in cycles as an angle in [0, 2π).

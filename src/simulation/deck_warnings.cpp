@@ -13,6 +13,7 @@
 #include "rod/compliance_error.hpp"
 #include "rod/cross_section.hpp"
 #include "simulation/beat_notes.hpp"
+#include "simulation/cell_warnings.hpp"
 #include "simulation/motor_notes.hpp"
 #include "simulation/reduced_notes.hpp"
 #include "steppers/semi_analytic.hpp"
@@ -127,7 +128,7 @@ double magnetic_number(const Deck& deck) {
 
 std::vector<std::string> warnings_about(const Deck& deck) {
   if (deck.rod.model == RodModel::reduced) return reduced_warnings(deck);
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = warnings_about_cell(deck);
   const int segments = deck.rod.segments;
   const auto require = [&](double needed, const std::string& reason) {
     const int most = deck.fluid.model == FluidModel::stokes ? deck::max_stokes_segments : deck::max_segments;

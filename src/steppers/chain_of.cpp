@@ -72,7 +72,7 @@ Chain own_chain(const Physics& physics, LoadSet loads, const Variation& variatio
 }
 
 /// It looks at the rod in the middle of the carpet, and at a limited number of steps.
-double even_step_for_formulas(const Physics& physics, double step, double end) {
+double even_step_for_formulas(const Physics& physics, double step, double end, double from) {
   constexpr int most_halvings = 12;
   constexpr Index most_steps = 200'000;
   const Chain chain = chain_for_layout(physics);
@@ -80,8 +80,8 @@ double even_step_for_formulas(const Physics& physics, double step, double end) {
   const auto [low, high] = CarpetExtent(physics.carpet, physics.rod.length).roots;
   const StraightRod rod{{(low[0] + high[0]) / 2, (low[1] + high[1]) / 2}, {0, 0, physics.rod.length}};
   const auto sees_all = [&] {
-    for (Index n = 0; n < most_steps && static_cast<double>(n) * step < end; ++n) {
-      const double start = static_cast<double>(n) * step, stop = std::min(start + step, end);
+    for (Index n = 0; n < most_steps && from + static_cast<double>(n) * step < end; ++n) {
+      const double start = from + static_cast<double>(n) * step, stop = std::min(start + step, end);
       if (chain.next_look(rod, start, stop) < stop) return false;
     }
     return true;

@@ -20,6 +20,6 @@ Chain own_chain(const Physics& physics, LoadSet loads, const Variation& variatio
 
 /// The longest of `step`, half of it and so on, with which even steps up to `end` pass over nothing in the
 /// formulas.
-double even_step_for_formulas(const Physics& physics, double step, double end);
+double even_step_for_formulas(const Physics& physics, double step, double end, double from = 0);
 
 }  // namespace metachron

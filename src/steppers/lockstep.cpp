@@ -122,6 +122,13 @@ std::string LockstepStepper::kernel() const {
   return names;
 }
 
+std::string LockstepStepper::hindrance() const {
+  for (const auto& term : terms_) {
+    if (std::string cause = term->hindrance(); !cause.empty()) return cause;
+  }
+  return {};
+}
+
 std::map<std::string, double> LockstepStepper::figures() const {
   std::map<std::string, double> all;
   for (const auto& term : terms_) all.merge(term->figures());

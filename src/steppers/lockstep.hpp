@@ -20,6 +20,7 @@ class LockstepStepper : public SemiAnalyticStepper {
 
   Progress advance(double target) override;
   std::string kernel() const override;
+  std::string hindrance() const override;
   std::map<std::string, double> figures() const override;
 
   void sample(Index local, RodSample& sample) const override;

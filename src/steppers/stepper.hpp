@@ -39,6 +39,9 @@ class Stepper : public RodSource {
   /// The name of the code path, for the log and the summary.
   virtual std::string kernel() const = 0;
 
+  /// Collective. What couples the rods and now holds their steps back, with the cure; or empty.
+  virtual std::string hindrance() const { return {}; }
+
   /// Further figures for the summary, by name; the same on all ranks.
   virtual std::map<std::string, double> figures() const { return {}; }
 };

@@ -290,13 +290,22 @@ bool ContactTerm::blames_history() const {
   return step_.length < usual_step_ / 2;
 }
 
+std::string ContactTerm::cure_for_jam() const {
+  return fmt::format("{}, raise contact.overlap or rod.segments, or check the loads.",
+                     rod_.model == RodModel::planar ? "Let them step aside with rod.model = \"spatial\""
+                                                    : "Set the roots further apart");
+}
+
 std::string ContactTerm::explain_failure(double time) const {
   return fmt::format(
-      "no contact force keeps {} apart in the step from t = {:.9g}, however short. They may be jammed. {}, "
-      "raise contact.overlap or rod.segments, or check the loads.",
-      search_.name_closest(), time,
-      rod_.model == RodModel::planar ? "Let them step aside with rod.model = \"spatial\""
-                                     : "Set the roots further apart");
+      "no contact force keeps {} apart in the step from t = {:.9g}, however short. They may be jammed. {}",
+      search_.name_closest(), time, cure_for_jam());
+}
+
+std::string ContactTerm::hindrance() const {
+  if (!pressed_before_) return {};
+  return fmt::format("Rods are wedged in contact, and {} press hardest. {}", search_.name_closest(),
+                     cure_for_jam());
 }
 
 std::map<std::string, double> ContactTerm::figures() const {

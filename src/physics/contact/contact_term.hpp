@@ -40,6 +40,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   int retries(const StepRule& rule) const override;
   bool blames_history() const override;
   std::string explain_failure(double time) const override;
+  std::string hindrance() const override;
 
   std::map<std::string, double> figures() const override;
   std::vector<TermColumn> columns() const override { return record_.columns(); }
@@ -57,6 +58,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   double slack_for(ContactSearch::Nodes aim, double share) const;
   double slack_of_fixed_step() const;
   double most_slack() const;
+  std::string cure_for_jam() const;
   void press_first(CoupledRods& rods);
   bool press_again(CoupledRods& rods);
   void press(CoupledRods& rods, double slack);

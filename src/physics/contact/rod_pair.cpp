@@ -22,7 +22,13 @@ class RodPair {
         rod_(any.rod),
         first_{any.rod[0] * paths.nodes(), any.rod[1] * paths.nodes()},
         offset_(root_offset(paths, any)),
-        contacts_(contacts) {}
+        contacts_(contacts) {
+    // Two rods whose roots touch overlap as soon as they lean, and so near the clamp only a huge force could
+    // undo that. They are left some of the allowed overlap as play.
+    constexpr double play_in_deep = 0.6;
+    const double roots_apart = length_of(offset_) / (paths.radius(rod_[0], 0) + paths.radius(rod_[1], 0));
+    if (roots_apart > 0) thinning_ = std::min((1 - play_in_deep * rule.deep) * roots_apart, 1.0);
+  }
 
   /// Adds the contacts of two segments at the aim. Returns when they pierce each other, in shares of the
   /// step.
@@ -135,8 +141,9 @@ class RodPair {
     const auto separation_in = [&](const std::vector<Triple>& nodes) {
       return offset_ + between(nodes[a], nodes[a + 1], share[0]) - between(nodes[b], nodes[b + 1], share[1]);
     };
-    const double distance = length_of(separation), touching = radius(0) + radius(1);
-    least_distance_ = std::min(least_distance_, distance / touching);
+    const double distance = length_of(separation), radii = radius(0) + radius(1),
+                 touching = thinning_ * radii;
+    least_distance_ = std::min(least_distance_, distance / radii);
     if (!(distance > 0)) return;
     const Triple normal = (1 / distance) * separation, before = separation_in(paths_.start);
     const double least = rule_.least_gap(touching, length_of(before), dot(before, normal));
@@ -157,6 +164,7 @@ class RodPair {
   const std::array<Index, 2> first_;  ///< each rod's first node
   const Triple offset_;
   std::vector<Contact>& contacts_;
+  double thinning_ = 1;
   double time_ = 1;
   double least_distance_ = rule_.nearness.reach;
 };

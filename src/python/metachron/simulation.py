@@ -85,7 +85,7 @@ class Simulation:
         After Ctrl-C or an exception from a force or an observer, all rods are at `self.time`, and it can go
         on. The rank of that exception raises it again, and the others raise `BadInput`.
         """
-        self._change(self._core.advance_to, float(time))
+        self._change(self._core.advance_to, float(time), partial(self._warn, stacklevel=4))
 
     def totals(self) -> dict[str, float]:
         """The whole carpet's `pumped_x`, `pumped_y` and `work` since time zero, as in series.csv."""
@@ -182,7 +182,6 @@ def _make_core(deck: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapp
                           "`pip install`, or run tools/build and put build/python on PYTHONPATH.") from error
     if communicator is not None and not hasattr(communicator, "py2f"):
         raise TypeError(f"the communicator must be one of mpi4py's, not {type(communicator).__name__}.")
-    handle = None if communicator is None else communicator.py2f()
     file, own = (None, flatten(deck)) if isinstance(deck, Mapping) else (os.fsencode(deck), {})
     with traces_as_files(own | flatten(overrides)) as settings:
-        return Core(file, settings, handle)
+        return Core(file, settings, communicator)

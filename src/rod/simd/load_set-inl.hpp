@@ -84,7 +84,15 @@ auto dual_segment(const Chain& chain, const RodPlace& place, int j, double share
     const Vector3<Dual> shifting{variable(position.x(), 0), variable(position.y(), 1),
                                  variable(position.z(), 2)};
     const Vector3<Dual> root = heading.into_rod(Vector3<Dual>{place.root[0], place.root[1], 0});
-    return Segment<Dual>{simple, turning(normal), root + shifting * h, (j + share) * h, place.time, 0, {}, 0};
+    return Segment<Dual>{simple,
+                         turning(normal),
+                         root + shifting * h,
+                         (j + share) * h,
+                         place.area * chain.areas[j],
+                         place.time,
+                         0,
+                         {},
+                         0};
   }
 }
 
@@ -147,6 +155,7 @@ template <class Kind>
 void add_formulas(const LoadSettings& settings, LoadSet::Entry& entry, LoadSet& set) {
   entry.first_slot = static_cast<int>(set.formulas.slots().size());
   for (const LoadKey& key : Kind::keys) {
+    if (key.kind == LoadKey::flag && !settings.acts(key.name)) break;
     const bool is_slope = key.kind == LoadKey::slope;
     for (const Formula& formula : settings.formulas_of(key.name)) {
       set.formulas.add({formula, (is_slope ? Kind::keys[0] : key).full_name(),
@@ -165,7 +174,8 @@ void add_load(const LoadSettings& settings, LoadSet& set) {
   LoadSet::Entry& entry = set.entries.emplace_back();
   entry.name = Kind::keys[0].name;
   for (const LoadKey& key : Kind::keys) entry.values.push_back(settings.get(key.name));
-  entry.acts = std::ranges::any_of(Kind::keys, [&](const LoadKey& key) { return settings.acts(key.name); });
+  entry.acts = std::ranges::any_of(
+      Kind::keys, [&](const LoadKey& key) { return key.kind != LoadKey::flag && settings.acts(key.name); });
   if (!entry.acts) return;
   if (std::ranges::any_of(Kind::keys,
                           [&](const LoadKey& key) { return settings.formulas.contains(key.name); }))

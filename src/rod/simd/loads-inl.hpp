@@ -124,6 +124,7 @@ class Loads<Model, LoadList<Kinds...>> {
                            Model::in_space(site.pose.normal),
                            heading_.into_rod(root) + Model::in_space(site.pose.position) * h,
                            (static_cast<double>(site.j) + share) * h,
+                           pack_.get(PackLayout::base_area) * chain_.areas[site.j],
                            site.time,
                            site.bdf.beta,
                            {pack_.pack + row * Real::width},

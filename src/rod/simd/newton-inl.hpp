@@ -54,7 +54,8 @@ class NewtonCorrector {
       const Column<const double> rod{history_.rows.pack + lane, Real::width};
       const RodPlace place{{rod[PackLayout::direction_cosine], rod[PackLayout::direction_sine]},
                            {rod[PackLayout::root_x], rod[PackLayout::root_y]},
-                           times[lane]};
+                           times[lane],
+                           rod[PackLayout::base_area]};
       find_newton_correction(chain_in(chain_, rod), place, betas[lane], {table_.pack + lane, Real::width});
     }
     take_back(bdf, lanes, outcome);

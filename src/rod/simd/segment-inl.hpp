@@ -110,6 +110,7 @@ struct Segment : SimpleSegment<Real> {
   Vector3<Real> normal;    ///< d1, which starts out toward the beat
   Vector3<Real> position;  ///< from the carpet's origin
   Real arclength;
+  Real area;  ///< of the cross-section, over that at the base of the deck's rod
   Real time;
   Real beta;  ///< the step's β, in y = y_history + β ẏ
 

@@ -22,7 +22,9 @@ OuterLoads::OuterLoads(const Physics& physics, const Units& units)
     : units_(units),
       segments_(physics.rod.segments),
       are_uniform_(physics.load.formulas.empty() && !physics.load.acts("flow") &&
-                   !physics.load.acts("field")) {
+                   !physics.load.acts("field")),
+      follows_area_(physics.load.acts("follows_area")),
+      taper_(physics.rod.taper) {
   LoadSettings load = physics.load;
   if (!load.acts("shear_rate"))
     load["shear_rate"] = {physics.fluid.shear_rate[0], physics.fluid.shear_rate[1], 0};
@@ -49,6 +51,9 @@ OuterLoads::OuterLoads(const Physics& physics, const Units& units)
   field_ = take("field");
   moment_ = take("moment");
   susceptibility_ = take("susceptibility");
+  susceptibility_across_ = take("susceptibility_across");
+  field_slopes_ = {take("field_by_x"), take("field_by_y"), take("field_by_z")};
+  for (const char* flag : {"gradient_force", "follows_area"}) load.values.erase(flag);
   for (const auto& [name, value] : load.values) {
     if (value == Triple{}) continue;
     throw Error(ExitCode::bad_input, "the baselines do not have load." + name +
@@ -101,16 +106,25 @@ Loads OuterLoads::on_segment(const Root& root, double time, int j, const Quatern
     given.follower_force = fault.checked(follower_force_, tip, "load.follower_force").x;
   }
   Loads loads = converted(given, heading);
-  add_magnet(middle, heading, frame, fault, loads);
+  add_magnet(middle, root, frame, fault, loads);
   return loads;
 }
 
-void OuterLoads::add_magnet(const FormulaPoint& middle, const Pair& heading, const Quaternion& frame,
+void OuterLoads::add_magnet(const FormulaPoint& middle, const Root& root, const Quaternion& frame,
                             FormulaFault& fault, Loads& loads) const {
+  const Pair heading = root.heading();
+  const double radius = root.variation.radius * std::lerp(1.0, taper_, middle[Variable::s] / units_.length);
   const Vec3 b = at_clamp(fault.checked(field_, middle, "magnet.field"), heading), t = frame.tangent();
   const double chi = fault.checked(susceptibility_, middle, "magnet.susceptibility").x;
   const Vec3 m = frame.matrix() * fault.checked(moment_, middle, "magnet.moment") + (chi * dot(t, b)) * t;
-  const double unit = 1 / (units_.force * segments_);
+  const double unit = (follows_area_ ? radius * radius : 1) / (units_.force * segments_);
+  const Vec3 whole = turned(
+      m + fault.checked(susceptibility_across_, middle, "magnet.susceptibility_across").x * b, heading);
+  const auto pull = [&](int axis) {
+    return dot(whole, fault.checked(field_slopes_[axis], middle, "magnet.field"));
+  };
+  loads.body_force =
+      loads.body_force + (unit * units_.length) * at_clamp({pull(0), pull(1), pull(2)}, heading);
   loads.torque = unit * cross(m, b);
   loads.torque_by_turn = unit * (hat(b) * hat(m) + outer(chi * cross(t, b), cross(t, b)));
 }

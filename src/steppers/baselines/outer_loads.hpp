@@ -50,15 +50,17 @@ class OuterLoads {
  private:
   /// In the deck's units and the carpet's axes.
   Loads converted(Loads given, const Pair& heading) const;
-  void add_magnet(const FormulaPoint& middle, const Pair& heading, const Quaternion& frame,
-                  FormulaFault& fault, Loads& loads) const;
+  void add_magnet(const FormulaPoint& middle, const Root& root, const Quaternion& frame, FormulaFault& fault,
+                  Loads& loads) const;
 
   Units units_;
   int segments_;
   bool are_uniform_;
   Formulas body_force_, tip_force_, tip_moment_, follower_force_, follower_density_, shear_rate_;
-  Formulas flow_, field_, moment_, susceptibility_;
-  std::array<Formulas, 3> flow_slopes_;
+  Formulas flow_, field_, moment_, susceptibility_, susceptibility_across_;
+  std::array<Formulas, 3> flow_slopes_, field_slopes_;
+  bool follows_area_;
+  double taper_;
   Loads constants_;
 };
 

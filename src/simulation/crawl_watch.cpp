@@ -1,0 +1,80 @@
+#include "simulation/crawl_watch.hpp"
+
+#include <fmt/format.h>
+
+#include "steppers/semi_analytic.hpp"
+
+namespace metachron {
+namespace {
+
+/// About the period of what drives the rods, or of their slowest swing. Infinite if they should come to rest.
+double time_of_motion(const Problem& problem) {
+  constexpr double longest_steps_in_period = 8, first_mode = 3.516;
+  const bool beats = problem.beat.type != BeatType::none;
+  const RodSettings rod = problem.rod.varied(problem.carpet.variations().least);
+  double time = longest_steps_in_period *
+                StepRule::controlled(chain_of(problem), problem.time.tolerance,
+                                     beats ? problem.carpet.highest_frequency(problem.beat) : 0)
+                    .longest;
+  if (beats) time = std::min(time, 1 / problem.carpet.highest_frequency(problem.beat));
+  if (const double inertia = rod.mass_per_length + rod.rotary_inertia / (rod.length * rod.length);
+      inertia > 0)
+    time = std::min(
+        time, two_pi / first_mode * rod.length * rod.length * std::sqrt(inertia / rod.bending_stiffness));
+  for (const UserForce& force : problem.forces) time = std::min(time, force.time_scale);
+  return std::min(time, problem.period.value_or(HUGE_VAL));
+}
+
+std::string likely_cause(const Problem& problem) {
+  for (const auto& [key, formulas] : problem.load.formulas) {
+    if (key != "flow" && variables_of(formulas).meets(of_point) && !key.starts_with("flow_by")) {
+      return "A formula in x, y or z may act as a stiff spring, which a step takes explicitly. Make it "
+             "gentler, and "
+             "smooth any jump in it.";
+    }
+  }
+  if (problem.load.acts("field"))
+    return "A strong field may fold the rods into hairpins. Raise it gradually, or check its units.";
+  if (problem.rod.mass_per_length > 0 || problem.rod.rotary_inertia > 0)
+    return "Rods with inertia may ring in their fast modes. Damp those with rod.internal_viscosity, or leave "
+           "out the mass.";
+  return "The rods move far faster than what drives them should allow. Check the loads, the stiffness and "
+         "their units.";
+}
+
+}  // namespace
+
+std::string CrawlWatch::look(const Problem& problem, const Stepper& stepper, const Progress& now, Index stops,
+                             double end) {
+  constexpr double stretch_steps = 2000, most_steps_per_period = 10'000, most_parts = 30,
+                   usual_tolerance = 1e-3;
+  if (has_warned_ || problem.time.stepper != StepperKind::semi_analytic ||
+      problem.rod.model == RodModel::reduced)
+    return {};
+  if (!mark_) {
+    mark_ = now;
+    stops_at_mark_ = stops;
+  }
+  const double finer =
+      problem.time.step ? 1 : std::sqrt(std::max(usual_tolerance / problem.time.tolerance, 1.0));
+  const auto steps = static_cast<double>(now.steps - mark_->steps - (stops - stops_at_mark_));
+  if (steps < stretch_steps * finer) return {};
+  const Progress mark = *std::exchange(mark_, std::nullopt);
+  const double step = (now.earliest - mark.earliest) / steps;
+
+  if (!motion_time_) motion_time_ = time_of_motion(problem);
+  double usual = std::min(*motion_time_, end) / (most_steps_per_period * finer);
+  if (problem.time.step) usual = std::min(*problem.time.step, end) / most_parts;
+  // Steps that follow a formula's own oscillation are as they should be.
+  if (step >= usual || even_step_for_formulas(problem, 100 * step, now.earliest, mark.earliest) < 100 * step)
+    return {};
+  has_warned_ = true;
+  const std::string hindrance = stepper.hindrance();
+  return fmt::format(
+      "the run crawls: its last {:.0f} steps went only from t = {:.6g} to {:.6g}, and at this pace it needs "
+      "{:.2g} more. {}",
+      steps, mark.earliest, now.earliest, (end - now.earliest) / step,
+      hindrance.empty() ? likely_cause(problem) : hindrance);
+}
+
+}  // namespace metachron
