@@ -31,12 +31,15 @@ class CellSide {
     };
     if (!has_lattice_ || deck_.beat.type == BeatType::none || deck_.beat.random_phase || fits(rods))
       return {};
+    const std::string nearest =
+        count_ == 1 ? "Only the lag 0 fits"
+                    : fmt::format("The nearest lags that fit are {:.6g} and {:.6g}",
+                                  std::floor(rods * lag) / rods + 0.0, std::ceil(rods * lag) / rods + 0.0);
     return fmt::format(
-        "beat.phase_lag = {:g} along {} does not fit the periodic cell of {} rod{}: it holds {:.3g} waves, "
+        "beat.phase_lag = {:g} along {} does not fit the periodic cell of {} rod{}: that holds {:.3g} waves, "
         "so the phase "
-        "jumps at its edge, and the flow may be far off. The nearest lags that fit are {:.6g} and {:.6g}.{}",
-        lag, name_, count_, count_ > 1 ? "s" : "", std::abs(rods * lag), std::floor(rods * lag) / rods + 0.0,
-        std::ceil(rods * lag) / rods + 0.0, count_that(fits));
+        "jumps at its edge, and the flow may be far off. {}.{}",
+        lag, name_, count_, count_ > 1 ? "s" : "", std::abs(rods * lag), nearest, count_that(fits));
   }
 
   std::string patch_warning() const {
@@ -53,16 +56,6 @@ class CellSide {
         "patches are "
         "cut or unevenly spaced at its edge. The nearest spacing that fits is {:.6g}.{}",
         between, name_, size, size / std::max(std::round(size / between), 1.0), count_that(fits));
-  }
-
-  std::string row_warning() const {
-    if (axis_ == 0 || !has_lattice_ || deck_.carpet.lattice != Lattice::hexagonal || count_ % 2 == 0)
-      return {};
-    return fmt::format(
-        "a hexagonal lattice repeats every second row, so a periodic cell with carpet.count[1] = {} has two "
-        "rows "
-        "in line at its edge. Give it an even number.",
-        count_);
   }
 
   std::string formula_warning(const std::string& key, const Formulas& formulas) const {
@@ -97,7 +90,7 @@ class CellSide {
   bool repeats_over(const Formulas& formulas, double shift) const {
     using namespace triples;
     constexpr Index samples = 200;
-    double change = 0, variation = 0;
+    double change = 0, variation = 0, size = 0;
     for (Index sample = 0; sample < samples; ++sample) {
       const auto draw = [&](Index purpose) { return uniform_random(0, sample, purpose); };
       const double s = draw(0) * deck_.rod.length, time = draw(1) * (deck_.time.end > 0 ? deck_.time.end : 1);
@@ -105,13 +98,14 @@ class CellSide {
         Pair root{extent_.roots.low[0] + draw(2) * extent_.size[0],
                   extent_.roots.low[1] + draw(3) * extent_.size[1]};
         root[axis_] += distance;
-        return value_of(formulas, {{time, s, root[0], root[1], root[0], root[1], s}});
+        return value_of(formulas, {{time, s, root[0], root[1], root[0] + s / 2, root[1] + s / 3, s}});
       };
       // Sums, since a jump in a formula may fall between two roundings of one place.
+      size += std::fmax(length_of(moved_by(0)), 0);
       change += std::fmax(length_of(moved_by(shift) - moved_by(0)), 0);
       variation += std::fmax(length_of(moved_by(draw(4) * shift) - moved_by(0)), 0);
     }
-    return change <= rounding * variation;
+    return change <= rounding * variation + 1e-9 * size;
   }
 
   const Deck& deck_;
@@ -134,7 +128,6 @@ std::vector<std::string> warnings_about_cell(const Deck& deck) {
     warnings.push_back(side.patch_warning());
     if (!has_neighbours) continue;
     warnings.push_back(side.lag_warning());
-    warnings.push_back(side.row_warning());
     for (const LoadKey& key : load_keys()) {
       if (key.kind != LoadKey::slope)
         warnings.push_back(side.formula_warning(key.full_name(), deck.load.formulas_of(key.name)));

@@ -46,8 +46,7 @@ std::string likely_cause(const Problem& problem) {
 
 std::string CrawlWatch::look(const Problem& problem, const Stepper& stepper, const Progress& now, Index stops,
                              double end) {
-  constexpr double stretch_steps = 2000, most_steps_per_period = 10'000, most_parts = 30,
-                   usual_tolerance = 1e-3;
+  constexpr double stretch_steps = 1000, most_parts = 30, usual_tolerance = 1e-3;
   if (has_warned_ || problem.time.stepper != StepperKind::semi_analytic ||
       problem.rod.model == RodModel::reduced)
     return {};
@@ -63,10 +62,15 @@ std::string CrawlWatch::look(const Problem& problem, const Stepper& stepper, con
   const double step = (now.earliest - mark.earliest) / steps;
 
   if (!motion_time_) motion_time_ = time_of_motion(problem);
-  double usual = std::min(*motion_time_, end) / (most_steps_per_period * finer);
-  if (problem.time.step) usual = std::min(*problem.time.step, end) / most_parts;
+  // A prescribed beat takes about a hundred. Motors, flutter and snapping magnets may take a thousand.
+  const bool is_prescribed =
+      problem.beat.type != BeatType::none && !problem.beat.has_motors() && !problem.load.acts("field");
+  const double most_steps_per_period = is_prescribed ? 1500 : 10'000;
+  double least_step = std::min(*motion_time_, end) / (most_steps_per_period * finer);
+  if (problem.time.step) least_step = std::min(*problem.time.step, end) / most_parts;
   // Steps that follow a formula's own oscillation are as they should be.
-  if (step >= usual || even_step_for_formulas(problem, 100 * step, now.earliest, mark.earliest) < 100 * step)
+  if (step >= least_step ||
+      even_step_for_formulas(problem, 100 * step, now.earliest, mark.earliest) < 100 * step)
     return {};
   has_warned_ = true;
   const std::string hindrance = stepper.hindrance();

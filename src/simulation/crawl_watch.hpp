@@ -4,7 +4,7 @@
 
 namespace metachron {
 
-/// Tells, while a run is under way, that it takes about a hundred times the steps that its kind of motion
+/// Tells, while a run is under way, that it takes well over ten times the steps that its kind of motion
 /// needs.
 class CrawlWatch {
  public:

@@ -1,5 +1,6 @@
 // Preloaded into the program, this stands in for a file server. It lists what each rank syncs in $SYNC_LOG, and
-// tells the last rank of a full quota when it closes a file whose name holds $OVER_QUOTA.
+// tells the last rank of a full quota when it closes a file whose name holds $OVER_QUOTA. $OPEN_LOG lists how each
+// file that is closed had been opened.
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
@@ -36,6 +37,11 @@ int fsync(int descriptor) {
 int close(int descriptor) {
   char path[4096];
   find_path(descriptor, path, sizeof path);
+  if (getenv("OPEN_LOG")) {
+    const int log = open(getenv("OPEN_LOG"), O_WRONLY | O_APPEND | O_CREAT, 0666);
+    dprintf(log, "%s %s\n", fcntl(descriptor, F_GETFL) & O_APPEND ? "append" : "plain", path);
+    syscall(SYS_close, log);
+  }
   const char* part = getenv("OVER_QUOTA");
   const int is_last = number("OMPI_COMM_WORLD_RANK", 0) == number("OMPI_COMM_WORLD_SIZE", 1) - 1;
   const int fails = part && is_last && strstr(path, part) && lseek(descriptor, 0, SEEK_END) > 0;

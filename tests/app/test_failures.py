@@ -100,12 +100,18 @@ def test_a_directory_that_cannot_be_made_exits_4(tmp_path):
     assert "cannot write" in metachron("run", deck, "--output", deck / "out", ranks=2, code=4).stderr
 
 
+def private_mounts(folder):
+    """What to put before a command that mounts a disk."""
+    private = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
+    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", folder], capture_output=True).returncode:
+        pytest.skip("cannot mount a small disk here")
+    return private
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_disk_that_fills_up_exits_4(tmp_path, ranks):
     """The frames go to a small disk of their own, which the estimate before the run cannot see."""
-    private = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
-    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", tmp_path], capture_output=True).returncode:
-        pytest.skip("cannot mount a small disk here")
+    private = private_mounts(tmp_path)
     (tmp_path / "out" / "frames").mkdir(parents=True)
     script = ('mount -t tmpfs -o size=90k none out/frames; "$@"; code=$?; '
               'mkdir kept; cp -r out/frames kept; exit $code')
@@ -115,3 +121,18 @@ def test_a_disk_that_fills_up_exits_4(tmp_path, ranks):
     kept = Output(tmp_path / "kept")
     assert 1 < len(kept["position"]) < 6 and not list(kept.path.rglob("*.part"))
     assert Output(tmp_path / "out").summary()["status"] == "failed"
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_summary_tells_of_a_disk_that_stays_full(tmp_path, ranks):
+    """Another user takes all room once the run has begun, and whatever it frees."""
+    private = private_mounts(tmp_path)
+    (tmp_path / "out").mkdir()
+    script = ('mount -t tmpfs -o size=20m none out; '
+              '(until [ -e out/frames/000001.h5 ]; do sleep 0.01; done; '
+              'until [ -e done ]; do cat /dev/zero >>out/other 2>&-; done) & '
+              '"$@"; code=$?; touch done; wait; cp out/summary.json .; exit $code')
+    deck = write_deck(tmp_path, time={"end": 1000}, output={"interval": 20})
+    metachron("run", deck, ranks=ranks, code=4, cwd=tmp_path, wrapper=[*private, "sh", "-c", script, "sh"])
+    summary = Output(tmp_path).summary()
+    assert summary["status"] == "failed" and "cannot write" in summary["message"]

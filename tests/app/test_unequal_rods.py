@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from clearance import least_distance
 from dense_solver import DenseCarpet
-from harness import merged, metachron, run, write_deck
+from harness import Output, merged, metachron, run, write_deck
 from test_restart import assert_same_run
 
 CILIUM = {"rod": {"length": 6, "radius": 0.1, "bending_stiffness": 600, "segments": 12},
@@ -206,3 +206,12 @@ def test_a_table_with_an_extra_column_like_a_new_one_still_reads(tmp_path):
                                                                        {"x": [0], "y": [0],
                                                                         "lengths": [1]}))))
     assert "lengths" in printed.stdout + printed.stderr
+
+
+def test_the_nodal_cilia_turn_clockwise_and_drive_a_leftward_flow(tmp_path):
+    """As seen from +z, the ventral side. They lean toward +x, the posterior, so +y is the embryo's left."""
+    metachron("run", "nodal.toml", "--output", tmp_path)
+    tips = Output(tmp_path)["position"][:, :, -1, :2]
+    assert (np.cross(tips[:-1] - tips.mean(axis=0), np.diff(tips, axis=0)).sum(axis=0) < 0).all()
+    summary = Output(tmp_path).summary()
+    assert summary["mean_flow_y"] > 5 * abs(summary["mean_flow_x"])

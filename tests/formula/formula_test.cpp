@@ -248,5 +248,22 @@ TEST(Foresight, FollowsAnOscillationAndLeavesTheRestAlone) {
     EXPECT_LE(highest_seen(text).second, 10) << text;
 }
 
+TEST(Formula, AChainOfComparisonsHoldsIfEachDoes) {
+  for (const double t : {-1.0, 0.0, 0.5, 1.0, 1.5, 2.0, 4.0}) {
+    const std::vector<std::pair<const char*, bool>> cases{
+        {"1 < t < 2", 1 < t && t < 2},
+        {"k >= 2 * t > 0.5", 3 >= 2 * t && 2 * t > 0.5},
+        {"-2 < -t <= -(1) < t", -2 < -t && -t <= -1},
+        {"0 <= t < 1 || (1.5 < t <= k)", (0 <= t && t < 1) || (1.5 < t && t <= 3)},
+        {"2 == t == 2", t == 2},
+        {"(1 < t) < 1", !(1 < t)},
+        {"(t > 0) != (t > 1)", (t > 0) != (t > 1)},
+        {"abs(t < 1) < 0.5", !(t < 1)},
+        {"t < 1 == 0", !(t < 1)}};
+    for (const auto& [text, holds] : cases)
+      EXPECT_EQ(value_at(text, t), holds ? 1 : 0) << text << " at " << t;
+  }
+}
+
 }  // namespace
 }  // namespace metachron

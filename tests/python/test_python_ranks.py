@@ -1,9 +1,11 @@
 """Scripts that use the module under mpirun, beside mpi4py, and with Ctrl-C."""
 
+import os
 import signal
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import metachron
 import numpy as np
@@ -144,3 +146,39 @@ def test_ctrl_c_stops_it_with_all_rods_at_one_time(force):
             assert (process.communicate(timeout=60)[0], process.returncode) == ("went on\n", 0)
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("communicator", ["None", "MPI.COMM_SELF"])
+@pytest.mark.parametrize("frees_first", [False, True])
+def test_petsc4py_may_be_imported_after_a_simulation(communicator, frees_first):
+    [petsc] = Path("/usr/lib/petscdir").glob("petsc3.*/*-real/lib/python3/dist-packages")
+    run_script(f"""
+        import gc, sys
+        from mpi4py import MPI
+        sys.path.append("{petsc}")
+        simulations = [metachron.Simulation(DECK, communicator={communicator})]
+        if {frees_first}:
+            simulations.clear(), gc.collect()
+        from petsc4py import PETSc
+        vector = PETSc.Vec().createMPI((3, None))
+        vector.set(1)
+        simulations.clear(), gc.collect()
+        assert vector.sum() == 6 and PETSc.Vec().createMPI((1, None)).getSize() == 2
+        metachron.Simulation(DECK).advance_to(0.01)
+    """, 2)
+
+
+@pytest.mark.parametrize("communicator", ["None", "MPI.COMM_WORLD"])
+def test_a_simulation_after_the_end_of_mpi_is_refused(communicator):
+    result = run_script(f"""
+        from mpi4py import MPI
+        metachron.Simulation(DECK)
+        MPI.Finalize()
+        metachron.Simulation(DECK, communicator={communicator})
+    """, 1, fails=True)
+    assert "BadInput: MPI has ended" in result.stderr
+
+
+def test_a_notebook_runs_in_an_interactive_step_of_slurm():
+    step = {**os.environ, "SLURM_NODELIST": "a", "SLURM_JOBID": "7", "SLURM_STEP_ID": "0"}
+    run_script("import os\nmetachron.Simulation(DECK)\nassert os.system('test $SLURM_STEP_ID = 0') == 0", 1, env=step)

@@ -45,7 +45,7 @@ std::string describe_fold(double place) {
 }
 
 /// The shapes are tried on the reference chain first. So a fold on a coarser one has a sure cure.
-std::string cure_for_fold(double place, int segments, const char* otherwise) {
+std::string cure_for_fold(double place, int segments, const std::string& otherwise) {
   if (segments < reference_segments)
     return fmt::format("Set rod.segments to {} or more.", reference_segments);
   return place == 0 ? "Set beat.upright = true, or give beat.wall_angle." : otherwise;
@@ -53,6 +53,7 @@ std::string cure_for_fold(double place, int segments, const char* otherwise) {
 
 /// The chain's bends, one column to a phase.
 Eigen::MatrixXd sample_bends(const std::vector<Curve>& shapes, int segments, const std::string& source) {
+  const std::string between = "Add shapes near that phase.";
   Eigen::MatrixXd bends(2 * segments, sampled_phases);
   for (int k = 0; k < sampled_phases; ++k) {
     bends.col(k) = bends_along(shapes[k], segments);
@@ -60,7 +61,8 @@ Eigen::MatrixXd sample_bends(const std::vector<Curve>& shapes, int segments, con
       throw UnfitShapes(
           *place == 0,
           fmt::format("{}: the shape interpolated at phase {:.3g} {}. {}", source, phase_of(k) / two_pi,
-                      describe_fold(*place), cure_for_fold(*place, segments, "Add shapes near that phase.")));
+                      describe_fold(*place),
+                      segments == reference_segments ? between : cure_for_fold(*place, segments, between)));
     }
   }
   return bends;

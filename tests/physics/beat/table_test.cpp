@@ -224,7 +224,7 @@ TEST(TableBeat, RefusesABaseThatPointsIntoTheWall) {
   BeatSettings beat = table_of(fulford_blake, even_phases(4), 10);
   beat.table[1].points = {{0, 0, 0}, {0, 0, -1}};
   EXPECT_THAT(refusal(beat), AllOf(HasSubstr("beat.csv"), HasSubstr("phase 0.25"), HasSubstr("into the wall"),
-                                   HasSubstr("from base to tip")));
+                                   HasSubstr("beat.upright")));
 }
 
 TEST(TableBeat, RefusesAShapeThatDoublesBack) {
