@@ -52,9 +52,11 @@ def test_a_moving_rod_keeps_second_order(tmp_path):
     assert order == pytest.approx(2, abs=0.1)
 
 
-def test_rods_at_times_of_their_own_meet_the_new_load_together(tmp_path):
-    changes = {"beat": {"frequency_spread": 0.5}, "time": {"end": 1e4}, "output": {"interval": 1e4},
-               "rod": {"bending_stiffness": 60}}
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_rods_at_times_of_their_own_meet_the_new_load_together(tmp_path, ranks):
+    """The two runs choose different steps, and so differ by about a thirtieth of the tolerance."""
+    changes = {"beat": {"frequency_spread": 0.5}, "time": {"end": 1e4, "tolerance": 1e-4},
+               "output": {"interval": 1e4}, "rod": {"bending_stiffness": 60}}
     deck = write_deck(tmp_path, **changes)
     stopped = Output(tmp_path / "out")
     while not stopped.path.exists() or stopped.summary()["time"] < 1:
@@ -68,9 +70,9 @@ def test_rods_at_times_of_their_own_meet_the_new_load_together(tmp_path):
                    load={"tip_force": [0, 1, 0]}, **options, **changes)["position"][-1]
 
     run(tmp_path, "--set", f"time.end={latest!r}", into="together", **changes)
-    gap = np.abs(load_for_a_moment("out", ranks=3) - load_for_a_moment("together")).max() / 6
+    gap = np.abs(load_for_a_moment("out", ranks=ranks) - load_for_a_moment("together")).max() / 6
     print(f"off by {gap:.1e} L")
-    assert gap < 1.3e-4
+    assert gap < 1.5e-5
 
 
 def test_a_key_that_the_checkpoint_does_not_know_had_its_default(tmp_path):

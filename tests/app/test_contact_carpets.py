@@ -126,9 +126,12 @@ def test_with_local_drag_the_ranks_change_nothing(tmp_path, changes):
         assert np.array_equal(other.series()["contacts"], runs[0].series()["contacts"])
 
 
-@pytest.mark.parametrize("model", ["planar", "spatial"])
-def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model):
-    """Contact magnifies the rounding of the sums up to about the overlap, and further while a rod snaps."""
+@pytest.mark.parametrize("model, most_gap, most_share", [("planar", 1e-2, 5e-3), ("spatial", 3e-2, 5e-4)])
+def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model, most_gap, most_share):
+    """The rounding of the sums changes where a solve for the forces stops, anywhere within the allowed overlap of
+    3e-3 L. No bound below that can hold. Decks like these differ by up to 5e-3 L and 0.36% in flow rate if planar,
+    and by 1.8e-2 L and 0.03% if spatial, since those rods buckle past each other.
+    """
     changes = {"carpet": {"count": [4, 2], "spacing": 1}, "beat": {"phase_lag": [-1 / 8, 0]}, "fluid": STOKES,
                "rod": {"model": model}, "output": {"interval": 0.01}}
     runs = [cell(tmp_path, into=f"on_{ranks}", ranks=ranks, **changes) for ranks in (1, 2, 3)]
@@ -139,8 +142,8 @@ def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model
     gap, usual = gaps.max(), np.quantile(gaps, 0.9)
     rates = np.array([output.summary()["mean_flow_rate_x"] for output in runs])
     print(f"ranks differ by {usual:.1e} to {gap:.1e} L, and by {np.ptp(rates) / rates[0]:.1e} in flow rate")
-    assert resumed["contact_force"][3].any() and usual < 4e-3 and gap < 7.5e-2
-    assert np.ptp(rates) < 1e-2 * rates[0]
+    assert resumed["contact_force"][3].any() and usual < 4e-3 and gap < most_gap
+    assert np.ptp(rates) < most_share * rates[0]
     for name in ("position", "force", "contact_force"):
         assert np.array_equal(resumed[name], runs[1][name])
 

@@ -103,9 +103,9 @@ def test_the_checks_of_these_tests_see_a_crossing(tmp_path):
 @pytest.mark.parametrize("seed, ranks, rod, fluid, time, wavers", [
     (1, 1, {}, {}, {"step": 2e-3}, 0),
     (2, 2, {}, {"model": "stokes"}, {"step": 2e-3}, 0),
-    (3, 2, {"mass_per_length": 1}, {"model": "none", "viscosity": None}, {"step": 5e-3, "end": 1}, 2e-3),
+    (3, 3, {"mass_per_length": 1}, {"model": "none", "viscosity": None}, {"step": 5e-3, "end": 1}, 1e-3),
     (4, 1, {"mass_per_length": 1, "model": "planar"}, {"viscosity": 1e-3}, {"step": 1e-3, "end": 1}, 1e-4),
-    (5, 1, {"mass_per_length": 1}, {"viscosity": 1e-3}, {"end": 1}, 4e-4),
+    (5, 1, {"mass_per_length": 1}, {"viscosity": 1e-3}, {"end": 1}, 1e-4),
 ], ids=["local", "stokes", "elastic", "planar", "chosen"])
 def test_a_passive_carpet_never_gains_energy(tmp_path, seed, ranks, rod, fluid, time, wavers):
     random = np.random.default_rng(seed)
@@ -117,7 +117,8 @@ def test_a_passive_carpet_never_gains_energy(tmp_path, seed, ranks, rod, fluid, 
                       **rod},
                  time={"end": 0.3, **time}, output={"interval": time.get("step", 5e-3)})
     energy, force = output.series()["energy"], output["contact_force"]
-    assert output.series()["contacts"].max() >= 4 and energy.max() == energy[0]
+    # Frames that are not those of the steps miss the briefest contacts.
+    assert output.series()["contacts"].max() >= (8 if "step" in time else 5) and energy.max() == energy[0]
     # With mass, BDF2's energy wavers by its error in the step, with or without contact.
     assert np.diff(energy).max() <= wavers * energy[0]
     assert np.abs(force.sum(axis=(1, 2))).max() < 1e-6 * np.abs(force).max()

@@ -117,7 +117,7 @@ def test_a_dense_airway_carpet_is_stable_at_100_steps_a_beat(tmp_path):
     position = output["position"]
     assert np.abs(position[-1] - position[-11]
                   ).max() < 0.5 * np.abs(position[-11] - position[-21]).max() + 0.01
-    assert output.summary()["steps"] == 300 and 1 < output.summary()["iterations_per_step"] < 80
+    assert output.summary()["steps"] == 300 and 1 < output.summary()["iterations_per_step"] < 20
     assert output.summary()["most_rods_crossing"] == 4
 
 

@@ -101,6 +101,7 @@ TEST(PhysicsMobility, VanishesOnTheWallAndMatchesBlakeFarAway) {
 }
 
 /// Batchelor (1970) for a cylinder, to the third order in ε = 1 / ln(L / a), far from the wall.
+/// The bound is ε³, which is 1.5% for a cilium.
 TEST(PhysicsMobility, ARodsDragMatchesSlenderBodyTheory) {
   for (const auto& [radius, segments] : {std::pair{1.0 / 60, 20}, {1.0 / 60, 64}, {1e-3, 32}, {1e-5, 128}}) {
     RodSettings rod;
@@ -123,8 +124,8 @@ TEST(PhysicsMobility, ARodsDragMatchesSlenderBodyTheory) {
     const double found_along = sliding.dot(matrix.llt().solve(sliding)),
                  found_across = crossing.dot(matrix.llt().solve(crossing));
     std::printf("a = %g: %.4f and %.4f of the theory\n", radius, found_along / along, found_across / across);
-    EXPECT_NEAR(found_along / along, 1, 3 * cube);
-    EXPECT_NEAR(found_across / across, 1, 3 * cube);
+    EXPECT_NEAR(found_along / along, 1, cube);
+    EXPECT_NEAR(found_across / across, 1, cube);
   }
 }
 
