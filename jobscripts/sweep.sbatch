@@ -4,6 +4,7 @@
 #SBATCH --job-name=metachron-sweep
 #SBATCH --output=%x-%A-%a.log
 #SBATCH --array=0-3
+#SBATCH --hint=nomultithread
 #SBATCH --time=01:00:00
 
 # SLURM runs a copy of this script, so we ask it where the original lies.

@@ -5,6 +5,7 @@
 #SBATCH --output=%x-%j.log
 #SBATCH --mincpus=2
 #SBATCH --exclusive
+#SBATCH --hint=nomultithread
 #SBATCH --time=01:00:00
 
 # SLURM runs a copy of this script, so we ask it where the original lies.

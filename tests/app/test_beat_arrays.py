@@ -17,6 +17,7 @@ from harness import run
 PERIOD = 17.3
 FILM = as_image(film(np.arange(40) / PERIOD, points=15, noise=0.1)).round(2)
 X, Y = FILM[..., 0], FILM[..., 1]
+WITH_LIKELIHOODS = np.dstack([FILM, np.random.default_rng(0).uniform(0.9, 1, X.shape)])
 SPERM = os.environ.get("METACHRON_MEASURED_SPERM")
 
 
@@ -62,7 +63,8 @@ def saved(folder, name, **arrays):
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
     folder = tmp_path_factory.mktemp("text")
-    (folder / "a.csv").write_text("frame,x,z\n" + "".join(f"{k},{x},{z}\n" for k in range(40) for x, z in FILM[k]))
+    (folder / "a.csv").write_text("frame,x,z\n" + "".join(f"{k},{x},{z}\n" for k in range(40)
+                                                          for x, z in FILM[k]))
     fit = Fit(folder, folder / "a.csv")
     assert fit.gap() < 0.02 and fit.period == pytest.approx(PERIOD, rel=1e-3)
     return fit.shapes
@@ -85,30 +87,44 @@ def test_the_cells_and_structs_of_matlab(tmp_path, expected, name, arrays):
     assert np.array_equal(Fit(tmp_path, saved(tmp_path, name, **arrays)).shapes, expected)
 
 
-@pytest.mark.parametrize("array, bound", [
-    (np.asfortranarray(FILM), 0), (FILM.astype(">f8"), 0), (FILM.reshape(40, 30), 0), (FILM.astype("f4"), 3e-6),
-    ((100 * FILM).round().astype("u2"), 3e-7), ((FILM - [300, 400]).astype("f2"), 3e-3),
-    (np.dstack([FILM, np.random.default_rng(0).uniform(0.9, 1, X.shape)]), 0)])
+@pytest.mark.parametrize("array, bound",
+                         [(np.asfortranarray(FILM), 0), (FILM.astype(">f8"), 0), (FILM.reshape(40, 30), 0),
+                          (FILM.astype("f4"), 3e-6), ((100 * FILM).round().astype("u2"), 3e-7),
+                          ((FILM - [300, 400]).astype("f2"), 3e-3),
+                          (WITH_LIKELIHOODS, 0)])
 def test_any_type_of_number(tmp_path, expected, array, bound):
     assert np.abs(Fit(tmp_path, saved(tmp_path, "a.npy", a=array)).shapes - expected).max() <= bound
 
 
 @pytest.mark.parametrize("sheets", [
-    {"x": X, "y": Y}, {"Results": [("Frame", "X (µm)", "Y (µm)", "note"), *((k, *point, "a, b") for k in range(40)
-                                                                          for point in FILM[k])]}])
+    {"x": X, "y": Y},
+    {"Results": [("Frame", "X (µm)", "Y (µm)", "note"),
+                 *((k, *point, "a, b") for k in range(40) for point in FILM[k])]}])
 def test_a_workbook(tmp_path, expected, sheets):
     assert np.array_equal(Fit(tmp_path, saved(tmp_path, "a.xlsx", **sheets)).shapes, expected)
+
+
+def test_a_roots_table_may_be_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("X", "Y", "Length"), (0, 0, 6), (4.5, 1, 3)]:
+        book.active.append(row)
+    book.save(tmp_path / "roots.xlsx")
+    output = run(tmp_path, carpet={"count": None, "file": "roots.xlsx"}, beat={"phase_lag": None},
+                 rod={"start": "straight"})
+    assert output["position"][0, :, -1] == pytest.approx(np.array([[0, 0, 6], [4.5, 1, 3]]))
 
 
 def test_the_table_that_pandas_writes_for_deeplabcut(tmp_path, expected):
     table = np.zeros(40, dtype=[("index", "i8"), ("values_block_0", "f8", 45)])
     table["index"] = range(40)
-    table["values_block_0"] = np.dstack([FILM, np.random.default_rng(0).uniform(0.9, 1, X.shape)]).reshape(40, 45)
-    assert np.array_equal(Fit(tmp_path, saved(tmp_path, "a.h5", **{"df_with_missing/table": table})).shapes, expected)
+    table["values_block_0"] = WITH_LIKELIHOODS.reshape(40, 45)
+    file = saved(tmp_path, "a.h5", **{"df_with_missing/table": table})
+    assert np.array_equal(Fit(tmp_path, file).shapes, expected)
 
 
 def test_a_file_for_each_coordinate_and_a_vector_of_times(tmp_path, expected):
-    assert np.array_equal(Fit(tmp_path, saved(tmp_path, "a.npy", a=X), saved(tmp_path, "a.mat", b=Y)).shapes, expected)
+    files = saved(tmp_path, "a.npy", a=X), saved(tmp_path, "a.mat", b=Y)
+    assert np.array_equal(Fit(tmp_path, *files).shapes, expected)
     fit = Fit(tmp_path, saved(tmp_path, "a.npz", x=X.T, y=Y.T, t=np.arange(40) / 500))
     assert fit.period == pytest.approx(PERIOD / 500, rel=1e-3)
 
@@ -178,8 +194,9 @@ def test_nothing_is_unpickled(tmp_path):
 
 
 def test_a_run_reads_arrays_on_any_ranks_and_restarts(tmp_path):
-    deck = {"rod": {"length": 6, "bending_stiffness": 600}, "carpet": {"count": [3, 1]}, "output": {"interval": 0.1},
-            "beat": {"type": "table", "cilium": 1, "file": str(saved(tmp_path, "a.npz", a0=FILM[::-1], a1=FILM))}}
+    file = saved(tmp_path, "a.npz", a0=FILM[::-1], a1=FILM)
+    deck = {"rod": {"length": 6, "bending_stiffness": 600}, "carpet": {"count": [3, 1]},
+            "beat": {"type": "table", "cilium": 1, "file": str(file)}, "output": {"interval": 0.1}}
     whole = run(tmp_path, base=deck, time={"end": 0.2})
     run(tmp_path, base=deck, into="parts", ranks=3, time={"end": 0.1})
     parts = run(tmp_path, "--restart", base=deck, into="parts", ranks=2, time={"end": 0.2})

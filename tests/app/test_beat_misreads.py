@@ -17,15 +17,23 @@ CILIUM = {"rod": {"length": 6, "bending_stiffness": 600}, "beat": {"type": "tabl
 
 
 def write_rows(path, header, rows):
-    path.write_text("".join(",".join(map(str, row)) + "\n" for row in [*([[header]] if header else []), *rows]))
+    path.write_text("".join(",".join(map(str, row)) + "\n"
+                            for row in [*([[header]] if header else []), *rows]))
     return path
 
 
 def write_frames(folder, shapes, header="frame,x,z"):
-    return write_rows(folder / "a.csv", header, ((k, *point) for k, shape in enumerate(shapes) for point in shape))
+    rows = ((k, *point) for k, shape in enumerate(shapes) for point in shape)
+    return write_rows(folder / "a.csv", header, rows)
 
 
-def assert_right(fit, *notes, bound=0.03, period=PERIOD):
+def shapes_of(angles):
+    """From the origin, in chords of length one."""
+    shapes = np.dstack([np.sin(angles), np.cos(angles)]).cumsum(axis=1)
+    return shapes - shapes[:, :1]
+
+
+def assert_right(fit, *notes, bound=0.018, period=PERIOD):
     assert fit.gap() < bound and fit.period == pytest.approx(period, rel=5e-3) and "warning" not in fit.said
     assert all(note in fit.said for note in notes), fit.said
 
@@ -46,9 +54,11 @@ def test_a_film_whose_lost_tips_are_zeros_pumps_as_if_they_were_empty(tmp_path):
     assert rates[0] == rates[1] == pytest.approx(25.0, rel=0.03)
 
 
-@pytest.mark.parametrize("shapes, marker, share", [
-    (IMAGE, (0, 0), 0.25), (IMAGE, (-1, -1), 0.1), (IMAGE, (0, 512), 0.15), (IMAGE, (9999, 9999), 0.002),
-    (PLAIN - PLAIN[:, :1], (0, 0), 0.15), ((PLAIN - PLAIN[:, :1]) / 14, (-1, -1), 0.15), (IMAGE, (-1, None), 0.15)])
+@pytest.mark.parametrize("shapes, marker, share", [(IMAGE, (0, 0), 0.25), (IMAGE, (-1, -1), 0.1),
+                                                   (IMAGE, (0, 512), 0.15), (IMAGE, (9999, 9999), 0.002),
+                                                   (PLAIN - PLAIN[:, :1], (0, 0), 0.15),
+                                                   ((PLAIN - PLAIN[:, :1]) / 14, (-1, -1), 0.15),
+                                                   (IMAGE, (-1, None), 0.15)])
 def test_points_that_stand_for_lost_ones_are_left_out(tmp_path, shapes, marker, share):
     shapes, random = shapes.copy(), np.random.default_rng(2)
     is_lost = random.random(shapes.shape[:2]) < share
@@ -57,7 +67,7 @@ def test_points_that_stand_for_lost_ones_are_left_out(tmp_path, shapes, marker, 
     for axis, value in enumerate(marker):
         if value is not None:
             shapes[is_lost, axis] = value
-    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)), "taken as lost", bound=0.06)
+    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)), "taken as lost", bound=0.03)
 
 
 def test_a_table_with_phases_may_write_lost_points_as_its_base(tmp_path):
@@ -73,12 +83,14 @@ def test_traces_from_the_tip_are_reversed(tmp_path, share, drift):
     is_reversed = np.random.default_rng(4).random(len(IMAGE)) < share
     shapes = IMAGE + drift * np.arange(len(IMAGE))[:, None, None]
     shapes[is_reversed] = shapes[is_reversed, ::-1]
-    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)), f"{is_reversed.sum()} of 55 traces run from the tip")
+    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)),
+                 f"{is_reversed.sum()} of 55 traces run from the tip")
 
 
 def test_a_clean_table_from_the_tip_is_the_same_beat(tmp_path):
     rows = ((k / 32, *point) for k, shape in enumerate(TRUTH[::16, ::-2, ::2]) for point in shape)
-    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", "phase,x,z", rows)), "32 of 32", bound=6e-4, period=1)
+    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", "phase,x,z", rows)),
+                 "32 of 32", bound=6e-4, period=1)
 
 
 def test_traces_that_were_moved_to_start_at_the_origin(tmp_path):
@@ -87,6 +99,21 @@ def test_traces_that_were_moved_to_start_at_the_origin(tmp_path):
     assert_right(Fit(tmp_path, write_frames(tmp_path, shapes - shapes[:, :1])), "13 of 55")
     file = write_frames(tmp_path, PLAIN[:, ::-1] - PLAIN[:, -1:])
     assert_right(Fit(tmp_path, file, keys=[advised(refusal(tmp_path, file))]), "55 of 55")
+
+
+@pytest.mark.parametrize("waves, size", [(1, 0.7), (0.3, 0.02)])
+def test_a_tip_that_hardly_moves_is_not_taken_for_the_base(tmp_path, waves, size):
+    places = np.linspace(0, 1, 24)
+    angles = size * np.sin(2 * np.pi * (np.arange(48)[:, None] / 16 - waves * places))
+    shapes = shapes_of(angles) + 0.05 * np.random.default_rng(0).normal(size=(48, 24, 2))
+    assert "reversed" not in Fit(tmp_path, write_frames(tmp_path, shapes)).said
+
+
+def test_a_wave_toward_the_first_point_is_reported(tmp_path):
+    angles = 0.5 * np.sin(2 * np.pi * (np.arange(80)[:, None] / 16 + 0.7 * np.linspace(0, 1, 24)))
+    file, keys = write_matrix(tmp_path / "a.txt", angles), ["beat.layout=angles"]
+    assert "bends travel toward that end" in Fit(tmp_path, file, keys=keys).said
+    assert "warning" not in Fit(tmp_path, file, keys=[*keys, "beat.order=base_first"]).said
 
 
 def test_a_rod_whose_ends_move_alike_needs_its_order(tmp_path):
@@ -115,7 +142,8 @@ def angles_of(phases, points=30):
     return np.arctan2(chords[..., 0], chords[..., 1])
 
 
-@pytest.mark.parametrize("cycles, points, labels", [(1, 30, False), (2.6, 12, False), (1.4, 80, True), (6, 20, True)])
+@pytest.mark.parametrize("cycles, points, labels",
+                         [(1, 30, False), (2.6, 12, False), (1.4, 80, True), (6, 20, True)])
 def test_angles_with_a_row_for_each_point(tmp_path, cycles, points, labels):
     rows = angles_of(np.arange(int(40 * cycles)) / 40, points).T
     if labels:
@@ -136,7 +164,8 @@ def test_a_wave_of_one_amplitude_may_not_show_its_time(tmp_path):
 
     keys, axes = ["beat.layout=angles"], 'beat.axes = ["point", "frame"]'
     assert Fit(tmp_path, wave(5, 1), keys=keys).period == pytest.approx(20, rel=1e-3)
-    assert axes in Fit(tmp_path, wave(1, 1), keys=keys).said and axes in refusal(tmp_path, wave(3, 1), keys=keys)
+    assert axes in Fit(tmp_path, wave(1, 1), keys=keys).said
+    assert axes in refusal(tmp_path, wave(3, 1), keys=keys)
     assert Fit(tmp_path, wave(3, 1), keys=[*keys, axes]).period == pytest.approx(20, rel=1e-3)
 
 
@@ -170,43 +199,47 @@ def test_a_beat_that_varies_from_cycle_to_cycle_keeps_its_period(tmp_path, seed)
     for _ in range(8):
         angles += 0.16 * (0.3 + places) * np.sin(2 * np.pi * (random.uniform(0.02, 0.45) * frames
                                                               + random.random() - random.random() * places))
-    shapes = np.cumsum(np.stack([np.sin(angles), np.cos(angles)], -1), axis=1)
-    assert Fit(tmp_path, write_frames(tmp_path, shapes - shapes[:, :1])).period == pytest.approx(period, rel=0.01)
+    assert Fit(tmp_path, write_frames(tmp_path, shapes_of(angles))).period == pytest.approx(period, rel=0.01)
 
 
 def deeplabcut(folder, films, order=range(18)):
     """A tenth of the points are far off, and known to be unlikely."""
     random = np.random.default_rng(1)
-    cells = np.concatenate([np.dstack([shapes, np.full(shapes.shape[:2], 0.98)])[:, order] for shapes in films], 1)
+    cells = np.concatenate([np.dstack([shapes, np.full(shapes.shape[:2], 0.98)])[:, order]
+                           for shapes in films], 1)
     is_lost = random.random(cells.shape[:2]) < 0.1
     cells[is_lost] += random.normal(size=(is_lost.sum(), 3)) * [9, 9, 0] - [0, 0, 0.8]
     rows = [["scorer", *["DLC_resnet50"] * cells[0].size],
             *([["individuals", *np.repeat(["left", "right"], 54)]] if len(films) > 1 else []),
-            ["bodyparts", *np.repeat(list(order) * len(films), 3)], ["coords", *["x", "y", "likelihood"] * len(cells[0])]]
+            ["bodyparts", *np.repeat(list(order) * len(films), 3)],
+            ["coords", *["x", "y", "likelihood"] * len(cells[0])]]
     return write_rows(folder / "a.csv", None, rows + [[k, *row.ravel()] for k, row in enumerate(cells)])
 
 
 @pytest.mark.parametrize("order", [range(18), [0, 17, *range(1, 17)], range(17, -1, -1)])
 def test_deeplabcut_without_its_unlikely_points(tmp_path, order):
     file = deeplabcut(tmp_path, [IMAGE], order)
-    assert_right(Fit(tmp_path, file), "likelihood below 0.6", bound=0.06)
+    assert_right(Fit(tmp_path, file), "likelihood below 0.6", bound=0.03)
     assert "remove beat.layout" in refusal(tmp_path, file, keys=["beat.layout=angles"])
-    assert Fit(tmp_path, file, keys=[advised(refusal(tmp_path, file, keys=["beat.likelihood=0.99"]))]).period > 0
+    cure = advised(refusal(tmp_path, file, keys=["beat.likelihood=0.99"]))
+    assert Fit(tmp_path, file, keys=[cure]).period == pytest.approx(PERIOD, rel=0.01)
 
 
 def test_deeplabcut_with_two_cilia(tmp_path):
     file = deeplabcut(tmp_path, [IMAGE[::-1] + 200, IMAGE])
     assert advised(refusal(tmp_path, file)) == 'beat.cilium = "left"'
-    assert_right(Fit(tmp_path, file, keys=["beat.cilium=right"]), bound=0.06)
+    assert_right(Fit(tmp_path, file, keys=["beat.cilium=right"]), bound=0.03)
 
 
 @pytest.mark.parametrize("name", ["{a}{i}", "{A}_{i} (px)", "p{i}.{a}", "node{i}{A}", "{a}", None])
 @pytest.mark.parametrize("alternates, has_time", [(True, True), (False, False), (True, False)])
 def test_a_row_for_each_frame(tmp_path, name, alternates, has_time):
     cells = sorted(((i, c) for i in range(18) for c in (0, 1)), key=lambda cell: 0 if alternates else cell[1])
-    header = name and ",".join(["time"] * has_time + [name.format(a="xy"[c], A="XY"[c], i=i) for i, c in cells])
+    header = name and ",".join(["time"] * has_time +
+                               [name.format(a="xy"[c], A="XY"[c], i=i) for i, c in cells])
     rows = ([k / 500] * has_time + [shape[cell] for cell in cells] for k, shape in enumerate(IMAGE))
-    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)), period=PERIOD / (500 if has_time else 1))
+    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)),
+                 period=PERIOD / (500 if has_time else 1))
 
 
 def test_trackmate_lists_tracks_in_any_order_and_leaves_out_lost_spots(tmp_path):
@@ -217,7 +250,7 @@ def test_trackmate_lists_tracks_in_any_order_and_leaves_out_lost_spots(tmp_path)
     header = ("LABEL,TRACK_ID,QUALITY,POSITION_X,POSITION_Y,POSITION_Z,POSITION_T,FRAME\n"
               "Label,Track ID,Quality,X,Y,Z,T,Frame\n,,(quality),(micron),(micron),(micron),(sec),")
     file = write_rows(tmp_path / "a.csv", header, (rows[r] for r in random.permutation(len(rows))))
-    assert_right(Fit(tmp_path, file), "nearest neighbours", "no track", bound=0.06)
+    assert_right(Fit(tmp_path, file), "nearest neighbours", "no track", bound=0.03)
 
 
 def test_fiji_counts_slices_beside_a_constant_frame(tmp_path):
@@ -233,13 +266,15 @@ def test_a_key_picks_one_of_several_cilia(tmp_path, header, names):
             for k, shape in enumerate(shapes) for point in shape]
     file = write_rows(tmp_path / "a.csv", header, rows)
     keys = [] if header else [advised(refusal(tmp_path, file))]
-    assert_right(Fit(tmp_path, file, keys=[*keys, advised(refusal(tmp_path, file, keys=keys))]), "is taken, of 2")
+    pick = advised(refusal(tmp_path, file, keys=keys))
+    assert_right(Fit(tmp_path, file, keys=[*keys, pick]), "is taken, of 2")
     assert "toward -x" in Fit(tmp_path, file, keys=[*keys, f"beat.cilium={names[1]}"]).said
     assert "but not 9" in refusal(tmp_path, file, keys=[*keys, "beat.cilium=9"])
 
 
 def test_cilia_that_nothing_tells_apart_are_refused(tmp_path):
-    assert "more than one line" in refusal(tmp_path, write_frames(tmp_path, np.hstack([IMAGE, IMAGE + [90, 0]])))
+    file = write_frames(tmp_path, np.hstack([IMAGE, IMAGE + [90, 0]]))
+    assert "more than one line" in refusal(tmp_path, file)
 
 
 @pytest.mark.parametrize("columns", [lambda k, i, x, z: (k, x, z), lambda k, i, x, z: (x, z, i, 0.01 * k),
@@ -252,7 +287,8 @@ def test_the_advised_columns_read_the_file(tmp_path, columns):
 
 def test_no_keys_are_advised_for_noise(tmp_path):
     file = write_matrix(tmp_path / "a.txt", np.random.default_rng(0).uniform(0, 500, (40, 13)))
-    assert " = " not in refusal(tmp_path, file) and "zigzag" in refusal(tmp_path, file, keys=["beat.layout=angles"])
+    assert " = " not in refusal(tmp_path, file)
+    assert "zigzag" in refusal(tmp_path, file, keys=["beat.layout=angles"])
 
 
 @pytest.mark.parametrize("wall", [145, 180, 220])
@@ -265,4 +301,5 @@ def test_the_advice_for_a_base_in_the_wall_works(tmp_path, wall):
 
 
 def test_a_missing_file_is_not_blamed_on_an_option(tmp_path):
-    assert metachron("beat", tmp_path / "none.csv", code=2).stderr.startswith("metachron: error: metachron beat:")
+    assert metachron("beat", tmp_path / "none.csv",
+                     code=2).stderr.startswith("metachron: error: metachron beat:")

@@ -45,16 +45,18 @@ def test_check_knows_what_32_bits_can_index(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_frames_are_opened_in_no_way_that_a_cluster_punishes(tmp_path, server, ranks):
-    """Lustre does not stripe a file that is made for appending. A semaphore that is left behind hangs later runs."""
-    metachron("run", write_deck(tmp_path), ranks=ranks, cwd=tmp_path, env={**server, "OPEN_LOG": str(tmp_path / "log")})
+    """Lustre does not stripe a file that is made for appending, and a stale semaphore hangs later runs."""
+    metachron("run", write_deck(tmp_path), ranks=ranks, cwd=tmp_path,
+              env={**server, "OPEN_LOG": str(tmp_path / "log")})
     lines = (tmp_path / "log").read_text().splitlines()
     assert f"plain {tmp_path}/out/frames/.000001.h5.part" in lines
     assert not [line for line in lines if re.search(r"^append .*\.h5|\.h5.*\.lock|/sem\.|_cid-", line)]
 
 
 def test_it_runs_in_an_interactive_step_of_slurm(tmp_path):
-    step = {**os.environ, "SLURM_NODELIST": "a", "SLURM_JOBID": "7", "SLURM_JOB_ID": "7", "SLURM_STEP_ID": "0",
-            "SLURM_STEPID": "0", "SLURM_STEP_NUM_TASKS": "4"}
+    step = {
+        **os.environ, "SLURM_NODELIST": "a", "SLURM_JOBID": "7", "SLURM_JOB_ID": "7", "SLURM_STEP_ID": "0",
+        "SLURM_STEPID": "0", "SLURM_STEP_NUM_TASKS": "4"}
     assert "run" in metachron("--help", env=step).stdout
     for alone in ({"SLURM_STEP_NUM_TASKS": "1"}, {"SLURM_PTY_PORT": "1"}):
         metachron("run", write_deck(tmp_path), "--overwrite", cwd=tmp_path, env={**step, **alone})

@@ -249,7 +249,8 @@ def test_a_rod_that_a_varying_load_should_have_buckled_is_reported(tmp_path, for
     assert any("buckle" in warning for warning in output.summary()["warnings"]) == warns
 
 
-@pytest.mark.parametrize("formula, start, end", [("0.25 < s < 0.5", 0.25, 0.5), ("1 >= s > 0.75 > 0", 0.75, 1)])
+@pytest.mark.parametrize("formula, start, end",
+                         [("0.25 < s < 0.5", 0.25, 0.5), ("1 >= s > 0.75 > 0", 0.75, 1)])
 def test_a_chain_of_comparisons_loads_what_lies_between(tmp_path, formula, start, end):
     deck = {"rod": {"length": 1, "bending_stiffness": 1, "segments": 64}, "time": {"end": 1},
             "load": {"body_force": [f"{formula} ? 0.3 : 0", 0, 0]}, "output": {"interval": 1}}

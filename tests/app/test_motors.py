@@ -84,6 +84,15 @@ def test_the_limit_cycle(limit_cycle):
     assert turns == pytest.approx(2 * np.pi / 100, rel=0.01)
 
 
+def test_the_limit_cycle_at_default_settings(tmp_path):
+    run(tmp_path, base=REFERENCE, time={"end": 60}, output={"interval": 60})
+    output = run(tmp_path, "--restart", base=REFERENCE, time={"end": 60 + 3 * 1.4506},
+                 output={"interval": 1.4506 / 100})
+    period, reach = 1 / output["frequency"][-1, 0], np.ptp(output.series()["tip_x"][-301:]) / 2
+    print(f"period off by {period / 1.4506 - 1:.1e}, reach by {reach / 0.3230 - 1:.1e}")
+    assert period == pytest.approx(1.4506, rel=3e-4) and reach == pytest.approx(0.3230, rel=8e-3)
+
+
 def test_the_motors_work_is_what_the_fluid_and_the_friction_dissipate(limit_cycle):
     output, series = limit_cycle
     dissipation = series["power"].mean() + series["sliding_power"].mean()
@@ -154,6 +163,18 @@ def test_a_hundred_beats_of_chlamydomonas(tmp_path, model, motors):
         assert 0 < output[team].min() and output[team].max() <= 1
     expected = re.search(r"frequency +about (\S+),", metachron("check", tmp_path / "deck.toml").stdout)
     assert float(expected[1]) == pytest.approx(output["frequency"][-1, 0], rel=5e-3)
+
+
+@pytest.mark.parametrize("motors", [CASS, FRIEDRICH])
+def test_the_frequency_of_chlamydomonas_is_that_of_a_far_finer_run(tmp_path, motors):
+    def frequency(segments, tolerance):
+        output = run(tmp_path, "--overwrite", base=CHLAMYDOMONAS, beat=motors, output={"interval": 0.19},
+                     rod={"model": "planar", "segments": segments}, time={"end": 1.9, "tolerance": tolerance})
+        return output["frequency"][2:].mean()
+
+    usual, fine = frequency(32, 1e-3), frequency(128, 1e-5)
+    print(f"off by {usual / fine - 1:.1e}")
+    assert usual == pytest.approx(fine, rel=4e-3)
 
 
 def test_the_baseline_follows_a_team_that_is_torn_off(tmp_path):

@@ -20,8 +20,10 @@ def warnings(folder, *changes):
     ({"beat": {"phase_lag": [0, 0.125]}}, "Only the lag 0 fits"),
     ({"beat": {"phase_lag": [-0.3, 0]}}, "fit are -0.375 and -0.25"),
     ({"beat": {"phase_lag": [0.01, 0]}}, "fit are 0 and 0.125"),
-    ({"beat": {"phase_lag": [0, 1 / 3]}, "carpet": {"count": [2, 4], "lattice": "hexagonal"}}, "0.25 and 0.5"),
-    ({"beat": {"phase_lag": [0.2, 0]}, "fluid": {"model": "local"}, "contact": {"rods": True}}, "0.125 and 0.25"),
+    ({"beat": {"phase_lag": [0, 1 / 3]},
+     "carpet": {"count": [2, 4], "lattice": "hexagonal"}}, "0.25 and 0.5"),
+    ({"beat": {"phase_lag": [0.2, 0]}, "fluid": {"model": "local"},
+     "contact": {"rods": True}}, "0.125 and 0.25"),
     ({"load": {"tip_force": ["sin(90 * t - 2 * pi * x0 / 12)", 0, 0]}}, "load.tip_force does not repeat"),
     ({"magnet": {"field": [1, 0, 0], "moment": ["cos(pi * y0 / 3)", 0, 1]}}, "magnet.moment does not repeat"),
     ({"fluid": {"flow": [0, "z * sin(2 * pi * x / 10)", 0]}}, "fluid.flow does not repeat"),
@@ -38,7 +40,8 @@ def test_a_wave_or_a_pattern_that_does_not_fit(tmp_path, change, says):
     {"beat": {"phase_lag": [-0.375, 1]}}, {"beat": {"phase_lag": [0.333, 0]}, "carpet": {"count": [6, 1]}},
     {"beat": {"phase_lag": [0.3, 0]}, "carpet": {"periodic": False}},
     {"beat": {"phase_lag": [0.3, 0]}, "fluid": {"model": "local"}},
-    {"load": {"tip_force": ["sin(90 * t - 0.3927 * x0)", 0, 0], "body_force": ["mod(x0, 16) < 5 ? z : 0", 0, 0]}},
+    {"load": {"tip_force": ["sin(90 * t - 0.3927 * x0)", 0, 0],
+              "body_force": ["mod(x0, 16) < 5 ? z : 0", 0, 0]}},
     {"load": {"body_force": ["x0 - x", "y - y0", 0]}}])
 def test_what_fits_or_does_not_matter_is_not_reported(tmp_path, change):
     assert not warnings(tmp_path, change)

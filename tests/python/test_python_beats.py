@@ -13,13 +13,15 @@ X, Y = FILM[..., 0], FILM[..., 1]
 
 
 def shape_with(**beat):
-    simulation = metachron.Simulation({"rod": {"length": 6, "bending_stiffness": 600}, "beat": {"type": "table", **beat}})
+    simulation = metachron.Simulation(
+        {"rod": {"length": 6, "bending_stiffness": 600}, "beat": {"type": "table", **beat}})
     simulation.advance_to(0.3)
     return simulation.position
 
 
-@pytest.mark.parametrize("beat", [{"file": FILM}, {"file": FILM.transpose(1, 0, 2).tolist()}, {"files": [X, Y]},
-                                  {"file": {"x": X.T, "y": Y.T}}, {"file": X + 1j * Y}])
+@pytest.mark.parametrize("beat", [
+    {"file": FILM}, {"file": FILM.transpose(1, 0, 2).tolist()}, {"files": [X, Y]},
+    {"file": {"x": X.T, "y": Y.T}}, {"file": X + 1j * Y}])
 def test_arrays_serve_as_a_file_does(tmp_path, beat):
     scipy.io.savemat(tmp_path / "a.mat", {"x": X, "y": Y})
     assert np.array_equal(shape_with(**beat), shape_with(file=tmp_path / "a.mat"))
@@ -30,10 +32,12 @@ def test_short_traces_and_masked_points_are_lost_points():
     is_lost[::4, -2:] = True
     expected = shape_with(file=np.where(is_lost, np.nan, FILM))
     assert np.array_equal(shape_with(file=np.ma.array(FILM, mask=is_lost)), expected)
-    assert np.array_equal(shape_with(file=[shape[~lost[:, 0]] for shape, lost in zip(FILM, is_lost)]), expected)
+    assert np.array_equal(shape_with(file=[shape[~lost[:, 0]]
+                          for shape, lost in zip(FILM, is_lost)]), expected)
 
 
-@pytest.mark.parametrize("value, says", [(np.ones(5), r"^beat.file: it holds array \(5\)"), (["a", "b"], "neither a path")])
+@pytest.mark.parametrize("value, says",
+                         [(np.ones(5), r"^beat.file: it holds array \(5\)"), (["a", "b"], "neither a path")])
 def test_an_error_names_the_key(value, says):
     with pytest.raises(metachron.BadInput, match=says):
         shape_with(file=value)

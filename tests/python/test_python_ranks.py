@@ -181,4 +181,5 @@ def test_a_simulation_after_the_end_of_mpi_is_refused(communicator):
 
 def test_a_notebook_runs_in_an_interactive_step_of_slurm():
     step = {**os.environ, "SLURM_NODELIST": "a", "SLURM_JOBID": "7", "SLURM_STEP_ID": "0"}
-    run_script("import os\nmetachron.Simulation(DECK)\nassert os.system('test $SLURM_STEP_ID = 0') == 0", 1, env=step)
+    run_script("import os\nmetachron.Simulation(DECK)\nassert os.system('test $SLURM_STEP_ID = 0') == 0", 1,
+               env=step)

@@ -1,4 +1,4 @@
-"""The build finds a ParaView whose modules are joined into kits, and so have no libraries of their own names."""
+"""The build finds a ParaView whose modules are joined into kits, and have no libraries of their own."""
 
 import subprocess
 from pathlib import Path
@@ -18,8 +18,8 @@ def find(folder, modules):
     (folder / "CMakeLists.txt").write_text(
         f"cmake_minimum_required(VERSION 3.20)\nproject(client C CXX)\ninclude({ROOT}/cmake/ParaView.cmake)\n"
         'message(STATUS "in ${paraview_prefix}: ${paraview_libraries}, lacking \'${paraview_lack}\'")\n')
-    return subprocess.run(["cmake", "-G", "Ninja", "-S", folder, "-B", folder / "build",
-                           f"-DCMAKE_PREFIX_PATH={folder}/site"], check=True, capture_output=True, text=True).stdout
+    arguments = "-G", "Ninja", "-S", folder, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={folder}/site"
+    return subprocess.run(["cmake", *arguments], check=True, capture_output=True, text=True).stdout
 
 
 def test_its_own_package_names_the_libraries(tmp_path):

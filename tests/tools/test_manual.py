@@ -54,3 +54,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             heads = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", head.lower()).replace(" ", "-") for head in heads]
+
+
+def test_every_row_of_the_validation_names_a_check_that_exists():
+    rows = re.findall(r"^\| .* \|$(?!\n\|---)", (ROOT / "docs" / "validation.md").read_text(), re.MULTILINE)
+    found = subprocess.run([ROOT / "tools" / "validate", "--list"],
+                           capture_output=True, text=True, check=True).stdout
+    for row in rows:
+        names = re.findall(r"`([^`]+)`", row.split("|")[-2])
+        assert names and all(f"== {name}\n" in found for name in names), row

@@ -86,7 +86,7 @@ void require_smooth(const MatrixRows& rows, double to_radians, const BeatReading
     };
     for (std::size_t c = 2; c < row.size(); ++c) zigzags.push_back(std::abs(turn(c) - turn(c - 1)));
   }
-  if (rows[0].size() < 6 || median(zigzags) < most_zigzag) return;
+  if (rows[0].size() < 12 || median(zigzags) < most_zigzag) return;
   reading.refuse(
       to_radians == 1
           ? R"(as tangent angles in radians, the numbers zigzag. Set beat.angle_unit = "degrees" if they are in those)"

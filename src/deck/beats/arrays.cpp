@@ -110,9 +110,10 @@ Recording read_found(std::vector<DataItem> arrays, const DataItem* likelihoods, 
     for (std::size_t c = 0; c < whole.shape[axis]; ++c) arrays.push_back(slice_of(whole, axis, c));
   }
   if (arrays.size() == 1) {
-    return read_table(arrays[0].kind == DataItem::Kind::table ? arrays[0].text
-                                                              : as_text(matrix_of(arrays[0], reading).rows),
-                      reading);
+    const DataItem& table = arrays[0];
+    return read_table(
+        table.kind == DataItem::Kind::table ? table.text : as_text(matrix_of(table, reading).rows),
+        {fmt::format("{}, in {}", reading.source, list_of(arrays)), keys, reading.problems});
   }
   std::vector<FrameMatrix> matrices;
   matrices.reserve(arrays.size());

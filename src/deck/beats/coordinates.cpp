@@ -9,15 +9,15 @@
 namespace metachron::deck {
 namespace {
 
-/// How much the distance between two columns varies from row to row, over that distance. A cilium keeps its
-/// length, whereas its tip goes much further between two frames than its base does.
+/// How much the distance between two columns varies from row to row. A cilium keeps its length, whereas its
+/// tip goes much further between two frames than its base does.
 double unevenness(const std::vector<MatrixRows>& coordinates) {
   const std::size_t height = coordinates[0].size(), width = coordinates[0][0].size();
-  double sum = 0;
-  // Noise hides the first, and a swimmer's travel the second.
-  for (const std::size_t stride : {std::size_t{1}, std::max<std::size_t>(width / 8, 1)}) {
+  double most = 0;
+  // One stride alone might be a whole number of periods.
+  for (const std::size_t stride : {(width + 10) / 11, (width + 6) / 7, (width + 4) / 5}) {
     std::vector<double> spreads;
-    for (std::size_t c = 0; c + stride < width; c += std::max<std::size_t>(width / 50, 1)) {
+    for (std::size_t c = 0; c + stride < width; c += width / 50 + 1) {
       std::vector<double> distances(height);
       for (std::size_t r = 0; r < height; ++r) {
         for (const MatrixRows& rows : coordinates)
@@ -25,16 +25,16 @@ double unevenness(const std::vector<MatrixRows>& coordinates) {
       }
       const double middle = median(distances);
       for (double& distance : distances) distance = std::abs(distance - middle);
-      spreads.push_back(middle > 0 ? median(distances) / middle : NAN);
+      spreads.push_back(median(distances));
     }
-    sum +=
-        std::ranges::all_of(spreads, [](double spread) { return std::isnan(spread); }) ? 1 : median(spreads);
+    most = std::max(most, median(spreads));
   }
-  return sum;
+  return most;
 }
 
 bool has_points_in_rows(const std::vector<FrameMatrix>& matrices, const BeatReading& reading) {
-  constexpr double clearly = 1.4;
+  constexpr double clearly = 2;
+  constexpr std::size_t least_frames = 4;
   if (const std::optional<bool> said = is_said_to_be_transposed(reading)) return *said;
   std::vector<MatrixRows> cores;
   cores.reserve(matrices.size());
@@ -48,11 +48,14 @@ bool has_points_in_rows(const std::vector<FrameMatrix>& matrices, const BeatRead
       }
     }
   }
+  if (cores[0][0].size() < least_frames) return false;
   const double as_given = unevenness(cores);
   std::ranges::transform(cores, cores.begin(), transposed);
   const double turned = unevenness(cores);
-  if (!(std::max(as_given, turned) > clearly * std::min(as_given, turned))) ask_for_axes(reading);
-  return turned < as_given;
+  if (std::max(as_given, turned) > clearly * std::min(as_given, turned)) return turned < as_given;
+  if (!matrices[0].may_have_labels) ask_for_axes(reading);
+  warn_of_axes(reading);
+  return false;
 }
 
 /// Whether a third coordinate is DeepLabCut's likelihood: it lies between 0 and 1, while the others are

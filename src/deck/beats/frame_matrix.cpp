@@ -13,6 +13,11 @@
 namespace metachron::deck {
 namespace {
 
+constexpr auto unclear_axes = "the numbers do not show which axis is time";
+constexpr auto cure_for_axes =
+    R"(Set beat.axes = ["frame", "point"] if the frames come first, as rows, or else )"
+    R"(beat.axes = ["point", "frame"])";
+
 bool ascends(std::span<const double> values) {
   return values.size() > 2 &&
          std::ranges::adjacent_find(values, [](double a, double b) { return !(a < b); }) == values.end();
@@ -162,9 +167,12 @@ std::optional<bool> is_said_to_be_transposed(const BeatReading& reading) {
 }
 
 void ask_for_axes(const BeatReading& reading) {
-  reading.refuse(
-      R"(the numbers do not show which axis is time. Set beat.axes = ["frame", "point"] if the frames )"
-      R"(come first, as rows, or else beat.axes = ["point", "frame"])");
+  reading.refuse(fmt::format("{}. {}", unclear_axes, cure_for_axes));
+}
+
+void warn_of_axes(const BeatReading& reading) {
+  reading.problems.warn({reading.source}, fmt::format("{}, and each row is taken as a frame. {}.",
+                                                      unclear_axes, cure_for_axes));
 }
 
 }  // namespace metachron::deck

@@ -32,7 +32,9 @@ FrameMatrix matrix_of(const DataItem& item, const BeatReading& reading);
 
 /// Whether beat.axes gives a matrix a row for each point, if it is set.
 std::optional<bool> is_said_to_be_transposed(const BeatReading& reading);
+// Where the numbers cannot tell. A table of text is documented to have a row for each frame.
 [[noreturn]] void ask_for_axes(const BeatReading& reading);
+void warn_of_axes(const BeatReading& reading);
 
 /// From matrices of x and z, or of x, y and z. `times` are those of the frames, if it has as many.
 PointTable points_of_coordinates(std::vector<FrameMatrix> matrices, const BeatReading& reading,

@@ -98,10 +98,7 @@ bool has_time_along_rows(const MatrixRows& angles, const BeatReading& reading) {
   if (is_time(down, along) || down.cycles > more * along.cycles || along.miss > no_repeat) return false;
   if (is_time(along, down)) return true;
   if (along.cycles > std::max(usual_waves, more * down.cycles)) ask_for_axes(reading);
-  reading.problems.warn(
-      {reading.source},
-      R"(the angles repeat along the rows as they do down the columns, and each row is taken as a )"
-      R"(frame. Set beat.axes = ["frame", "point"] if that is so, or else beat.axes = ["point", "frame"].)");
+  warn_of_axes(reading);
   return false;
 }
 

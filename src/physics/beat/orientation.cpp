@@ -110,7 +110,8 @@ std::vector<bool> find_reversed(const std::vector<TracedShape>& shapes) {
 /// How far the last point moves, over how far the first does, apart from a steady drift. Noise hides the
 /// difference between neighbouring frames, so the lag is that at which it is greatest.
 double ratio_of_motions(const std::vector<TracedShape>& shapes) {
-  const double rounding = 1e-6 * traced_length(shapes[0].points);
+  // Less than this may be noise. A tip hardly moves either, if the cilium holds a whole wave.
+  const double least = 0.02 * traced_length(shapes[0].points);
   double ratio = 1;
   for (std::size_t lag = 1; lag == 1 || 3 * lag < shapes.size(); lag *= 3) {
     const auto motion = [&](bool of_last) {
@@ -123,7 +124,7 @@ double ratio_of_motions(const std::vector<TracedShape>& shapes) {
       std::vector<double> sizes(steps.size());
       std::ranges::transform(steps, sizes.begin(),
                              [&](const Triple& step) { return length_of(step - drift); });
-      return quantile(sizes, 0.6) + rounding;
+      return std::max(quantile(sizes, 0.6), least);
     };
     if (const double own = motion(true) / motion(false); std::abs(std::log(own)) > std::abs(std::log(ratio)))
       ratio = own;
@@ -164,27 +165,43 @@ Bending bending_of(const std::vector<TracedShape>& shapes) {
           both / std::sqrt(in_time * along), rise};
 }
 
-bool runs_from_tip(const Recording& recording) {
+bool is_in_one_plane(const Recording& recording) {
+  return std::ranges::all_of(recording.shapes, [](const TracedShape& shape) {
+    return shape.points.front()[1] == shape.points.back()[1];
+  });
+}
+
+bool runs_from_tip(Recording& recording) {
   constexpr double moves_more = 1.7, swings_more = 1.25, travels = 0.3, rises = 0.3;
+  constexpr auto cure = R"(Set beat.order = "tip_first" or beat.order = "base_first".)";
   if (recording.order != TraceOrder::automatic) return recording.order == TraceOrder::tip_first;
   const bool is_pinned = start_at_one_point(recording.shapes);
   const double ratio = ratio_of_motions(recording.shapes);
   if (!is_pinned && std::max(ratio, 1 / ratio) > moves_more) return ratio < 1;
+
   const auto [growth, travel, rise] = bending_of(recording.shapes);
-  const bool is_backward = growth * swings_more < 1 && travel < -travels;
-  if (is_pinned && !is_backward) return false;
+  const bool grows = growth > swings_more, fades = growth * swings_more < 1, returns = travel < -travels;
+  const bool has_doubt = fades || (returns && !grows), is_backward = fades && returns;
   if (!is_pinned) {
-    if (!recording.may_be_an_image && std::abs(rise) > rises) return rise < 0;
+    if (!(recording.may_be_an_image && is_in_one_plane(recording)) && std::abs(rise) > rises) return rise < 0;
     if (is_backward) return true;
-    if (growth > swings_more || (growth * swings_more > 1 && travel > travels)) return false;
+    if (!has_doubt && (grows || travel > travels)) return false;
+  }
+  // Where the first point stays in its place, the file's order stands unless the bends belie it.
+  if (!is_backward && (is_pinned || find_anchor(recording.shapes))) {
+    if (has_doubt) {
+      recording.warnings.push_back(
+          fmt::format("the traces are taken to start at the base, but their bends {} toward that end. {}",
+                      fades ? "grow" : "travel", cure));
+    }
+    return false;
   }
   throw Error(
       ExitCode::bad_input,
-      fmt::format(
-          R"({}: {}, so either end may be the base. Set beat.order = "tip_first" or beat.order = "base_first".)",
-          recording.source,
-          is_pinned ? "the traces start at one point, but their bends grow and travel toward it"
-                    : "both ends of the traces move alike"));
+      fmt::format("{}: {}, so either end may be the base. {}", recording.source,
+                  is_pinned ? "the traces start at one point, but their bends grow and travel toward it"
+                            : "both ends of the traces move alike",
+                  cure));
 }
 
 }  // namespace

@@ -91,25 +91,27 @@ constexpr double steady_cycles = 6;
 /// A lag at which the shapes are more alike than at those near it.
 struct Return {
   double lag;
-  double likeness;  ///< 1 if they repeat exactly, and 0 if they are unrelated
+  double likeness;        ///< 1 if they repeat exactly, and 0 if they are unrelated
+  bool follows_opposite;  ///< whether at a shorter lag they are opposed, as in half a beat but not in noise
 };
 
 /// Up to the first that is close.
 std::vector<Return> find_returns(const Signal& signal, double close) {
-  constexpr double gone = 0.8, lags_per_step = 4, most_lags = 20'000;
+  constexpr double gone = 0.8, opposed = 1.1, lags_per_step = 4, most_lags = 20'000;
   const double stride = std::max(signal.step / lags_per_step, signal.span / most_lags);
   std::vector<Return> returns;
-  bool has_gone = false;
+  bool has_gone = false, were_opposed = false;
   for (int n = 1; n * stride < signal.span - signal.step / 2; ++n) {
     const double change = signal.change_over(n * stride);
     if (!std::isfinite(change)) continue;
+    were_opposed = were_opposed || change > opposed;
     if (change > gone) {
       if (!returns.empty() && returns.back().likeness > close) break;
       has_gone = true;
     } else if (std::exchange(has_gone, false)) {
-      returns.push_back({n * stride, 1 - change});
+      returns.push_back({n * stride, 1 - change, were_opposed});
     } else if (!returns.empty() && 1 - change > returns.back().likeness) {
-      returns.back() = {n * stride, 1 - change};
+      returns.back() = {n * stride, 1 - change, were_opposed};
     }
   }
   // One that still draws nearer at the end has not come back yet.
@@ -120,10 +122,11 @@ std::vector<Return> find_returns(const Signal& signal, double close) {
 /// The first return that is close, or nearly as close as any. A real beat varies, so that none may be close,
 /// or only a later one by chance. Empty if the shapes do not come back.
 std::optional<double> first_return(const Signal& signal) {
-  constexpr double close = 0.6, faint = 0.3, nearly = 0.7, least_faint_cycles = 2.5;
+  constexpr double close = 0.6, faint = 0.3, nearly = 0.7, least_faint_cycles = 2.2;
   std::vector<Return> returns = find_returns(signal, close);
   std::erase_if(returns, [&](const Return& one) {
-    return one.likeness <= (one.lag * least_faint_cycles < signal.span ? faint : close);
+    return one.likeness <=
+           (one.follows_opposite && one.lag * least_faint_cycles < signal.span ? faint : close);
   });
   if (returns.empty()) return std::nullopt;
   const double best = std::ranges::max(returns, {}, &Return::likeness).likeness;

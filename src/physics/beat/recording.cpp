@@ -58,6 +58,7 @@ MeasuredBeat take_as_it_is(const Recording& recording, int segments, BeatSetting
   try_table(beat, segments);
   MeasuredBeat measured;
   measured.notes = recording.notes;
+  measured.warnings = recording.warnings;
   const FittedCentrelines fitted = fit_centrelines(beat.table);
   warn_of_wall(recording, fitted.shapes, measured);
   for (std::size_t k = 0; k < beat.table.size(); ++k)
@@ -137,6 +138,7 @@ void try_mean_beat(const Recording& recording, const BeatSettings& beat, int seg
 MeasuredBeat fold(const Recording& recording, unsigned long checksum, int segments, BeatSettings& beat) {
   MeasuredBeat measured;
   measured.notes = recording.notes;
+  measured.warnings = recording.warnings;
   measured.checksum = checksum;
   std::vector<FittedCentreline> shapes = tidy_shapes(recording, measured);
   // A first turn keeps the angles away from 180°, and a second one weighs all parts of the cycle alike.

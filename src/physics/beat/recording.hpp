@@ -27,7 +27,7 @@ struct Recording {
   bool may_be_an_image = true;  ///< in which z counts downward
   /// Whether each point was followed by itself, so that they may be listed in any order.
   bool is_tracked = false;
-  std::vector<std::string> notes{};
+  std::vector<std::string> notes{}, warnings{};
 
   // From the deck.
   TraceOrder order = TraceOrder::automatic;

@@ -31,7 +31,8 @@ class Traces:
 
 def _numbers(value: Any) -> Any:
     kind = np.complex128 if np.iscomplexobj(value) else np.float64
-    return np.ma.filled(np.ma.asarray(value, dtype=kind), np.nan)
+    numbers = np.asarray(value, dtype=kind)
+    return np.where(value.mask, np.nan, numbers) if isinstance(value, np.ma.MaskedArray) else numbers
 
 
 def _refusal(key: str) -> BadInput:

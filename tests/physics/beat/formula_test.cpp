@@ -56,8 +56,7 @@ TEST(FulfordBlake, TheTestsOwnFormulaHasTheReferenceLengthsAndTip) {
 TEST(FulfordBlake, RetracesTheRescaledShapes) {
   const CurvatureSeries series = airway_series(rod_of(32));
   const double error = miss(series, fulford_blake);
-  RecordProperty("miss", std::to_string(error));
-  RecordProperty("harmonics", series.harmonics());
+  std::printf("off by %.1e L, with %d harmonics\n", error, series.harmonics());
   EXPECT_LT(error, 5e-4);
   EXPECT_LE(series.harmonics(), 16);
 }

@@ -95,9 +95,8 @@ void expect_airway(const std::string& name, const BeatSettings& beat, double pos
   formula.type = BeatType::fulford_blake;
   const double error = miss(series, fulford_blake);
   const double ratio = bending(series) / bending(preferred_curvature(formula, rod_of(32)));
-  testing::Test::RecordProperty(name, (testing::Message() << "miss " << error << ", bending " << ratio
-                                                          << ", harmonics " << series.harmonics())
-                                          .GetString());
+  std::printf("%s: off by %.1e L, with %.3f of the bending and %d harmonics\n", std::string(name).c_str(),
+              error, ratio, series.harmonics());
   EXPECT_LT(error, position) << name;
   EXPECT_NEAR(ratio, 1, energy) << name;
 }
@@ -253,8 +252,7 @@ double miss_of_file(const std::string& path) {
   for (const Centreline& line : beat.table) {
     largest = std::max(largest, distance(chain(series, two_pi * line.phase), nodes_of(line.points, 32)));
   }
-  testing::Test::RecordProperty("miss", std::to_string(largest));
-  testing::Test::RecordProperty("harmonics", series.harmonics());
+  std::printf("off by %.1e L, with %d harmonics\n", largest, series.harmonics());
   return largest;
 }
 
