@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "steppers/semi_analytic.hpp"
+#include "support/triples.hpp"
 
 namespace metachron {
 namespace {
@@ -12,15 +13,21 @@ double time_of_motion(const Problem& problem) {
   constexpr double longest_steps_in_period = 8, first_mode = 3.516;
   const bool beats = problem.beat.type != BeatType::none;
   const RodSettings rod = problem.rod.varied(problem.carpet.variations().least);
+  const Chain chain = chain_of(problem);
   double time = longest_steps_in_period *
-                StepRule::controlled(chain_of(problem), problem.time.tolerance,
+                StepRule::controlled(chain, problem.time.tolerance,
                                      beats ? problem.carpet.highest_frequency(problem.beat) : 0)
                     .longest;
   if (beats) time = std::min(time, 1 / problem.carpet.highest_frequency(problem.beat));
   if (const double inertia = rod.mass_per_length + rod.rotary_inertia / (rod.length * rod.length);
-      inertia > 0)
-    time = std::min(
-        time, two_pi / first_mode * rod.length * rod.length * std::sqrt(inertia / rod.bending_stiffness));
+      inertia > 0) {
+    // Under a strong load it swings as a pendulum.
+    const LoadScale& load = chain.loads.scale;
+    const double tension = std::pow(first_mode / rod.length, 2) * rod.bending_stiffness +
+                           triples::length_of(load.body_force) * rod.length +
+                           triples::length_of(load.tip_force);
+    time = std::min(time, two_pi * rod.length * std::sqrt(inertia / tension));
+  }
   for (const UserForce& force : problem.forces) time = std::min(time, force.time_scale);
   return std::min(time, problem.period.value_or(HUGE_VAL));
 }
@@ -68,17 +75,16 @@ std::string CrawlWatch::look(const Problem& problem, const Stepper& stepper, con
   const double most_steps_per_period = is_prescribed ? 1500 : 10'000;
   double least_step = std::min(*motion_time_, end) / (most_steps_per_period * finer);
   if (problem.time.step) least_step = std::min(*problem.time.step, end) / most_parts;
+  const double steps_left = (end - now.earliest) / step;
+  if (step >= least_step || steps_left < 2 * steps) return {};
   // Steps that follow a formula's own oscillation are as they should be.
-  if (step >= least_step ||
-      even_step_for_formulas(problem, 100 * step, now.earliest, mark.earliest) < 100 * step)
-    return {};
+  if (even_step_for_formulas(problem, 100 * step, now.earliest, mark.earliest) < 100 * step) return {};
   has_warned_ = true;
   const std::string hindrance = stepper.hindrance();
   return fmt::format(
       "the run crawls: its last {:.0f} steps went only from t = {:.6g} to {:.6g}, and at this pace it needs "
       "{:.2g} more. {}",
-      steps, mark.earliest, now.earliest, (end - now.earliest) / step,
-      hindrance.empty() ? likely_cause(problem) : hindrance);
+      steps, mark.earliest, now.earliest, steps_left, hindrance.empty() ? likely_cause(problem) : hindrance);
 }
 
 }  // namespace metachron

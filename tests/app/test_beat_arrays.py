@@ -73,6 +73,7 @@ def expected(tmp_path_factory):
 @pytest.mark.parametrize("name", ["a.mat", "packed.mat", "v73.mat", "a.npz", "a.h5"])
 @pytest.mark.parametrize("arrays", [
     {"x": X, "y": Y, "fps": 500}, {"X_px": X.T, "Y_px": Y.T, "image": np.ones((9, 9))}, {"traces": FILM},
+    {"traces": FILM, "head_x": X[:, 0], "head_y": Y[:, 0], "frame": np.arange(40)},
     {"traces": FILM.transpose(2, 1, 0)[None]}, {"z": X + 1j * Y}, {"x": X, "y": Y, "z": 0 * X},
     {"x": X.ravel(), "y": Y.ravel(), "frame": np.repeat(np.arange(40), 15)}])
 def test_arrays_give_the_beat_of_the_same_numbers_as_text(tmp_path, expected, name, arrays):

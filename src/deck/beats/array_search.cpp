@@ -49,7 +49,7 @@ std::string_view leaf_of(std::string_view name) {
   return name.substr(name.find_last_of("./") + 1);
 }
 
-std::vector<FoundArrays> named_coordinates(const std::vector<DataItem>& items) {
+std::vector<FoundArrays> named_coordinates(const std::vector<DataItem>& items, bool as_vectors) {
   std::vector<std::pair<std::string, std::array<const DataItem*, 4>>> groups;
   std::map<std::string, std::size_t> places;
   for (const DataItem& item : items) {
@@ -68,7 +68,7 @@ std::vector<FoundArrays> named_coordinates(const std::vector<DataItem>& items) {
     FoundArrays own;
     std::ranges::copy_if(std::span(group).first(3), std::back_inserter(own.items), is_alike);
     if (is_alike(group[AxisName::likelihood])) own.likelihoods = group[AxisName::likelihood];
-    if (own.items.size() > 1 && (x->shape.size() != 1 || find_times(items, *x) != nullptr))
+    if (own.items.size() > 1 && (x->shape.size() != 1 || (as_vectors && find_times(items, *x) != nullptr)))
       found.push_back(own);
   }
   return found;
@@ -165,8 +165,9 @@ FoundArrays find_arrays(const std::vector<DataItem>& items, const BeatReading& r
   if (!reading.keys.arrays.empty()) return named_by_key(items, reading);
   std::vector<FoundArrays> found;
   if (reading.keys.layout == Layout::points && reading.keys.columns.empty()) {
-    found = named_coordinates(items);
+    found = named_coordinates(items, false);
     if (found.empty()) found = each_that(items, has_coordinate_axis);
+    if (found.empty()) found = named_coordinates(items, true);
   }
   const bool are_positions = !found.empty();
   if (found.empty()) found = each_that(items, is_table_of_numbers);

@@ -184,7 +184,15 @@ std::optional<PointTable> read_point_rows(std::string_view text, const BeatReadi
   PointTable table;
   table.time_name = columns[when].name;
   table.has_z = header->positions[along_z].has_value();
-  if (const std::string unused = header->unused(); !unused.empty()) table.notes.push_back(unused);
+  // Trackers write many columns of their own, but a user who adds one expects it to have an effect.
+  if (const std::string unused = header->unused(); !unused.empty()) {
+    if (table.has_z && !header->positions[track] && !header->positions[slice]) {
+      reading.problems.warn({reading.source, header->line},
+                            unused + ". A beat takes only the places of its points.");
+    } else {
+      table.notes.push_back(unused);
+    }
+  }
 
   std::vector<Cells> rows;
   std::vector<std::size_t> lines;

@@ -13,7 +13,7 @@ namespace {
 
 using namespace triples;
 
-/// The path that joins the nearest loose ends first.
+/// The path that joins the nearest loose ends first. It starts at the end that is nearer to the first point.
 std::vector<Triple> short_path(const std::vector<Triple>& points) {
   const std::size_t count = points.size();
   std::vector<std::tuple<double, std::size_t, std::size_t>> links;
@@ -39,6 +39,7 @@ std::vector<Triple> short_path(const std::vector<Triple>& points) {
     before = std::exchange(
         here, neighbours[here].front() == before ? neighbours[here].back() : neighbours[here].front());
   }
+  if (length_of(path.back() - points[0]) < length_of(path.front() - points[0])) std::ranges::reverse(path);
   return path;
 }
 
@@ -82,7 +83,6 @@ void line_up_points(Recording& recording) {
   };
   if (recording.is_tracked && are_out_of_order(shapes)) {
     for (TracedShape& shape : shapes) shape = {shape.time, short_path(shape.points)};
-    recording.order = TraceOrder::automatic;
     recording.notes.emplace_back(
         "the points are not listed along the cilium, and are joined to their nearest neighbours");
   }

@@ -38,6 +38,7 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
       drag_(surroundings(physics.fluid, rod_).drag.front().normal),
       frequency_(physics.beat.type == BeatType::none ? 0 : carpet.highest_frequency()),
       has_flow_(physics.fluid.model == FluidModel::stokes),
+      keeps_rods_apart_(physics.contact.rods),
       tolerance_(tolerance),
       search_(carpet, physics),
       solver_(carpet.ranks(), carpet.local_rods(), rod_.segments, physics.beat.freedom()),
@@ -291,6 +292,7 @@ bool ContactTerm::blames_history() const {
 }
 
 std::string ContactTerm::cure_for_jam() const {
+  if (!keeps_rods_apart_) return "Raise contact.overlap or rod.segments, or check the loads.";
   return fmt::format("{}, raise contact.overlap or rod.segments, or check the loads.",
                      rod_.model == RodModel::planar ? "Let them step aside with rod.model = \"spatial\""
                                                     : "Set the roots further apart");
@@ -304,7 +306,7 @@ std::string ContactTerm::explain_failure(double time) const {
 
 std::string ContactTerm::hindrance() const {
   if (!pressed_before_) return {};
-  return fmt::format("Rods are wedged in contact, and {} press hardest. {}", search_.name_closest(),
+  return fmt::format("Rods may be wedged in contact, most of all {}. {}", search_.name_closest(),
                      cure_for_jam());
 }
 

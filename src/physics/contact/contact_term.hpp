@@ -67,7 +67,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   RodSettings rod_;   ///< a typical one
   double drag_;       ///< across a rod, per length
   double frequency_;  ///< of the fastest beat, if there is one
-  bool has_flow_;
+  bool has_flow_, keeps_rods_apart_;
   std::optional<double> tolerance_;
   ContactSearch search_;
   ContactSet set_;
