@@ -47,7 +47,7 @@ def test_rods_that_jam_stop_the_run_by_name(tmp_path, ranks, start, step):
     """An endless row of planar rods that stand shoulder to shoulder cannot lean."""
     deck = write_deck(tmp_path, TOUCHING, carpet={"count": [4, 1], "spacing": [0.2, 3], "periodic": True},
                       rod={"model": "planar", "segments": 8, "start": start}, beat={"amplitude": [0, 0.4]},
-                      time={"step": step})
+                      time={"step": step}, contact={"overlap": 0.001})
     error = metachron("run", deck, "--output", tmp_path / "out", ranks=ranks, code=3).stderr
     assert "no contact force keeps rod" in error and "jammed" in error
     assert Output(tmp_path / "out").summary()["status"] == "failed"
