@@ -285,6 +285,12 @@ def test_the_advised_columns_read_the_file(tmp_path, columns):
     assert Fit(tmp_path, file, keys=[advised(refusal(tmp_path, file))]).gap() < 0.03
 
 
+def test_points_without_frames_are_not_taken_for_angles(tmp_path):
+    rows = ((0, 120, *point) for shape in IMAGE for point in shape)
+    file = write_rows(tmp_path / "a.csv", "Area,Mean,X,Y", rows)
+    assert "no column tells the frames apart" in refusal(tmp_path, file)
+
+
 def test_no_keys_are_advised_for_noise(tmp_path):
     file = write_matrix(tmp_path / "a.txt", np.random.default_rng(0).uniform(0, 500, (40, 13)))
     assert " = " not in refusal(tmp_path, file)

@@ -5,6 +5,7 @@
 
 #include "deck/beats/layouts.hpp"
 #include "deck/text/cell_grid.hpp"
+#include "deck/text/words.hpp"
 #include "support/error.hpp"
 
 namespace metachron::deck {
@@ -100,6 +101,12 @@ void advise_on_layout(std::string_view text, const BeatReading& reading) {
                       key_with_list("columns", columns)),
           line);
     }
+  }
+  if (first != nullptr && first != top.rows.data() &&
+      std::ranges::count(first[-1].cells, "x", bare_name) == 1) {
+    reading.refuse(
+        "no column tells the frames apart. Add one named frame; in Fiji, measure with the stack position",
+        first[-1].line);
   }
   BeatKeys keys = reading.keys;
   keys.layout = Layout::angles;
