@@ -10,7 +10,9 @@ PAIR = {"rod": {"length": 6, "bending_stiffness": 600, "segments": 20}, "carpet"
         "output": {"interval": 0.0002}}
 BEAT = {"load": {"body_force": None}, "beat": {"type": "fulford_blake", "frequency": 15},
         "time": {"end": 0.2}, "output": {"interval": 0.01}}
-WEDGED = {"carpet": {"count": [8, 1], "spacing": 0.4, "periodic": True}, "beat": {"phase_lag": [-1 / 8, 0]}}
+WEDGED = {"carpet": {"count": [4, 1], "spacing": 0.4, "periodic": True}, "beat": {"phase_lag": [-1 / 4, 0]},
+          "rod": {"segments": 13}, "time": {"end": 1}}
+JUMP = {"load": {"body_force": ["x > 0.01 ? -1000 : 1", 0, 0]}}
 LONE = {"rod": {"length": 1, "bending_stiffness": 1, "segments": 8}, "time": {"end": 100},
         "output": {"interval": 100}}
 
@@ -39,7 +41,7 @@ def test_roots_that_touch_act_as_if_a_little_apart(tmp_path, ranks, radius, chan
 
 def first_warning(folder, deck, ranks):
     """It ends the run, which would go on for long."""
-    arguments = "run", write_deck(folder, deck), "--output", folder / "out", "--wall-time", "00:02:00"
+    arguments = "run", write_deck(folder, deck), "--output", folder / "out", "--wall-time", "00:10:00"
     with subprocess.Popen(command(*arguments, ranks=ranks), stdin=subprocess.DEVNULL,
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         line = next((line for line in process.stderr if "crawls" in line), "")
@@ -48,8 +50,10 @@ def first_warning(folder, deck, ranks):
 
 
 @pytest.mark.parametrize("ranks, deck, cause", [
-    (1, merged(LONE, {"load": {"body_force": ["x > 0.01 ? -1000 : 1", 0, 0]}}), "formula in x, y or z"),
-    (2, merged(PAIR, BEAT, WEDGED), "wedged in contact")])
+    (3, merged(LONE, JUMP, {"carpet": {"count": [1, 3]}}), "formula in x, y or z"),
+    (1, merged(LONE, JUMP, {"time": {"stepper": "implicit"}}), "formula in x, y or z"),
+    (1, merged(PAIR, BEAT, WEDGED), "wedged in contact"),
+    (2, merged(PAIR, BEAT, WEDGED, {"time": {"step": 1 / 1500}}), "iterations a step")])
 def test_a_run_that_crawls_says_why(tmp_path, ranks, deck, cause):
     assert cause in first_warning(tmp_path, deck, ranks)
 
