@@ -50,10 +50,10 @@ void warn_of_magnets(Reader& reader, const Deck& deck) {
     if (const double change = field_change_over_rod(deck); change > least_share) {
       reader.problems().warn(
           field->place,
-          fmt::format("magnet.field changes by up to {:.0f}% over a rod's length, but its gradient pulls on "
-                      "nothing. Set "
-                      "magnet.gradient_force = true for that force, or false for the torque alone.",
-                      100 * change));
+          fmt::format(
+              "magnet.field changes by up to {:.0f}% over a rod's length, but its gradient pulls on "
+              "nothing. Set magnet.gradient_force = true for that force, or false for the torque alone.",
+              100 * change));
     }
   }
   const auto is_by_hand = [&](Variables along) {

@@ -37,8 +37,7 @@ class CellSide {
                                   std::floor(rods * lag) / rods + 0.0, std::ceil(rods * lag) / rods + 0.0);
     return fmt::format(
         "beat.phase_lag = {:g} along {} does not fit the periodic cell of {} rod{}: that holds {:.3g} waves, "
-        "so the phase "
-        "jumps at its edge, and the flow may be far off. {}.{}",
+        "so the phase jumps at its edge, and the flow may be far off. {}.{}",
         lag, name_, count_, count_ > 1 ? "s" : "", std::abs(rods * lag), nearest, count_that(fits));
   }
 
@@ -53,8 +52,7 @@ class CellSide {
     if (fits(static_cast<double>(count_))) return {};
     return fmt::format(
         "carpet.patch_spacing = {:g} along {} does not fit the periodic cell, which is {:g} wide, so the "
-        "patches are "
-        "cut or unevenly spaced at its edge. The nearest spacing that fits is {:.6g}.{}",
+        "patches are cut or unevenly spaced at its edge. The nearest spacing that fits is {:.6g}.{}",
         between, name_, size, size / std::max(std::round(size / between), 1.0), count_that(fits));
   }
 
@@ -65,10 +63,8 @@ class CellSide {
     const auto fits = [&](double count) { return repeats_over(formulas, count * extent_.spacing[axis_]); };
     return fmt::format(
         "the formula in {0} does not repeat with the periodic cell, which is {1:g} wide along {2}. Every "
-        "cell has the "
-        "values of the first, so the flow may be far off. Give it a wavelength that divides {1:g}, or write "
-        "mod({2}0, "
-        "{1:g}) or mod({2}, {1:g}) if that is meant.{3}",
+        "cell has the values of the first, so the flow may be far off. Give it a wavelength that divides "
+        "{1:g}, or write mod({2}0, {1:g}) or mod({2}, {1:g}) if that is meant.{3}",
         key, extent_.size[axis_], name_, has_lattice_ ? count_that(fits) : "");
   }
 
