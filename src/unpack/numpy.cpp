@@ -1,5 +1,6 @@
 // The .npy format is a line of text, such as {'descr': '<f8', 'fortran_order': False, 'shape': (60, 15, 2)},
 // and then the numbers. HDF5 converts them from any width and byte order.
+#include <algorithm>
 #include <regex>
 
 #include "parallel/hdf5.hpp"
@@ -25,6 +26,35 @@ Handle numpy_type(char order, char kind, std::size_t size) {
   return type;
 }
 
+/// An array of records has several, like the columns of a table.
+struct NumpyField {
+  std::string name;
+  std::size_t offset, size;  ///< in bytes
+  bool is_complex;
+  Handle type;
+};
+
+/// Empty unless all are numbers.
+std::vector<NumpyField> fields_in(const std::string& header) {
+  const std::regex field(R"((?:'descr': *|\('([^']*)', *)'([<>|=])([fiuc])([1248]|16)'(?!, *\())");
+  std::vector<NumpyField> fields;
+  std::size_t offset = 0;
+  for (std::sregex_iterator match(header.begin(), header.end(), field); match != std::sregex_iterator();
+       ++match) {
+    const std::smatch& parts = *match;
+    const std::size_t size = std::stoul(parts[4]);
+    const bool is_complex = parts[3] == "c";
+    fields.push_back({parts[1], offset, size, is_complex,
+                      numpy_type(*parts[2].first, *parts[3].first, size / (is_complex ? 2 : 1))});
+    if (!fields.back().type.is_valid()) return {};
+    offset += size;
+  }
+  const std::regex opening(R"(\(['"])");
+  const auto listed = std::distance(std::sregex_iterator(header.begin(), header.end(), opening), {});
+  if (listed > 0 && std::ssize(fields) != listed) return {};
+  return fields;
+}
+
 }  // namespace
 
 void read_numpy(const std::string& name, std::string_view bytes, Sink& sink) {
@@ -34,14 +64,16 @@ void read_numpy(const std::string& name, std::string_view bytes, Sink& sink) {
   const std::string header(bytes.substr(start, std::min(end - start, longest_header)));
   bytes.remove_prefix(end + 1);
 
-  std::smatch numbers, extents;
+  std::smatch extents;
   if (!std::regex_search(header, extents, std::regex(R"('shape': *\(([0-9, L]*)\))"))) refuse_as_damaged();
-  std::regex_search(header, numbers, std::regex(R"('descr': *'([<>|=])([fiuc])([1248]|16)')"));
-  const bool is_complex = numbers[2] == "c", is_fortran = header.find("True") != std::string::npos;
-  const Handle type = numbers.empty() ? Handle()
-                                      : numpy_type(*numbers[1].first, *numbers[2].first,
-                                                   std::stoul(numbers[3]) / (is_complex ? 2 : 1));
-  if (!type.is_valid()) {
+  Shape shape;
+  const std::regex digits("[0-9]+");
+  for (std::sregex_iterator extent(extents[1].first, extents[1].second, digits);
+       extent != std::sregex_iterator(); ++extent)
+    shape.push_back(std::strtoull(extent->str().c_str(), nullptr, 10));
+  const bool is_fortran = header.find("'fortran_order': True") != std::string::npos;
+  const std::vector<NumpyField> fields = fields_in(header);
+  if (fields.empty()) {
     return sink.write(
         Record::other, name,
         header.find("|O") != std::string::npos
@@ -49,14 +81,16 @@ void read_numpy(const std::string& name, std::string_view bytes, Sink& sink) {
               "where a trace is short"
             : "no plain array of numbers");
   }
-  Shape shape;
-  const std::regex digits("[0-9]+");
-  for (std::sregex_iterator extent(extents[1].first, extents[1].second, digits);
-       extent != std::sregex_iterator(); ++extent)
-    shape.push_back(std::strtoull(extent->str().c_str(), nullptr, 10));
-  if (is_complex) shape.insert(is_fortran ? shape.begin() : shape.end(), 2);
-  if (bytes.size() < sink.allow(shape) * H5Tget_size(type)) refuse_as_damaged();
-  sink.array(name, {shape, type, is_fortran, bytes.data()});
+  const std::size_t count = sink.allow(shape), stride = fields.back().offset + fields.back().size;
+  if (bytes.size() / stride < count) refuse_as_damaged();
+  for (const NumpyField& field : fields) {
+    std::string own;
+    for (std::size_t i = 0; i < count; ++i) own += bytes.substr(i * stride + field.offset, field.size);
+    Shape whole = shape;
+    if (field.is_complex) whole.insert(is_fortran ? whole.begin() : whole.end(), 2);
+    sink.array(field.name.empty() ? name : name + '.' + field.name,
+               {whole, field.type, is_fortran, own.data()});
+  }
 }
 
 }  // namespace metachron::unpack

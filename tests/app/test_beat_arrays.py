@@ -90,11 +90,19 @@ def test_the_cells_and_structs_of_matlab(tmp_path, expected, name, arrays):
 
 @pytest.mark.parametrize("array, bound",
                          [(np.asfortranarray(FILM), 0), (FILM.astype(">f8"), 0), (FILM.reshape(40, 30), 0),
+                          (FILM.reshape(40, 30).T, 0),
                           (FILM.astype("f4"), 3e-6), ((100 * FILM).round().astype("u2"), 3e-7),
                           ((FILM - [300, 400]).astype("f2"), 3e-3),
                           (WITH_LIKELIHOODS, 0)])
 def test_any_type_of_number(tmp_path, expected, array, bound):
     assert np.abs(Fit(tmp_path, saved(tmp_path, "a.npy", a=array)).shapes - expected).max() <= bound
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.h5"])
+def test_an_array_of_records(tmp_path, expected, name):
+    records = np.rec.fromarrays([np.repeat(np.arange(40), 15), X.ravel(), Y.ravel()],
+                                dtype=[("frame", "i4"), ("x (px)", "f8"), ("y (px)", ">f8")])
+    assert np.array_equal(Fit(tmp_path, saved(tmp_path, name, a=records)).shapes, expected)
 
 
 @pytest.mark.parametrize("sheets", [
@@ -190,6 +198,8 @@ class MakesAFolder:
 def test_nothing_is_unpickled(tmp_path):
     trap = MakesAFolder(tmp_path / "unpickled")
     assert "never opened" in refusal(tmp_path, saved(tmp_path, "a.npy", a=cells(trap)))
+    records = np.array([(1.0, trap, 2.0)], dtype=[("x", "f8"), ("note", "O"), ("y", "f8")])
+    assert "never opened" in refusal(tmp_path, saved(tmp_path, "a.npy", a=records))
     (tmp_path / "b.npy").write_bytes(pickle.dumps(trap))
     assert "b.npy" in refusal(tmp_path, tmp_path / "b.npy") and not (tmp_path / "unpickled").exists()
 

@@ -40,7 +40,7 @@ def assert_right(fit, *notes, bound=0.018, period=PERIOD):
 
 @pytest.mark.parametrize("name, keys", [
     ("reference", {}), ("tip_first", {}), ("deeplabcut", {}), ("trackmate", {}),
-    ("fiji_results", {}), ("two_cilia", {"cilium": 0})])
+    ("fiji_results", {}), ("two_cilia", {"cilium": 0}), ("two_cilia", {"cilium": 1})])
 def test_one_film_pumps_alike_however_it_is_saved(tmp_path, name, keys):
     summary = run(tmp_path, base=CILIUM, beat={"file": str(FILES / f"{name}.csv"), **keys}).summary()
     assert summary["mean_flow_rate_x"] == pytest.approx(25.0, rel=0.01) and not summary["warnings"]
@@ -70,6 +70,12 @@ def test_points_that_stand_for_lost_ones_are_left_out(tmp_path, shapes, marker, 
     assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)), "taken as lost", bound=0.03)
 
 
+def test_a_lost_base_may_be_written_as_a_point_in_line_with_the_cilium(tmp_path):
+    shapes = PLAIN + [5, 50]
+    shapes[np.random.default_rng(0).random(len(shapes)) < 0.2, 0] = 0
+    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)), "at (0, 0) are taken as lost")
+
+
 def test_a_table_with_phases_may_write_lost_points_as_its_base(tmp_path):
     shapes = TRUTH[::16, ::4, ::2].copy()
     shapes[np.random.default_rng(0).random(shapes.shape[:2]) < 0.1] = 0
@@ -85,6 +91,19 @@ def test_traces_from_the_tip_are_reversed(tmp_path, share, drift):
     shapes[is_reversed] = shapes[is_reversed, ::-1]
     assert_right(Fit(tmp_path, write_frames(tmp_path, shapes)),
                  f"{is_reversed.sum()} of 55 traces run from the tip")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("has_gaps", [True, False])
+def test_a_base_that_is_hidden_at_times_is_not_taken_for_the_tip(tmp_path, order, has_gaps):
+    places = np.linspace(0, 1, 30)
+    angles = (0.2 + 0.8 * places) * np.sin(2 * np.pi * (np.arange(60)[:, None] / 17 - 1.3 * places))
+    shapes = shapes_of(angles) + 9
+    whole = Fit(tmp_path, write_frames(tmp_path, shapes))
+    shapes[np.random.default_rng(0).random(60) < 0.3, :5] = np.nan
+    traces = [shape[has_gaps | ~np.isnan(shape[:, 0])][::order] for shape in shapes]
+    fit = Fit(tmp_path, write_frames(tmp_path, traces))
+    assert ("reversed" in fit.said) == (order < 0) and np.abs(fit.shapes - whole.shapes).max() < 0.03
 
 
 def test_a_clean_table_from_the_tip_is_the_same_beat(tmp_path):
@@ -125,10 +144,21 @@ def test_a_rod_whose_ends_move_alike_needs_its_order(tmp_path):
 
 
 @pytest.mark.parametrize("header, depth", [("frame,x,y,z", [0]), ("frame,x,y,z", [7.5]), ("Frame,X,Y", []),
-                                           ("t (s),x_px,y_px", [])])
+                                           ("t (s),x_px,y_px", []), ("frame,x,y,z", [""]),
+                                           ("frame,x,y,z", ["NaN"])])
 def test_a_flat_film_stands_on_the_wall(tmp_path, header, depth):
     shapes = [[(*point, *depth) for point in shape] for shape in IMAGE]
     assert_right(Fit(tmp_path, write_frames(tmp_path, shapes, header)), "away from the wall")
+
+
+def test_a_film_whose_depth_is_only_noise_stands_on_the_wall(tmp_path):
+    shapes = np.dstack([IMAGE, np.random.default_rng(0).normal(4, 0.15, IMAGE.shape[:2])])
+    assert_right(Fit(tmp_path, write_frames(tmp_path, shapes, "frame,x,y,z")), "away from the wall")
+
+
+def test_a_flat_flagellum_that_is_turned_upright_keeps_its_own_plane(tmp_path):
+    file = write_frames(tmp_path, np.dstack([PLAIN[..., ::-1], np.zeros(PLAIN.shape[:2])]), "frame,x,y,z")
+    assert "toward +y" in Fit(tmp_path, file, keys=["beat.upright=true"]).said
 
 
 def test_a_flagellum_along_the_wall_is_reported(tmp_path):
@@ -202,6 +232,19 @@ def test_a_beat_that_varies_from_cycle_to_cycle_keeps_its_period(tmp_path, seed)
     assert Fit(tmp_path, write_frames(tmp_path, shapes_of(angles))).period == pytest.approx(period, rel=0.01)
 
 
+@pytest.mark.parametrize("clips", [[(0, 30), (39, 70)], [(8, 62), (0, 8)], [(0, 45), (48, 90), (5, 31)]])
+def test_a_film_that_is_joined_from_clips(tmp_path, clips):
+    frames = np.concatenate([np.arange(*clip) for clip in clips])
+    file = write_frames(tmp_path, film(frames / PERIOD, points=18, noise=0.15))
+    assert_right(Fit(tmp_path, file), f"jumps to another phase at {clips[0][1] - clips[0][0]}")
+
+
+def test_a_stray_frame_is_no_splice(tmp_path):
+    shapes = PLAIN.copy()
+    shapes[36] = shapes[27]
+    assert "jumps" not in Fit(tmp_path, write_frames(tmp_path, shapes)).said
+
+
 def deeplabcut(folder, films, order=range(18)):
     """A tenth of the points are far off, and known to be unlikely."""
     random = np.random.default_rng(1)
@@ -225,6 +268,14 @@ def test_deeplabcut_without_its_unlikely_points(tmp_path, order):
     assert Fit(tmp_path, file, keys=[cure]).period == pytest.approx(PERIOD, rel=0.01)
 
 
+def test_frames_that_were_labelled_for_deeplabcut_have_the_numbers_of_their_pictures(tmp_path):
+    frames = np.sort(np.random.default_rng(0).choice(55, 40, replace=False))
+    rows = [["scorer", "", "", *["me"] * 36], ["bodyparts", "", "", *np.repeat(range(18), 2)],
+            ["coords", "", "", *"xy" * 18],
+            *(["labeled-data", "film2", f"img{k:03}.png", *IMAGE[k].ravel()] for k in frames)]
+    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", None, rows)))
+
+
 def test_deeplabcut_with_two_cilia(tmp_path):
     file = deeplabcut(tmp_path, [IMAGE[::-1] + 200, IMAGE])
     assert advised(refusal(tmp_path, file)) == 'beat.cilium = "left"'
@@ -240,6 +291,15 @@ def test_a_row_for_each_frame(tmp_path, name, alternates, has_time):
     rows = ([k / 500] * has_time + [shape[cell] for cell in cells] for k, shape in enumerate(IMAGE))
     assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)),
                  period=PERIOD / (500 if has_time else 1))
+
+
+@pytest.mark.parametrize("header, rows", [
+    (",".join(f"x{k},y{k}" for k in range(55)), IMAGE.transpose(1, 0, 2).reshape(18, -1)),
+    (None, IMAGE.transpose(1, 0, 2).reshape(18, -1)), (None, IMAGE.reshape(55, -1).T),
+    (None, IMAGE.transpose(0, 2, 1).reshape(-1, 18))],
+    ids=["named pairs", "pairs of columns", "a column a frame", "pairs of rows"])
+def test_a_wide_table_may_lie_any_way(tmp_path, header, rows):
+    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)))
 
 
 def test_trackmate_lists_tracks_in_any_order_and_leaves_out_lost_spots(tmp_path):
@@ -272,15 +332,28 @@ def test_a_key_picks_one_of_several_cilia(tmp_path, header, names):
     assert "but not 9" in refusal(tmp_path, file, keys=[*keys, "beat.cilium=9"])
 
 
-def test_cilia_that_nothing_tells_apart_are_refused(tmp_path):
-    file = write_frames(tmp_path, np.hstack([IMAGE, IMAGE + [90, 0]]))
-    assert "more than one line" in refusal(tmp_path, file)
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_a_key_picks_one_of_cilia_that_have_no_names(tmp_path, is_wide):
+    shapes = np.hstack([IMAGE, IMAGE[::-1] + [160, 0], IMAGE[:, ::-1] + [320, 0]])
+    header = ",".join(f"{name}_{axis}{i}" for name in "abc" for i in range(18) for axis in "xy")
+    file = (write_rows(tmp_path / "a.csv", header, shapes.reshape(55, -1)) if is_wide
+            else write_frames(tmp_path, shapes))
+    assert_right(Fit(tmp_path, file, keys=[advised(refusal(tmp_path, file))]), "line 0 is taken, of 3")
+    assert "toward -x" in Fit(tmp_path, file, keys=["beat.cilium=1"]).said
+    assert_right(Fit(tmp_path, file, keys=["beat.cilium=2"]), "run from the tip")
+    assert "remove that key" in refusal(tmp_path, write_frames(tmp_path, IMAGE), keys=["beat.cilium=1"])
+
+
+def test_nameless_cilia_that_share_a_base_are_refused(tmp_path):
+    file = write_frames(tmp_path, np.hstack([IMAGE, IMAGE[::-1] - IMAGE[::-1, :1] + IMAGE[:, :1]]))
+    assert "a column named cilium" in refusal(tmp_path, file, keys=["beat.cilium=0"])
 
 
 @pytest.mark.parametrize("columns", [lambda k, i, x, z: (k, x, z), lambda k, i, x, z: (x, z, i, 0.01 * k),
+                                     lambda k, i, x, z: (x, z, k),
                                      lambda k, i, x, z: (1, k, i, x, z, 120, 0, 0)])
 def test_the_advised_columns_read_the_file(tmp_path, columns):
-    rows = (columns(k, i, *point) for k, shape in enumerate(IMAGE) for i, point in enumerate(shape))
+    rows = (columns(k, i, *point) for k, shape in enumerate(IMAGE[:54]) for i, point in enumerate(shape))
     file = write_rows(tmp_path / "a.csv", None, rows)
     assert Fit(tmp_path, file, keys=[advised(refusal(tmp_path, file))]).gap() < 0.03
 
@@ -289,6 +362,11 @@ def test_points_without_frames_are_not_taken_for_angles(tmp_path):
     rows = ((0, 120, *point) for shape in IMAGE for point in shape)
     file = write_rows(tmp_path / "a.csv", "Area,Mean,X,Y", rows)
     assert "no column tells the frames apart" in refusal(tmp_path, file)
+
+
+def test_bare_positions_are_not_taken_for_angles(tmp_path):
+    file = write_rows(tmp_path / "a.csv", None, IMAGE.reshape(-1, 2))
+    assert " = " not in refusal(tmp_path, file)
 
 
 def test_no_keys_are_advised_for_noise(tmp_path):

@@ -82,7 +82,7 @@ bool reads_with(const BeatKeys& keys, std::string_view text) {
 }  // namespace
 
 void advise_on_layout(std::string_view text, const BeatReading& reading) {
-  constexpr std::size_t widest_points = 16;
+  constexpr std::size_t widest_points = 16, least_angles = 4;
   const GridTop top(text);
   const GridTop::Row* first = top.first_data();
   const std::size_t width = first == nullptr ? 0 : first->cells.size(),
@@ -96,9 +96,10 @@ void advise_on_layout(std::string_view text, const BeatReading& reading) {
         keys.cilium = first->cells[cilium - columns.begin()];
       if (!reads_with(keys, text)) continue;
       reading.refuse(
-          fmt::format("this looks like a row for each traced point, but no header names the columns. Name "
-                      "them in order, perhaps as {}, where z leads away from the wall",
-                      key_with_list("columns", columns)),
+          fmt::format(
+              "this looks like a row for each traced point, but no header names its coordinates and "
+              "its frames. Name the columns in order, perhaps as {}, where z leads away from the wall",
+              key_with_list("columns", columns)),
           line);
     }
   }
@@ -113,7 +114,7 @@ void advise_on_layout(std::string_view text, const BeatReading& reading) {
   keys.order = TraceOrder::base_first;
   for (const auto& axes : {std::vector<std::string>{"frame", "point"}, {"point", "frame"}}) {
     keys.axes = axes;
-    if (width < 2 || !reads_with(keys, text)) continue;
+    if (width < least_angles || !reads_with(keys, text)) continue;
     reading.refuse(
         fmt::format(
             "this is a matrix of {} columns. If it holds tangent angles, set beat.layout = \"angles\". "

@@ -136,7 +136,7 @@ std::vector<Triple> integrate(std::span<const double> angles, std::span<const do
 Recording read_angles(FrameMatrix matrix, const BeatReading& reading) {
   const BeatKeys& keys = reading.keys;
   pick_cilium({}, reading);
-  if (points_side_by_side(matrix))
+  if (has_coordinates_side_by_side(matrix))
     reading.refuse("its columns are the coordinates of points, and not tangent angles; remove beat.layout");
   const auto unit_in = [&](const MatrixRows& rows) {
     return keys.angle_unit == AngleUnit::automatic ? unit_of(matrix.titles, rows) : keys.angle_unit;

@@ -42,6 +42,16 @@ bool has_named_points(std::string_view text, const BeatReading& reading) {
   }
 }
 
+/// Empty if it is none, since advice on the layout says more than a bad cell would.
+std::optional<FrameMatrix> plain_matrix(std::string_view text, const BeatReading& reading) {
+  Problems unsaid;
+  try {
+    return read_matrix(text, {reading.source, reading.keys, unsaid});
+  } catch (const BeatReading::Reported&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 void BeatReading::refuse(std::string_view message, std::size_t line) const {
@@ -82,18 +92,10 @@ Recording read_table(std::string_view text, const BeatReading& reading) {
     return read_angles(read_matrix(text, reading), reading);
   }
   std::optional<PointTable> table = read_named_points(text, reading);
-  if (table && !reading.keys.axes.empty())
-    reading.refuse("its columns are named, so beat.axes does not apply; remove that key");
-  if (!table) {
-    Problems unsaid;
-    try {
-      table = points_side_by_side(read_matrix(text, {reading.source, reading.keys, unsaid}));
-    } catch (const BeatReading::Reported&) {
-      table.reset();  // The advice says more than a bad cell would.
-    }
-  }
+  if (const auto matrix = table ? std::nullopt : plain_matrix(text, reading))
+    table = points_side_by_side(*matrix, reading);
   if (!table) advise_on_layout(text, reading);
-  return gather_shapes(*table, reading);
+  return gather_shapes(std::move(*table), reading);
 }
 
 std::optional<Recording> read_recording(const std::vector<BeatFile>& files, const BeatKeys& keys,

@@ -33,8 +33,6 @@ double unevenness(const std::vector<MatrixRows>& coordinates) {
 }
 
 bool has_points_in_rows(const std::vector<FrameMatrix>& matrices, const BeatReading& reading) {
-  constexpr double clearly = 2;
-  constexpr std::size_t least_frames = 4;
   if (const std::optional<bool> said = is_said_to_be_transposed(reading)) return *said;
   std::vector<MatrixRows> cores;
   cores.reserve(matrices.size());
@@ -48,11 +46,7 @@ bool has_points_in_rows(const std::vector<FrameMatrix>& matrices, const BeatRead
       }
     }
   }
-  if (cores[0][0].size() < least_frames) return false;
-  const double as_given = unevenness(cores);
-  std::ranges::transform(cores, cores.begin(), transposed);
-  const double turned = unevenness(cores);
-  if (std::max(as_given, turned) > clearly * std::min(as_given, turned)) return turned < as_given;
+  if (const std::optional<bool> seen = are_rows_points(std::move(cores))) return *seen;
   if (!matrices[0].may_have_labels) ask_for_axes(reading);
   warn_of_axes(reading);
   return false;
@@ -90,7 +84,61 @@ std::vector<double> steps_along_rows(const MatrixRows& rows, std::size_t stride)
   return steps;
 }
 
+/// A matrix for each coordinate, and the times if a first column has given them.
+struct Coordinates {
+  std::vector<FrameMatrix> matrices;
+  std::vector<double> times;
+};
+
+/// If each row holds all coordinates: one point after another, or all x before all y.
+std::optional<Coordinates> split_rows(MatrixRows rows) {
+  constexpr double clearly = 3;
+  constexpr std::size_t least_points = 4;
+  if (rows.size() < 3) return std::nullopt;
+  Coordinates found{{}, transposed(rows)[0]};
+  const double step = found.times[1] - found.times[0];
+  const auto is_uneven = [&](double a, double b) { return !(std::abs(b - a - step) < 0.1 * step); };
+  if (std::ranges::adjacent_find(found.times, is_uneven) == found.times.end()) {
+    for (std::vector<double>& row : rows) row.erase(row.begin());
+  } else {
+    found.times.clear();
+  }
+  const std::size_t width = rows[0].size();
+  const std::vector<double> steps = steps_along_rows(rows, 1);
+  for (const std::size_t axes : {2, 3}) {
+    const std::size_t points = width / axes;
+    if (width % axes != 0 || points < least_points) continue;
+    const bool alternates = quantile(steps, 0.4) > clearly * median(steps_along_rows(rows, axes));
+    // Only the seams between the blocks stand out. A row for each point would have one after every frame.
+    const auto is_seam = [&](double own) { return clearly * own >= steps[points - 1]; };
+    const bool has_blocks =
+        points > 2 * least_points && std::cmp_less(std::ranges::count_if(steps, is_seam), axes);
+    if (!alternates && !has_blocks) continue;
+    for (std::size_t c = 0; c < axes; ++c) {
+      MatrixRows& own = found.matrices.emplace_back().rows;
+      for (const std::vector<double>& row : rows) {
+        own.emplace_back();
+        for (std::size_t j = 0; j < points; ++j)
+          own.back().push_back(row[alternates ? axes * j + c : points * c + j]);
+      }
+    }
+    return found;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::optional<bool> are_rows_points(std::vector<MatrixRows> coordinates) {
+  constexpr double clearly = 2;
+  constexpr std::size_t least_frames = 4;
+  if (coordinates[0][0].size() < least_frames) return false;
+  const double as_given = unevenness(coordinates);
+  std::ranges::transform(coordinates, coordinates.begin(), transposed);
+  const double turned = unevenness(coordinates);
+  if (std::max(as_given, turned) > clearly * std::min(as_given, turned)) return turned < as_given;
+  return std::nullopt;
+}
 
 PointTable points_of_coordinates(std::vector<FrameMatrix> matrices, const BeatReading& reading,
                                  std::span<const double> times, const FrameMatrix* likelihoods) {
@@ -119,44 +167,24 @@ PointTable points_of_coordinates(std::vector<FrameMatrix> matrices, const BeatRe
   return table;
 }
 
-std::optional<PointTable> points_side_by_side(FrameMatrix matrix) {
-  constexpr double clearly = 3;
-  constexpr std::size_t least_points = 4;
-  MatrixRows& rows = matrix.rows;
-  if (rows.size() < 3 || matrix.word_in_corner) return std::nullopt;
-  std::vector<double> times = transposed(rows)[0];
-  const double step = times[1] - times[0];
-  const bool has_times = step > 0 && std::ranges::adjacent_find(times, [&](double a, double b) {
-                                       return !(std::abs(b - a - step) < 0.1 * step);
-                                     }) == times.end();
-  for (std::size_t r = 0; r < rows.size(); ++r) {
-    if (has_times) rows[r].erase(rows[r].begin());
-    if (!has_times) times[r] = static_cast<double>(r);
+bool has_coordinates_side_by_side(const FrameMatrix& matrix) {
+  return !matrix.word_in_corner && split_rows(matrix.rows);
+}
+
+std::optional<PointTable> points_side_by_side(const FrameMatrix& matrix, const BeatReading& reading) {
+  if (matrix.word_in_corner) return std::nullopt;
+  std::optional<Coordinates> found = split_rows(matrix.rows);
+  const bool is_down_columns = !found;
+  if (is_down_columns) found = split_rows(transposed(matrix.rows));
+  if (!found) return std::nullopt;
+  for (FrameMatrix& own : found->matrices) {
+    if (is_down_columns) own.rows = transposed(own.rows);
+    own.notes.push_back(fmt::format("each {} is taken to hold {} coordinates of its points",
+                                    is_down_columns ? "column" : "row", found->matrices.size()));
   }
-  const std::size_t width = rows[0].size();
-  std::vector<double> steps = steps_along_rows(rows, 1);
-  for (const std::size_t axes : {2, 3}) {
-    const std::size_t points = width / axes;
-    if (width % axes != 0 || points < least_points) continue;
-    const bool alternates = quantile(steps, 0.4) > clearly * median(steps_along_rows(rows, axes));
-    const bool has_blocks = steps[points - 1] > clearly * quantile(steps, 0.8) && points > 2 * least_points;
-    if (!alternates && !has_blocks) continue;
-    PointTable table;
-    table.has_z = axes == 3;
-    table.is_tracked = true;
-    table.notes.push_back(
-        fmt::format("each row is taken as a frame of {} points, with {} numbers for each", points, axes));
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-      for (std::size_t j = 0; j < points; ++j) {
-        PointRow& row = table.rows.emplace_back(PointRow{times[r], {}});
-        for (std::size_t c = 0; c < axes; ++c)
-          row.point[c] = rows[r][alternates ? axes * j + c : points * c + j];
-      }
-    }
-    take_likelihoods(table);
-    return table;
-  }
-  return std::nullopt;
+  PointTable table = points_of_coordinates(std::move(found->matrices), reading, found->times);
+  table.is_tracked = true;
+  return table;
 }
 
 }  // namespace metachron::deck

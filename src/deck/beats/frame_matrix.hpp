@@ -41,8 +41,13 @@ PointTable points_of_coordinates(std::vector<FrameMatrix> matrices, const BeatRe
                                  std::span<const double> times = {},
                                  const FrameMatrix* likelihoods = nullptr);
 
-/// If each row holds all coordinates of a frame: point by point, or all x before all y.
-std::optional<PointTable> points_side_by_side(FrameMatrix matrix);
+/// From a matrix of each coordinate. Empty if the numbers do not tell.
+std::optional<bool> are_rows_points(std::vector<MatrixRows> coordinates);
+
+/// Whether each row holds all coordinates of its points: one point after another, or all x before all y.
+bool has_coordinates_side_by_side(const FrameMatrix& matrix);
+/// From such a matrix, or one whose columns are so.
+std::optional<PointTable> points_side_by_side(const FrameMatrix& matrix, const BeatReading& reading);
 
 /// Tangent angles from +z toward +x.
 Recording read_angles(FrameMatrix matrix, const BeatReading& reading);

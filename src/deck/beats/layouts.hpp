@@ -39,7 +39,7 @@ struct PointTable {
   std::vector<std::string> notes;
 };
 
-Recording gather_shapes(const PointTable& table, const BeatReading& reading);
+Recording gather_shapes(PointTable table, const BeatReading& reading);
 
 /// Drops the shapes of a single point, and refuses if too few are left.
 Recording with_enough_shapes(Recording recording, const BeatReading& reading);

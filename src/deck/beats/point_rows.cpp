@@ -43,7 +43,8 @@ std::vector<std::string> axis_names(const std::string& axis) {
 
 PointColumns point_columns() {
   static const std::vector<std::string> x = axis_names("x"), y = axis_names("y"), z = axis_names("z"),
-                                        numbers{"node", "pointid", "pointindex", "s", "arclength"},
+                                        numbers{"node",  "pointid", "pointindex", "pointno",  "pointnumber",
+                                                "index", "idx",     "s",          "arclength"},
                                         tracks{"trackid", "trackn", "tid", "particle", "bodypart"},
                                         groups{"roi",  "object", "objectid", "filament", "snake", "trace",
                                                "cell", "cellid", "id",       "name",     "label"};
@@ -177,6 +178,8 @@ std::optional<PointTable> read_point_rows(std::string_view text, const BeatReadi
   std::optional<CsvHeader> header =
       reading.keys.columns.empty() ? header_in(text, reading) : header_from_key(text, reading);
   if (!header) return std::nullopt;
+  if (!reading.keys.axes.empty())
+    reading.refuse("it has a row for each point, so beat.axes does not apply; remove that key");
   PointColumns columns = point_columns();
   for (std::size_t c = 0; c < roles; ++c) {
     if (const auto position = header->positions[c]) columns[c].name = header->names[*position];

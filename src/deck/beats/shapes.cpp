@@ -86,10 +86,24 @@ double chosen_cilium(const PointTable& table, const BeatReading& reading, Record
       names.push_back(table.words[place]);
     }
   }
+  if (names.empty()) {
+    recording.cilium = reading.keys.cilium;
+    return NAN;
+  }
   const std::size_t picked = pick_cilium(names, reading);
   if (names.size() < 2) return NAN;
   recording.notes.push_back(fmt::format("cilium {} is taken, of {}", excerpt(names[picked]), names.size()));
   return static_cast<double>(places[picked]);
+}
+
+/// A tracker of flat films may have a column for a third coordinate, and leave it empty.
+void drop_empty_coordinate(PointTable& table) {
+  for (const int axis : {1, 2}) {
+    const auto is_empty = [&](const PointRow& row) { return std::isnan(row.point[axis]); };
+    if (!table.has_z || !std::ranges::all_of(table.rows, is_empty)) continue;
+    for (PointRow& row : table.rows) row.point[axis] = 0;
+    table.has_z = axis == 1;
+  }
 }
 
 }  // namespace
@@ -103,7 +117,8 @@ Recording with_enough_shapes(Recording recording, const BeatReading& reading) {
                              recording.has_phases ? "phases" : "frames", recording.shapes.size()));
 }
 
-Recording gather_shapes(const PointTable& table, const BeatReading& reading) {
+Recording gather_shapes(PointTable table, const BeatReading& reading) {
+  drop_empty_coordinate(table);
   Recording recording{reading.source, {}, table.time_name == "phase"};
   recording.notes = table.notes;
   recording.order = reading.keys.order;

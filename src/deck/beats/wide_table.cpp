@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
-#include "deck/beats/layouts.hpp"
+#include "deck/beats/frame_matrix.hpp"
 #include "deck/beats/names.hpp"
 #include "deck/text/cell_grid.hpp"
 #include "deck/text/csv.hpp"
+#include "deck/text/number_parser.hpp"
 #include "deck/text/words.hpp"
 
 namespace metachron::deck {
@@ -60,66 +62,108 @@ std::optional<std::size_t> cell_named(const GridTop::Row& header, const std::vec
   return std::nullopt;
 }
 
-PointTable read_wide_rows(const GridTop& top, const GridTop::Row& row, const std::vector<WidePoint>& points,
-                          const BeatReading& reading) {
-  std::vector<std::string> owners = cilium_names();
-  owners.emplace_back("track");
-  const std::string_view body = top.from(row);
-  CsvHeader header{top.delimiter,
-                   row.line,
-                   row.cells.size(),
-                   {cell_named(row, time_names()), cell_named(row, owners)},
-                   body.substr(std::min(body.find('\n'), body.size() - 1) + 1)};
-  PointTable table;
-  if (const auto time = header.positions[0]; time && lower_case(row.cells[*time]).starts_with("phase"))
-    table.time_name = "phase";
-  // An index with no name may count the frames, or list the pictures' files.
-  const bool has_index = !header.positions[0] && !split_axis_name(row.cells[0]) && header.positions[1] != 0 &&
-                         is_number(top.rows.back().cells[0]);
-  if (has_index) header.positions[0] = 0;
-  std::vector<Column> columns{{table.time_name}, {"cilium", false, {}, false, {}, true}};
+/// A first column, or the last of DeepLabCut's that have no names. It may count the frames, or name their
+/// pictures, as in img012.png.
+std::optional<std::size_t> index_cell(const GridTop::Row& header) {
+  if (split_axis_name(header.cells[0])) return std::nullopt;
+  std::size_t cell = 0;
+  while (header.cells[cell + 1].empty()) ++cell;
+  return cell;
+}
+
+struct WideRow {
+  double time, cilium;
+  std::vector<double> cells;  ///< x, y, z and the likelihood of each point
+  std::size_t line;
+};
+
+/// Whether each has a time of its own. Times that repeat, as rounded ones may, would join two shapes.
+bool have_own_times(const std::vector<WideRow>& rows) {
+  std::set<Pair> used;
+  return std::ranges::all_of(rows, [&](const WideRow& row) {
+    return !std::isnan(row.time) && used.insert({row.time, std::isnan(row.cilium) ? -1 : row.cilium}).second;
+  });
+}
+
+/// In a spreadsheet, each pair of columns may be one frame's trace.
+bool has_frames_in_columns(const std::vector<WideRow>& rows, const BeatReading& reading) {
+  if (const std::optional<bool> said = is_said_to_be_transposed(reading)) return *said;
+  std::vector<MatrixRows> coordinates(3, MatrixRows(rows.size()));
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    for (std::size_t i = 0; i < rows[r].cells.size(); ++i) {
+      if (i % 4 < 3) coordinates[i % 4][r].push_back(rows[r].cells[i]);
+    }
+  }
+  return are_rows_points(std::move(coordinates)).value_or(false);
+}
+
+std::vector<WideRow> read_wide_rows(CsvHeader header, const GridTop::Row& names,
+                                    const std::vector<WidePoint>& points, bool is_timed, PointTable& table,
+                                    const BeatReading& reading) {
+  std::vector<Column> columns{{table.time_name, false, {}, false, {}, !is_timed},
+                              {"cilium", false, {}, false, {}, true}};
   std::vector<double> fallbacks{NAN, NAN};
   for (const WidePoint& point : points) {
     for (const auto& cell : point.cells) {
       header.positions.push_back(cell);
-      columns.push_back({cell ? row.cells[*cell] : ""});
+      columns.push_back({cell ? names.cells[*cell] : ""});
     }
     fallbacks.insert(fallbacks.end(), {0, 0, 0, NAN});
   }
-
-  std::vector<std::vector<double>> rows;
-  std::vector<std::size_t> lines;
+  std::vector<WideRow> rows;
   const auto keep = [&](std::span<const double> cells, std::size_t line) {
-    rows.emplace_back(cells.begin(), cells.end());
-    lines.push_back(line);
+    rows.push_back({cells[0], cells[1], {cells.begin() + 2, cells.end()}, line});
+    if (!is_timed && !std::isnan(cells[0])) {
+      const std::string& label = table.words[static_cast<std::size_t>(cells[0])];
+      rows.back().time = NumberParser().parse(label, line).value_or(last_number(label));
+    }
   };
   if (!read_rows(header, columns, fallbacks, Gaps::allowed, reading.source, reading.problems, keep,
                  &table.words))
     throw BeatReading::Reported{};
+  return rows;
+}
 
-  // Times that repeat, as rounded ones may, would join two shapes.
-  std::map<Pair, int> uses;
-  const bool has_times = std::ranges::all_of(rows, [&](const std::vector<double>& cells) {
-    return !std::isnan(cells[0]) && ++uses[{cells[0], std::isnan(cells[1]) ? -1 : cells[1]}] == 1;
-  });
+PointTable read_wide_points(const GridTop& top, const GridTop::Row& names,
+                            const std::vector<WidePoint>& points, const BeatReading& reading) {
+  std::vector<std::string> owners = cilium_names();
+  owners.emplace_back("track");
+  const std::optional<std::size_t> time = cell_named(names, time_names()), owner = cell_named(names, owners);
+  const std::string_view body = top.from(names);
+  PointTable table;
+  if (time && lower_case(names.cells[*time]).starts_with("phase")) table.time_name = "phase";
+  const std::vector<WideRow> rows =
+      read_wide_rows({top.delimiter,
+                      names.line,
+                      names.cells.size(),
+                      {time ? time : index_cell(names), owner},
+                      body.substr(std::min(body.find('\n'), body.size() - 1) + 1)},
+                     names, points, time.has_value(), table, reading);
+
+  const bool names_frames =
+      time || owner || !points[0].cilium.empty() || points[0].cells[AxisName::likelihood];
+  if (names_frames && !reading.keys.axes.empty())
+    reading.refuse("its header shows a row for each frame, so beat.axes does not apply; remove that key");
+  const bool is_transposed = !names_frames && has_frames_in_columns(rows, reading);
+  const bool has_times = !is_transposed && have_own_times(rows);
   if (!has_times) table.time_name = "frame";
   for (std::size_t p = 0; p < points.size(); ++p) {
-    const std::string& owner = points[p].cilium;
-    const auto word = std::ranges::find(table.words, owner) - table.words.begin();
-    if (word == std::ssize(table.words)) table.words.push_back(owner);
+    const std::string& cilium = points[p].cilium;
+    const auto word = std::ranges::find(table.words, cilium) - table.words.begin();
+    if (word == std::ssize(table.words)) table.words.push_back(cilium);
     for (std::size_t r = 0; r < rows.size(); ++r) {
-      const double* cells = &rows[r][2 + 4 * p];
-      table.rows.push_back({has_times ? rows[r][0] : static_cast<double>(r),
+      const double* cells = &rows[r].cells[4 * p];
+      table.rows.push_back({has_times ? rows[r].time : static_cast<double>(is_transposed ? p : r),
                             {cells[0], cells[1], cells[2]},
                             cells[3],
-                            owner.empty() ? rows[r][1] : static_cast<double>(word),
-                            lines[r]});
+                            cilium.empty() ? rows[r].cilium : static_cast<double>(word),
+                            rows[r].line});
     }
   }
   table.has_z = points[0].cells[2].has_value();
   table.is_tracked = true;
-  table.notes.push_back(
-      fmt::format("each row is a frame{}", has_times ? "" : ", and they are taken as evenly spaced"));
+  table.notes.push_back(fmt::format("each row is a {}{}", is_transposed ? "point" : "frame",
+                                    has_times ? "" : ", and the frames are taken as evenly spaced"));
   return table;
 }
 
@@ -136,7 +180,7 @@ std::optional<PointTable> read_wide_table(std::string_view text, const BeatReadi
     const auto plain = std::ranges::count(points, "", &WidePoint::name);
     if (points.size() < least_points || plain == 1 || cell_named(row, {"positionx"})) continue;
     sort_by_number(points);
-    return read_wide_rows(top, row, points, reading);
+    return read_wide_points(top, row, points, reading);
   }
   return std::nullopt;
 }

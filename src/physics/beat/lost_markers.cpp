@@ -20,6 +20,11 @@ struct Marker {
 
   static Marker of(int axis, const Triple& point) { return {axis, axis < 0 ? point : Triple{point[axis]}}; }
   bool marks(const Triple& point) const { return of(axis, point).value == value; }
+  /// Trackers like to write points such as (0, 0), (-1, -1) and (9999, 9999).
+  bool is_usual() const {
+    const auto& [x, y, z] = value;
+    return axis < 0 && (x == y || x == z) && (x <= 0 || x >= 999) && x == std::round(x);
+  }
   bool operator<(const Marker& other) const {
     return std::tie(axis, value) < std::tie(other.axis, other.value);
   }
@@ -54,6 +59,21 @@ std::vector<bool> marked_by(const Marker& marker, const TracedShape& shape) {
   return is_marked;
 }
 
+/// Whether most traces end elsewhere, and none of those near it. It is then no base, even where it lies in
+/// line with the cilium.
+bool is_far_from_other_ends(const Marker& marker, const std::vector<TracedShape>& shapes, double chord) {
+  constexpr double far_in_chords = 1.5;
+  std::size_t others = 0;
+  for (const TracedShape& shape : shapes) {
+    const Triple &first = shape.points.front(), &last = shape.points.back();
+    if (marker.marks(first) || marker.marks(last) || shape.has_lost_base || shape.has_lost_tip) continue;
+    if (std::min(length_of(first - marker.value), length_of(last - marker.value)) < far_in_chords * chord)
+      return false;
+    ++others;
+  }
+  return 2 * others > shapes.size();
+}
+
 /// How often it stands in one place of a trace, and how often it lies off the line there.
 struct Tally {
   Index all = 0, off = 0;
@@ -63,13 +83,15 @@ struct Tally {
 Index drop_if_marker(const Marker& marker, std::vector<TracedShape>& shapes, double chord) {
   enum Place { first, last, inside };
   std::array<Tally, 3> tallies{};
+  const bool is_no_end = marker.is_usual() && is_far_from_other_ends(marker, shapes, chord);
   for (const TracedShape& shape : shapes) {
     const std::vector<bool> is_marked = marked_by(marker, shape);
     for (Index i = 0; i < std::ssize(is_marked); ++i) {
       if (!is_marked[i]) continue;
-      Tally& tally = tallies[i == 0 ? first : i + 1 == std::ssize(is_marked) ? last : inside];
-      ++tally.all;
-      tally.off += lies_off(shape.points, is_marked, i, chord) ? 1 : 0;
+      const Place place = i == 0 ? first : i + 1 == std::ssize(is_marked) ? last : inside;
+      ++tallies[place].all;
+      tallies[place].off +=
+          (is_no_end && place != inside) || lies_off(shape.points, is_marked, i, chord) ? 1 : 0;
     }
   }
   // A base may truly lie at the origin, in a file that also writes lost points so.
@@ -80,7 +102,8 @@ Index drop_if_marker(const Marker& marker, std::vector<TracedShape>& shapes, dou
     is_base[place] = place != inside && 2 * (all - off) > std::ssize(shapes);
     if (!is_base[place]) rest = {rest.all + all, rest.off + off};
   }
-  if (2 * rest.off <= rest.all) return 0;
+  // A usual one may lie beside the base, and then stands out only where it replaces other points.
+  if ((marker.is_usual() ? 4 : 2) * rest.off <= rest.all) return 0;
   Index dropped = 0;
   for (TracedShape& shape : shapes) {
     std::vector<bool> is_marked = marked_by(marker, shape);
@@ -95,7 +118,7 @@ Index drop_if_marker(const Marker& marker, std::vector<TracedShape>& shapes, dou
   return dropped;
 }
 
-/// The few that come most often, and the points with equal coordinates that trackers like to write.
+/// The few that come most often, and the usual ones.
 std::vector<Marker> likely_markers(const std::vector<TracedShape>& shapes, bool are_points) {
   constexpr std::size_t most_tried = 6;
   std::map<Marker, Index> counts;
@@ -107,8 +130,7 @@ std::vector<Marker> likely_markers(const std::vector<TracedShape>& shapes, bool 
   }
   std::vector<std::pair<Index, Marker>> ranked;
   for (const auto& [marker, count] : counts) {
-    const auto& [x, y, z] = marker.value;
-    const bool is_usual = are_points && (x == y || x == z) && (x <= 0 || x >= 999) && x == std::round(x);
+    const bool is_usual = marker.is_usual();
     if (is_usual || count > 2) ranked.emplace_back(is_usual ? -count - std::ssize(counts) : -count, marker);
   }
   std::ranges::stable_sort(ranked, {}, [](const auto& entry) { return entry.first; });

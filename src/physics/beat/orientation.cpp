@@ -39,13 +39,18 @@ void reverse(TracedShape& shape) {
   std::swap(shape.has_lost_base, shape.has_lost_tip);
 }
 
+std::vector<double> lengths_of(const std::vector<TracedShape>& shapes) {
+  std::vector<double> lengths(shapes.size());
+  std::ranges::transform(shapes, lengths.begin(),
+                         [](const TracedShape& shape) { return traced_length(shape.points); });
+  return lengths;
+}
+
 /// A place at which most traces have an end.
 std::optional<Triple> find_anchor(const std::vector<TracedShape>& shapes) {
   constexpr std::size_t frames_tried = 30;
   constexpr double near = 0.05;
-  std::vector<double> values(shapes.size());
-  std::ranges::transform(shapes, values.begin(),
-                         [](const TracedShape& shape) { return traced_length(shape.points); });
+  std::vector<double> values = lengths_of(shapes);
   double least = near * median(values);
   std::optional<Triple> anchor;
   for (std::size_t k = 0; k < shapes.size(); k += shapes.size() / frames_tried + 1) {
@@ -107,6 +112,19 @@ std::vector<bool> find_reversed(const std::vector<TracedShape>& shapes) {
   return is_reversed;
 }
 
+/// Those that have both ends, or all if they are too few. An end that is lost at times would seem to move.
+std::vector<TracedShape> whole_traces(const std::vector<TracedShape>& shapes) {
+  constexpr std::size_t least_traces = 4;
+  constexpr double whole = 0.95;
+  std::vector<TracedShape> kept;
+  std::ranges::copy_if(shapes, std::back_inserter(kept),
+                       [](const TracedShape& shape) { return !shape.has_lost_base && !shape.has_lost_tip; });
+  if (kept.size() < least_traces) kept = shapes;
+  const double least = whole * quantile(lengths_of(kept), 0.75);
+  std::erase_if(kept, [&](const TracedShape& shape) { return traced_length(shape.points) < least; });
+  return kept.size() < least_traces ? shapes : kept;
+}
+
 /// How far the last point moves, over how far the first does, apart from a steady drift. Noise hides the
 /// difference between neighbouring frames, so the lag is that at which it is greatest.
 double ratio_of_motions(const std::vector<TracedShape>& shapes) {
@@ -118,12 +136,14 @@ double ratio_of_motions(const std::vector<TracedShape>& shapes) {
       const auto end = [&](std::size_t k) {
         return of_last ? shapes[k].points.back() : shapes[k].points.front();
       };
-      std::vector<Triple> steps;
-      for (std::size_t k = lag; k < shapes.size(); ++k) steps.push_back(end(k) - end(k - lag));
-      const Triple drift = median_point(steps);
-      std::vector<double> sizes(steps.size());
-      std::ranges::transform(steps, sizes.begin(),
-                             [&](const Triple& step) { return length_of(step - drift); });
+      const auto time = [&](std::size_t k) { return shapes[k].time - shapes[k - lag].time; };
+      std::vector<Triple> velocities;
+      for (std::size_t k = lag; k < shapes.size(); ++k)
+        velocities.push_back((1 / time(k)) * (end(k) - end(k - lag)));
+      const Triple drift = median_point(velocities);
+      std::vector<double> sizes;
+      for (std::size_t k = lag; k < shapes.size(); ++k)
+        sizes.push_back(time(k) * length_of(velocities[k - lag] - drift));
       return std::max(quantile(sizes, 0.6), least);
     };
     if (const double own = motion(true) / motion(false); std::abs(std::log(own)) > std::abs(std::log(ratio)))
@@ -176,7 +196,7 @@ bool runs_from_tip(Recording& recording) {
   constexpr auto cure = R"(Set beat.order = "tip_first" or beat.order = "base_first".)";
   if (recording.order != TraceOrder::automatic) return recording.order == TraceOrder::tip_first;
   const bool is_pinned = start_at_one_point(recording.shapes);
-  const double ratio = ratio_of_motions(recording.shapes);
+  const double ratio = ratio_of_motions(whole_traces(recording.shapes));
   if (!is_pinned && std::max(ratio, 1 / ratio) > moves_more) return ratio < 1;
 
   const auto [growth, travel, rise] = bending_of(recording.shapes);

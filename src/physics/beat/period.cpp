@@ -4,86 +4,12 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Cholesky>
 #include <complex>
 
-#include "physics/beat/fourier.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
 namespace {
-
-/// The tangent's angles at a few places that nearly all shapes reach, less their means.
-class Signal {
- public:
-  Signal(const Recording& recording, const std::vector<Turns>& shapes) {
-    constexpr Index places = 8;
-    std::vector<Index> reaches(shapes.size());
-    std::ranges::transform(shapes, reaches.begin(), [](const Turns& turns) { return turns.cols(); });
-    std::ranges::sort(reaches);
-    const Index reach = reaches[reaches.size() / 8];
-    angles_.resize(2 * places, std::ssize(shapes));
-    std::vector<double> steps;
-    for (std::size_t k = 0; k < shapes.size(); ++k) {
-      if (k > 0) steps.push_back(recording.shapes[k].time - recording.shapes[k - 1].time);
-      if (shapes[k].cols() < reach) continue;
-      for (Index place = 0; place < places; ++place) {
-        angles_.block<2, 1>(2 * place, std::ssize(times_)) =
-            shapes[k].leftCols(1 + (reach - 1) * (place + 1) / places).rowwise().sum();
-      }
-      times_.push_back(recording.shapes[k].time - recording.shapes[0].time);
-    }
-    angles_.conservativeResize(Eigen::NoChange, std::ssize(times_));
-    angles_.colwise() -= Eigen::VectorXd(angles_.rowwise().mean());
-    std::ranges::sort(steps);
-    step = steps[steps.size() / 2];
-    span = recording.shapes.back().time - recording.shapes[0].time;
-    variance = angles_.squaredNorm() / static_cast<double>(angles_.cols());
-  }
-
-  /// The mean square change over a lag, over that between unrelated shapes. Infinite if no shapes are so far
-  /// apart.
-  double change_over(double lag) const {
-    double sum = 0, count = 0;
-    for (Index k = 0, m = 0; k < angles_.cols() && times_[k] + lag <= times_.back() + 1e-6 * step; ++k) {
-      while (m + 2 < angles_.cols() && times_[m + 1] < times_[k] + lag) ++m;
-      const double gap = times_[m + 1] - times_[m], share = (times_[k] + lag - times_[m]) / gap;
-      if (gap > 2.5 * step && std::min(share, 1 - share) > 1e-6) continue;
-      sum += ((1 - share) * angles_.col(m) + share * angles_.col(m + 1) - angles_.col(k)).squaredNorm();
-      count += 1;
-    }
-    return count > 0 ? sum / (2 * count * variance) : HUGE_VAL;
-  }
-
-  /// The share of the variance that a short Fourier series with this period leaves, up to the time `end`.
-  double unexplained(double period, double end = HUGE_VAL) const {
-    const int harmonics = std::clamp(static_cast<int>(period / step / 4), 1, 5);
-    const Index count = std::ranges::upper_bound(times_, end) - times_.begin();
-    Eigen::MatrixXd terms(2 * harmonics + 1, count);
-    for (Index k = 0; k < count; ++k) terms.col(k) = fourier_terms(harmonics, two_pi * times_[k] / period);
-    Eigen::MatrixXd gram = terms * terms.transpose();
-    gram.diagonal().array() += 1e-9 * static_cast<double>(count);
-    const Eigen::MatrixXd moments = terms * angles_.leftCols(count).transpose();
-    return 1 - gram.llt().solve(moments).cwiseProduct(moments).sum() / angles_.leftCols(count).squaredNorm();
-  }
-
-  /// The first harmonic's complex amplitudes, over two cycles about a time.
-  Eigen::VectorXcd amplitudes(double period, double time) const {
-    Eigen::VectorXcd sum = Eigen::VectorXcd::Zero(angles_.rows());
-    for (Index k = std::ranges::lower_bound(times_, time - period) - times_.begin();
-         k < angles_.cols() && times_[k] < time + period; ++k) {
-      const double window = 1 + std::cos(pi * (times_[k] - time) / period);
-      sum += angles_.col(k) * std::polar(window, -two_pi * times_[k] / period);
-    }
-    return sum;
-  }
-
-  double step, span, variance;
-
- private:
-  std::vector<double> times_;  ///< from the first shape's
-  Eigen::MatrixXd angles_;
-};
 
 /// Beyond this many cycles, a real beat no longer keeps time.
 constexpr double steady_cycles = 6;
@@ -198,21 +124,26 @@ void warn_of_jump(const Signal& signal, double period, MeasuredBeat& measured) {
                                                               signal.change_over(signal.step)) {
     measured.warnings.emplace_back(
         "there is a jump from the last shape to the first, which is smoothed over. If the shapes are less "
-        "than a "
-        "cycle, set beat.period.");
+        "than a cycle, set beat.period.");
   }
 }
 
 }  // namespace
 
+std::optional<double> period_of(const Signal& signal) {
+  const std::optional<double> lag = signal.variance > 0 ? first_return(signal) : std::nullopt;
+  return lag ? std::optional(refine(signal, *lag)) : std::nullopt;
+}
+
 std::vector<double> find_phases(const Recording& recording, const std::vector<Turns>& shapes,
                                 MeasuredBeat& measured) {
-  const Signal signal(recording, shapes);
+  const std::vector<double> times = times_across_splices(recording, shapes, measured);
+  const Signal signal(times, shapes);
   const bool is_known = recording.period || recording.has_phases;
   double period = recording.period.value_or(1);
   if (!is_known) {
-    const std::optional<double> lag = signal.variance > 0 ? first_return(signal) : std::nullopt;
-    period = lag ? refine(signal, *lag) : single_cycle(signal, measured);
+    const std::optional<double> found = period_of(signal);
+    period = found ? *found : single_cycle(signal, measured);
   } else if (!recording.period && signal.span > 1 + 1e-9) {
     check_phases(recording, signal);
   }
@@ -225,9 +156,9 @@ std::vector<double> find_phases(const Recording& recording, const std::vector<Tu
   }
   warn_of_jump(signal, period, measured);
 
-  const double start = recording.has_phases ? 0 : recording.shapes.front().time;
-  std::vector<double> phases;
-  for (const TracedShape& shape : recording.shapes) phases.push_back((shape.time - start) / period);
+  const double start = recording.has_phases ? 0 : times[0];
+  std::vector<double> phases = times;
+  for (double& phase : phases) phase = (phase - start) / period;
   if (!is_known && signal.span > steady_cycles * period) {
     follow_drift(signal, period, phases);
     // The lead is that of the middle of the first two cycles, and of the last two.
@@ -235,7 +166,7 @@ std::vector<double> find_phases(const Recording& recording, const std::vector<Tu
     period = 1 / (1 / period + lead / (signal.span - 2 * period));
   }
   measured.period = period;
-  measured.cycles = (signal.span + signal.step) / period;
+  measured.cycles = (recording.shapes.back().time - times[0] + signal.step) / period;
   return phases;
 }
 

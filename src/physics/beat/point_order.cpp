@@ -1,10 +1,7 @@
-#include <fmt/format.h>
-
 #include <numeric>
 
 #include "physics/beat/mending.hpp"
 #include "physics/beat/traces.hpp"
-#include "support/error.hpp"
 #include "support/quantile.hpp"
 #include "support/triples.hpp"
 
@@ -55,44 +52,15 @@ bool are_out_of_order(const std::vector<TracedShape>& shapes) {
   return quantile(ratios, 0.2) > longer;
 }
 
-/// Whether it leaps round a corner, from the end of one line to the start of another.
-bool holds_two_lines(const TracedShape& shape) {
-  constexpr std::size_t run = 3;
-  constexpr double far_in_chords = 4, corner = 0.3;
-  const std::vector<Triple>& points = shape.points;
-  const std::vector<double> chords = chords_of(points);
-  const double limit = far_in_chords * median(chords);
-  for (std::size_t i = run; i + run < chords.size(); ++i) {
-    const Triple leap = points[i + 1] - points[i];
-    const auto is_long = [&](double chord) { return chord > limit; };
-    if (chords[i] > std::max(limit, traced_length(points) / 20) &&
-        std::ranges::count_if(std::span(chords).subspan(i - run, 2 * run + 1), is_long) == 1 &&
-        std::min(alignment(leap, points[i] - points[i - run]),
-                 alignment(leap, points[i + 1 + run] - points[i + 1])) < corner)
-      return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 void line_up_points(Recording& recording) {
   std::vector<TracedShape>& shapes = recording.shapes;
-  const auto has_several = [&] {
-    return 4 * std::ranges::count_if(shapes, holds_two_lines) > 3 * std::ssize(shapes);
-  };
   if (recording.is_tracked && are_out_of_order(shapes)) {
     for (TracedShape& shape : shapes) shape = {shape.time, short_path(shape.points)};
     recording.notes.emplace_back(
         "the points are not listed along the cilium, and are joined to their nearest neighbours");
   }
-  if (!has_several()) return;
-  throw Error(
-      ExitCode::bad_input,
-      fmt::format(
-          "{}: each frame holds more than one line of points. Give the file a column named cilium that "
-          "tells them apart, or keep the points of one.",
-          recording.source));
 }
 
 }  // namespace metachron

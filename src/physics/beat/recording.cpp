@@ -14,6 +14,7 @@
 #include "physics/beat/tracing.hpp"
 #include "support/checksum.hpp"
 #include "support/error.hpp"
+#include "support/quantile.hpp"
 
 namespace metachron {
 namespace {
@@ -88,22 +89,26 @@ std::vector<double> shares_of_cycle(const std::vector<double>& phases) {
   return shares;
 }
 
-/// A film is flat, and trackers write its depth as a constant z.
+/// A film is flat, and trackers write its depth as a z that is constant but for noise. If the beat is to be
+/// turned upright, its plane needs no help.
 void stand_film_up(Recording& recording) {
-  bool has_y = false;
-  for (const TracedShape& shape : recording.shapes) {
-    for (const Triple& point : shape.points) {
-      if (point[2] != shape.points[0][2]) return;
-      has_y = has_y || point[1] != shape.points[0][1];
+  constexpr double flat = 0.03;
+  const auto extent_along = [&](int axis) {
+    std::vector<double> extents;
+    for (const TracedShape& shape : recording.shapes) {
+      const auto [low, high] =
+          std::ranges::minmax(shape.points, {}, [&](const Triple& point) { return point[axis]; });
+      extents.push_back(high[axis] - low[axis]);
     }
-  }
-  if (!has_y) return;
+    return quantile(extents, 0.9);
+  };
+  if (recording.turns_upright || !(extent_along(2) < flat * extent_along(1))) return;
   for (TracedShape& shape : recording.shapes) {
     for (Triple& point : shape.points) point = {point[0], 0, point[1]};
   }
   recording.may_be_an_image = true;
   recording.is_clean = false;
-  recording.notes.emplace_back("z is constant, so y is taken to lead away from the wall");
+  recording.notes.emplace_back("z hardly varies, so y is taken to lead away from the wall");
 }
 
 Recording mended(Recording recording) {
@@ -115,6 +120,7 @@ Recording mended(Recording recording) {
   }
   stand_film_up(recording);
   line_up_points(recording);
+  keep_one_line(recording);
   orient_traces(recording);
   return recording;
 }

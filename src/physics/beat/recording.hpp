@@ -31,6 +31,7 @@ struct Recording {
 
   // From the deck.
   TraceOrder order = TraceOrder::automatic;
+  std::string cilium{};  ///< the number of a line of points, if the file does not name its cilia
   std::optional<double> period{};
   ZAxis z_axis = ZAxis::automatic;
   bool turns_upright = false;

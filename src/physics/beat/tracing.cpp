@@ -165,8 +165,7 @@ Eigen::Matrix3d turn_to_wall(const Recording& recording, const std::vector<Fitte
   if (std::min(up, down) > 0) {
     measured.warnings.push_back(
         fmt::format("the cilium stands on this wall whichever way z counts, and \"{}\" is taken. Set "
-                    "beat.z_axis to \"down\" for "
-                    "an image, or else to \"up\".",
+                    "beat.z_axis to \"down\" for an image, or else to \"up\".",
                     is_image ? "down" : "up"));
   } else if (is_image) {
     measured.notes.emplace_back("z is taken to count downward, as in an image");
