@@ -135,6 +135,15 @@ def test_a_wave_toward_the_first_point_is_reported(tmp_path):
     assert "warning" not in Fit(tmp_path, file, keys=[*keys, "beat.order=base_first"]).said
 
 
+@pytest.mark.parametrize("hidden", [slice(0, 3), slice(-3, None)])
+def test_a_hidden_end_does_not_settle_which_way_a_wave_runs(tmp_path, hidden):
+    places = np.linspace(0, 1, 241)
+    shapes = shapes_of(0.6 * np.sin(2 * np.pi * (np.arange(80)[:, None] / 42 + places)))[:, ::20]
+    shapes[np.random.default_rng(0).random(80) < 0.3, hidden] = np.nan
+    result = metachron("beat", write_frames(tmp_path, shapes + 500), "--output", tmp_path / "fit")
+    assert "beat.order" in result.stderr
+
+
 def test_a_rod_whose_ends_move_alike_needs_its_order(tmp_path):
     angles = 0.6 * np.sin(np.arange(40) / 2)
     shapes = np.linspace(-1, 1, 9)[:, None] * np.stack([np.sin(angles), np.cos(angles)], 1)[:, None]

@@ -166,13 +166,17 @@ Bending bending_of(const std::vector<TracedShape>& shapes) {
   for (const Headings& headings : all) {
     for (int j = 0; j < pieces; ++j) mean[j] = mean[j] + (1 / static_cast<double>(all.size())) * headings[j];
   }
+  // A wave's travel shows only between neighbouring frames.
+  std::vector<double> gaps(shapes.size(), NAN);
+  for (std::size_t k = 1; k < shapes.size(); ++k) gaps[k] = shapes[k].time - shapes[k - 1].time;
+  const double widest_gap = 1.5 * median(gaps);
   std::array<double, pieces> swings{};
   double both = 0, in_time = 1e-12, along = 1e-12, rise = 0;
   for (std::size_t k = 0; k < all.size(); ++k) {
     for (int j = 0; j < pieces; ++j) {
       swings[j] += dot(all[k][j] - mean[j], all[k][j] - mean[j]);
       if (k == 0) rise += mean[j][2] / pieces;
-      if (k == 0 || j == 0) continue;
+      if (k == 0 || j == 0 || gaps[k] > widest_gap) continue;
       const Triple rate = all[k][j] + all[k][j - 1] - all[k - 1][j] - all[k - 1][j - 1];
       const Triple bend =
           all[k][j] - all[k][j - 1] + all[k - 1][j] - all[k - 1][j - 1] - 2 * (mean[j] - mean[j - 1]);
@@ -196,10 +200,11 @@ bool runs_from_tip(Recording& recording) {
   constexpr auto cure = R"(Set beat.order = "tip_first" or beat.order = "base_first".)";
   if (recording.order != TraceOrder::automatic) return recording.order == TraceOrder::tip_first;
   const bool is_pinned = start_at_one_point(recording.shapes);
-  const double ratio = ratio_of_motions(whole_traces(recording.shapes));
+  const std::vector<TracedShape> whole = whole_traces(recording.shapes);
+  const double ratio = ratio_of_motions(whole);
   if (!is_pinned && std::max(ratio, 1 / ratio) > moves_more) return ratio < 1;
 
-  const auto [growth, travel, rise] = bending_of(recording.shapes);
+  const auto [growth, travel, rise] = bending_of(whole);
   const bool grows = growth > swings_more, fades = growth * swings_more < 1, returns = travel < -travels;
   const bool has_doubt = fades || (returns && !grows), is_backward = fades && returns;
   if (!is_pinned) {

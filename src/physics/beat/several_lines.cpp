@@ -84,7 +84,7 @@ void keep_one_line(Recording& recording) {
   for (std::size_t k = 0; k < frames.size(); ++k) {
     if (frames[k].size() != count) frames[k] = divided_like(known, recording.shapes[k].points);
     if (frames[k].empty()) continue;
-    if (const Line line = line_like(known[picked % count], frames[k]); !line.empty())
+    if (const Line line = line_like(known[picked < count ? picked : 0], frames[k]); !line.empty())
       shapes.push_back({recording.shapes[k].time, {line.begin(), line.end()}});
   }
   if (shapes.size() < 3 || 2 * shapes.size() < frames.size()) {
