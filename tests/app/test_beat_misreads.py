@@ -311,6 +311,12 @@ def test_a_wide_table_may_lie_any_way(tmp_path, header, rows):
     assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)))
 
 
+def test_a_first_column_that_does_not_ascend_is_no_time(tmp_path):
+    header = "quality," + ",".join(f"x{i},y{i}" for i in range(18))
+    rows = np.column_stack([np.random.default_rng(0).random(55), IMAGE.reshape(55, -1)])
+    assert_right(Fit(tmp_path, write_rows(tmp_path / "a.csv", header, rows)), "evenly spaced")
+
+
 def test_trackmate_lists_tracks_in_any_order_and_leaves_out_lost_spots(tmp_path):
     random = np.random.default_rng(3)
     tracks = random.permutation(18)

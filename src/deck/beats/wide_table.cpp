@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "deck/beats/frame_matrix.hpp"
 #include "deck/beats/names.hpp"
@@ -85,6 +86,15 @@ bool have_own_times(const std::vector<WideRow>& rows) {
   });
 }
 
+/// A first column that does not ascend holds something else than times.
+bool times_ascend(const std::vector<WideRow>& rows) {
+  std::map<double, double> latest;
+  return std::ranges::all_of(rows, [&](const WideRow& row) {
+    double& before = latest.try_emplace(std::isnan(row.cilium) ? -1 : row.cilium, -HUGE_VAL).first->second;
+    return std::exchange(before, row.time) < row.time;
+  });
+}
+
 /// In a spreadsheet, each pair of columns may be one frame's trace.
 bool has_frames_in_columns(const std::vector<WideRow>& rows, const BeatReading& reading) {
   if (const std::optional<bool> said = is_said_to_be_transposed(reading)) return *said;
@@ -145,7 +155,7 @@ PointTable read_wide_points(const GridTop& top, const GridTop::Row& names,
   if (names_frames && !reading.keys.axes.empty())
     reading.refuse("its header shows a row for each frame, so beat.axes does not apply; remove that key");
   const bool is_transposed = !names_frames && has_frames_in_columns(rows, reading);
-  const bool has_times = !is_transposed && have_own_times(rows);
+  const bool has_times = !is_transposed && (time ? have_own_times(rows) : times_ascend(rows));
   if (!has_times) table.time_name = "frame";
   for (std::size_t p = 0; p < points.size(); ++p) {
     const std::string& cilium = points[p].cilium;
