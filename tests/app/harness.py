@@ -11,6 +11,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("METACHRON_PROGRAM", str(ROOT / "build" / "metachron"))
+FULL_SIZE = "METACHRON_FULL_SIZE" in os.environ  # as tools/validate sets it
 
 # A few cilia in a three-dimensional wave beat.
 SMALL_CARPET = {
@@ -46,7 +47,8 @@ def command(*arguments, ranks=1):
 
 def metachron(*arguments, ranks=1, code=0, wrapper=(), **options):
     result = subprocess.run([*wrapper, *command(*arguments, ranks=ranks)], capture_output=True, text=True,
-                            errors="replace", stdin=subprocess.DEVNULL, timeout=300, **options)
+                            errors="replace", stdin=subprocess.DEVNULL,
+                            timeout=3000 if FULL_SIZE else 300, **options)
     assert result.returncode == code, result.stdout + result.stderr
     if code in (2, 3, 4):
         assert result.stderr.count("metachron: error:") == 1, result.stderr

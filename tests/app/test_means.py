@@ -1,12 +1,11 @@
 """The running totals, and the means that follow from them at default settings."""
 
 import math
-import os
 from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import Output, merged, metachron, run, write_deck
+from harness import FULL_SIZE, Output, merged, metachron, run, write_deck
 from mixed_decks import errors_of_means, mixed_deck
 
 CASES = Path(__file__).with_name("means")
@@ -69,7 +68,7 @@ def test_with_contact_ten_times_the_accuracy_takes_under_five_times_the_steps(tm
     assert steps[2] < 730 and (steps[1:] < 5 * steps[:-1]).all()
 
 
-@pytest.mark.parametrize("seed", range(150 if "METACHRON_FULL_SIZE" in os.environ else 36))
+@pytest.mark.parametrize("seed", range(150 if FULL_SIZE else 36))
 def test_default_steps_give_the_means_of_far_shorter_ones(tmp_path, seed):
     deck = mixed_deck(seed)
     usual = run(tmp_path, base=deck)
