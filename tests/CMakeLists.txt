@@ -56,4 +56,4 @@ foreach(script IN LISTS scripts)
                ${METACHRON_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
 endforeach()
 # Ranks that meet a hundred times a step crawl when they share their cores with another test.
-set_tests_properties(dense contact_carpets contact_mechanics contact_refusals manual PROPERTIES RUN_SERIAL ON)
+set_tests_properties(dense contact_carpets contact_mechanics contact_refusals crawling manual PROPERTIES RUN_SERIAL ON)
