@@ -1,8 +1,9 @@
 # Every source file in a module's folder belongs to the library.
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp deck/*/*.cpp physics/*/*.cpp steppers/baselines/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp app/*/*.cpp deck/*/*.cpp physics/*/*.cpp physics/stokes/*/*.cpp
+     steppers/baselines/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/(python|unpack)/[^/]*$")
 # Highway includes each of these once per instruction set, so they are compiled alone.
-file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp */*/simd/*.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS */simd/*.cpp */*/simd/*.cpp */*/*/simd/*.cpp)
 
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
 add_custom_target(version BYPRODUCTS ${version_source}

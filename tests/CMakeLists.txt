@@ -36,7 +36,8 @@ function(add_mpi_test name)
 endfunction()
 
 # One program holds the tests that need MPI: the physics runs once, the rest on 1, 2 and 3 ranks.
-add_test_program(mpi_tests support/*.cpp carpet/*.cpp physics/*.cpp physics/loads/*.cpp physics/stokes/*.cpp steppers/*.cpp
+add_test_program(mpi_tests support/*.cpp parallel/*.cpp carpet/*.cpp physics/*.cpp physics/loads/*.cpp
+                 physics/contact/*.cpp physics/stokes/*.cpp steppers/*.cpp
                  steppers/baselines/*.cpp simulation/*.cpp output/*.cpp library/*.cpp)
 add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)
@@ -56,4 +57,5 @@ foreach(script IN LISTS scripts)
                ${METACHRON_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
 endforeach()
 # Ranks that meet a hundred times a step crawl when they share their cores with another test.
-set_tests_properties(dense contact_carpets contact_mechanics contact_refusals crawling manual PROPERTIES RUN_SERIAL ON)
+set_tests_properties(dense cluster_plans endless_fluid contact_carpets contact_mechanics contact_refusals crawling manual
+                     PROPERTIES RUN_SERIAL ON)

@@ -55,12 +55,14 @@ ExitCode bench_command(const Request& request, const Ranks& ranks) {
         std::visit([&](const auto& cell) { entry[table.columns[c]] = cell; }, row[c]);
     }
   };
-  for (const auto measure : {bench_answers, bench_machine, bench_coupled, bench_layers, bench_contact,
-                             bench_kernels, bench_features, bench_sizes, bench_stokes}) {
+  for (const auto measure :
+       {bench_answers, bench_machine, bench_coupled, bench_layers, bench_contact, bench_kernels,
+        bench_features, bench_sizes, bench_stokes, bench_endless, bench_costs}) {
     BenchTable table;
     ranks.together([&] { table = measure(request.quick); });
     report(table);
   }
+  report(bench_ghosts(request.quick));
   report(bench_output(request.quick, directory));
   ranks.on_first([&] { directory.write("bench.json", document.dump(2) + "\n"); });
   log.print("\nAs JSON: " + directory.path("bench.json").string());

@@ -10,6 +10,7 @@
 #include "app/run_log.hpp"
 #include "carpet/extent.hpp"
 #include "measure/contact_work.hpp"
+#include "measure/flow_meter.hpp"
 #include "measure/rod_totals.hpp"
 #include "measure/term_meter.hpp"
 #include "measure/wave_meter.hpp"
@@ -54,6 +55,15 @@ Kind* Run::add_instrument(Arguments&&... arguments) {
   return instrument;
 }
 
+template <class Kind, class... Arguments>
+Kind* Run::add_meter(Arguments&&... arguments) {
+  auto owned = std::make_unique<Kind>(std::forward<Arguments>(arguments)...);
+  Kind* meter = owned.get();
+  recorder_->attach(*meter);
+  add_observer(std::move(owned));
+  return meter;
+}
+
 /// The series' columns come in the order of their instruments.
 void Run::assemble() {
   const Deck& deck = plan_.deck;
@@ -76,15 +86,11 @@ void Run::assemble() {
   }
   contacts_ = add_instrument<ContactCounter>(deck, carpet, warn);
   add_instrument<TermMeter>(carpet, engine_.stepper());
-  pump_ = add_instrument<PumpMeter>(deck, carpet);
-  if (deck.fluid.measures_flow()) {
-    auto meter = std::make_unique<FlowMeter>(deck, deck.output, carpet, directory_);
-    flow_ = meter.get();
-    recorder->attach(*flow_);
-    add_observer(std::move(meter));
-  }
+  pump_ = add_meter<PumpMeter>(deck, carpet);
+  FlowMeter* const flow =
+      deck.fluid.measures_flow() ? add_meter<FlowMeter>(deck, deck.output, carpet, directory_) : nullptr;
   add_observer(std::move(recorder));
-  if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, flow_, directory_, log_))
+  if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, flow, directory_, log_))
     add_observer(std::move(in_situ));
 }
 
@@ -156,9 +162,8 @@ void Run::change_loads(const Problem& before) {
     require_memory(plan_.bytes_per_rank, ranks_);
     engine_.catch_up_under(before);
   }
-  pump_->change_loads(time, before);
   engine_.stepper().forget_history();
-  if (flow_ != nullptr) flow_->forget_history(engine_.stepper(), time);
+  for (const Watcher& watcher : watchers_) watcher.observer->change_loads(engine_.stepper(), time, before);
 }
 
 void Run::advance() {
@@ -258,8 +263,7 @@ std::optional<RunState> Run::resume() {
   ranks_.together(
       [&] { require_compatible(plan_.deck, command_name(request_), found, checkpoints_.path()); });
   checkpoints_.load(engine_.stepper());
-  pump_->resume(engine_.stepper(), found, checkpoints_);
-  if (flow_ != nullptr) flow_->resume(checkpoints_);
+  for (const Watcher& watcher : watchers_) watcher.observer->resume(engine_.stepper(), found, checkpoints_);
   engine_.resume(found.parts.at("loop").at(0));
   earlier_stepping_seconds_ = found.parts.at("loop").at(1);
   return state;
@@ -271,12 +275,13 @@ void Run::write_checkpoint() {
     const Activity::Timer timer(checkpointing_);
     RunState state{engine_.progress().latest, recorded_settings(plan_.deck, command_name(request_)), {}};
     state.parts["loop"] = {engine_.last_stop(), earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
-    for (const Watcher& watcher : watchers_) watcher.observer->save(state.parts);
-    pump_->save(state.parts);
+    std::optional<SharedArray> points;
+    for (const Watcher& watcher : watchers_) {
+      watcher.observer->save(state.parts);
+      watcher.observer->save_points(points);
+    }
     // A finished run need not wait for the disk.
-    checkpoints_.write(engine_.stepper(), state,
-                       flow_ != nullptr ? std::optional(flow_->state()) : std::nullopt,
-                       engine_.last_stop() < plan_.deck.time.end);
+    checkpoints_.write(engine_.stepper(), state, points, engine_.last_stop() < plan_.deck.time.end);
   }
   deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }
@@ -314,7 +319,7 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
 void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
   summary.note = pump_->pumping().note(engine_.stepper());
-  if (summary.means.empty()) return;
+  if (summary.means.empty() || !plan_.deck.fluid.wall) return;
   summary.note +=
       fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",
                   summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");

@@ -8,9 +8,9 @@
 #include "app/plan.hpp"
 #include "app/summary.hpp"
 #include "measure/contact_counter.hpp"
-#include "measure/flow_meter.hpp"
 #include "measure/pump_meter.hpp"
 #include "output/checkpoint.hpp"
+#include "output/recorder.hpp"
 #include "simulation/crawl_watch.hpp"
 #include "simulation/engine.hpp"
 #include "support/error.hpp"
@@ -43,6 +43,9 @@ class Run : private Driver {
   void assemble();
   template <class Kind, class... Arguments>
   Kind* add_instrument(Arguments&&... arguments);
+  /// An instrument that is an observer too.
+  template <class Kind, class... Arguments>
+  Kind* add_meter(Arguments&&... arguments);
 
   ExitCode run_and_report();
   void start(const RunState& state);
@@ -80,7 +83,6 @@ class Run : private Driver {
   Recorder* recorder_ = nullptr;
   ContactCounter* contacts_ = nullptr;
   PumpMeter* pump_ = nullptr;
-  FlowMeter* flow_ = nullptr;
 
   double disk_bytes_;
   double next_checkpoint_ = 0;

@@ -3,13 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parallel/rank_tree.hpp"
+
 namespace metachron {
 namespace {
-
-/// Of the ranks that share a block, those that get its near part.
-int lower_half(int ranks) {
-  return (ranks + 1) / 2;
-}
 
 Index near_part(Index size, int ranks) {
   return (size * lower_half(ranks) + ranks / 2) / ranks;

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "carpet/lattice.hpp"
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
+#include "deck/roots_table.hpp"
 #include "deck/sections.hpp"
-#include "deck/tables.hpp"
 #include "deck/text/limits.hpp"
 #include "deck/text/text.hpp"
 

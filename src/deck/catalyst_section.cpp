@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "deck/text/limits.hpp"
 #include "support/installation.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "carpet/extent.hpp"
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "physics/contact/contact.hpp"
 
@@ -19,7 +19,7 @@ void check_lattice_room(Reader& reader, const CarpetSettings& carpet, double dia
   const auto repeats = [&](int axis, Index times) { return carpet.periodic || carpet.count[axis] > times; };
   const auto [along_x, along_y] = carpet.spacing;
   const bool hexagonal = carpet.lattice == Lattice::hexagonal;
-  double nearest = repeats(0, 1) ? along_x : Rectangle::far;
+  double nearest = repeats(0, 1) ? along_x : infinity;
   if (repeats(1, 1)) nearest = std::min(nearest, std::hypot(hexagonal ? along_x / 2 : 0, along_y));
   if (repeats(1, 2)) nearest = std::min(nearest, 2 * along_y);
   if (nearest >= too_close) return;

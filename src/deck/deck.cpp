@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "deck/document.hpp"
-#include "deck/formulas.hpp"
-#include "deck/reader.hpp"
+#include "deck/keys/document.hpp"
+#include "deck/keys/formulas.hpp"
+#include "deck/keys/reader.hpp"
 #include "deck/sections.hpp"
 #include "deck/start_shapes.hpp"
 #include "physics/load_estimate.hpp"

@@ -25,6 +25,22 @@ void check_periodic(Reader& reader, const Deck& deck) {
   }
 }
 
+void check_endless(Reader& reader, const Deck& deck, bool has_flow) {
+  if (deck.fluid.layers.has_top()) {
+    reader.conflict({"fluid.top", "fluid.wall"},
+                    "a top needs the wall beneath it; remove fluid.top, or set fluid.wall = true");
+  }
+  if (deck.contact.wall) {
+    reader.conflict({"contact.wall", "fluid.wall"},
+                    "an endless fluid has no wall to touch; remove contact.wall, or set fluid.wall = true");
+  }
+  if (deck.carpet.periodic && has_flow) {
+    reader.conflict({"carpet.periodic", "fluid.wall"},
+                    "without a wall, a periodic carpet's net force would drive a flow without bound; set "
+                    "carpet.periodic = false, or fluid.wall = true");
+  }
+}
+
 }  // namespace
 
 void check_flow(Reader& reader, const Deck& deck) {
@@ -45,6 +61,7 @@ void check_flow(Reader& reader, const Deck& deck) {
   }
   const bool has_flow = fluid.model == FluidModel::stokes || fluid.measures_flow();
   if (deck.carpet.periodic && (has_flow || deck.contact.rods)) check_periodic(reader, deck);
+  if (!fluid.wall) check_endless(reader, deck, has_flow);
   if (!has_flow) return;
   if (deck.rod.model == RodModel::reduced && fluid.measures_flow()) {
     reader.conflict(

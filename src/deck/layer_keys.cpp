@@ -3,7 +3,7 @@
 
 #include "deck/sections.hpp"
 #include "physics/ceiling_guard.hpp"
-#include "physics/stokes/slender_body.hpp"
+#include "physics/stokes/solve/slender_body.hpp"
 
 namespace metachron::deck {
 namespace {

@@ -1,5 +1,5 @@
 // [load] and [magnet], and the background flow of [fluid].
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "formula/derivative.hpp"
 #include "physics/loads/loads.hpp"

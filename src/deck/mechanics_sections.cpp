@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "deck/start_shapes.hpp"
 #include "deck/text/limits.hpp"
@@ -92,9 +92,9 @@ void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod)
   fluid.tolerance = keys.real("tolerance", fluid.tolerance, {1e-10, 0.1});
   fluid.sum = keys.choice<SumMethod>(
       "sum", {{"auto", SumMethod::automatic}, {"direct", SumMethod::direct}, {"fast", SumMethod::fast}});
-  fluid.probes = keys.points("probes");
+  fluid.probes = keys.points("probes", fluid.wall);
   fluid.grid = keys.optional_counts("grid", max_flow_points);
-  fluid.tracers = keys.points("tracers");
+  fluid.tracers = keys.points("tracers", fluid.wall);
   fluid.random_tracers = keys.integer("random_tracers", 0, 0, max_flow_points);
   constexpr double deepest_shown = 10;  // rod lengths
   const double depth = fluid.layers.depth;
@@ -146,6 +146,7 @@ void read_fluid(Reader& reader, Deck& deck) {
   fluid.drag = keys.only_if(fluid.model == FluidModel::local, "fluid.model",
                             "applies only to fluid.model = \"local\"; choose that model, or remove the key")
                    .optional_triple("drag", non_negative);
+  fluid.wall = wet.boolean("wall", fluid.wall);
   read_layers(reader, wet, deck);
   read_background_flow(reader, deck);
   read_flow_keys(wet, fluid, deck.rod);

@@ -1,5 +1,5 @@
 // The keys of beat.type = "motor", and the defaults that follow from them.
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "steppers/lone_beat.hpp"
 

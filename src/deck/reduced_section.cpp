@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "deck/section.hpp"
+#include "deck/keys/section.hpp"
 #include "deck/sections.hpp"
 #include "paper/check_settings.hpp"
 #include "physics/loads/loads.hpp"

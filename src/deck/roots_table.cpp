@@ -6,8 +6,8 @@
 #include <functional>
 #include <limits>
 
-#include "deck/tables.hpp"
-#include "deck/text/csv.hpp"
+#include "deck/roots_table.hpp"
+#include "deck/tables/csv.hpp"
 #include "deck/text/limits.hpp"
 
 namespace metachron::deck {

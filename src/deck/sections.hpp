@@ -1,8 +1,8 @@
 #pragma once
 
 #include "deck/deck.hpp"
-#include "deck/section.hpp"
-#include "deck/text/data_file.hpp"
+#include "deck/keys/section.hpp"
+#include "deck/tables/data_file.hpp"
 
 namespace metachron::deck {
 

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "deck/text/csv.hpp"
+#include "deck/tables/csv.hpp"
 #include "deck/text/limits.hpp"
 #include "deck/text/text.hpp"
 #include "parallel/hdf5.hpp"

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "deck/reader.hpp"
+#include "deck/keys/reader.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron::deck {

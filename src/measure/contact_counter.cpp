@@ -52,7 +52,7 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       warn_(std::move(warn)),
       counts_(counts),
       extent_(problem.carpet, problem.rod.length),
-      has_wall_(problem.fluid.model != FluidModel::none || problem.contact.wall),
+      has_wall_((problem.fluid.model != FluidModel::none && problem.fluid.wall) || problem.contact.wall),
       searches_all_(feel_each_other(problem) || carpet.total_rods() <= most_rods_searched),
       wall_radii_(segment_radii(problem, problem.contact.wall)),
       segment_length_(problem.rod.length / problem.rod.segments),

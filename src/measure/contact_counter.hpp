@@ -41,7 +41,7 @@ class ContactCounter : public Instrument {
   /// This rank's rods that touch something.
   struct Tally {
     double count = 0;
-    double first = Rectangle::far;  ///< the lowest of their numbers
+    double first = infinity;  ///< the lowest of their numbers
 
     void add(Index number);
   };

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
+#include "parallel/halo.hpp"
 #include "support/nearest.hpp"
 
 namespace metachron {
@@ -19,16 +19,6 @@ constexpr int segments_per_leaf = 4;
 constexpr double touching = 1 - 1e-9;
 
 }  // namespace
-
-inline void CrossingSearch::Box::include(const Triple& least, const Triple& most) {
-  low = {std::min(low[0], least[0]), std::min(low[1], least[1]), std::min(low[2], least[2])};
-  high = {std::max(high[0], most[0]), std::max(high[1], most[1]), std::max(high[2], most[2])};
-}
-
-inline bool CrossingSearch::Box::overlaps(const Box& other) const {
-  const auto gap = [&](int c) { return std::max(low[c] - other.high[c], other.low[c] - high[c]); };
-  return std::max(std::max(gap(0), gap(1)), gap(2)) < 0;
-}
 
 CrossingSearch::CrossingSearch(const Ranks& ranks, std::vector<double> radii,
                                const std::optional<Pair>& period)
@@ -47,15 +37,14 @@ void CrossingSearch::add(std::span<const Triple> nodes, double thickness) {
     Box leaf{nodes[first], nodes[first]};
     double radius = 0;
     for (int j = first; j < std::min(first + segments_per_leaf, segments_); ++j) {
-      leaf.include(nodes[j + 1], nodes[j + 1]);
+      leaf.include(nodes[j + 1]);
       radius = std::max(radius, thickness * radii_[j]);
     }
-    const Triple margin{radius, radius, radius};
-    tree[leaves_ + first / segments_per_leaf] = {leaf.low - margin, leaf.high + margin};
+    tree[leaves_ + first / segments_per_leaf] = leaf.widened(radius);
   }
   for (int k = leaves_ - 1; k > 0; --k) {
     Box both = tree[2 * k];
-    both.include(tree[2 * k + 1].low, tree[2 * k + 1].high);
+    both.include(tree[2 * k + 1]);
     tree[k] = both;
   }
 }
@@ -65,9 +54,9 @@ std::vector<bool> CrossingSearch::finish() {
   add_neighbours();
   std::vector<bool> crossing;
   ranks_.together([&] { crossing = search(own_rods); });
-  nodes_.clear();
+  nodes_ = std::vector<Triple>();
   thicknesses_.clear();
-  boxes_.clear();
+  boxes_ = std::vector<Box>();
   return crossing;
 }
 
@@ -75,63 +64,28 @@ std::span<const Triple> CrossingSearch::nodes_of(Index rod) const {
   return std::span(nodes_).subspan(rod * (segments_ + 1), segments_ + 1);
 }
 
-Rectangle CrossingSearch::shadow_of(Index rod) const {
-  const auto& [low, high] = box(rod, 1);
-  return {{low[0], low[1]}, {high[0], high[1]}};
-}
-
 /// Adds the other ranks' rods, and the periodic images, that reach over ours.
 void CrossingSearch::add_neighbours() {
   if (ranks_.size() == 1 && !period_) return;
-  Rectangle ours;
-  for (Index rod = 0; rod < rods(); ++rod) ours.include(shadow_of(rod));
-  const int size = ranks_.size();
-  std::vector<Rectangle> all(size);
-  MPI_Allgather(&ours, 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, ranks_.comm());
-
-  std::vector<Triple> outgoing, incoming;
-  std::vector<int> sent(size), received(size), sent_before(size + 1), received_before(size + 1);
-  ranks_.together([&] {
-    for (int rank = 0; rank < size; ++rank) {
-      if (images_meet(ours, all[rank], period_)) append_copies(all[rank], rank == ranks_.rank(), outgoing);
-      sent_before[rank + 1] = 3 * static_cast<int>(outgoing.size());
-      sent[rank] = sent_before[rank + 1] - sent_before[rank];
-    }
-  });
-  MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, ranks_.comm());
-  std::partial_sum(received.begin(), received.end(), received_before.begin() + 1);
-  ranks_.together([&] { incoming.resize(received_before.back() / 3); });
-  MPI_Alltoallv(outgoing.data(), sent.data(), sent_before.data(), MPI_DOUBLE, incoming.data(),
-                received.data(), received_before.data(), MPI_DOUBLE, ranks_.comm());
-  ranks_.together([&] {
-    for (std::size_t first = 0; first < incoming.size(); first += segments_ + 2)
-      add(std::span(incoming).subspan(first, segments_ + 1), incoming[first + segments_ + 1][0]);
-  });
-}
-
-/// Each is a rod's nodes, and then its thickness.
-void CrossingSearch::append_copies(const Rectangle& wanted, bool images_only,
-                                   std::vector<Triple>& copies) const {
-  const Pair step = period_.value_or(Pair{});
-  for (Index rod = 0; rod < rods(); ++rod) {
-    const Rectangle shadow = shadow_of(rod);
-    const auto along_x = image_range(shadow, wanted, 0, period_),
-               along_y = image_range(shadow, wanted, 1, period_);
-    for (Index n = along_y[0]; n <= along_y[1]; ++n) {
-      for (Index m = along_x[0]; m <= along_x[1]; ++m) {
-        if (images_only && m == 0 && n == 0) continue;
-        const Triple shift{static_cast<double>(m) * step[0], static_cast<double>(n) * step[1], 0};
-        for (const Triple& node : nodes_of(rod)) copies.push_back(node + shift);
-        copies.push_back({thicknesses_[rod]});
-      }
-    }
+  std::vector<Box> wholes(rods());
+  for (Index rod = 0; rod < rods(); ++rod) wholes[rod] = box(rod, 1);
+  auto [ghosts, shifts] = halo_of(ranks_, wholes, box_around(wholes), period_, Halo::Own::images);
+  const Index width = segments_ + 1;
+  std::vector<Triple> nodes(ghosts.size() * width);
+  std::vector<double> thicknesses(ghosts.size());
+  ghosts.share(nodes_.data(), nodes.data(), width);
+  ghosts.share(thicknesses_.data(), thicknesses.data());
+  for (Index ghost = 0; ghost < ghosts.size(); ++ghost) {
+    const std::span image = std::span(nodes).subspan(ghost * width, width);
+    for (Triple& node : image) node = node + shifts[ghost];
+    add(image, thicknesses[ghost]);
   }
 }
 
 std::vector<bool> CrossingSearch::search(Index own_rods) const {
   Pair widest{};
   for (Index rod = 0; rod < rods(); ++rod) {
-    for (int c = 0; c < 2; ++c) widest[c] = std::max(widest[c], shadow_of(rod).side(c));
+    for (int c = 0; c < 2; ++c) widest[c] = std::max(widest[c], box(rod, 1).side(c));
   }
   // By the low corner of their boxes: in strips along x that are as deep as the deepest, and by x in each.
   const auto strip_of = [&](double y) { return std::floor(y / widest[1]); };
@@ -161,7 +115,7 @@ std::vector<bool> CrossingSearch::search(Index own_rods) const {
 
 /// The two branches are at the same depth.
 bool CrossingSearch::branches_touch(Index rod, int branch, Index other, int other_branch) const {
-  if (!box(rod, branch).overlaps(box(other, other_branch))) return false;
+  if (!box(rod, branch).meets(box(other, other_branch))) return false;
   if (branch >= leaves_) return leaves_touch(rod, branch - leaves_, other, other_branch - leaves_);
   for (int k = 0; k < 4; ++k) {
     if (branches_touch(rod, 2 * branch + k / 2, other, 2 * other_branch + k % 2)) return true;

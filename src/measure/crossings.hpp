@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "parallel/ranks.hpp"
-#include "support/rectangle.hpp"
+#include "support/box.hpp"
 
 namespace metachron {
 
@@ -22,22 +22,12 @@ class CrossingSearch {
   std::vector<bool> finish();
 
  private:
-  struct Box {
-    Triple low{Rectangle::far, Rectangle::far, Rectangle::far};
-    Triple high{-Rectangle::far, -Rectangle::far, -Rectangle::far};
-
-    void include(const Triple& least, const Triple& most);
-    bool overlaps(const Box& other) const;
-  };
-
   Index rods() const { return std::ssize(nodes_) / (segments_ + 1); }
   std::span<const Triple> nodes_of(Index rod) const;
   /// Box 1 holds the whole rod, and box k its boxes 2k and 2k + 1.
   const Box& box(Index rod, int number) const { return boxes_[rod * 2 * leaves_ + number]; }
-  Rectangle shadow_of(Index rod) const;
 
   void add_neighbours();
-  void append_copies(const Rectangle& wanted, bool images_only, std::vector<Triple>& copies) const;
   std::vector<bool> search(Index own_rods) const;
   bool branches_touch(Index rod, int branch, Index other, int other_branch) const;
   bool leaves_touch(Index rod, int leaf, Index other, int other_leaf) const;

@@ -46,8 +46,10 @@ FlowGrid flow_grid(const Problem& problem) {
   Rectangle box = extent.roots.widened(problem.largest_rod().length);
   if (extent.period)
     box = {extent.roots.low, {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1]}};
-  FlowGrid grid{
-      problem.fluid.grid, {box.low[0], box.low[1], 0}, {box.side(0), box.side(1), problem.fluid.height}};
+  const double floor = problem.fluid.wall ? 0 : -problem.fluid.height;
+  FlowGrid grid{problem.fluid.grid,
+                {box.low[0], box.low[1], floor},
+                {box.side(0), box.side(1), problem.fluid.height - floor}};
   for (int c = 0; c < 3; ++c) {
     // A single layer cuts through the middle of the carpet, or lies at the top.
     if (grid.counts[c] == 1) grid.origin[c] += grid.spacing[c] * (c < 2 ? 0.5 : 1);
@@ -72,7 +74,9 @@ std::vector<Triple> first_tracers(const Problem& problem, const Share& share) {
 }
 
 /// The interface itself belongs to the lower fluid.
-double kept_in_layer(double height, double before, const Layers& layers) {
+double kept_in_layer(double height, double before, const Boundary& boundary) {
+  const Layers& layers = boundary.layers;
+  if (!boundary.has_wall) return height;
   if (before <= layers.ceiling) return std::clamp(height, 0.0, layers.ceiling);
   return std::clamp(height, std::nextafter(layers.ceiling, layers.depth), layers.depth);
 }
@@ -84,7 +88,7 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
     : carpet_(carpet),
       directory_(directory),
       segments_(problem.rod.segments),
-      layers_(problem.fluid.layers),
+      boundary_(Boundary::of(problem.fluid)),
       storage_(storage_for(output.precision)),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
       probes_(problem.fluid.probes),
@@ -129,7 +133,7 @@ std::vector<Triple> FlowMeter::tracers_at(double time) const {
   carpet_.ranks().together([&] { places.resize(tracers_.size()); });
   for (std::size_t i = 0; i < places.size(); ++i) {
     places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
-    places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], layers_);
+    places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], boundary_);
   }
   return places;
 }
@@ -143,14 +147,15 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
     const double height = tracers_[i][2];
     tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
-    if (layers_.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], height, layers_);
+    if (boundary_.layers.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], height, boundary_);
     accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
   }
   velocities_ = flow;
   time_ = time;
 }
 
-void FlowMeter::forget_history(const RodSource& rods, double time) {
+/// The tracers' past velocities no longer hold.
+void FlowMeter::change_loads(const RodSource& rods, double time, const Problem& /*before*/) {
   tracers_ = tracers_at(time);
   time_ = time;
   std::ranges::fill(accelerations_, Triple{});
@@ -158,7 +163,7 @@ void FlowMeter::forget_history(const RodSource& rods, double time) {
 }
 
 /// The time, and then all tracers' places, velocities and accelerations.
-SharedArray FlowMeter::state() const {
+void FlowMeter::save_points(std::optional<SharedArray>& points) const {
   SharedArray array{{1 + 9 * all_tracers_}, {}};
   if (carpet_.ranks().is_first()) array.runs.push_back({0, {&time_, 1}});
   Index first = 1 + 3 * tracer_share().first;
@@ -166,10 +171,10 @@ SharedArray FlowMeter::state() const {
     array.runs.push_back({first, flattened(std::span(*field))});
     first += 3 * all_tracers_;
   }
-  return array;
+  points = std::move(array);
 }
 
-void FlowMeter::resume(const Checkpoints& checkpoints) {
+void FlowMeter::resume(RodSource& /*rods*/, const RunState& /*state*/, const Checkpoints& checkpoints) {
   checkpoints.load_tracers(0, {&time_, 1});
   Index first = 1 + 3 * tracer_share().first;
   for (auto* field : {&tracers_, &velocities_, &accelerations_}) {

@@ -26,18 +26,14 @@ class FlowMeter : public Observer, public Instrument {
   /// Where this rank's tracers are expected, a little after their last step.
   std::vector<Triple> tracers_at(double time) const;
 
-  /// The loads or the background flow have changed at `time`, so the tracers' past velocities no longer hold.
-  void forget_history(const RodSource& rods, double time);
-
-  /// For a checkpoint. It points into this meter.
-  SharedArray state() const;
-  void resume(const Checkpoints& checkpoints);
-
   // As an observer, it moves the tracers.
   const char* name() const override { return "tracers"; }
   Cadence cadence() const override { return cadence_; }
   void observe(const RodSource& rods, double time) override;
   void start(const StateParts& parts) override;
+  void save_points(std::optional<SharedArray>& points) const override;
+  void resume(RodSource& rods, const RunState& state, const Checkpoints& checkpoints) override;
+  void change_loads(const RodSource& rods, double time, const Problem& before) override;
 
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
@@ -46,7 +42,7 @@ class FlowMeter : public Observer, public Instrument {
   const Carpet& carpet_;
   OutputDirectory& directory_;
   int segments_;
-  Layers layers_;
+  Boundary boundary_;
   Storage storage_;
   Cadence cadence_;
   std::vector<Triple> probes_;

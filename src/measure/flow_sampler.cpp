@@ -1,6 +1,6 @@
 #include "measure/flow_sampler.hpp"
 
-#include "physics/stokes/slender_body.hpp"
+#include "physics/stokes/solve/slender_body.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
@@ -12,13 +12,14 @@ FlowSampler::FlowSampler(const Problem& problem, const Ranks& ranks, bool wander
       wandering_(wandering) {
   // Near a lid, and in viscous mucus, the flow is a small part of that among the rods.
   constexpr double share_under_top = 0.25, tightest = 4e-11;
-  if (rods_.domain.layers.has_top()) rods_.tolerance = std::max(share_under_top * rods_.tolerance, tightest);
+  if (rods_.domain.boundary.layers.has_top())
+    rods_.tolerance = std::max(share_under_top * rods_.tolerance, tightest);
 }
 
 /// Four periods above the rods, all but the mean flow has fallen by exp(−8π).
 double FlowSampler::uniform_above() const {
   const Domain& domain = rods_.domain;
-  return domain.period ? domain.source_height + 4 * std::ranges::max(*domain.period) : Rectangle::far;
+  return domain.period ? domain.source_height + 4 * std::ranges::max(*domain.period) : infinity;
 }
 
 void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
@@ -28,16 +29,18 @@ void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
   for (const auto& [x, y, z] : targets) {
     domain.extent.include(x, y);
     highest = std::max(highest, z);
+    if (!domain.boundary.has_wall) domain.floor = std::min(domain.floor, z);
   }
   ranks_.reduce(domain.extent.low, MPI_MIN);
   ranks_.reduce(domain.extent.high, MPI_MAX);
   highest = ranks_.max(highest);
+  domain.floor = ranks_.min(domain.floor);
 
   // The domain grows in coarse steps, so that tracers seldom need a new mesh.
   constexpr double growth = 1.4;
   while (domain.ceiling < highest) domain.ceiling *= growth;
   // Without a top, the direct sum follows tracers anywhere, and is quick.
-  const bool follows = wandering_ && !domain.period && domain.layers.has_top();
+  const bool follows = wandering_ && !domain.period && domain.boundary.layers.has_top();
   double reach = 0;
   for (int c = 0; c < 2 && follows; ++c) {
     const Rectangle& rods = rods_.domain.extent;
@@ -67,7 +70,7 @@ std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<
   for (Triple& target : targets) target[2] = std::min(target[2], highest);
   prepare(targets, all_targets);
 
-  const Layers& layers = rods_.domain.layers;
+  const Layers& layers = rods_.domain.boundary.layers;
   std::vector<Triple> flow = mobility_->at_points(segments.midpoints, segments.forces, targets);
   for (std::size_t i = 0; i < flow.size() && layers.has_top(); ++i) {
     const auto profile = [&](double z) { return layers.mean_flow(z, rods_.domain.source_height); };

@@ -2,7 +2,7 @@
 
 #include "measure/segments.hpp"
 #include "physics/background.hpp"
-#include "physics/stokes/mobility.hpp"
+#include "physics/stokes/sum/mobility.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {

@@ -5,7 +5,8 @@
 namespace metachron {
 
 MeanFlows::MeanFlows(const Physics& physics)
-    : layers_(physics.fluid.layers),
+    : has_wall_(physics.fluid.wall),
+      layers_(physics.fluid.layers),
       viscosity_(physics.fluid.viscosity),
       size_(CarpetExtent(physics.carpet, physics.rod.length).size),
       rods_(static_cast<double>(physics.carpet.rods())),
@@ -31,7 +32,7 @@ Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {
     const auto set = [&](const std::string& name, double value) {
       all[name + (c == 0 ? "_x" : "_y")] = value;
     };
-    const double moment = sum[Totals::moment_x + c] / viscosity_,
+    const double moment = has_wall_ ? sum[Totals::moment_x + c] / viscosity_ : 0,
                  sheet_speed = moment / (size_[0] * size_[1]);
     if (!layers_.has_top()) {
       // A force F at the height z above a no-slip wall drives z F / (π μ) through a plane across it.
@@ -63,7 +64,7 @@ Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {
 /// pressure's, over the rods' power.
 double MeanFlows::efficiency(const Totals& sum) const {
   const double power = sum[Totals::work];
-  if (power <= 0) return 0;
+  if (power <= 0 || !has_wall_) return 0;
   if (layers_.has_top()) {
     const double x = flux(sum, 0), y = flux(sum, 1);
     return viscosity_ * size_[0] * size_[1] * (x * x + y * y) / (layers_.conductance() * power);

@@ -17,6 +17,9 @@ class MeanFlows {
  public:
   explicit MeanFlows(const Physics& physics);
 
+  /// Without the wall, a net force drives a flow rate without bound. All flows are then given as zero.
+  bool are_defined() const { return has_wall_; }
+
   /// The columns that a top adds to the series.
   std::vector<std::string> columns_of_top() const;
   /// Their values, and those of the flow rate and the mean flow, given the sum over the rods and the imposed
@@ -30,6 +33,7 @@ class MeanFlows {
   /// Under a top: the volume per time and width that the forces drive along an axis.
   double flux(const Totals& sum, int axis) const;
 
+  bool has_wall_;
   Layers layers_;
   double viscosity_;
   Pair size_;

@@ -28,7 +28,7 @@ void PumpMeter::save(StateParts& parts) const {
   parts[earlier_averages_part] = earlier_averages_;
 }
 
-void PumpMeter::change_loads(double time, const Problem& before) {
+void PumpMeter::change_loads(const RodSource& /*rods*/, double time, const Problem& before) {
   Pumping::PressureHistory history = pumping_.pressure_history();
   for (int c = 0; c < 2; ++c)
     history.integral[c] += (time - history.time) * before.fluid.pressure_gradient[c];

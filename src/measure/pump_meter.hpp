@@ -8,15 +8,17 @@ namespace metachron {
 
 /// Adds the carpet's running totals and its efficiency to the series, and carries them through a restart. All
 /// members that are given rods are collective.
-class PumpMeter : public Instrument {
+class PumpMeter : public Observer, public Instrument {
  public:
   PumpMeter(const Problem& problem, const Carpet& carpet);
 
-  /// Before all else, if the run resumes from the checkpoint that was found.
-  void resume(RodSource& rods, const RunState& state, const Checkpoints& checkpoints);
-  void save(StateParts& parts) const;
-  /// The pressure gradient of `before` has acted until `time`.
-  void change_loads(double time, const Problem& before);
+  // The rods keep their own totals, so it needs no stops.
+  const char* name() const override { return "means"; }
+  Cadence cadence() const override { return {problem_.time.end, problem_.time.end}; }
+  void observe(const RodSource& /*rods*/, double /*time*/) override {}
+  void resume(RodSource& rods, const RunState& state, const Checkpoints& checkpoints) override;
+  void save(StateParts& parts) const override;
+  void change_loads(const RodSource& rods, double time, const Problem& before) override;
 
   const Pumping& pumping() const { return pumping_; }
   Figures means(const RodSource& rods) const;

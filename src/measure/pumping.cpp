@@ -63,7 +63,8 @@ Figures Pumping::means_of(const Totals& rates) const {
 
 Figures Pumping::means(const RodSource& rods) const {
   const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
-  return rates ? means_of(*rates) : Figures{};
+  if (!rates) return {};
+  return flows_.are_defined() ? means_of(*rates) : Figures{{"mean_power", (*rates)[Totals::work]}};
 }
 
 Figures Pumping::scales(const RodSource& rods) const {
@@ -105,7 +106,7 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
   const Figures before = means_of(*earlier);
   std::vector<std::string> changes;
   for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_power"}) {
-    if (std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
+    if (now.contains(name) && std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
       changes.push_back(fmt::format("{} went from {:.4g} to {:.4g}", name, before.at(name), now.at(name)));
   }
   if (changes.empty()) return {};
@@ -122,6 +123,10 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
 
 std::string Pumping::note(const RodSource& rods) const {
   if (layout_.entries == 0) return "There are no means, since there is no fluid.";
+  if (!flows_.are_defined()) {
+    return "An endless fluid has no flow rate, mean flow or efficiency, and their columns of series.csv hold "
+           "zeros. Measure its flow with fluid.probes.";
+  }
   if (layout_.marks_per_beat == 0) {
     return "There are no means, since the rods have no beat. If a field or a load drives them, set "
            "output.period "

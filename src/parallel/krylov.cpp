@@ -1,7 +1,5 @@
 #include "parallel/krylov.hpp"
 
-#include <algorithm>
-
 namespace metachron {
 namespace {
 
@@ -14,7 +12,8 @@ PetscErrorCode set_operation(PetscErrorCode (*set)(Mat, MatOperation, Any*), Mat
 
 }  // namespace
 
-Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix) : size_(local_size) {
+Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, bool flexible, const char* prefix)
+    : size_(local_size) {
   const auto rows = static_cast<PetscInt>(3 * local_size);
   check(MatCreateShell(ranks.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, matrix_.address()));
   const auto multiply = +[](Mat matrix, Vec in, Vec out) -> PetscErrorCode {
@@ -23,11 +22,12 @@ Krylov::Krylov(const Ranks& ranks, Index local_size, int restart, const char* pr
     return self->call(*self->matrix_action_, in, out);
   };
   check(set_operation(&MatShellSetOperation, matrix_, MATOP_MULT, multiply));
-  check(MatCreateVecs(matrix_, solution_.address(), right_side_.address()));
+  for (Vector* vector : {&right_side_, &solution_})
+    check(VecCreateMPIWithArray(ranks.comm(), 1, rows, PETSC_DETERMINE, nullptr, vector->address()));
 
   check(KSPCreate(ranks.comm(), solver_.address()));
   check(KSPSetOperators(solver_, matrix_, matrix_));
-  check(KSPSetType(solver_, KSPFGMRES));
+  check(KSPSetType(solver_, flexible ? KSPFGMRES : KSPGMRES));
   check(KSPGMRESSetRestart(solver_, restart));
   // From the right, so that the residual that is tested is the true one.
   check(KSPSetPCSide(solver_, PC_RIGHT));
@@ -67,15 +67,16 @@ PetscErrorCode Krylov::call(const Map& map, Vec in, Vec out) noexcept {
 }
 
 Krylov::Result Krylov::solve(const Map& matrix, const Map& preconditioner, double tolerance,
-                             std::span<Triple> values) {
+                             std::span<const Triple> right_side, std::span<Triple> solution) {
   matrix_action_ = &matrix;
   preconditioner_action_ = &preconditioner;
-  std::ranges::copy(flattened(values), LocalArray<double>(right_side_).data());
+  check(VecPlaceArray(right_side_, flattened(right_side).data()));
+  check(VecPlaceArray(solution_, flattened(solution).data()));
   check(KSPSetTolerances(solver_, PETSC_DEFAULT, tolerance, PETSC_DEFAULT, PETSC_DEFAULT));
   const PetscErrorCode code = KSPSolve(solver_, right_side_, solution_);
+  for (const Vector* vector : {&right_side_, &solution_}) static_cast<void>(VecResetArray(*vector));
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   check(code);
-  std::copy_n(LocalArray<const double>(solution_).data(), 3 * size_, flattened(values).begin());
 
   KSPConvergedReason reason{};
   PetscInt iterations = 0;

@@ -10,7 +10,7 @@
 
 namespace metachron {
 
-/// PETSc's KSP, by default flexible GMRES, for a system of vectors that is given by its action. All members
+/// PETSc's KSP, by default GMRES, for a system of vectors that is given by its action. All members
 /// are collective.
 class Krylov {
  public:
@@ -20,14 +20,15 @@ class Krylov {
     int iterations;
   };
 
-  /// PETSc's options for this solver begin with `prefix`.
-  Krylov(const Ranks& ranks, Index local_size, int restart, const char* prefix);
+  /// PETSc's options for this solver begin with `prefix`. Flexible GMRES takes twice the memory.
+  Krylov(const Ranks& ranks, Index local_size, int restart, bool flexible, const char* prefix);
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
-  /// Replaces the right-hand side by the solution, to a residual whose norm is at most `tolerance`. One pass
+  /// Solves to a residual whose norm is at most `tolerance`. One pass
   /// of Gram and Schmidt serves for a few digits; for more, solve again with the true residual.
-  Result solve(const Map& matrix, const Map& preconditioner, double tolerance, std::span<Triple> values);
+  Result solve(const Map& matrix, const Map& preconditioner, double tolerance,
+               std::span<const Triple> right_side, std::span<Triple> solution);
 
   /// Whether its method allows a preconditioner that is not quite linear.
   bool is_flexible() const;
@@ -41,7 +42,7 @@ class Krylov {
   std::exception_ptr failure_;
   PetscHandle<Mat, MatDestroy> matrix_;
   PetscHandle<KSP, KSPDestroy> solver_;
-  Vector right_side_, solution_;
+  Vector right_side_, solution_;  ///< around the caller's arrays
 };
 
 }  // namespace metachron

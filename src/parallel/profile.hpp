@@ -37,4 +37,12 @@ inline double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
+/// Adds its own lifetime to a count of seconds.
+struct Stopwatch {
+  double& seconds;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+
+  ~Stopwatch() { seconds += seconds_since(start); }
+};
+
 }  // namespace metachron

@@ -1,6 +1,7 @@
 #include "parallel/ranks.hpp"
 
 #include <cstdio>
+#include <stdexcept>
 #include <string>
 
 namespace metachron {
@@ -67,6 +68,12 @@ void Ranks::collectively(const std::function<void()>& work) const {
     }
     throw SharedError(error.code(), error.what());
   }
+}
+
+int message_size(Index count) {
+  if (count > std::numeric_limits<int>::max())
+    throw std::length_error("a message between two ranks is over 2 GB. Run on more ranks.");
+  return static_cast<int>(count);
 }
 
 void print_error(const Error& error) {

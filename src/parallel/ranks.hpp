@@ -10,7 +10,7 @@
 
 namespace metachron {
 
-/// One rank's run of items that all share out evenly, in order.
+/// A run of items, such as one rank's share of them.
 struct Share {
   Index first, count;
 };
@@ -55,6 +55,9 @@ class Ranks {
   int rank_ = 0;
   int size_ = 1;
 };
+
+/// A count as MPI takes it. Throws if it is too large.
+int message_size(Index count);
 
 /// Writes this rank's report of an error to standard error.
 void print_error(const Error& error);

@@ -31,9 +31,9 @@ void CeilingGuard::start(const RodSource& rods) {
   require_clear(ExitCode::bad_input, "in its starting shape");
 }
 
-CouplingTerm::Solved CeilingGuard::solve(CoupledRods& rods) {
+CouplingTerm::Turn CeilingGuard::solve(CoupledRods& rods, const Linearisation& /*other*/) {
   rods.sweep({.end_nodes = nodes_});
-  return Solved::already;
+  return {Solved::already};
 }
 
 void CeilingGuard::commit(const CoupledRods& rods) {
@@ -42,7 +42,7 @@ void CeilingGuard::commit(const CoupledRods& rods) {
 
 void CeilingGuard::require_clear(ExitCode code, const std::string& when) const {
   const Index count = std::ssize(radii_);
-  double first = Rectangle::far;
+  double first = infinity;
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     const double thickness = carpet_.root(local).variation.radius;
     for (Index j = 0; j < count; ++j) {
@@ -51,7 +51,7 @@ void CeilingGuard::require_clear(ExitCode code, const std::string& when) const {
     }
   }
   first = carpet_.ranks().min(first);
-  if (first == Rectangle::far) return;
+  if (first == infinity) return;
   throw SharedError(
       code,
       fmt::format("{}, rod {:.0f} reaches the {} at z = {:g}. Set contact.wall = true to let "

@@ -20,7 +20,7 @@ class CeilingGuard : public CouplingTerm {
   void start(const RodSource& rods) override;
   bool place(CoupledRods& /*rods*/) override { return true; }
   void add(Index /*local*/, Column<double> /*exchange*/) const override {}
-  Solved solve(CoupledRods& rods) override;
+  Turn solve(CoupledRods& rods, const Linearisation& other) override;
   void commit(const CoupledRods& rods) override;
 
   int retries(const StepRule& /*rule*/) const override { return 0; }

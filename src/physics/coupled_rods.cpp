@@ -36,8 +36,7 @@ void CoupledRods::begin(double target) {
   carpet_.ranks().reduce(times, MPI_MAX);
   step_ = {times[0], times[1], times[2], times[3]};
   target_ = target;
-  corrects_ = expects_change_ = false;
-  restraint_ = nullptr;
+  corrects_ = false;
   note_change();
 }
 

@@ -4,7 +4,6 @@
 
 #include "carpet/pack_vector.hpp"
 #include "physics/coupling_term.hpp"
-#include "physics/restraint.hpp"
 #include "rod/factors.hpp"
 #include "rod/kernel.hpp"
 
@@ -51,15 +50,6 @@ class CoupledRods {
   void note_change() { ++revision_; }
   Index revision() const { return revision_; }
 
-  /// A term says so if the others' next turn is sure to change its solution again. It holds until it says
-  /// not.
-  void expect_change(bool expects) { expects_change_ = expects; }
-  bool expects_change() const { return expects_change_; }
-
-  /// It holds for the rest of this try, and may be null.
-  void set_restraint(Restraint* restraint) { restraint_ = restraint; }
-  Restraint* restraint() const { return restraint_; }
-
   // For the stepper. All but `correct` are collective.
 
   /// Starts a try at the next step toward `target`.
@@ -85,10 +75,9 @@ class CoupledRods {
   AlignedBuffer workspace_, exchange_, factors_;  ///< of one pack
   std::vector<Triple> velocities_, rates_;
 
-  Restraint* restraint_ = nullptr;
   double target_ = 0;
   StepTimes step_{};
-  bool corrects_ = false, expects_change_ = false;
+  bool corrects_ = false;
   Index revision_ = 0, swept_revision_ = -1;
   Pair weighted_errors_{};     ///< the sums over this rank's rods of error times change, and of change
   Outcome<double> outcome_{};  ///< the worst of this rank's rods in the last sweep

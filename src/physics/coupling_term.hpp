@@ -4,6 +4,7 @@
 #include <string>
 
 #include "carpet/rod_source.hpp"
+#include "physics/restraint.hpp"
 #include "rod/exchange.hpp"
 #include "rod/pack.hpp"
 #include "rod/step_rule.hpp"
@@ -38,10 +39,22 @@ class CouplingTerm {
   /// Within each sweep: adds its part to one rod's column of the exchange table.
   virtual void add(Index local, Column<double> exchange) const = 0;
 
-  /// A term may solve `roughly` while the others are far from their solution, and then gets another turn.
-  enum class Solved { already, now, roughly, failed };
-  /// Makes what it adds agree with the rods' motion, while the other terms stay as they are.
-  virtual Solved solve(CoupledRods& rods) = 0;
+  /// A term whose turn leaves it `partly` solved gets another.
+  enum class Solved { already, now, partly, failed };
+  /// A linear model of how a term will answer the motion that others cause.
+  struct Linearisation {
+    Restraint* restraint = nullptr;  ///< it lasts until the term's next turn
+    bool is_provisional = false;     ///< whether that turn is sure to change the motion again
+  };
+  struct Turn {
+    Solved solved;
+    Linearisation linearisation{};
+  };
+  /// Makes what it adds agree with the rods' motion. The other terms stay as they are, but for the one
+  /// whose linearisation it is given.
+  virtual Turn solve(CoupledRods& rods, const Linearisation& other) = 0;
+  /// Whether it solves with such a linearisation, and so should take turns with a term that is partly solved.
+  virtual bool takes_linearisation() const { return false; }
   /// The step has been taken.
   virtual void commit(const CoupledRods& /*rods*/) {}
 

@@ -64,13 +64,13 @@ void UserForceTerm::add(Index local, Column<double> exchange) const {
   }
 }
 
-CouplingTerm::Solved UserForceTerm::solve(CoupledRods& rods) {
+CouplingTerm::Turn UserForceTerm::solve(CoupledRods& rods, const Linearisation& /*other*/) {
   // Far below the run's error, and above the rounding of a force that was computed in single precision.
   const double accuracy = std::min(1e-2 * tolerance_, 1e-5);
   Misfit misfit = find_misfit(rods);
   if (!std::isfinite(misfit.force)) require_finite(rods.step().end);
   if (watches_plane_) warn_of_plane();
-  if (misfit.residual <= accuracy * misfit.force) return Solved::already;
+  if (misfit.residual <= accuracy * misfit.force) return {Solved::already};
 
   anderson_.restart();
   const std::vector<Triple> first = given_;
@@ -82,7 +82,7 @@ CouplingTerm::Solved UserForceTerm::solve(CoupledRods& rods) {
     anderson_.improve(flattened(std::span(given_)), flattened(std::span(residual_)));
     rods.note_change();
     misfit = find_misfit(rods);
-    if (misfit.residual <= accuracy * misfit.force) return Solved::now;
+    if (misfit.residual <= accuracy * misfit.force) return {Solved::now};
     if (misfit.residual < slow_contraction * last_residual) continue;
 
     if (!has_measured) {
@@ -101,7 +101,7 @@ CouplingTerm::Solved UserForceTerm::solve(CoupledRods& rods) {
   given_ = first;
   impedances_.clear();
   rods.note_change();
-  return Solved::failed;
+  return {Solved::failed};
 }
 
 void UserForceTerm::commit(const CoupledRods& rods) {

@@ -25,7 +25,7 @@ class UserForceTerm : public CouplingTerm {
 
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
-  Solved solve(CoupledRods& rods) override;
+  Turn solve(CoupledRods& rods, const Linearisation& other) override;
   void commit(const CoupledRods& rods) override;
 
   int retries(const StepRule& rule) const override;

@@ -63,7 +63,7 @@ constexpr Maker implicit_with_stokes{
     [](const Problem& problem) {
       Footprint footprint = implicit_footprint(problem);
       // The second Krylov method, around the flow's own, takes as much again.
-      footprint.memory = 2 * footprint.memory + RodFlow::bytes_per_rod(problem, StokesDae::flow_tolerance);
+      footprint.memory = 2 * footprint.memory + FlowSolver::bytes_per_rod(problem, StokesDae::flow_tolerance);
       return footprint;
     }};
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,11 @@
 #include "simulation/cadence.hpp"
 
 namespace metachron {
+
+class Checkpoints;
+struct Problem;
+struct RunState;
+struct SharedArray;
 
 /// Numbers that a checkpoint holds by name; the same on all ranks.
 using StateParts = std::map<std::string, std::vector<double>>;
@@ -40,6 +46,14 @@ class Observer {
 
   /// Collective. Adds what a checkpoint must hold for the observer to go on.
   virtual void save(StateParts& /*parts*/) const {}
+  /// The same for values at points that the ranks share out. A checkpoint holds one such array, which may
+  /// point into the observer.
+  virtual void save_points(std::optional<SharedArray>& /*points*/) const {}
+  /// Collective, before all else, if the run resumes from the checkpoint that was found.
+  virtual void resume(RodSource& /*rods*/, const RunState& /*state*/, const Checkpoints& /*checkpoints*/) {}
+  /// Collective. The loads of `before` have acted until `time`, where all rods are, and others act from now
+  /// on.
+  virtual void change_loads(const RodSource& /*rods*/, double /*time*/, const Problem& /*before*/) {}
 
   /// Collective, before the first `observe`. `parts` is empty unless the run resumes, and a checkpoint of an
   /// earlier release may lack some.

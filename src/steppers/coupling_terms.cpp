@@ -2,7 +2,7 @@
 
 #include "physics/ceiling_guard.hpp"
 #include "physics/contact/contact_term.hpp"
-#include "physics/stokes/stokes_term.hpp"
+#include "physics/stokes/solve/stokes_term.hpp"
 #include "physics/user_force_term.hpp"
 
 namespace metachron {

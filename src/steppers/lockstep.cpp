@@ -50,6 +50,9 @@ Progress LockstepStepper::advance(double target) {
 }
 
 void LockstepStepper::attempt(double target) {
+  // It does nothing, unless a profiler such as that of tools/scaling_study listens.
+  constexpr int mark_of_a_step = 100;
+  MPI_Pcontrol(mark_of_a_step);
   rods_.begin(target);
   if (rule_.controls_error() && chain_.varies_in_time()) keep_formulas_in_sight(target);
   for (const auto& term : terms_) term->guess(rods_.step());
@@ -80,14 +83,14 @@ void LockstepStepper::keep_formulas_in_sight(double target) {
   const Index rods =
       chain_.varies_by_place() ? carpet_.local_rods() : std::min<Index>(carpet_.local_rods(), 1);
   for (int round = 0; round < most_rounds_of_foresight; ++round) {
-    double shortest = Rectangle::far;
+    double shortest = infinity;
     for (Index local = 0; local < rods; ++local) {
       const LocalArray<const double> array(state_);
       const double step = step_in_sight(chain_, column_of(array, local), rods_.step().end);
       if (step > 0) shortest = std::min(shortest, step);
     }
     shortest = carpet_.ranks().min(shortest);
-    if (shortest == Rectangle::far) return;
+    if (shortest == infinity) return;
     set_row(PackLayout::next_step, shortest);
     rods_.begin(target);
   }
@@ -101,17 +104,21 @@ const CouplingTerm* LockstepStepper::place() {
 }
 
 /// Block Gauss–Seidel: the terms take turns, the last first, until each is solved with the others as they
-/// are.
+/// are. One that is partly solved goes on at once, unless another can use its linearisation first.
 const CouplingTerm* LockstepStepper::solve() {
+  using Solved = CouplingTerm::Solved;
   constexpr Index most_rounds = 30;
   const Index count = std::ssize(terms_);
-  for (Index turn = 0, settled = 0; settled < count; ++turn) {
+  const bool alternates = std::ranges::any_of(terms_, &CouplingTerm::takes_linearisation);
+  CouplingTerm::Linearisation latest;
+  for (Index turn = 0, settled = 0; settled < count;) {
     CouplingTerm& term = *terms_[count - 1 - turn % count];
     if (turn == most_rounds * count) return &term;
-    const CouplingTerm::Solved solved = term.solve(rods_);
-    if (solved == CouplingTerm::Solved::failed) return &term;
-    settled = solved == CouplingTerm::Solved::roughly ? -1 : settled;
-    settled = solved == CouplingTerm::Solved::now ? 1 : settled + 1;
+    const auto [solved, linearisation] = term.solve(rods_, latest);
+    if (solved == Solved::failed) return &term;
+    if (linearisation.restraint != nullptr) latest = linearisation;
+    settled = solved == Solved::already ? settled + 1 : solved == Solved::now ? 1 : 0;
+    if (solved != Solved::partly || alternates) ++turn;
   }
   return nullptr;
 }

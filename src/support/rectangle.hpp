@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "support/types.hpp"
@@ -11,9 +10,8 @@ namespace metachron {
 
 /// A rectangle of the wall. It starts empty.
 struct Rectangle {
-  static constexpr double far = std::numeric_limits<double>::infinity();
-  Pair low{far, far};
-  Pair high{-far, -far};
+  Pair low{infinity, infinity};
+  Pair high{-infinity, -infinity};
 
   bool is_empty() const { return low[0] > high[0]; }
   double side(int axis) const { return high[axis] - low[axis]; }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <numbers>
 #include <span>
 #include <type_traits>
@@ -14,6 +15,7 @@ using Triple = std::array<double, 3>;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr double two_pi = 2 * pi;
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Triples as three times as many doubles.
 template <class Item>

@@ -48,7 +48,7 @@ def cross_matrices(vectors):
 
 
 class DenseCarpet:
-    def __init__(self, roots, length, radius, segments, bending, twisting, viscosity, tilt=0):
+    def __init__(self, roots, length, radius, segments, bending, twisting, viscosity, tilt=0, wall=True):
         """The rods' properties are numbers, or have one for each rod."""
         self.roots, self.viscosity = np.asarray(roots, float), viscosity
         length, radius, bending, twisting, tilt, _ = np.broadcast_arrays(length, radius, bending, twisting,
@@ -58,7 +58,8 @@ class DenseCarpet:
         self.span = np.outer(self.h, np.where(np.arange(segments) == 0, 0.5, 1))[..., None]
         self.stiffness = (np.transpose([bending, bending, twisting])[:, None] / self.span).reshape(len(tilt),
                                                                                                    -1)
-        self.wall = wall_correction()
+        self.wall = wall_correction() if wall else lambda *_: np.zeros(9)
+        self.lowest = 1 if wall else -np.inf
 
         line_blob = np.exp(1.5) / 4 * radius
         self.blob = max(1.5 * line_blob.max(), self.h.max() / 2)
@@ -89,8 +90,8 @@ class DenseCarpet:
 
     def mobility(self, midpoints, tangents):
         points = midpoints / self.blob
-        weights = np.repeat(np.clip(points[:, 2], 0, 1), 3)
-        points[:, 2] = np.maximum(points[:, 2], 1)
+        weights = np.repeat(np.clip(points[:, 2] - self.lowest + 1, 0, 1), 3)
+        points[:, 2] = np.maximum(points[:, 2], self.lowest)
         gaps = points[:, None] - points
         r = np.linalg.norm(gaps, axis=-1)
         unit = gaps / np.maximum(r, 1e-30)[..., None]

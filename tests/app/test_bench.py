@@ -9,7 +9,7 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
     tables = ("answers", "machine", "coupled", "layers", "contact", "kernels", "features", "sizes", "stokes",
-              "output")
+              "endless", "costs", "ghosts", "output")
     assert printed.lstrip().startswith("Seconds to the mean flow rate")
     assert [row["carpet"] for row in results["answers"]] == ["cell", "lawn"]
     assert all(0 < row["percent_off"] < 2 for row in results["answers"])
@@ -26,5 +26,7 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     assert len(iterations) == 6 and max(iterations) < 1.5 * min(iterations)
     assert all(0 < row["rest_share"] < 1 for row in results["coupled"])
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
+    assert all(0 < row["worst_error"] < row["tolerance"] for row in results["endless"])
+    assert {"direct_pair", "kept_pair", "endless_value"} <= {row["work"] for row in results["costs"]}
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]
     assert "--overwrite" in metachron("bench", "--quick", "--output", tmp_path, code=2).stderr

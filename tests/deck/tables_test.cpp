@@ -1,4 +1,4 @@
-#include "deck/tables.hpp"
+#include "deck/roots_table.hpp"
 
 #include "deck/beats/beat_files.hpp"
 

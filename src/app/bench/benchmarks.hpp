@@ -31,6 +31,10 @@ BenchTable bench_coupled(bool quick);
 BenchTable bench_layers(bool quick);
 BenchTable bench_contact(bool quick);
 BenchTable bench_stokes(bool quick);
+BenchTable bench_endless(bool quick);
+BenchTable bench_costs(bool quick);
+/// Collective over MPI_COMM_WORLD.
+BenchTable bench_ghosts(bool quick);
 /// Collective over MPI_COMM_WORLD. It removes the frames that it writes.
 BenchTable bench_output(bool quick, OutputDirectory& directory);
 

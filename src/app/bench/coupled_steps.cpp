@@ -1,7 +1,7 @@
 #include "app/bench/benchmarks.hpp"
 #include "app/bench/machine.hpp"
 #include "measure/pumping.hpp"
-#include "physics/stokes/stokes_term.hpp"
+#include "physics/stokes/solve/stokes_term.hpp"
 #include "simulation/engine.hpp"
 #include "steppers/catch_up.hpp"
 #include "steppers/coupling_terms.hpp"
@@ -59,7 +59,7 @@ std::vector<BenchTable::Cell> time_coupled_steps(const CoupledCase& carpet_case)
   const double seconds = seconds_for(carpet_case.steps, problem, stepper);
   const Progress progress = stepper.progress();
   const auto steps = static_cast<double>(progress.steps);
-  const RodFlow::Effort effort = flow.effort();
+  const FlowSolver::Effort effort = flow.effort();
   const double in_flow = effort.placing_seconds + effort.summing_seconds + effort.preconditioning_seconds;
   return {carpet_case.name,
           static_cast<double>(carpet.total_rods()),

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "parallel/profile.hpp"
-#include "physics/stokes/kernels.hpp"
+#include "physics/stokes/kernel/kernels.hpp"
 #include "support/aligned_buffer.hpp"
 
 namespace metachron {

@@ -23,6 +23,12 @@ Pace pace_of(const Deck& deck, const Ranks& ranks) {
                                       : "its rods have no beat. If a field or a load drives them, set "
                                         "output.period to its period."));
   }
+  if (!deck.fluid.wall) {
+    throw SharedError(ExitCode::bad_input,
+                      fmt::format("{} has no flow rate to converge, since fluid.wall is false. Compare runs "
+                                  "with a lower time.tolerance and more rod.segments.",
+                                  deck.file.string()));
+  }
   const Carpet carpet(ranks, deck.carpet, deck.beat);
   double lowest = carpet.highest_frequency();
   for (Index local = 0; local < carpet.local_rods(); ++local)

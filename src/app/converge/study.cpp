@@ -11,12 +11,14 @@ namespace {
 struct Refinement {
   const char* key;
   double value, factor;
+  bool is_relative_error = false;  ///< which falls anew, by chance, whenever another key changes
 };
 
 std::vector<Refinement> refinements_of(const Deck& deck) {
   std::vector<Refinement> all{deck.time.step ? Refinement{"time.step", *deck.time.step, 0.5}
                                              : Refinement{"time.tolerance", deck.time.tolerance, 0.25}};
-  if (deck.fluid.model == FluidModel::stokes) all.push_back({"fluid.tolerance", deck.fluid.tolerance, 0.25});
+  if (deck.fluid.model == FluidModel::stokes)
+    all.push_back({"fluid.tolerance", deck.fluid.tolerance, 0.25, true});
   if (deck.contact.is_on()) all.push_back({"contact.overlap", deck.contact.overlap, 0.25});
   all.push_back({"rod.segments", static_cast<double>(deck.rod.segments), 2});
   return all;
@@ -152,7 +154,10 @@ class Study {
     finding.advised = refinement.value * std::pow(refinement.factor, first_within(share_of_advice));
 
     // Later keys are refined from a value of this one that is nearly right, so that their errors hardly mix.
-    const std::size_t kept = std::min(first_within(1), finest);
+    std::size_t kept = std::min(first_within(1), finest);
+    while (refinement.is_relative_error && kept < finest &&
+           refinement.value * std::pow(refinement.factor, kept) > share_of_key * accuracy_)
+      ++kept;
     for (const auto& [mean, scale] : result_.scales) {
       const Estimate limit = ladder.limit(mean);
       const double bias = finding.bias[mean] = ladder.at(0, mean) - limit.value;

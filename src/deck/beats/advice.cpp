@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "deck/beats/layouts.hpp"
-#include "deck/text/cell_grid.hpp"
+#include "deck/tables/cell_grid.hpp"
 #include "deck/text/words.hpp"
 #include "support/error.hpp"
 

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "deck/beats/names.hpp"
-#include "deck/text/cell_grid.hpp"
+#include "deck/tables/cell_grid.hpp"
 #include "deck/text/words.hpp"
 
 namespace metachron::deck {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "deck/text/data_file.hpp"
+#include "deck/tables/data_file.hpp"
 #include "deck/text/problems.hpp"
 #include "physics/beat/recording.hpp"
 

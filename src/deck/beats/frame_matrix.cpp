@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "deck/text/cell_grid.hpp"
-#include "deck/text/csv_rows.hpp"
+#include "deck/tables/cell_grid.hpp"
+#include "deck/tables/csv_rows.hpp"
 #include "deck/text/number_parser.hpp"
 #include "deck/text/words.hpp"
 

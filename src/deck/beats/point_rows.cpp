@@ -6,8 +6,8 @@
 #include <set>
 
 #include "deck/beats/layouts.hpp"
-#include "deck/text/cell_grid.hpp"
-#include "deck/text/csv.hpp"
+#include "deck/tables/cell_grid.hpp"
+#include "deck/tables/csv.hpp"
 #include "deck/text/number_parser.hpp"
 #include "deck/text/words.hpp"
 

@@ -8,8 +8,8 @@
 
 #include "deck/beats/frame_matrix.hpp"
 #include "deck/beats/names.hpp"
-#include "deck/text/cell_grid.hpp"
-#include "deck/text/csv.hpp"
+#include "deck/tables/cell_grid.hpp"
+#include "deck/tables/csv.hpp"
 #include "deck/text/number_parser.hpp"
 #include "deck/text/words.hpp"
 

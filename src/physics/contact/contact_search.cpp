@@ -26,7 +26,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
              physics.largest_rod().length,
              {},
              CarpetExtent(physics.carpet, physics.rod.length).period,
-             physics.fluid.layers.ceiling,
+             Boundary::of(physics.fluid).sides(),
              carpet.local_rods()} {
   for (int j = 0; j <= paths_.segments; ++j)
     paths_.radii.push_back(section_at(physics.rod, physics.rod.length * j / paths_.segments).radius);
@@ -40,7 +40,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
   for (Index local = 0; local < paths_.own_rods; ++local) {
     const Index number = carpet.numbers()[local];
     paths_.numbers.push_back(number);
-    paths_.roots.push_back({carpet.root(local).x, carpet.root(local).y});
+    paths_.roots.push_back({carpet.root(local).x, carpet.root(local).y, 0});
     const Variation& variation = carpet.root(local).variation;
     paths_.sizes.push_back({physics.rod.length * variation.length / paths_.segments, variation.radius});
     if (!settings_.rods || physics.rod.model != RodModel::spatial) continue;
@@ -51,7 +51,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
 }
 
 void ContactSearch::begin() {
-  shadows_.assign(paths_.own_rods, {});
+  reaches_.assign(paths_.own_rods, {});
 }
 
 void ContactSearch::shift(Nodes nodes) {
@@ -67,8 +67,8 @@ void ContactSearch::find(Nodes aim, const GapAims& aims) {
                      aims,
                      settings_.overlap / 2};
   if (settings_.rods && carpet_.ranks().size() > 1)
-    widen_shadows(paths_, paths_.*aim, rule.nearness, shadows_);
-  ghosts_.emplace(carpet_.ranks(), shadows_, paths_.period);
+    widen_reaches(paths_, paths_.*aim, rule.nearness, reaches_);
+  ghosts_.emplace(carpet_.ranks(), reaches_, paths_.period);
   paths_.ghosts = ghosts_->all_rods() - paths_.own_rods;
   ghosts_->share(paths_.numbers, 1);
   ghosts_->share(paths_.roots, 1);
@@ -83,7 +83,7 @@ void ContactSearch::find(Nodes aim, const GapAims& aims) {
     segments_.begin(paths_, paths_.*aim);
     contacts_.clear();
     least_distances_.assign(paths_.own_rods, reach);
-    closest_ = {Rectangle::far, 0, the_wall};
+    closest_ = {infinity, 0, the_wall};
     auto first = pairs.begin();
     for (Index rod = 0; rod < paths_.own_rods; ++rod) {
       if (settings_.wall) note(rod, the_wall, add_wall_contacts(paths_, paths_.*aim, rule, rod, contacts_));
@@ -137,7 +137,7 @@ std::string ContactSearch::name_closest() const {
   const Partner partner = least_where(is_worst && closest_.number == number, closest_.partner);
   if (partner == the_wall)
     return fmt::format("rod {} and the wall{}", number,
-                       std::isinf(paths_.ceiling) ? "" : " or the boundary above");
+                       paths_.sides.size() == 1 ? "" : " or the boundary above");
   if (number_of(partner) != number) return fmt::format("rods {} and {}", number, number_of(partner));
   return fmt::format("rod {} and {}", number,
                      partner == partner_of(number, 0, 0) ? "itself" : "its periodic image");

@@ -55,7 +55,7 @@ class ContactSearch {
   Paths paths_;
   double least_radius_;  ///< of any rod
   std::vector<Triple> tip_shifts_;
-  std::vector<Rectangle> shadows_;
+  std::vector<Box> reaches_;
   std::optional<GhostRods> ghosts_;
   StretchSearch stretches_;
   SegmentSearch segments_;

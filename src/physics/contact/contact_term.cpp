@@ -28,7 +28,7 @@ constexpr double least_slack = 3e-3;
 /// In radians. Where rods snap free, the forces act on a geometry that is far from the true one, and a step
 /// that kept them would leave the next a worse guess yet. It is cut at the first angle, and at the second
 /// before it is solved.
-constexpr double most_unforeseen_turn = 0.3, hopeless_turn = 0.45;
+constexpr double most_unforeseen_turn = 0.3, most_turn_to_solve = 0.45;
 
 }  // namespace
 
@@ -37,7 +37,6 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
       rod_(physics.typical_rod()),
       drag_(surroundings(physics.fluid, rod_).drag.front().normal),
       frequency_(physics.beat.type == BeatType::none ? 0 : carpet.highest_frequency()),
-      has_flow_(physics.fluid.model == FluidModel::stokes),
       keeps_rods_apart_(physics.contact.rods),
       tolerance_(tolerance),
       search_(carpet, physics),
@@ -85,7 +84,7 @@ void ContactTerm::guess(const StepTimes& step) {
   pressed_before_ = pressed_rods > 0;
   if (pace_) pace_->begin(pressed_rods);
   usual_step_ = carpet_.ranks().max(record_.usual_step());
-  has_set_ = false;
+  has_set_ = has_pressed_ = false;
   passes_ = 0;
   search_.begin();
   attempts_ += 1;
@@ -122,28 +121,30 @@ void ContactTerm::add(Index local, Column<double> exchange) const {
   for (Index j = 0; j < rod_.segments; ++j) exchange.set_triple(ExchangeLayout::node_force(j), forces[j]);
 }
 
-/// With a flow, each pass waits for the flow's answer, which moves the rods again.
-CouplingTerm::Solved ContactTerm::solve(CoupledRods& rods) {
+/// Each turn is one pass.
+CouplingTerm::Turn ContactTerm::solve(CoupledRods& rods, const Linearisation& /*other*/) {
   holds_ = false;
-  rods.expect_change(false);
-  for (Solved solved = Solved::already; read_end(rods); solved = Solved::now) {
-    if (pressed_before_ && !has_set_) {
-      press_first(rods);
-    } else if (!press_again(rods)) {
-      if (passes_ > 0 && unforeseen_turn() > most_unforeseen_turn) break;
-      if (pace_) {
-        pace_->note_solution(search_.paths(), carpet_.local_rods(), record_.pressed_rods(forces_),
-                             record_.changed_rods(set_.contacts()), rods.share_of_full_motion());
-      }
-      return solved;
+  if (!read_end(rods)) return give_up();
+  if (pressed_before_ && !has_set_) {
+    press_first(rods);
+  } else if (!press_again(rods)) {
+    if (passes_ > 0 && unforeseen_turn() > most_unforeseen_turn) return give_up();
+    if (pace_) {
+      pace_->note_solution(search_.paths(), carpet_.local_rods(), record_.pressed_rods(forces_),
+                           record_.changed_rods(set_.contacts()), rods.share_of_full_motion());
     }
-    if (passes_ > most_passes || (passes_ >= close_passes && unforeseen_turn() > hopeless_turn)) break;
-    if (has_flow_) return Solved::now;
+    return {Solved::already, {has_pressed_ ? this : nullptr, false}};
   }
+  if (passes_ > most_passes || (passes_ >= close_passes && unforeseen_turn() > most_turn_to_solve))
+    return give_up();
+  return {Solved::partly, {this, passes_ <= close_passes}};
+}
+
+CouplingTerm::Turn ContactTerm::give_up() {
   failures_ += 1;
   cut_times_.push_back(step_.end - step_.length);
   if (std::ssize(cut_times_) > cuts_of_a_jam) cut_times_.pop_front();
-  return Solved::failed;
+  return {Solved::failed};
 }
 
 /// The largest angle between a segment at the step's end and in the geometry with which the step was solved.
@@ -255,8 +256,7 @@ void ContactTerm::press(CoupledRods& rods, double slack) {
   iterations_ += iterations;
   passes_ += 1;
   all_passes_ += 1;
-  rods.set_restraint(this);
-  rods.expect_change(passes_ <= close_passes);
+  has_pressed_ = true;
   rods.note_change();
 }
 

@@ -7,7 +7,6 @@
 #include "physics/contact/contact_set.hpp"
 #include "physics/contact/force_solver.hpp"
 #include "physics/coupling_term.hpp"
-#include "physics/restraint.hpp"
 
 namespace metachron {
 
@@ -34,7 +33,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void guess(const StepTimes& step) override;
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
-  Solved solve(CoupledRods& rods) override;
+  Turn solve(CoupledRods& rods, const Linearisation& other) override;
   void commit(const CoupledRods& rods) override;
 
   int retries(const StepRule& rule) const override;
@@ -51,6 +50,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void answer(std::span<Triple> velocities) override;
   void keep_answer(double factor) override;
 
+  Turn give_up();
   double unforeseen_turn() const;
   bool has_inertia() const { return rod_.mass_per_length > 0 || rod_.rotary_inertia > 0; }
   bool read_end(CoupledRods& rods);
@@ -67,7 +67,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   RodSettings rod_;   ///< a typical one
   double drag_;       ///< across a rod, per length
   double frequency_;  ///< of the fastest beat, if there is one
-  bool has_flow_, keeps_rods_apart_;
+  bool keeps_rods_apart_;
   std::optional<double> tolerance_;
   ContactSearch search_;
   ContactSet set_;
@@ -80,7 +80,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   StepTimes step_{};
   bool pressed_before_ = false;  ///< whether any force acted in the step before
   double usual_step_ = 0;
-  bool has_set_ = false;
+  bool has_set_ = false, has_pressed_ = false;
   bool holds_ = false;              ///< whether the solver has its linear model of the set
   double least_recovery_time_ = 0;  ///< in which an overlap is undone
   int passes_ = 0, answer_iterations_ = 0;

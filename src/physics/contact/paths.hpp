@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "support/types.hpp"
+#include "physics/stokes/kernel/boundary.hpp"
 
 namespace metachron {
 
@@ -16,11 +16,11 @@ struct Paths {
   double length;              ///< of the longest rod
   std::vector<double> radii;  ///< at the nodes of the deck's rod
   std::optional<Pair> period;
-  double ceiling;  ///< infinite without a top
+  std::vector<Boundary::Side> sides;
 
   Index own_rods = 0, ghosts = 0;
   std::vector<Index> numbers{};
-  std::vector<Pair> roots{};
+  std::vector<Triple> roots{};
   struct Size {
     double segment;    ///< its length
     double thickness;  ///< the factor on the radii

@@ -193,9 +193,12 @@ Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, con
   const Index first = rod * paths.nodes();
   const double segment = paths.sizes[rod].segment;
   Closeness closeness{rule.nearness.reach};
-  // The side of a boundary at the height `level` to which `up` points.
-  const auto keep_clear = [&](int j, double level, double up, double touching) {
-    const auto distance = [&](std::span<const Triple> nodes) { return up * (nodes[first + j][2] - level); };
+  const auto keep_clear = [&](int j, const Boundary::Side& side) {
+    const double touching = std::min(paths.radius(rod, j), side.holds_roots ? j * segment / 2 : infinity);
+    const auto distance = [&](std::span<const Triple> nodes) {
+      return side.distance(paths.roots[rod] + nodes[first + j]);
+    };
+    const auto twice = [&](int c) { return static_cast<float>(2 * side.normal[c]); };
     const double before = distance(paths.start), least = rule.least_gap(touching, before, before);
     closeness.least_distance = std::min(closeness.least_distance, distance(aim) / touching);
     // Unlike a rod, a boundary has one normal, so a contact from afar does no harm.
@@ -204,13 +207,11 @@ Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, con
     contacts.push_back({the_wall,
                         {static_cast<std::int32_t>(first + j - 1), -1},
                         {1, 0},
-                        {0, 0, static_cast<float>(2 * up)},
+                        {twice(0), twice(1), twice(2)},
                         static_cast<float>(2 * (distance(paths.end) - touching - least))});
   };
-  const bool has_ceiling = std::isfinite(paths.ceiling);
   for (int j = 1; j <= paths.segments; ++j) {
-    keep_clear(j, 0, 1, std::min(paths.radius(rod, j), j * segment / 2));
-    if (has_ceiling) keep_clear(j, paths.ceiling, -1, paths.radius(rod, j));
+    for (const Boundary::Side& side : paths.sides) keep_clear(j, side);
   }
   return closeness;
 }

@@ -12,18 +12,15 @@ namespace {
 using namespace triples;
 
 /// Of these nodes of a rod on their way, and of all that is within their reach.
-Rectangle swept_shadow(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness, Index rod,
-                       Index first, Index last) {
-  Rectangle shadow;
+Box swept_box(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness, Index rod,
+              Index first, Index last) {
+  Box box;
   for (Index i = rod * paths.nodes() + first; i <= rod * paths.nodes() + last; ++i) {
-    const Triple furthest = between(paths.start[i], aim[i], 1 + nearness.foresight);
-    shadow.include(paths.start[i][0], paths.start[i][1]);
-    shadow.include(furthest[0], furthest[1]);
+    box.include(paths.start[i]);
+    box.include(between(paths.start[i], aim[i], 1 + nearness.foresight));
   }
-  const auto [x, y] = paths.roots[rod];
-  const auto [low, high] =
-      shadow.widened(nearness.reach * std::max(paths.radius(rod, first), paths.radius(rod, last)));
-  return {{low[0] + x, low[1] + y}, {high[0] + x, high[1] + y}};
+  return box.widened(nearness.reach * std::max(paths.radius(rod, first), paths.radius(rod, last)))
+      .shifted(paths.roots[rod]);
 }
 
 /// A part of a rod that is this straight cannot touch itself.
@@ -59,16 +56,16 @@ void sort_in_groups(std::span<const Item> items, Index groups, Group group, Key 
 
 }  // namespace
 
-void widen_shadows(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness,
-                   std::span<Rectangle> shadows) {
+void widen_reaches(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness,
+                   std::span<Box> reaches) {
   for (Index rod = 0; rod < paths.own_rods; ++rod)
-    shadows[rod].include(swept_shadow(paths, aim, nearness, rod, 0, paths.segments));
+    reaches[rod].include(swept_box(paths, aim, nearness, rod, 0, paths.segments));
 }
 
 Triple root_offset(const Paths& paths, const StretchPair& pair) {
-  const Pair period = paths.period.value_or(Pair{}), &own = paths.roots[pair.rod[0]],
-             &other = paths.roots[pair.rod[1]];
-  return {own[0] - other[0] - pair.image[0] * period[0], own[1] - other[1] - pair.image[1] * period[1], 0};
+  const Pair period = paths.period.value_or(Pair{});
+  return paths.roots[pair.rod[0]] - paths.roots[pair.rod[1]] -
+         Triple{pair.image[0] * period[0], pair.image[1] * period[1], 0};
 }
 
 /// Rounding to single precision keeps the order of numbers, so it loses no overlap of the boxes.
@@ -81,7 +78,8 @@ void StretchSearch::make_entries(const Paths& paths, std::span<const Triple> aim
   for (Index rod = 0; rod < paths.rods(); ++rod) {
     for (int first = 0; first < paths.segments; first += stretch_segments) {
       shadows.push_back(
-          swept_shadow(paths, aim, nearness, rod, first, std::min(first + stretch_segments, paths.segments)));
+          swept_box(paths, aim, nearness, rod, first, std::min(first + stretch_segments, paths.segments))
+              .shadow());
       if (rod < paths.own_rods) ours.include(shadows.back());
       depths += shadows.back().side(1);
     }
@@ -130,7 +128,7 @@ void StretchSearch::make_entries(const Paths& paths, std::span<const Triple> aim
     capsules_.set(
         i,
         Capsules::around(start, nodes_of(paths, aim, entry.rod, entry.stretch, entry.stretch), radius, slop),
-        shift_of(entry.image) + Triple{paths.roots[entry.rod][0], paths.roots[entry.rod][1], 0});
+        shift_of(entry.image) + paths.roots[entry.rod]);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "physics/contact/capsules.hpp"
 #include "physics/contact/contact.hpp"
-#include "support/rectangle.hpp"
+#include "support/box.hpp"
 
 namespace metachron {
 
@@ -15,10 +15,9 @@ struct StretchPair {
   std::array<std::int32_t, 2> rod, first_segment, image;
 };
 
-/// Adds the part of the wall over which each own rod may touch anything on its way from `paths.start` to
-/// `aim`.
-void widen_shadows(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness,
-                   std::span<Rectangle> shadows);
+/// Widens each own rod's box to all that it may touch on its way from `paths.start` to `aim`.
+void widen_reaches(const Paths& paths, std::span<const Triple> aim, const Nearness& nearness,
+                   std::span<Box> reaches);
 
 /// Finds the stretches that may be within reach at `aim`, or within the core on their way there. Their swept
 /// boxes are sorted in strips of the wall, and those that overlap are then tried as capsules.

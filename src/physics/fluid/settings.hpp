@@ -18,6 +18,7 @@ struct FluidSettings {
   std::optional<Triple> drag;
   /// 1/T: the background flow is z · (shear_rate[0], shear_rate[1], 0). One with formulas is among the loads.
   Pair shear_rate{};
+  bool wall = true;  ///< or else the fluid is endless
   Layers layers;
   Pair pressure_gradient{};  ///< F/L³, the mean that is imposed. Its flow is part of the loads' "flow"
   double tolerance = 1e-3;   ///< of the flow, relative

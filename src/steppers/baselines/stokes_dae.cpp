@@ -25,7 +25,7 @@ void StokesDae::prepare(double time, std::span<const double> x, std::span<const 
     motion(carpet_.root(local), x.subspan(local * size, size), rod);
     for (const baseline::SegmentMotion& segment : rod) {
       midpoints.push_back(segment.midpoint);
-      flow_.tangents()[velocities.size()] = segment.tangent;
+      flow_.fluid().tangents()[velocities.size()] = segment.tangent;
       velocities.push_back(segment.velocity);
     }
   }
@@ -40,11 +40,11 @@ void StokesDae::prepare(double time, std::span<const double> x, std::span<const 
     if (error.code() == ExitCode::numerics) return;
     throw;
   }
-  flow_.response().hold(flow_.tangents());
+  flow_.response().hold(flow_.fluid().tangents());
   if (!flow_.solve([] {}, solved_, velocities).converged) return;
 
   ambient() = solved_;
-  flow_.restate(flow_.drag().solving, lone_drags_, velocities, ambient());
+  flow_.fluid().restate(flow_.drag().solving, lone_drags_, velocities, ambient());
 }
 
 }  // namespace metachron

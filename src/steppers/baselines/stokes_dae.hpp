@@ -1,6 +1,6 @@
 #pragma once
 
-#include "physics/stokes/rod_flow.hpp"
+#include "physics/stokes/solve/flow_solver.hpp"
 #include "steppers/baselines/rod_dae.hpp"
 
 namespace metachron {
@@ -21,7 +21,7 @@ class StokesDae : public baseline::RodDae {
 
  private:
   const Carpet& carpet_;
-  RodFlow flow_;
+  FlowSolver flow_;
   std::vector<Drag> lone_drags_;  ///< of all segments
   std::vector<Triple> solved_;    ///< the last ambient flow that converged
 };

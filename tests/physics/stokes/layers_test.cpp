@@ -16,7 +16,7 @@ std::vector<Layers> tops_at(double ceiling) {
 }
 
 Thicket under(Thicket thicket, const Layers& layers) {
-  thicket.domain.layers = layers;
+  thicket.domain.boundary.layers = layers;
   return thicket;
 }
 
@@ -96,8 +96,8 @@ TEST(LayersPhysics, TheMobilityIsSymmetricAndPositiveDefinite) {
   for (const Layers& layers : tops_at(5)) {
     for (const std::optional<Pair>& period : {std::optional<Pair>(), std::optional(Pair{4, 5})}) {
       Domain domain{period, {{0, 0}, {4, 5}}, 4, count, 20, 4, count};
-      domain.layers = layers;
-      domain.layers.is_closed = period.has_value();
+      domain.boundary.layers = layers;
+      domain.boundary.layers.is_closed = period.has_value();
       Mobility mobility(Ranks(MPI_COMM_SELF),
                         {1, 1, 1e-6, period ? SumMethod::fast : SumMethod::direct, domain});
       std::vector<Triple> points(count);
@@ -124,7 +124,7 @@ TEST(Layers, SumsDoNotDependOnTheRanks) {
   EXPECT_LT(gap(SumMethod::direct), 1e-13);
   EXPECT_LT(gap(SumMethod::fast), 1e-13);
   thicket.domain.period = {20, 20};
-  thicket.domain.layers.is_closed = true;
+  thicket.domain.boundary.layers.is_closed = true;
   EXPECT_LT(gap(SumMethod::fast), 1e-13);
 }
 

@@ -4,7 +4,7 @@
 #include <Eigen/Cholesky>
 #include <random>
 
-#include "physics/stokes/slender_body.hpp"
+#include "physics/stokes/solve/slender_body.hpp"
 
 namespace metachron {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "physics/stokes/mobility.hpp"
+#include "physics/stokes/sum/mobility.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {

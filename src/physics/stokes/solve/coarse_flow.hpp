@@ -1,0 +1,48 @@
+#pragma once
+
+#include "physics/stokes/mesh/mesh.hpp"
+#include "physics/stokes/solve/coarse_kernels.hpp"
+#include "physics/stokes/sum/mobility.hpp"
+#include "rod/response.hpp"
+
+namespace metachron {
+
+/// A cheap model of a dense carpet's step, which has its collective screening: (B + Sᵀ K S) f = r.
+///
+/// B⁻¹ is each rod's own response. S spreads forces trilinearly onto a mesh about as fine as the rods stand,
+/// and K is the Stokes flow there. On the mesh this is Brinkman's problem, with the drag S B⁻¹ Sᵀ.
+/// It is solved by conjugate residuals with the preconditioner B⁻¹. Every residual has the form c r + Sᵀ e,
+/// so all vectors live on the mesh. All members are collective.
+class CoarseFlow {
+ public:
+  /// `shape` is in units of the sum's `source_height`. The response must outlive this.
+  CoarseFlow(const Ranks& ranks, const MeshShape& shape, const Mobility::Settings& sum,
+             RodResponse& response);
+
+  void place(std::span<const Triple> midpoints);
+
+  /// Gives B f, to the relative residual `tolerance`. The two arrays may be the same.
+  void solve(std::span<const Triple> residual, double tolerance, std::span<Triple> result);
+
+  /// In all solves so far.
+  double iterations() const { return iterations_; }
+
+ private:
+  PackSpots spots(Index pack) const;
+  const float* later_factors(Index pack) const;
+  void add_drag(const float* flow, float* forces);
+  double iterate(double own_energy, double tolerance);
+
+  Ranks ranks_;
+  double length_;
+  RodResponse& response_;
+  Mesh<float> mesh_;
+  Index row_size_ = 0;
+  std::vector<std::int32_t> corners_;
+  AlignedVector<float> fractions_, field_, other_field_, scratch_;
+  AlignedVector<float> arrays_;
+  CoarseVectors vectors_{};  ///< in `arrays_`, after the source
+  double iterations_ = 0;
+};
+
+}  // namespace metachron

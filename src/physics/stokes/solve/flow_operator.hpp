@@ -1,0 +1,79 @@
+// The fluid as the steppers see it, in the symbols of docs/fluid.md.
+//
+// The segments move at v = N f relative to the background flow, for their forces f on the fluid. N is the
+// blobs' mobility M and the local term D. A stepper knows only a local drag Z, with f = Z (v − u). The two
+// agree when the ambient flow u is (N − Z⁻¹) f. So Z affects how fast the iteration for u converges, not its
+// limit.
+#pragma once
+
+#include "physics/background.hpp"
+#include "physics/restraint.hpp"
+#include "physics/stokes/solve/own_drag.hpp"
+#include "rod/response.hpp"
+
+namespace metachron {
+
+/// The residual r = (N − Z⁻¹) f − u of the ambient flow, and the operator A by which a correction lowers it.
+/// Arrays hold this rank's segments, rod by rod, in the carpet's frame and the deck's units.
+class FlowOperator {
+ public:
+  /// Collective. The drag and the response must outlive it.
+  FlowOperator(const Carpet& carpet, const Physics& physics, const FlowPlan& plan, const OwnDrag& drag,
+               RodResponse& response);
+
+  const std::string& method() const { return full_sum_.method(); }
+
+  /// For the stepper to fill in before it places the rods.
+  std::span<Triple> tangents() { return tangents_; }
+  /// Collective.
+  void place(std::span<const Triple> midpoints, double time);
+
+  /// f = Z (v − u), from the midpoints' whole velocities.
+  void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
+                   std::span<Triple> forces) const;
+  /// Turns the ambient flow for one local drag into that which gives the same forces with another. Each is
+  /// for one rod's segments, and the second may be for all.
+  void restate(std::span<const Drag> from, std::span<const Drag> to, std::span<const Triple> velocities,
+               std::span<Triple> ambient) const;
+
+  enum class Sum { full, rough };
+  struct Norms {
+    double residual, motion;
+  };
+  /// Collective.
+  Norms find_residual(Sum sum, std::span<const Triple> ambient, std::span<const Triple> velocities,
+                      std::span<Triple> residual);
+
+  /// Collective. A δ = δ + (N − Z⁻¹) B⁻¹ δ, with the rough sum, for a correction δ of about unit length. The
+  /// restraint may be null.
+  void apply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
+  /// Collective. Lets the restraint keep its answer to a multiple of this correction.
+  void load_restraint(std::span<const Triple> correction, double factor, Restraint& restraint);
+
+  double full_sums() const { return full_sums_; }
+  double summing_seconds() const { return summing_seconds_; }
+
+ private:
+  Triple background_at(std::size_t segment) const {
+    return background_flow_.empty() ? Triple{} : background_flow_[segment];
+  }
+  Mobility& mobility(Sum sum) { return sum == Sum::rough && rough_sum_ ? *rough_sum_ : full_sum_; }
+  void respond(std::span<const Triple> correction, Restraint* restraint);
+  void add_local_part(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
+
+  const Carpet& carpet_;
+  const OwnDrag& drag_;
+  RodResponse& response_;
+  Background background_;
+  std::vector<SlenderBody::Local> local_excess_;  ///< D − Z⁻¹, for one rod's segments or else for all
+  Mobility full_sum_;
+  std::optional<Mobility> rough_sum_;
+  std::vector<Triple> tangents_;
+  std::vector<Triple> background_flow_;  ///< empty if it is still
+  std::vector<Triple> forces_;           ///< that are about to be summed
+  std::vector<Triple> motion_;           ///< that a restraint answers
+  AlignedVector<float> field_;
+  double full_sums_ = 0, summing_seconds_ = 0;
+};
+
+}  // namespace metachron

@@ -1,0 +1,119 @@
+#include "physics/stokes/solve/flow_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "parallel/petsc.hpp"
+#include "physics/stokes/mesh/grid_plan.hpp"
+#include "physics/stokes/solve/point_modes.hpp"
+
+namespace metachron {
+namespace {
+
+constexpr double rough_tolerance = 2e-2;
+
+/// In rod lengths. None if it would not pay.
+std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding) {
+  if (!crowding.is_dense()) return std::nullopt;
+  Domain domain = sum.domain.in_units_of(sum.domain.source_height);
+  domain.uses = infinity;
+  const Pair sides = domain.period.value_or(Pair{domain.extent.side(0) - 1, domain.extent.side(1) - 1});
+  // With more nodes than this to a blob, the mesh would cost more than the sums that it saves.
+  constexpr double most_nodes = 3, per_rod_spacing = 1.15, widest = 0.5;
+  const double affordable = std::cbrt(sides[0] * sides[1] / (most_nodes * domain.sources));
+  const double spacing = std::max(
+      std::max(per_rod_spacing * crowding.spacing, 2 * sum.radius) / sum.domain.source_height, affordable);
+  if (spacing > widest) return std::nullopt;
+
+  // Without a wall, rods may bend below their roots.
+  const double bottom = domain.boundary.has_wall ? 0 : -0.25;
+  constexpr double levels_per_spacing = 0.85, most_intervals = 39;
+  const auto intervals =
+      static_cast<int>(std::min(std::ceil(levels_per_spacing * (1 - bottom) / spacing), most_intervals));
+  GridShape finest{{spacing, spacing, spacing}, Levels{2, intervals, bottom, 1}, 2};
+  finest.fill_channels();
+  // Above a wall, a finite carpet's images hardly matter to a preconditioner, once they are most of a rod
+  // length away.
+  return plan_grids({.finest = finest,
+                     .padding = domain.boundary.has_wall ? 1.0 : 2.0,
+                     .margin = 0.7,
+                     .usual_spans = {sides[0], sides[1], 0},
+                     .reach = [](double /*scale*/) { return reach_of_point_modes; },
+                     .coarse_order = 4,
+                     .precision = 1,
+                     .spares_messages = true},
+                    domain)
+      .shape;
+}
+
+std::string describe(const FlowPlan& plan) {
+  const auto of_sum = [](const char* name, const Mobility::Settings& sum) {
+    const std::optional<SumPlan> fast = Mobility::plan(sum);
+    if (!fast) return fmt::format("The {} sum is direct.\n", name);
+    return fmt::format("The {} sum has the cutoff {:.3g}, and these grids:\n{}", name,
+                       fast->cutoff * sum.radius, fast->mesh.describe());
+  };
+  return of_sum("full", plan.sum) + (plan.rough_sum ? of_sum("rough", *plan.rough_sum) : "") +
+         (plan.coarse_mesh ? "The preconditioner has these grids:\n" + plan.coarse_mesh->describe() : "");
+}
+
+}  // namespace
+
+FlowPlan FlowPlan::of(const Carpet& carpet, const Physics& physics, double tolerance) {
+  Mobility::Settings sum = carpet_mobility(physics.carpet, physics.rod, physics.fluid);
+  PetscInt ranks = 1;
+  check(PetscOptionsGetInt(nullptr, "flow_", "-planned_ranks", &ranks, nullptr));
+  constexpr PetscInt most_ranks = 1 << 24;
+  sum.domain.ranks =
+      std::max(carpet.ranks().size(), static_cast<int>(std::clamp<PetscInt>(ranks, 1, most_ranks)));
+  if (!physics.fluid.wall) sum.domain.occupancy = occupancy_of(carpet, physics, sum.radius);
+  FlowPlan plan(sum, physics, Crowding::measured(carpet, physics.carpet, physics.typical_rod().length),
+                tolerance);
+  PetscBool is_viewed = PETSC_FALSE;
+  check(PetscOptionsGetBool(nullptr, "flow_", "-view_plan", &is_viewed, nullptr));
+  if (is_viewed == PETSC_TRUE && carpet.ranks().is_first()) fmt::print("{}", describe(plan));
+  return plan;
+}
+
+FlowPlan FlowPlan::estimated(const Physics& physics, double tolerance) {
+  return {carpet_mobility(physics.carpet, physics.rod, physics.fluid), physics,
+          Crowding::estimated(physics.carpet, physics.typical_rod().length), tolerance};
+}
+
+FlowPlan::FlowPlan(Mobility::Settings whole, const Physics& physics, const Crowding& crowding,
+                   double tolerance)
+    : sum(std::move(whole)),
+      body(physics.rod.varied(physics.carpet.variations().middle()), physics.fluid.viscosity, sum.radius) {
+  if (physics.carpet.has_table() && crowding.is_dense()) {
+    sum.domain.source_area = std::min(sum.domain.source_area, static_cast<double>(physics.carpet.rods()) *
+                                                                  crowding.spacing * crowding.spacing);
+  }
+  sum.domain.sums_again = true;
+  Mobility::Settings rough = sum;
+  rough.tolerance = rough_tolerance;
+  // Rods that sweep past each other magnify an error of the flow, in their forces and their paths.
+  constexpr double tightest = 4e-11;
+  if (crowding.is_dense()) sum.tolerance = std::max(sum.tolerance / 3, tightest);
+  // No residual can fall below the noise of its sum.
+  sum.domain.noise = tolerance / 3;
+  constexpr double share_that_pays = 0.8;
+  if (Mobility::work(rough).nanoseconds() < share_that_pays * Mobility::work(sum).nanoseconds())
+    rough_sum = rough;
+  coarse_mesh = plan_coarse_mesh(sum, crowding);
+}
+
+/// Two levels seldom take a dozen iterations in a round, and lose little by an earlier restart.
+int FlowPlan::krylov_restart() const {
+  constexpr double many_blobs = 5e5;
+  if (sum.domain.sources > many_blobs * sum.domain.laptops_of_memory()) return coarse_mesh ? 6 : 15;
+  return coarse_mesh ? 14 : 30;
+}
+
+double FlowPlan::bytes() const {
+  constexpr double coarse_bytes_per_blob = 150;
+  const double coarse = coarse_mesh ? coarse_bytes_per_blob * sum.domain.sources : 0;
+  return Mobility::bytes(sum) + (rough_sum ? Mobility::bytes(*rough_sum) : 0) + coarse;
+}
+
+}  // namespace metachron

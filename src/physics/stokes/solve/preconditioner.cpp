@@ -1,0 +1,27 @@
+#include "physics/stokes/solve/preconditioner.hpp"
+
+namespace metachron {
+
+FlowPreconditioner::FlowPreconditioner(const Ranks& ranks, const FlowPlan& plan, const OwnDrag& drag,
+                                       RodResponse& response)
+    : drag_(drag), response_(response), field_(response.field_size()) {
+  if (plan.coarse_mesh) coarse_.emplace(ranks, *plan.coarse_mesh, plan.sum, response);
+}
+
+void FlowPreconditioner::place(std::span<const Triple> midpoints) {
+  if (coarse_) coarse_->place(midpoints);
+}
+
+void FlowPreconditioner::apply(std::span<const Triple> residual, std::span<Triple> correction) {
+  // A closer solve of the coarse model would hardly save an iteration, since the model is no closer.
+  constexpr double coarse_tolerance = 0.27;
+  const bool filters = !drag_.filter_along.empty();
+  for (Index pack = 0; filters && pack < response_.packs(); ++pack) {
+    response_.read(pack, residual, 1, field_.data());
+    response_.filter(pack, drag_.filter_along.data(), drag_.filter_across.data(), field_.data());
+    response_.write(pack, field_.data(), 1, correction);
+  }
+  if (coarse_) coarse_->solve(filters ? correction : residual, coarse_tolerance, correction);
+}
+
+}  // namespace metachron

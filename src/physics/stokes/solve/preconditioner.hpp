@@ -1,0 +1,28 @@
+#pragma once
+
+#include "physics/stokes/solve/coarse_flow.hpp"
+#include "physics/stokes/solve/own_drag.hpp"
+
+namespace metachron {
+
+/// A rough inverse of FlowOperator. It undoes each rod's own mobility, and in a dense carpet the rods'
+/// screening of each other. All members but the accessors are collective.
+class FlowPreconditioner {
+ public:
+  /// The drag and the response must outlive it.
+  FlowPreconditioner(const Ranks& ranks, const FlowPlan& plan, const OwnDrag& drag, RodResponse& response);
+
+  bool has_two_levels() const { return coarse_.has_value(); }
+  double coarse_iterations() const { return coarse_ ? coarse_->iterations() : 0; }
+
+  void place(std::span<const Triple> midpoints);
+  void apply(std::span<const Triple> residual, std::span<Triple> correction);
+
+ private:
+  const OwnDrag& drag_;
+  RodResponse& response_;
+  std::optional<CoarseFlow> coarse_;
+  AlignedVector<float> field_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,214 @@
+#include "physics/stokes/solve/stokes_term.hpp"
+
+#include <fmt/format.h>
+
+#include "physics/coupled_rods.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+
+StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance)
+    : carpet_(carpet),
+      segments_(physics.rod.segments),
+      bending_force_(physics.typical_rod().bending_stiffness / std::pow(physics.typical_rod().length, 2)),
+      flow_(carpet, physics, tolerance),
+      history_(carpet.ranks(), carpet.local_rods(), segments_),
+      drag_(&flow_.drag().solving),
+      ambient_(carpet.local_rods() * segments_),
+      forces_(ambient_.size()),
+      midpoints_(ambient_.size()),
+      solved_midpoints_(ambient_.size()),
+      powers_(carpet.local_rods()) {}
+
+double StokesTerm::bytes_per_rod(const Physics& physics, double tolerance) {
+  return stored_bytes_per_rod(physics.rod.segments) +
+         static_cast<double>(2 * sizeof(Triple)) * physics.rod.segments +
+         FlowSolver::bytes_per_rod(physics, tolerance);
+}
+
+double StokesTerm::stored_bytes_per_rod(int segments) {
+  return static_cast<double>((Index{6} * segments + 2 + FlowHistory::record_size(segments)) * sizeof(double));
+}
+
+/// The many rods of a dense carpet carry the fluid along, so an error in one rod's velocity changes the
+/// forces less.
+void StokesTerm::limit_steps(StepRule& rule) const {
+  constexpr double allowance_if_dense = 1.4;
+  constexpr Index least_rods = 32;
+  if (flow_.has_two_levels() && carpet_.total_rods() >= least_rods) rule.error_per_time *= allowance_if_dense;
+}
+
+/// The flow is solved for the guessed geometry, and in a carpet that guess makes most of a step's error. A
+/// parabola is a far better one. But it is stable only in steps that follow the motion closely, and only
+/// while the flow's pull on a rod is weak beside its stiffness.
+void StokesTerm::adapt_step(StepRule& rule) const {
+  constexpr double weak_load = 2.5;
+  rule.curved_guess = rule.controls_error() && largest_load_ < weak_load;
+}
+
+void StokesTerm::start(const RodSource& rods) {
+  RodSample rod(segments_);
+  for (Index local = 0; local < std::ssize(powers_); ++local) {
+    rods.sample(local, rod);
+    for (int j = 0; j < segments_; ++j) solved_midpoints_[local * segments_ + j] = rod.force_position(j);
+  }
+}
+
+void StokesTerm::guess(const StepTimes& step) {
+  attempts_ += 1;
+  if (step.last_length == 0) history_.forget();
+  history_.extrapolate(step.length, ambient_);
+  double largest = 0;
+  for (Index local = 0, i = 0; local < std::ssize(powers_); ++local) {
+    double load = 0;
+    for (int j = 0; j < segments_; ++j, ++i) load += std::sqrt(triples::dot(forces_[i], forces_[i]));
+    largest = std::max(largest, load);
+  }
+  largest_load_ = carpet_.ranks().max(largest) / bending_force_;
+}
+
+/// Starts from a guess of the ambient flow for the guessing drag.
+bool StokesTerm::place(CoupledRods& rods) {
+  const OwnDrag& drag = flow_.drag();
+  const bool restates = flow_.has_two_levels();
+  if (restates && rods.is_correcting())
+    flow_.fluid().restate(drag.solving, drag.guessing, rods.velocities(), ambient_);
+  drag_ = &drag.guessing;
+  rods.sweep({.midpoints = midpoints_,
+              .tangents = flow_.fluid().tangents(),
+              .factors = restates ? nullptr : &flow_.response()});
+  drag_ = &drag.solving;
+  factored_revision_ = rods.revision();
+  last_iterations_ = 0;
+  // No mesh can hold points that are not finite.
+  if (!rods.are_finite()) {
+    failed_solves_ += 1;
+    return false;
+  }
+  flow_.place(midpoints_, rods.step().end);
+  if (restates) {
+    flow_.fluid().restate(drag.guessing, drag.solving, rods.velocities(), ambient_);
+    rods.note_change();
+  }
+  return true;
+}
+
+void StokesTerm::add(Index local, Column<double> exchange) const {
+  for (Index j = 0; j < segments_; ++j) {
+    exchange.set_triple(ExchangeLayout::ambient(j), ambient_[local * segments_ + j]);
+    exchange[ExchangeLayout::drag(j)] = (*drag_)[j].tangential;
+    exchange[ExchangeLayout::drag(j) + 1] = (*drag_)[j].normal;
+  }
+}
+
+/// While the other term is sure to move the rods again, a rough flow will do.
+CouplingTerm::Turn StokesTerm::solve(CoupledRods& rods, const Linearisation& other) {
+  if (factored_revision_ != rods.revision()) rods.sweep({.factors = &flow_.response()});
+  const bool roughly = other.is_provisional;
+  const Krylov::Result result =
+      roughly ? flow_.solve_roughly(ambient_, rods.velocities(), other.restraint)
+              : flow_.solve([&] { rods.sweep({}); }, ambient_, rods.velocities(), other.restraint);
+  last_iterations_ = result.iterations;
+  if (result.iterations > 0) rods.note_change();
+  if (result.converged)
+    return {roughly ? Solved::partly : result.iterations > 0 ? Solved::now : Solved::already};
+  failed_solves_ += 1;
+  return {Solved::failed};
+}
+
+void StokesTerm::commit(const CoupledRods& rods) {
+  using namespace triples;
+  flow_.fluid().drag_forces(rods.velocities(), ambient_, forces_);
+  std::swap(midpoints_, solved_midpoints_);
+  for (Index local = 0, i = 0; local < std::ssize(powers_); ++local) {
+    double power = 0;
+    for (int j = 0; j < segments_; ++j, ++i) power += dot(forces_[i], rods.velocities()[i]);
+    powers_[local] = power;
+  }
+  if (flow_.has_two_levels())
+    flow_.fluid().restate(flow_.drag().solving, flow_.drag().guessing, rods.velocities(), ambient_);
+  history_.record(rods.step().length, ambient_);
+}
+
+std::string StokesTerm::explain_failure(double time) const {
+  return fmt::format(
+      "the flow did not converge in {} iterations in the step from t = {:.9g}. Raise "
+      "fluid.tolerance, or allow more with -- -flow_ksp_max_it.",
+      last_iterations_, time);
+}
+
+/// The force is given as solved: in a dense carpet it is a small difference of large velocities.
+void StokesTerm::sample(Index local, RodSample& rod) const {
+  using namespace triples;
+  const Triple* solved = &forces_[local * segments_];
+  for (int j = 0; j < segments_; ++j) {
+    const Triple velocity = 0.5 * (rod.velocity[j] + rod.velocity[j + 1]);
+    rod.power += (powers_[local] ? 0 : dot(solved[j], velocity)) - dot(rod.force[j], velocity);
+    rod.force[j] = solved[j];
+  }
+  if (!powers_[local]) return;
+  rod.power += *powers_[local];
+  rod.solved_midpoints.assign(&solved_midpoints_[local * segments_],
+                              &solved_midpoints_[local * segments_] + segments_);
+}
+
+std::vector<TermField> StokesTerm::fields() const {
+  return {{"force_position", 3, [this](Index local, std::span<double> row) {
+             std::copy_n(solved_midpoints_[local * segments_].data(), row.size(), row.begin());
+           }}};
+}
+
+std::map<std::string, double> StokesTerm::figures() const {
+  const FlowSolver::Effort effort = flow_.effort();
+  const double steps = std::max(attempts_, 1.0);
+  return {{"iterations_per_step", effort.iterations / steps},
+          {"full_sums_per_step", effort.full_sums / steps},
+          {"coarse_iterations_per_step", effort.coarse_iterations / steps},
+          {"failed_flow_solves", failed_solves_}};
+}
+
+std::span<double> StokesTerm::forces_of(Index local) {
+  return flattened(std::span(forces_).subspan(local * segments_, segments_));
+}
+
+std::vector<TermState> StokesTerm::states() {
+  const auto midpoints_of = [this](Index local) {
+    return flattened(std::span(solved_midpoints_).subspan(local * segments_, segments_));
+  };
+  const auto save_instant = [this, midpoints_of](Index local, std::span<double> row) {
+    row[0] = powers_[local] ? 1 : 0;
+    row[1] = powers_[local].value_or(0);
+    std::ranges::copy(midpoints_of(local), row.begin() + 2);
+  };
+  const auto load_instant = [this, midpoints_of](Index local, std::span<const double> row) {
+    powers_[local] = row[0] > 0 ? std::optional(row[1]) : std::nullopt;
+    std::ranges::copy(row.subspan(2), midpoints_of(local).begin());
+  };
+  return {{"flow_instant", 2 + Index{3} * segments_, save_instant, load_instant},
+          {"flow_force", Index{3} * segments_,
+           [this](Index local, auto row) { std::ranges::copy(forces_of(local), row.begin()); },
+           [this](Index local, auto row) { std::ranges::copy(row, forces_of(local).begin()); }},
+          {"flow_history", FlowHistory::record_size(segments_),
+           [this](Index local, auto row) { history_.save(local, row); },
+           [this](Index local, auto row) { history_.load(local, row); }}};
+}
+
+/// Formats 1 and 2 hold the ambient flow, its last change, and the force. Format 3 has the force and the
+/// history.
+Index StokesTerm::earlier_record_size(int format_version) const {
+  const Index field = Index{3} * segments_;
+  return format_version < 3 ? 3 * field : field + FlowHistory::record_size(segments_);
+}
+
+void StokesTerm::load_earlier(Index local, int format_version, std::span<const double> record) {
+  const std::span<double> forces = forces_of(local);
+  if (format_version < 3) {
+    std::ranges::copy(record.last(forces.size()), forces.begin());
+    history_.start(local, record.first(forces.size()));
+  } else {
+    std::ranges::copy(record.first(forces.size()), forces.begin());
+    history_.load(local, record.subspan(forces.size()));
+  }
+}
+
+}  // namespace metachron

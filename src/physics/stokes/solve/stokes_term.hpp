@@ -1,0 +1,65 @@
+#pragma once
+
+#include "physics/coupling_term.hpp"
+#include "physics/stokes/solve/flow_history.hpp"
+#include "physics/stokes/solve/flow_solver.hpp"
+
+namespace metachron {
+
+/// The flow that the rods cause. In each step it is solved for with their motion, since a lagged flow
+/// diverges in a dense carpet.
+class StokesTerm : public CouplingTerm {
+ public:
+  /// Collective. `tolerance` is that of the solve.
+  StokesTerm(const Carpet& carpet, const Physics& physics, double tolerance);
+
+  static double bytes_per_rod(const Physics& physics, double tolerance);
+  static double stored_bytes_per_rod(int segments);
+
+  FlowSolver::Effort effort() const { return flow_.effort(); }
+
+  std::string name() const override { return flow_.method(); }
+  ExchangeUse uses() const override { return {.flow = true}; }
+  void limit_steps(StepRule& rule) const override;
+  void adapt_step(StepRule& rule) const override;
+
+  void start(const RodSource& rods) override;
+  void guess(const StepTimes& step) override;
+  bool place(CoupledRods& rods) override;
+  void add(Index local, Column<double> exchange) const override;
+  Turn solve(CoupledRods& rods, const Linearisation& other) override;
+  bool takes_linearisation() const override { return true; }
+  void commit(const CoupledRods& rods) override;
+
+  int retries(const StepRule& rule) const override { return rule.controls_error() ? 4 : 0; }
+  std::string explain_failure(double time) const override;
+
+  void sample(Index local, RodSample& rod) const override;
+  std::map<std::string, double> figures() const override;
+
+  std::vector<TermField> fields() const override;
+  std::vector<TermState> states() override;
+  Index earlier_record_size(int format_version) const override;
+  void load_earlier(Index local, int format_version, std::span<const double> record) override;
+
+ private:
+  std::span<double> forces_of(Index local);
+
+  const Carpet& carpet_;
+  int segments_;
+  double bending_force_;     ///< EI / L² of a typical rod
+  double largest_load_ = 0;  ///< the sum of |F| over one rod in the last step, in that unit
+  FlowSolver flow_;
+  FlowHistory history_;
+  const std::vector<Drag>* drag_;  ///< that the sweeps use
+  std::vector<Triple> ambient_, forces_;
+  /// The midpoints of this try, and those of the last step, at which `forces_` act. The rods' power is that
+  /// of the same instant. Before the first step it is unknown.
+  std::vector<Triple> midpoints_, solved_midpoints_;
+  std::vector<std::optional<double>> powers_;
+  Index factored_revision_ = -1;
+  int last_iterations_ = 0;
+  double attempts_ = 0, failed_solves_ = 0;
+};
+
+}  // namespace metachron
