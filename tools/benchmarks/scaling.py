@@ -1,119 +1,194 @@
-"""How a run gains from ranks, and what each rank sends and holds as the carpet grows with them."""
+"""How a run gains from ranks, what each rank sends, and what a cluster would make of that."""
 
 import argparse
 import json
 import math
-import re
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from os import cpu_count
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
-DECK = """
-rod = {length = 6, bending_stiffness = 600, segments = 20}
-beat = {type = "fulford_blake", frequency = 15}
-carpet = {periodic = true}
-time = {end = 1, step = 0.000625}
-output = {interval = 1000, precision = "float32"}
+from replay import Network, Trace, read_steps, replay, sent_by
+
+Row = dict[str, Any]
+HERE = Path(__file__).resolve().parent
+STEP = 1 / 1500
+DECK = f"""
+rod = {{length = 6, bending_stiffness = 600, segments = 20}}
+beat = {{type = "fulford_blake", frequency = 15}}
+carpet = {{periodic = true}}
+time = {{end = 1, step = {STEP}}}
+output = {{interval = 1000, precision = "float32"}}
 """
-DENSE = ["fluid.model=stokes", "carpet.spacing=0.4"]
+DENSE = ["fluid.model=stokes", "carpet.spacing=0.42"]
 CASES: dict[str, list[str]] = {"local": [], "sparse": ["fluid.model=stokes"], "dense": DENSE,
                                "contact": [*DENSE, "contact.rods=true"]}
-# Of runs on one rank and on two; the speed-up is the median of their ratios.
-PAIRS = 5
-# Of one rank in the traffic study.
-SIDE = 16
-# A common cluster network, per rank.
-LATENCY, BANDWIDTH = 2e-6, 1e9
-SENT = re.compile(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", re.MULTILINE)
+# In rods. It is the same on any number of ranks, so that each has the same work.
+WAVELENGTH = 30
+# The third and the fourth step are traced, since the first two set much up.
+FIRST, END = 2, 4
+LARGEST_PARTNERS = 12
 
 
 class Runner:
-    def __init__(self, program: str, folder: Path) -> None:
-        self.program, self.folder = program, folder
+    def __init__(self, program: str, folder: Path, launcher: list[str]) -> None:
+        self.program, self.folder, self.launcher = program, folder, launcher
+        self.tracer = folder / "mpi_trace.so"
         (folder / "carpet.toml").write_text(DECK)
+        subprocess.run(["mpicxx", "-O2", "-shared", "-fPIC", HERE / "mpi_trace.cpp", "-o", self.tracer],
+                       check=True)
 
-    def run(self, case: str, ranks: int, count: tuple[int, int],
-            steps: int, *options: str) -> dict[str, Any]:
-        keys = [*CASES[case], f"carpet.count={list(count)}", f"time.end={steps * 0.000625}",
-                f"beat.phase_lag=[{-1 / count[0]}, 0]"]
-        subprocess.run(["mpirun", "-n", str(ranks),
-                        *options, self.program, "run", self.folder / "carpet.toml", "--overwrite", "--output",
-                        self.folder / "run", *(f"--set={key}" for key in keys)],
-                       check=True, stdout=subprocess.DEVNULL, stdin=subprocess.DEVNULL)
-        summary: dict[str, Any] = json.loads((self.folder / "run" / "summary.json").read_text())
+    def launch(self, ranks: int, *command: str) -> str:
+        launcher = self.launcher or ["mpirun", "-n", str(ranks)]
+        return subprocess.run([*launcher, *command], check=True, text=True, stdout=subprocess.PIPE,
+                              stdin=subprocess.DEVNULL).stdout
+
+    def run(self, case: str, ranks: int, count: tuple[int, int], steps: int, name: str = "run",
+            traced: bool = False) -> Row:
+        keys = [*CASES[case], f"carpet.count={list(count)}", f"time.end={steps * STEP}",
+                f"beat.phase_lag=[{-1 / WAVELENGTH}, 0]"]
+        tracing = ["env", f"LD_PRELOAD={self.tracer}", f"TRACE={self.folder / name}"] if traced else []
+        self.launch(ranks, *tracing, self.program, "run", str(self.folder / "carpet.toml"), "--overwrite",
+                    "--output", str(self.folder / name), *(f"--set={key}" for key in keys))
+        summary: Row = json.loads((self.folder / name / "summary.json").read_text())
         return summary
 
-    def traffic(self, case: str, ranks: int, count: tuple[int, int], steps: int) -> dict[str, Any]:
-        """By Open MPI's own monitor, which also counts the messages inside collectives."""
-        summary = self.run(case, ranks, count, steps, "--mca", "pml", "ob1,monitoring", "--mca",
-                           "pml_monitoring_enable", "1", "--mca", "pml_monitoring_enable_output", "3",
-                           "--mca", "pml_monitoring_filename", str(self.folder / "sent"))
-        sent = [SENT.findall((self.folder / f"sent.{rank}.prof").read_text()) for rank in range(ranks)]
-        return {**summary, "sent": [[sum(int(line[i]) for line in lines) for i in (0, 1)] for lines in sent]}
+    def trace(self, case: str, grid: tuple[int, int], side: int,
+              name: str = "run") -> tuple[Row, list[Trace]]:
+        """For a grid of ranks, each with side × side rods. The steps are counted from the end, since contact
+        takes some to ease the start."""
+        ranks = grid[0] * grid[1]
+        summary = self.run(case, ranks, (side * grid[0], side * grid[1]), END + 1, name, traced=True)
+        return summary, [read_steps(self.folder / f"{name}.{rank}", FIRST - END - 1, -1)
+                         for rank in range(ranks)]
 
 
-def speedup(runner: Runner) -> list[dict[str, Any]]:
+def computing(trace: Trace) -> float:
+    return sum(event.seconds for event in trace)
+
+
+def speedup(runner: Runner, cases: list[str]) -> list[Row]:
     rows = []
-    for case, count, steps in (("local", (128, 128), 400), ("sparse", (64, 64), 8), ("dense", (64, 32), 8),
-                               ("contact", (64, 16), 8)):
+    for case in cases:
+        count, steps = {"local": ((120, 120), 400), "sparse": ((60, 60), 8), "dense": ((60, 30), 8),
+                        "contact": ((60, 15), 8)}[case]
         # Each pair runs back to back, so that both meet about the same noise.
         pairs = [[runner.run(case, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
-                 for _ in range(PAIRS)]
+                 for _ in range(5)]
         gains = [one / two for one, two in pairs]
-        rows.append({"case": case, "rods": count[0] * count[1],
-                     "one_rank_s": median(one for one, _ in pairs),
+        rows.append({"case": case, "rods": count[0] * count[1], "one_rank_s": median(one for one, _ in pairs),
                      "two_ranks_s": median(two for _, two in pairs),
                      "speedup": median(gains), "least": min(gains), "most": max(gains)})
     return rows
 
 
-def traffic(runner: Runner) -> list[dict[str, Any]]:
+def traffic(runner: Runner, cases: list[str]) -> list[Row]:
+    """Each figure is that of the rank with the most, in one step."""
     rows = []
-    for case, steps in (("local", 1000), ("sparse", 4), ("dense", 4)):
-        alone = runner.run(case, 1, (SIDE, SIDE), 2 * steps)
-        work = alone["stepping_seconds"] / alone["steps"]
-        for nx, ny in ((2, 1), (2, 2), (4, 2), (4, 4)):
-            # The difference of two runs leaves out the start and the output.
-            short, long = (runner.traffic(case, nx * ny, (SIDE * nx, SIDE * ny), n)
-                           for n in (steps, 2 * steps))
-            size, messages = (max(b[i] - a[i]
-                              for a, b in zip(short["sent"], long["sent"])) / steps for i in (0, 1))
-            rows.append({"case": case, "ranks": nx * ny, "messages_per_step": messages,
-                         "bytes_per_step": size, "largest_rank_mb": long["largest_rank_memory_bytes"] / 1e6,
-                         "kind": "measured"})
-        rows.append(project(rows[-2], rows[-1], work))
+    for case in (case for case in cases if case != "local"):
+        for across in (1, 4, 8):
+            summary, traces = runner.trace(case, (across, across), 30)
+            sent = [sent_by(rank, traces) for rank in range(len(traces))]
+            sizes = [sorted(to_each.values(), reverse=True) for _, to_each in sent]
+            steps, work = END - FIRST, [computing(trace) for trace in traces]
+            rows.append({"case": case, "ranks": len(traces),
+                         "messages": max(count for count, _ in sent) / steps,
+                         "mb": max(sum(each) for each in sizes) / steps / 1e6,
+                         "mb_beyond_12": max(sum(each[LARGEST_PARTNERS:]) for each in sizes) / steps / 1e6,
+                         "iterations": summary["iterations_per_step"],
+                         "coarse_iterations": summary["coarse_iterations_per_step"],
+                         "work_over_mean": max(work) / mean(work),
+                         "memory_mb": summary["largest_rank_memory_bytes"] / 1e6})
     return rows
 
 
-def project(on_8: dict[str, Any], on_16: dict[str, Any], work: float) -> dict[str, Any]:
-    """With local drag only reductions remain, whose messages grow as log P. With stokes the FFT's transposes
-    send one message to every rank, so messages grow in proportion to P, and bytes approach a constant."""
-    ranks = 1000
-    rise = on_16["messages_per_step"] - on_8["messages_per_step"]
-    if on_16["case"] == "local":
-        messages = on_16["messages_per_step"] + rise * math.log2(ranks / 16)
-        size = on_16["bytes_per_step"] * messages / on_16["messages_per_step"]
-    else:
-        messages = on_16["messages_per_step"] + rise * (ranks - 16) / 8
-        size = on_16["bytes_per_step"] * 16 / 15
-    efficiency = work / (work + messages * LATENCY + size / BANDWIDTH)
-    return {"case": on_16["case"], "ranks": ranks, "messages_per_step": messages, "bytes_per_step": size,
-            "largest_rank_mb": "", "kind": f"projected, {efficiency:.0%} efficient"}
+def place_of(rank: int, grid: tuple[int, int]) -> tuple[int, int]:
+    """As the program halves a lattice, for powers of two."""
+    place, sides = [0, 0], list(grid)
+    while sides != [1, 1]:
+        axis = 0 if sides[0] > sides[1] else 1
+        sides[axis] //= 2
+        upper, rank = divmod(rank, sides[0] * sides[1])
+        place[axis] += upper * sides[axis]
+    return place[0], place[1]
+
+
+def projection(runner: Runner, cases: list[str]) -> list[Row]:
+    """The cluster's carpet repeats the traced one, so each of its ranks does as one of these did.
+
+    Messages between neighbours stay on a node, unless they wrap round the traced carpet. All others belong to
+    the coarser grids. They cross the network, and once more for each grid that the larger carpet adds.
+    """
+    grid, side, ranks, cores_of_node, latency, node_rate = (8, 4), 60, 1024, 128, 2e-6, 25e9
+    traced = grid[0] * grid[1]
+    further_grids = math.ceil(math.log(ranks / traced, 16))
+
+    def hops(sender: int, receiver: int) -> int:
+        gaps = [abs(a - b) for a, b in zip(place_of(sender, grid), place_of(receiver, grid))]
+        if max(gaps) <= 1:
+            return 0
+        return 1 if all(min(gap, count - gap) <= 1 for gap, count in zip(gaps, grid)) else 1 + further_grids
+
+    table = {(a, b): hops(a, b) for a in range(traced) for b in range(traced)}
+    network = Network(latency, node_rate * traced / cores_of_node, lambda _: 0, lambda a, b: table[a, b],
+                      ranks)
+    ideal = Network(0, math.inf, lambda _: 0, lambda a, b: 0, ranks, overhead=0, copy_rate=math.inf)
+    rows = []
+    for case in (case for case in cases if case != "local"):
+        def alone(number: int) -> float:
+            return computing(runner.trace(case, (1, 1), side, f"alone_{number}")[1][0])
+
+        # A lone rank is timed as the traced ones are: with all cores busy.
+        with ThreadPoolExecutor() as pool:
+            one = mean(pool.map(alone, range(min(cpu_count() or 1, traced))))
+        traces = runner.trace(case, grid, side)[1]
+        rows.append({"case": case, "ranks": ranks, "rods_a_rank": side * side,
+                     "lone_step_s": one / (END - FIRST),
+                     "by_arithmetic": one / mean(map(computing, traces)),
+                     "with_waiting": one / replay(traces, ideal), "projected": one / replay(traces, network)})
+    return rows
+
+
+def link(runner: Runner, cases: list[str]) -> list[Row]:
+    """The model against a run on two hosts. Their link is software, whose work falls on the two cores."""
+    latency, rate = map(float, runner.launch(2, "/usr/bin/python3", str(HERE / "ping_pong.py")).split())
+    network = Network(latency / 2, math.inf, lambda rank: rank, lambda a, b: int(a != b), 2,
+                      overhead=latency / 2, copy_rate=rate)
+    rows = []
+    for case in (case for case in cases if case in ("sparse", "dense")):
+        steps = 20
+        summary = runner.run(case, 2, (60, 30), steps, traced=True)
+        traces = [read_steps(runner.folder / f"run.{rank}", 0, -1) for rank in range(2)]
+        # The last step is not traced to its end.
+        last = mean(computing(read_steps(runner.folder / f"run.{rank}", -2, -1)) for rank in range(2))
+        arithmetic = mean(map(computing, traces))
+        rows.append({"case": case, "latency_us": 1e6 * latency, "gb_per_s": rate / 1e9,
+                     "arithmetic_s": arithmetic + last,
+                     "model_s": replay(traces, network) * (1 + last / arithmetic),
+                     "measured_s": summary["stepping_seconds"]})
+    return rows
 
 
 def main() -> None:
+    studies = {study.__name__: study for study in (speedup, traffic, projection, link)}
     parser = argparse.ArgumentParser(prog="tools/scaling_study", description=__doc__)
     parser.add_argument("--program", required=True, help=argparse.SUPPRESS)
-    parser.add_argument("study", choices=["speedup", "traffic"], nargs="?", default="speedup")
+    parser.add_argument("--launcher", action="append", default=[], help=argparse.SUPPRESS)
+    parser.add_argument("study", choices=studies, nargs="?", default="speedup")
+    parser.add_argument("--case", choices=CASES, action="append", help="only this one; may be repeated")
     parser.add_argument("--output", type=Path, default=Path("output/scaling"), help="where STUDY.json goes")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
-        rows = (speedup if options.study == "speedup" else traffic)(Runner(options.program, Path(folder)))
+        runner = Runner(options.program, Path(folder), options.launcher)
+        rows = studies[options.study](runner, options.case or list(CASES))
+    if not rows:
+        parser.error(f"the study {options.study} has no such case")
     for line in [list(rows[0]), *(row.values() for row in rows)]:
-        print("".join(f"{cell:>19.4g}" if isinstance(cell, float) else f" {cell:>18}" for cell in line))
+        print("".join(f"{cell:>18.4g}" if isinstance(cell, float) else f" {cell:>17}" for cell in line))
     options.output.mkdir(parents=True, exist_ok=True)
     (options.output / f"{options.study}.json").write_text(json.dumps(rows, indent=2) + "\n")
 
