@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tools" / "benchmarks"))
-from replay import Event, Network, replay, sent_by  # noqa: E402
+from replay import Event, Network, quietest, replay, sent_by  # noqa: E402
 
 
 def network(**changes):
@@ -33,3 +33,10 @@ def test_a_collective_waits_for_the_slowest_rank():
 def test_a_message_that_nobody_sends_is_an_error():
     with pytest.raises(ValueError, match="waits for ever"):
         replay([[Event(0, "R", 1, 0), Event(0, "W", 0, 0)], []], network())
+
+
+def test_repeated_traces_give_each_event_its_least_time():
+    first, second = [Event(1, "S", 2, 8), Event(9, "W", 0, 0)], [Event(7, "S", 2, 8), Event(3, "W", 0, 0)]
+    assert quietest([first, second]) == [first[0], second[1]]
+    with pytest.raises(ValueError, match="not those of one run"):
+        quietest([first, [Event(1, "S", 2, 16), first[1]]])

@@ -26,6 +26,14 @@ def read_steps(path: Path, first: int, end: int) -> Trace:
     return events[starts[first] + 1:starts[end] + 1]
 
 
+def quietest(repeats: list[Trace]) -> Trace:
+    """Of several traces of one run, each event's least time. Otherwise a shared machine's interruptions of
+    any rank would count as waiting for all."""
+    if len({tuple(event[1:] for event in trace) for trace in repeats}) > 1:
+        raise ValueError("the traces are not those of one run")
+    return [min(events) for events in zip(*repeats)]
+
+
 def sent_by(rank: int, traces: list[Trace]) -> tuple[int, Counter[int]]:
     """Its messages, and its bytes to each rank. A collective doubles the distance of its partner in turn."""
     messages, sizes = 0, Counter[int]()

@@ -6,12 +6,11 @@ import math
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
-from replay import Network, Trace, read_steps, replay, sent_by
+from replay import Network, Trace, quietest, read_steps, replay, sent_by
 
 Row = dict[str, Any]
 HERE = Path(__file__).resolve().parent
@@ -31,6 +30,8 @@ WAVELENGTH = 30
 # The third and the fourth step are traced, since the first two set much up.
 FIRST, END = 2, 4
 LARGEST_PARTNERS = 12
+# The cores that share one last-level cache, in an EPYC.
+CROWD = 8
 
 
 class Runner:
@@ -138,17 +139,23 @@ def projection(runner: Runner, cases: list[str]) -> list[Row]:
     ideal = Network(0, math.inf, lambda _: 0, lambda a, b: 0, ranks, overhead=0, copy_rate=math.inf)
     rows = []
     for case in (case for case in cases if case != "local"):
-        def alone(number: int) -> float:
-            return computing(runner.trace(case, (1, 1), side, f"alone_{number}")[1][0])
+        def repeated(its_grid: tuple[int, int], name: str = "run") -> list[Trace]:
+            runs = [runner.trace(case, its_grid, side, name)[1] for _ in range(2)]
+            return [quietest(list(repeats)) for repeats in zip(*runs)]
 
-        # A lone rank is timed as the traced ones are: with all cores busy.
-        with ThreadPoolExecutor() as pool:
-            one = mean(pool.map(alone, range(min(cpu_count() or 1, traced))))
-        traces = runner.trace(case, grid, side)[1]
-        rows.append({"case": case, "ranks": ranks, "rods_a_rank": side * side,
-                     "lone_step_s": one / (END - FIRST),
-                     "by_arithmetic": one / mean(map(computing, traces)),
-                     "with_waiting": one / replay(traces, ideal), "projected": one / replay(traces, network)})
+        def alone(number: int) -> float:
+            return computing(repeated((1, 1), f"alone_{number}")[0])
+
+        # The ranks of a full node share its cache, and so do the traced ones. The second baseline does too.
+        idle = alone(0)
+        with ThreadPoolExecutor(CROWD) as pool:
+            crowded = mean(pool.map(alone, range(CROWD)))
+        traces = repeated(grid)
+        times = {"by_arithmetic": mean(map(computing, traces)), "with_waiting": replay(traces, ideal),
+                 "projected": replay(traces, network)}
+        rows += [{"case": case, "ranks": ranks, "rods_a_rank": side * side, "lone_rank": baseline,
+                  "lone_step_s": one / (END - FIRST), **{name: one / time for name, time in times.items()}}
+                 for baseline, one in (("on an idle node", idle), ("on a full node", crowded))]
     return rows
 
 
