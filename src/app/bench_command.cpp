@@ -55,15 +55,17 @@ ExitCode bench_command(const Request& request, const Ranks& ranks) {
         std::visit([&](const auto& cell) { entry[table.columns[c]] = cell; }, row[c]);
     }
   };
-  for (const auto measure :
-       {bench_answers, bench_machine, bench_coupled, bench_layers, bench_contact, bench_kernels,
-        bench_features, bench_sizes, bench_stokes, bench_endless, bench_costs}) {
+  const auto is_wanted = [&](const std::string& name) {
+    return request.tables.empty() || std::ranges::count(request.tables, name) > 0;
+  };
+  for (const LoneBench& bench : lone_benches) {
+    if (!is_wanted(bench.name)) continue;
     BenchTable table;
-    ranks.together([&] { table = measure(request.quick); });
+    ranks.together([&] { table = bench.measure(request.quick); });
     report(table);
   }
-  report(bench_ghosts(request.quick));
-  report(bench_output(request.quick, directory));
+  if (is_wanted("ghosts")) report(bench_ghosts(request.quick));
+  if (is_wanted("output")) report(bench_output(request.quick, directory));
   ranks.on_first([&] { directory.write("bench.json", document.dump(2) + "\n"); });
   log.print("\nAs JSON: " + directory.path("bench.json").string());
   return ExitCode::finished;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "app/bench/benchmarks.hpp"
 #include "app/version.hpp"
 #include "support/error.hpp"
 
@@ -112,8 +113,11 @@ Request parse_command_line(std::vector<std::string> arguments) {
       request);
   add_measuring_options(add_command(app, request, Command::paper, "paper", "Repeat the paper's experiment"),
                         request);
-  add_measuring_options(
-      add_command(app, request, Command::bench, "bench", "Measure the kernels on this machine"), request);
+  CLI::App* bench = add_command(app, request, Command::bench, "bench", "Measure the kernels on this machine");
+  add_measuring_options(bench, request);
+  bench->add_option("--table", request.tables, "Measure only this table; may be repeated")
+      ->check(CLI::IsMember(bench_table_names()))
+      ->type_name("NAME");
 
   try {
     std::reverse(arguments.begin(), arguments.end());

@@ -23,6 +23,7 @@ struct Request {
   std::optional<double> wall_seconds;
   double accuracy = 0.01;  ///< for `converge`, relative
   bool quick = false;
+  std::vector<std::string> tables;  ///< for `bench`; all if there are none
   std::vector<std::string> petsc_options;
 };
 

@@ -9,7 +9,7 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     printed = metachron("bench", "--quick", "--output", tmp_path).stdout
     results = json.loads((tmp_path / "bench.json").read_text())
     tables = ("answers", "machine", "coupled", "layers", "contact", "kernels", "features", "sizes", "stokes",
-              "endless", "costs", "ghosts", "output")
+              "endless", "costs", "accuracy", "ghosts", "output")
     assert printed.lstrip().startswith("Seconds to the mean flow rate")
     assert [row["carpet"] for row in results["answers"]] == ["cell", "lawn"]
     assert all(0 < row["percent_off"] < 2 for row in results["answers"])
@@ -28,5 +28,14 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
     assert all(0 < row["worst_error"] < row["tolerance"] for row in results["endless"])
     assert {"direct_pair", "kept_pair", "endless_value"} <= {row["work"] for row in results["costs"]}
+    assert all(0 < row["least"] <= row["planned"] and 0 < row["error_if_least"] <= 0.5
+               for row in results["accuracy"])
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]
     assert "--overwrite" in metachron("bench", "--quick", "--output", tmp_path, code=2).stderr
+
+
+def test_bench_measures_only_the_tables_that_are_named(tmp_path):
+    metachron("bench", "--quick", "--table", "stokes", "--table", "ghosts", "--output", tmp_path)
+    results = json.loads((tmp_path / "bench.json").read_text())
+    assert list(results) == ["version", "commit", "ranks", "stokes", "ghosts"]
+    assert "accuracy" in metachron("bench", "--table", "acuracy", "--output", tmp_path, code=2).stderr

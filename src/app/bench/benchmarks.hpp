@@ -33,9 +33,35 @@ BenchTable bench_contact(bool quick);
 BenchTable bench_stokes(bool quick);
 BenchTable bench_endless(bool quick);
 BenchTable bench_costs(bool quick);
+BenchTable bench_accuracy(bool quick);
+
+struct LoneBench {
+  const char* name;  ///< that of its table
+  BenchTable (*measure)(bool quick);
+};
+inline constexpr std::array<LoneBench, 12> lone_benches{{{"answers", bench_answers},
+                                                         {"machine", bench_machine},
+                                                         {"coupled", bench_coupled},
+                                                         {"layers", bench_layers},
+                                                         {"contact", bench_contact},
+                                                         {"kernels", bench_kernels},
+                                                         {"features", bench_features},
+                                                         {"sizes", bench_sizes},
+                                                         {"stokes", bench_stokes},
+                                                         {"endless", bench_endless},
+                                                         {"costs", bench_costs},
+                                                         {"accuracy", bench_accuracy}}};
+
 /// Collective over MPI_COMM_WORLD.
 BenchTable bench_ghosts(bool quick);
 /// Collective over MPI_COMM_WORLD. It removes the frames that it writes.
 BenchTable bench_output(bool quick, OutputDirectory& directory);
+
+inline std::vector<std::string> bench_table_names() {
+  std::vector<std::string> names{"ghosts", "output"};
+  for (const LoneBench& bench : lone_benches) names.emplace_back(bench.name);
+  std::ranges::sort(names);
+  return names;
+}
 
 }  // namespace metachron

@@ -139,6 +139,16 @@ auto fit_costs(const std::vector<TimedWork>& timings) {
   return costs;
 }
 
+/// Over the tolerance.
+double worst_error(std::span<SumCase> sums, const Accuracy& accuracy) {
+  double worst = 0;
+  for (SumCase& sum : sums) {
+    sum.settings.accuracy = accuracy;
+    worst = std::max(worst, time_sums(sum).error / sum.settings.tolerance);
+  }
+  return worst;
+}
+
 }  // namespace
 
 BenchTable bench_endless(bool quick) {
@@ -188,6 +198,39 @@ BenchTable bench_costs(bool quick) {
                             [&](const TimedWork& one) { return one.work[static_cast<Work>(kind)] > 1e-2; }) &&
         static_cast<Work>(kind) != Work::prepared_entry)
       table.rows.push_back({Workload::names[kind], Workload::costs[kind], fitted[kind]});
+  }
+  return table;
+}
+
+/// Each constant is lowered in turn, by bisection, while the others stay as they are.
+BenchTable bench_accuracy(bool quick) {
+  constexpr double allowed = 0.5;
+  std::vector<SumCase> sums;
+  for (const double tolerance : quick ? std::vector{1e-3} : std::vector{1e-2, 1e-3, 1e-4, 1e-6}) {
+    for (const double spacing : {0.4, 3.0})
+      sums.push_back(carpet_case(quick ? 25 : 400, spacing, tolerance, false));
+    if (!quick) sums.push_back(cloud_case("ball", 8000, tolerance));
+  }
+  BenchTable table{
+      "accuracy",
+      "The fast sum's constants, and the least that keep its error within half the tolerance; see "
+      "accuracy.hpp",
+      {"constant", "planned", "least", "error_if_planned", "error_if_least"},
+      {}};
+  const double planned_error = worst_error(sums, {});
+  for (const auto& [name, value] : Accuracy::constants()) {
+    const double planned = Accuracy{}.*value;
+    double failing = planned_error > allowed ? planned : planned / 4,
+           least = planned_error > allowed ? 2 * planned : planned;
+    double error = planned_error;
+    for (int halving = 0; halving < (quick ? 2 : 5); ++halving) {
+      Accuracy tried;
+      tried.*value = (failing + least) / 2;
+      const double found = worst_error(sums, tried);
+      (found <= allowed ? least : failing) = tried.*value;
+      if (found <= allowed) error = found;
+    }
+    table.rows.push_back({name, planned, least, planned_error, error});
   }
   return table;
 }

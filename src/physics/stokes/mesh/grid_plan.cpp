@@ -18,6 +18,8 @@ constexpr double fewest_nodes = 7;
 constexpr Index later_coarsening = 4;
 /// Where messages are spared: the largest team, and the most ranks that may feed it.
 constexpr double spare_team = 2, spare_feeders = 4;
+/// The ranks whose blocks a relay adds up.
+constexpr double merged_by_relay = 4;
 
 /// The part of a convolution that falls to each rank that works on one grid.
 struct Job {
@@ -137,14 +139,16 @@ auto GridPlanner::choices_along(const GridShape& grid, int axis, double reach) c
   const auto nodes =
       grid.period ? period : static_cast<Index>(length(axis) / grid.spacing[axis]) + grid.order + 2;
   // A larger tile would gain little, and fall out of the cache.
-  const Index longest = (grid.levels ? 160 : 40) + 2 * halo;
+  constexpr Index longest_flat_core = 160, longest_cubic_core = 40;
+  const Index longest = (grid.levels ? longest_flat_core : longest_cubic_core) + 2 * halo;
+  constexpr double shortest_in_halos = 2.5, cubic_growth = 1.1;
   std::vector<AxisChoice> choices;
   if (period > 0 && period <= longest && quick_size(static_cast<double>(period)) == period)
     choices.push_back({{period, 0, period, 0}, 1, period});
   Index last_tiles = 0;
-  for (Index size = quick_size(2.5 * static_cast<double>(halo));
+  for (Index size = quick_size(shortest_in_halos * static_cast<double>(halo));
        (size <= longest || choices.empty()) && last_tiles != 1;
-       size = quick_size((grid.levels ? 1.0 : 1.1) * static_cast<double>(size) + 1)) {
+       size = quick_size((grid.levels ? 1.0 : cubic_growth) * static_cast<double>(size) + 1)) {
     const Index tiles = (nodes - 1) / (size - 2 * halo) + 1;
     if (std::exchange(last_tiles, tiles) != tiles)
       choices.push_back({{(nodes - 1) / tiles + 1, halo, period, origin}, static_cast<double>(tiles), size});
@@ -157,8 +161,10 @@ Job GridPlanner::transform(const GridShape& grid, const Node& size, bool is_padd
   const double values = static_cast<double>(size[0]) * static_cast<double>(size[1]) *
                         static_cast<double>(size[2]) * grid.width();
   // Four wave vectors share a matrix, whose bands are a few stencils wide. Eight share a tensor.
+  constexpr int band_per_order = 9, least_band = 20;
   const double entries =
-      grid.levels ? values / 4 * std::min(3 * grid.levels->count(), 20 + 9 * grid.order) : values / 4;
+      grid.levels ? values / 4 * std::min(3 * grid.levels->count(), least_band + band_per_order * grid.order)
+                  : values / 4;
   Job job;
   job.arithmetic[!grid.levels ? Work::endless_value
                  : is_padded  ? Work::padded_value
@@ -166,6 +172,7 @@ Job GridPlanner::transform(const GridShape& grid, const Node& size, bool is_padd
   job.arithmetic[Work::matrix_entry] = needs_.precision * entries;
   job.arithmetic[Work::prepared_entry] = entries / domain_.uses;
   job.arithmetic[Work::call] = 1;
+  // The matrices are symmetric. The values lie in a few arrays, which leave out the padding.
   job.bytes = sizeof(float) * needs_.precision * (entries / 2 + values * (is_padded ? 2 : 4));
   return job;
 }
@@ -212,8 +219,11 @@ Job GridPlanner::choose_tiles(GridShape& grid, double reach, double ranks, doubl
     job.bytes = one.bytes * job.ranks + 3 * sizeof(float) * tiles * core;
     if (ranks_ > 1) {
       const bool is_near = grid.scale == 1 || ranks_ <= ranks_of_a_workstation;
+      // Forces come for the core and the halo, and velocities leave the core. Of a core that lies at home, a
+      // quarter travels all the same, since the ranks' patches overlap.
+      constexpr double staying = 0.75;
       job.traffic[is_near ? Work::near_byte : Work::far_byte] =
-          each * sizeof(float) * (seen + (1 - 1.5 * at_home) * core);
+          each * sizeof(float) * (seen + core - 2 * staying * at_home * core);
       job.traffic[Work::message] = 2 * std::min(partners, feeders);
     }
     if (best && best->nanoseconds() <= job.nanoseconds()) return;
@@ -242,19 +252,22 @@ Job GridPlanner::choose_team(MeshShape& shape, double ranks, double feeders) con
   const double most = grid.levels ? std::min({ranks, spares ? spare_team : ranks_of_a_workstation, rows,
                                               static_cast<double>(size[0]) / 2})
                                   : 1;
-  const double most_feeders = spares || !grid.levels ? spare_feeders : 4 * most;
-  for (; is_cluster && shape.grids.size() > 1 && feeders > most_feeders; feeders /= 4) ++shape.relays;
+  const double most_feeders = spares || !grid.levels ? spare_feeders : merged_by_relay * most;
+  for (; is_cluster && shape.grids.size() > 1 && feeders > most_feeders; feeders /= merged_by_relay)
+    ++shape.relays;
   std::optional<Job> best;
   for (int team = 1; team == 1 || team <= most; ++team) {
     Job job{.arithmetic = {}, .traffic = {}, .ranks = 1.0 * team, .bytes = whole.bytes};
     job.arithmetic.add(std::ceil(rows / team) / rows, whole.arithmetic);
     if (ranks_ > 1) {
-      // A node's card is shared only if several of its ranks are in the team.
+      // A slab comes and goes, and so does the share of its transpose that belongs to the other members.
       const double traffic = (4 - 2.0 / team) * bytes / team;
+      // A node's card is shared only if several of its ranks are in the team.
+      constexpr double sharing_a_card = 4;
       job.traffic[Work::near_byte] = traffic;
-      job.traffic[Work::far_byte] = is_cluster ? traffic * std::min(4 * team / ranks_, 1.0) : 0;
-      job.traffic[Work::message] =
-          2 * (team - 1 + 4 * shape.relays + std::min(feeders, feeders / team + std::sqrt(feeders)));
+      job.traffic[Work::far_byte] = is_cluster ? traffic * std::min(sharing_a_card * team / ranks_, 1.0) : 0;
+      job.traffic[Work::message] = 2 * (team - 1 + merged_by_relay * shape.relays +
+                                        std::min(feeders, feeders / team + std::sqrt(feeders)));
     }
     if (best && best->nanoseconds() <= job.nanoseconds()) continue;
     best = job;

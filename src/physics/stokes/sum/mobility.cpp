@@ -26,7 +26,7 @@ Workload direct_work(const Domain& domain) {
 /// None if the direct sum is to be used.
 std::optional<SumPlan> choose_plan(const Mobility::Settings& settings, const Domain& domain) {
   if (settings.method == SumMethod::direct && !domain.period) return std::nullopt;
-  const SumPlan plan = plan_sum(domain, settings.tolerance);
+  const SumPlan plan = plan_sum(domain, settings.tolerance, settings.accuracy);
   const bool pays = plan.work.nanoseconds() < direct_work(domain).nanoseconds();
   return domain.period || settings.method == SumMethod::fast || pays ? std::optional(plan) : std::nullopt;
 }

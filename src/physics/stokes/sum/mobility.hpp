@@ -22,6 +22,7 @@ class Mobility {
     double tolerance;
     SumMethod method;
     Domain domain;
+    Accuracy accuracy{};
   };
 
   Mobility(const Ranks& ranks, const Settings& settings);

@@ -5,26 +5,23 @@
 namespace metachron {
 namespace {
 
-/// Each error of the fast sum falls like a Gaussian in its parameter. These constants keep the whole at 0.1
-/// to 0.5 of the tolerance, against the direct sum. The table "stokes" of `metachron bench` shows that ratio,
-/// and tests/physics/stokes checks it.
-namespace accuracy {
+/// Each error of the fast sum falls like a Gaussian in its parameter. `digits` is −log₁₀ of the error that it
+/// aims at.
+namespace margins {
 
-/// The tolerance over the error that each part aims at. Within the cutoff of the wall, the flow is a small
-/// difference of the sources' and their images', and needs more.
-constexpr double safety = 1.9, further_safety_at_wall = 4;
 /// What (ξ · cutoff)² needs beyond −ln(aim), for the powers of the distance that multiply the Gaussian.
 double further_decay(double digits) {
-  return std::clamp(0.3 * digits - 0.4, 0.0, 1.5);
+  constexpr double per_digit = 0.3, spared = 0.4, most = 1.5;
+  return std::clamp(per_digit * digits - spared, 0.0, most);
 }
 /// The grid's spacing, times ξ √(−ln aim).
-double resolution(double digits) {
-  return std::min(1.25 + 1 / digits, 1.9);
+double resolution(const Accuracy& accuracy, double digits) {
+  constexpr double most_gain = 0.65;
+  return 1 / accuracy.nodes_per_width + std::min(1 / digits, most_gain);
 }
-constexpr double spline_orders_per_digit = 1.33;
-/// In cutoffs: the room in which a finite carpet's kernel fades out, on either side.
-double fading_room(double digits) {
-  return 1.1 + 0.17 * digits;
+double fading_room(const Accuracy& accuracy, double digits) {
+  constexpr double per_digit = 0.17;
+  return accuracy.fading_room + per_digit * digits;
 }
 /// Where a solve magnifies the coarser grids' errors: the orders that their splines add, and the power of
 /// SumPlan::widening by which the tiles' halos grow. With less, a dense carpet takes more iterations.
@@ -35,7 +32,7 @@ constexpr double single_rounding = 2e-5, single_rounding_per_length = 2e-8, sing
 /// Half precision has not the digits for a tighter tolerance, nor any smaller number.
 constexpr double half_tolerance = 5e-3, least_half = 6e-8;
 
-}  // namespace accuracy
+}  // namespace margins
 
 /// With more levels above a wall, their matrices would take too long to set up.
 constexpr int most_levels = 96;
@@ -79,9 +76,7 @@ double near_pairs(const Domain& domain, double cutoff) {
          domain.targets;
 }
 
-GridShape finest_grid(const Domain& domain, double tolerance, double cutoff, double spacing) {
-  const int order =
-      1 + static_cast<int>(std::ceil(-accuracy::spline_orders_per_digit * std::log10(tolerance)));
+GridShape finest_grid(const Domain& domain, int order, double cutoff, double spacing) {
   GridShape grid{{spacing, spacing, spacing}, std::nullopt, order};
   if (!domain.boundary.has_wall) return grid;
   constexpr double countless = 1e4;
@@ -98,11 +93,12 @@ GridShape finest_grid(const Domain& domain, double tolerance, double cutoff, dou
 }
 
 /// Sets all but the mesh and the cost, and returns what the mesh must do.
-MeshNeeds split_at(const Domain& domain, double tolerance, double cutoff, SumPlan& plan) {
-  using namespace accuracy;
+MeshNeeds split_at(const Domain& domain, double tolerance, const Accuracy& accuracy, double cutoff,
+                   SumPlan& plan) {
+  using namespace margins;
   const double at_wall =
       domain.boundary.has_wall ? std::clamp(cutoff / domain.source_height - 0.5, 0.0, 1.0) : 0;
-  const double aim = tolerance / (safety + further_safety_at_wall * at_wall);
+  const double aim = tolerance / (accuracy.safety + accuracy.further_safety_at_wall * at_wall);
   const double decay = std::sqrt(-std::log(aim)), digits = -std::log10(aim);
   plan.tolerance = tolerance;
   plan.cutoff = cutoff;
@@ -112,8 +108,10 @@ MeshNeeds split_at(const Domain& domain, double tolerance, double cutoff, SumPla
   // The wall damps the flows that are much wider than the rods are long.
   plan.magnified_scale = domain.sums_again ? std::max(domain.source_height / cutoff, 1.0) * 2 : 1;
 
-  const double spacing = resolution(digits) / (plan.sharpness * decay);
-  const GridShape finest = finest_grid(domain, tolerance, cutoff, spacing);
+  const double spacing = resolution(accuracy, digits) / (plan.sharpness * decay);
+  const int order =
+      1 + static_cast<int>(std::ceil(-accuracy.spline_orders_per_digit * std::log10(tolerance)));
+  const GridShape finest = finest_grid(domain, order, cutoff, spacing);
   // The mesh follows a finite carpet, whose rods lean out less than they could.
   constexpr double unused_reach = 1.4;
   const Box box = domain.box();
@@ -122,7 +120,7 @@ MeshNeeds split_at(const Domain& domain, double tolerance, double cutoff, SumPla
   return {
       .finest = finest,
       .padding = 2,
-      .margin = 2 * fading_room(digits) * cutoff,
+      .margin = 2 * fading_room(accuracy, digits) * cutoff,
       .usual_spans = {std::max(box.side(0) - unused, 0.0), std::max(box.side(1) - unused, 0.0), box.side(2)},
       .reach =
           [plan, spacing](double scale) {
@@ -146,8 +144,8 @@ double longest_cutoff(const Domain& domain) {
 void count_points(const Domain& domain, const MeshNeeds& needs, SumPlan& plan) {
   const double pairs = near_pairs(domain, plan.cutoff), points = domain.sources + domain.targets;
   // The dyadic factor falls as 1 / r³.
-  const bool half_serves = plan.tolerance >= accuracy::half_tolerance &&
-                           accuracy::least_half * std::pow(plan.cutoff, 3) < 0.1 * plan.tolerance;
+  const bool half_serves = plan.tolerance >= margins::half_tolerance &&
+                           margins::least_half * std::pow(plan.cutoff, 3) < 0.1 * plan.tolerance;
   // Stored pairs would take a third of the memory of a large run, to save a tenth of its time.
   plan.keeps_pairs = domain.sums_again && plan.in_single_precision && half_serves &&
                      bytes_per_kept_pair * pairs < modest_bytes * domain.laptops_of_memory();
@@ -163,7 +161,7 @@ void count_points(const Domain& domain, const MeshNeeds& needs, SumPlan& plan) {
 
 }  // namespace
 
-SumPlan plan_sum(const Domain& domain, double tolerance) {
+SumPlan plan_sum(const Domain& domain, double tolerance, const Accuracy& accuracy) {
   // A large sum gives up some speed for less memory.
   const double modest = modest_bytes * domain.laptops_of_memory() + modest_bytes_per_blob * domain.sources;
   const auto burden = [&](const SumPlan& plan) {
@@ -177,8 +175,8 @@ SumPlan plan_sum(const Domain& domain, double tolerance) {
   std::optional<SumPlan> best;
   const auto try_out = [&](double cutoff, Tiles tiles) {
     SumPlan plan{};
-    const MeshNeeds needs =
-        split_at(domain, tolerance, std::clamp(cutoff, std::min(least_cutoff, longest), longest), plan);
+    const MeshNeeds needs = split_at(domain, tolerance, accuracy,
+                                     std::clamp(cutoff, std::min(least_cutoff, longest), longest), plan);
     if (needs.finest.levels && needs.finest.levels->lower_count() > most_levels && cutoff < longest) return;
     count_points(domain, needs, plan);
     if (best && burden(plan) >= burden(*best)) return;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "physics/stokes/mesh/grid_plan.hpp"
+#include "physics/stokes/sum/accuracy.hpp"
 
 namespace metachron {
 
@@ -29,6 +30,6 @@ struct SumPlan {
 };
 
 /// The cheapest plan that meets the tolerance.
-SumPlan plan_sum(const Domain& domain, double tolerance);
+SumPlan plan_sum(const Domain& domain, double tolerance, const Accuracy& accuracy = {});
 
 }  // namespace metachron
