@@ -25,20 +25,14 @@ double FlowSampler::uniform_above() const {
 void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
   Mobility::Settings settings = rods_;
   Domain& domain = settings.domain;
-  double highest = 0;
-  for (const auto& [x, y, z] : targets) {
-    domain.extent.include(x, y);
-    highest = std::max(highest, z);
-    if (!domain.boundary.has_wall) domain.floor = std::min(domain.floor, z);
-  }
-  ranks_.reduce(domain.extent.low, MPI_MIN);
-  ranks_.reduce(domain.extent.high, MPI_MAX);
-  highest = ranks_.max(highest);
-  domain.floor = ranks_.min(domain.floor);
+  Box box = ranks_.around(box_around(targets));
+  box.include(domain.box());
+  domain.extent = box.shadow();
+  if (!domain.boundary.has_wall) domain.floor = box.low[2];
 
   // The domain grows in coarse steps, so that tracers seldom need a new mesh.
   constexpr double growth = 1.4;
-  while (domain.ceiling < highest) domain.ceiling *= growth;
+  while (domain.ceiling < box.high[2]) domain.ceiling *= growth;
   // Without a top, the direct sum follows tracers anywhere, and is quick.
   const bool follows = wandering_ && !domain.period && domain.boundary.layers.has_top();
   double reach = 0;

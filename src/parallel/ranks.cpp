@@ -41,6 +41,12 @@ void Ranks::together(const std::function<void()>& work) const {
   throw SharedError(static_cast<ExitCode>(code_and_length[0]), message);
 }
 
+Box Ranks::around(const Box& box) const {
+  std::array<double, 6> ends{-box.low[0], -box.low[1], -box.low[2], box.high[0], box.high[1], box.high[2]};
+  reduce(ends, MPI_MAX);
+  return {{-ends[0], -ends[1], -ends[2]}, {ends[3], ends[4], ends[5]}};
+}
+
 std::string Ranks::broadcast(std::string text) const {
   int size = static_cast<int>(text.size());
   MPI_Bcast(&size, 1, MPI_INT, 0, comm_);

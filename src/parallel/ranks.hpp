@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "support/box.hpp"
 #include "support/error.hpp"
 #include "support/types.hpp"
 
@@ -33,6 +34,8 @@ class Ranks {
   double max(double value) const { return reduce(value, MPI_MAX); }
   double sum(double value) const { return reduce(value, MPI_SUM); }
   void reduce(std::span<double> values, MPI_Op operation) const;
+  /// The box around all ranks' boxes.
+  Box around(const Box& box) const;
   /// The first rank's text.
   std::string broadcast(std::string text) const;
 

@@ -3,9 +3,7 @@
 namespace metachron {
 
 Domain Domain::endless_around(const Ranks& ranks, std::span<const Triple> points, double radius) {
-  Box box = box_around(points).widened(radius);
-  ranks.reduce(box.low, MPI_MIN);
-  ranks.reduce(box.high, MPI_MAX);
+  const Box box = ranks.around(box_around(points)).widened(radius);
   const double count = ranks.sum(static_cast<double>(points.size()));
   return {.period = std::nullopt,
           .extent = box.shadow(),

@@ -30,8 +30,7 @@ void merge_equal(std::vector<CubeCount>& counts) {
 }  // namespace
 
 Occupancy::Occupancy(const Ranks& ranks, std::span<const Triple> points, double width) : width_(width) {
-  Triple corner = box_around(points).low;
-  ranks.reduce(corner, MPI_MIN);
+  const Triple corner = ranks.around(box_around(points)).low;
   std::vector<CubeCount> counts;
   for (const Triple& point : points) {
     const auto along = [&](int c) {

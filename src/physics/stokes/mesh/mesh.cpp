@@ -41,12 +41,6 @@ MeshShape with_relays(MeshShape shape) {
   return shape;
 }
 
-Box on_all_ranks(const Ranks& ranks, const Box& box) {
-  std::array<double, 6> ends{-box.low[0], -box.low[1], -box.low[2], box.high[0], box.high[1], box.high[2]};
-  ranks.reduce(ends, MPI_MAX);
-  return {{-ends[0], -ends[1], -ends[2]}, {ends[3], ends[4], ends[5]}};
-}
-
 }  // namespace
 
 template <class Number>
@@ -138,7 +132,7 @@ void Mesh<Number>::place_coarsest(Box whole) {
   const GridShape& shape = shape_.grids.back();
   Nodes used{{}, {0, shape.period ? (*shape.period)[1] : 0, 0}};
   if (!shape.period) {
-    whole = on_all_ranks(ranks_, whole);
+    whole = ranks_.around(whole);
     if (whole.is_empty()) whole = {{}, {}};
     used = nodes_under(whole);
   }
