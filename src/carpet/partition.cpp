@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "parallel/rank_tree.hpp"
+#include "support/box.hpp"
 
 namespace metachron {
 namespace {
@@ -18,13 +19,13 @@ void bisect(const std::vector<Root>& roots, std::span<Index> block, std::span<st
     owners.front().assign(block.begin(), block.end());
     return;
   }
-  Rectangle box;
-  for (const Index number : block) box.include(roots[number].x, roots[number].y);
-  const auto axis = box.side(0) > box.side(1) ? &Root::x : &Root::y;
+  Box box;
+  for (const Index number : block) box.include(roots[number].position());
+  const int axis = box.longest_axis();
   const auto ranks = static_cast<int>(owners.size());
   const Index cut = near_part(std::ssize(block), ranks);
   std::ranges::nth_element(block, block.begin() + cut, {},
-                           [&](Index number) { return std::pair(roots[number].*axis, number); });
+                           [&](Index number) { return std::pair(roots[number].position()[axis], number); });
   bisect(roots, block.first(cut), owners.first(lower_half(ranks)));
   bisect(roots, block.subspan(cut), owners.subspan(lower_half(ranks)));
 }

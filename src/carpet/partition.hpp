@@ -1,4 +1,4 @@
-// Recursive bisection across the longer side gives every rank a compact block of rods. With more ranks than
+// Recursive bisection across the longest side gives every rank a compact block of rods. With more ranks than
 // rods, some own none.
 #pragma once
 

@@ -22,6 +22,7 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
       summary.checksum = add_checksum<Variation>(summary.checksum, {&root.variation, 1});
     summary.variations.include(root.variation);
     summary.stoutest = std::max(summary.stoutest, root.variation.radius / root.variation.length);
+    summary.is_on_wall &= root.is_on_wall();
     summary.has_phases |= root.phase != 0;
     summary.bounds.include(root.x, root.y);
     summary.lowest_frequency = std::min(summary.lowest_frequency, root.frequency);

@@ -13,6 +13,7 @@ struct RootSummary {
   Rectangle bounds;
   double lowest_frequency = 0, highest_frequency = 0;
   bool has_phases = false;
+  bool is_on_wall = true;      ///< whether all roots are
   double first_direction = 0;  ///< degrees
   double largest_skew = 0;     ///< the sine of any direction's angle with the first
   VariationRange variations;

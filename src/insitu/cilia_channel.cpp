@@ -30,9 +30,11 @@ CiliaChannel::CiliaChannel(const Carpet& carpet, const RodSettings& rod, double 
 
 Channel CiliaChannel::blank() const {
   return assemble([&](Index local, RodSample& sample) {
+    using namespace triples;
     const Root& root = carpet_.root(local);
+    const Triple tip = root.position() + length_ * root.normal;
     for (int node = 0; node <= segments_; ++node)
-      sample.position[node] = {root.x, root.y, length_ * node / segments_};
+      sample.position[node] = between(root.position(), tip, 1.0 * node / segments_);
   });
 }
 

@@ -99,7 +99,8 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
                           corrects_,
                           uses_,
                           !readout.start_nodes.empty(),
-                          !readout.end_nodes.empty()};
+                          !readout.end_nodes.empty(),
+                          !readout.bases.empty()};
   const int width = kernel_.width, segments = chain_.segments();
   outcome_ = {0, 0, 0};
   weighted_errors_ = {};
@@ -159,7 +160,8 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   for (Index j = 0, i = first + local; !readout.guessed_nodes.empty() && j < segments; ++j, ++i) {
     readout.guessed_nodes[i + 1] = readout.guessed_nodes[i] + h * exchange.triple(ExchangeLayout::tangent(j));
   }
-  Triple node{carpet_.root(local).x, carpet_.root(local).y, 0};
+  if (!readout.bases.empty()) readout.bases[local] = base_response_in(exchange);
+  Triple node = carpet_.root(local).position();
   for (Index j = 0; !readout.midpoints.empty() && j < segments; ++j) {
     const Triple tangent = exchange.triple(ExchangeLayout::tangent(j));
     readout.midpoints[first + j] = node + (h / 2) * tangent;

@@ -29,6 +29,7 @@ class CoupledRods {
     RodFactors* factors = nullptr;
     /// These hold each rod's N + 1 nodes, from its root: at the step's start, the guess, and the end.
     std::span<Triple> start_nodes{}, guessed_nodes{}, end_nodes{};
+    std::span<BaseResponse> bases{};  ///< one for each rod
   };
   /// Solves for each rod's motion under all terms as they are. It does not communicate.
   void sweep(const Readout& readout);

@@ -190,10 +190,9 @@ void UserForceTerm::require_finite(double time) const {
 void UserForceTerm::warn_of_plane() {
   Pair largest{};
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
-    const auto [cosine, sine] = carpet_.root(local).heading();
+    const Triple across = carpet_.root(local).base().axes.across;
     for (const Triple& force : std::span(wanted_).subspan(local * segments_, segments_)) {
-      largest = {std::max(largest[0], std::abs(cosine * force[1] - sine * force[0])),
-                 std::max(largest[1], dot(force, force))};
+      largest = {std::max(largest[0], std::abs(dot(force, across))), std::max(largest[1], dot(force, force))};
     }
   }
   carpet_.ranks().reduce(largest, MPI_MAX);

@@ -1,7 +1,7 @@
 // The tables, laid out like a pack, through which rods meet whatever couples them during a step.
 #pragma once
 
-#include "support/types.hpp"
+#include "rod/base.hpp"
 
 namespace metachron {
 
@@ -25,8 +25,16 @@ struct ExchangeUse {
 
 /// In the carpet's frame and the deck's units. Vectors take three rows.
 struct ExchangeLayout {
-  enum Header { squared_error, squared_change, sharpest_joint, header_rows };
+  enum Header {
+    squared_error,
+    squared_change,
+    sharpest_joint,
+    base_load,  ///< out: the parts of a BaseResponse
+    base_impedance = base_load + 6,
+    header_rows = base_impedance + 36
+  };
 
+  static Index base_impedance_at(int i, int k) { return base_impedance + 6 * i + k; }
   static Index rows(Index segments) { return ambient(segments); }
   /// In: the ambient flow at segment j, and its drag Z along and across it. If its midpoint moves at v, it
   /// pushes on the fluid with the force Z (v − background − ambient).
@@ -50,6 +58,15 @@ struct ExchangeLayout {
   static Index end_node(Index j) { return ambient(j) + 38; }
 };
 
+inline BaseResponse base_response_in(Column<const double> exchange) {
+  BaseResponse response{};
+  for (int i = 0; i < 6; ++i) {
+    response.load[i] = exchange[ExchangeLayout::base_load + i];
+    for (int k = 0; k < 6; ++k) response.impedance[i][k] = exchange[ExchangeLayout::base_impedance_at(i, k)];
+  }
+  return response;
+}
+
 /// What a rod has, besides its joints, that gives way to a load.
 enum class Freedom {
   none,
@@ -58,17 +75,15 @@ enum class Freedom {
 };
 
 /// What the sweep's elimination leaves, from which the response to further forces takes a few products.
-/// They are in the frame of the rod's clamp, for segments of unit length and forces in the deck's units.
+/// They are in the carpet's frame, for segments of unit length and forces in the deck's units.
 ///
 /// Segment j spins at ω = from_moment · m + from_spin · ω_parent − from_velocity · v, where m is the moment
 /// that reaches its joint from beyond, and v the joint's velocity.
 struct FactorLayout {
-  enum Header { direction_cosine, direction_sine, header_rows };
-
   static Index rows(Index segments, Freedom freedom) {
     return freedom == Freedom::sliding ? sliding(segments, segments) : tangent(segments);
   }
-  static Index tangent(Index j) { return header_rows + 30 * j; }
+  static Index tangent(Index j) { return 30 * j; }
   static Index from_moment(Index j) { return tangent(j) + 3; }  ///< xx, xy, xz, yy, yz, zz
   static Index from_spin(Index j) { return tangent(j) + 9; }    ///< by columns
   static Index from_velocity(Index j) { return tangent(j) + 18; }
@@ -85,6 +100,7 @@ struct Coupling {
   bool corrects = false;      ///< whether the geometry comes from the table's rates, or is extrapolated
   ExchangeUse uses{};
   bool wants_start = false, wants_end = false;  ///< whether to fill in start_node and end_node
+  bool wants_base = false;                      ///< and base_load and base_impedance
 };
 
 }  // namespace metachron

@@ -91,7 +91,7 @@ double FormulaTable::next_look(const StraightRod& rod, double start, double end)
   for (const Slot& slot : slots_) {
     if (slot.is_derived || !slot.formula.uses().meets(of_time)) continue;
     const auto look_at = [&](double share) {
-      const auto [x, y, z] = Triple{rod.root[0], rod.root[1], 0} + share * rod.reach;
+      const auto [x, y, z] = rod.root + share * rod.reach;
       const FormulaPoint point{{start, share * length_of(rod.reach), rod.root[0], rod.root[1], x, y, z}};
       end = metachron::next_look(slot.formula, point, end);
     };
@@ -104,7 +104,7 @@ double FormulaTable::next_look(const StraightRod& rod, double start, double end)
 
 std::string FormulaTable::key_with_pole(const StraightRod& rod, double start, double end) const {
   const double length = triples::length_of(rod.reach);
-  const auto [x, y] = rod.root;
+  const double x = rod.root[0], y = rod.root[1];
   const FormulaBox box{
       {Interval{start, end}, {length, length}, {x, x}, {y, y}, {x, x}, {y, y}, {length, length}}};
   for (const Slot& slot : slots_) {

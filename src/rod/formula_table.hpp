@@ -8,7 +8,7 @@ namespace metachron {
 
 /// A rod as if it stood straight.
 struct StraightRod {
-  Pair root;
+  Triple root;
   Triple reach;  ///< from the root to the tip
 };
 

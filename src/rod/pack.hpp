@@ -18,13 +18,11 @@ class PackLayout {
  public:
   enum Header {
     // Fixed by the deck.
-    root_x,
-    root_y,
-    direction_cosine,
-    direction_sine,
-    frequency,     ///< or with motors, 1/τ
-    phase_offset,  ///< cycles
-    clamp_cosine,  ///< of half the tilt
+    root,                       ///< the base's position, in three rows
+    base_axes = root + 3,       ///< and its BaseAxes, in nine
+    frequency = base_axes + 9,  ///< or with motors, 1/τ
+    phase_offset,               ///< cycles
+    clamp_cosine,               ///< of half the tilt
     clamp_sine,
     length_unit,
     per_moment_unit,

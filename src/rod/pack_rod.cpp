@@ -10,19 +10,17 @@ namespace {
 StraightRod straight_rod(const Chain& chain, Column<const double> column) {
   const double length = column[PackLayout::length_unit] * chain.segments();
   const double cosine = column[PackLayout::clamp_cosine], sine = column[PackLayout::clamp_sine];
-  return {{column[PackLayout::root_x], column[PackLayout::root_y]},
-          turn(length * Triple{2 * sine * cosine, 0, cosine * cosine - sine * sine},
-               column[PackLayout::direction_cosine], column[PackLayout::direction_sine])};
+  const Base base = base_of(column);
+  return {base.position,
+          base.axes.into_carpet(length * Triple{2 * sine * cosine, 0, cosine * cosine - sine * sine})};
 }
 
 }  // namespace
 
 void start_rod(const Chain& chain, const Root& root, Column<double> column) {
-  const Pair heading = root.heading();
-  column[PackLayout::root_x] = root.x;
-  column[PackLayout::root_y] = root.y;
-  column[PackLayout::direction_cosine] = heading[0];
-  column[PackLayout::direction_sine] = heading[1];
+  const Base base = root.base();
+  column.set_triple(PackLayout::root, base.position);
+  base.axes.write(column.from(PackLayout::base_axes));
   column[PackLayout::frequency] = root.frequency;
   column[PackLayout::phase_offset] = root.phase;
   column[PackLayout::clamp_cosine] = chain.clamp[0];
@@ -30,6 +28,10 @@ void start_rod(const Chain& chain, const Root& root, Column<double> column) {
   column[PackLayout::length_unit] = chain.length_unit;
   column[PackLayout::per_moment_unit] = 1 / chain.moment_unit;
   column[PackLayout::base_area] = root.variation.radius * root.variation.radius;
+}
+
+Base base_of(Column<const double> column) {
+  return {column.triple(PackLayout::root), BaseAxes::read(column.from(PackLayout::base_axes))};
 }
 
 void start_motors(const Chain& chain, const Root& root, const MotorState& state, Column<double> column) {

@@ -9,6 +9,7 @@ namespace metachron {
 
 /// Makes a zeroed column a straight rod at rest at time zero. `chain` is the rod's own.
 void start_rod(const Chain& chain, const Root& root, Column<double> column);
+Base base_of(Column<const double> column);
 
 /// Then gives it motors in this state, and bends it by that state's strain. `chain` has the pack's layout.
 void start_motors(const Chain& chain, const Root& root, const MotorState& state, Column<double> column);

@@ -17,7 +17,6 @@ RodResponse::RodResponse(Index rods, std::span<const Drag> drag, Freedom freedom
 
 void RodResponse::hold(std::span<const Triple> tangents) {
   std::vector<double> factors(FactorLayout::rows(segments(), freedom()));
-  factors[FactorLayout::direction_cosine] = 1;
   for (Index rod = 0; rod < rods(); ++rod) {
     for (int j = 0; j < segments(); ++j)
       std::ranges::copy(tangents[rod * segments() + j], &factors[FactorLayout::tangent(j)]);

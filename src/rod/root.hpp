@@ -2,28 +2,32 @@
 
 #include <cmath>
 
+#include "rod/base.hpp"
 #include "rod/variation.hpp"
-#include "support/types.hpp"
 
 namespace metachron {
 
 /// Where one rod stands and how it beats: φ = 2π (frequency · t + phase).
 struct Root {
   double x = 0, y = 0;   ///< L
-  double direction = 0;  ///< degrees from +x toward +y
+  double direction = 0;  ///< degrees about the normal; on the wall, from +x toward +y
   double phase = 0;      ///< cycles
   double frequency = 0;  ///< 1/T
   Variation variation{};
-  double tempo = 1;  ///< the random factor in `frequency`, by which motors are quicker too
+  double tempo = 1;        ///< the random factor in `frequency`, by which motors are quicker too
+  double z = 0;            ///< L
+  Triple normal{0, 0, 1};  ///< of the surface on which it stands
 
+  Triple position() const { return {x, y, z}; }
+  Base base() const { return {position(), BaseAxes::of(normal, direction)}; }
+  bool is_on_wall() const { return z == 0 && normal == Triple{0, 0, 1}; }
   /// The cosine and sine of the direction.
   Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }
 };
 
 /// Where and when a rod is.
 struct RodPlace {
-  Pair heading;  ///< the cosine and sine of its direction
-  Pair root{};
+  Base base;
   double time = 0;
   double area = 1;  ///< of its base, over that of the deck's rod
 };

@@ -78,6 +78,12 @@ Maker maker_for(const Problem& problem) {
             ? "the baselines take no added force. Remove time.stepper."
             : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
   }
+  if (!problem.carpet.table.summary.is_on_wall &&
+      (kind != StepperKind::semi_analytic || problem.rod.model == RodModel::reduced)) {
+    throw SharedError(ExitCode::bad_input,
+                      "the baselines and the reduced model take only rods that stand upright on the plane z "
+                      "= 0. Remove time.stepper, and choose rod.model = \"spatial\" or \"planar\".");
+  }
   if (couples_rods(problem))
     return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;
   if (problem.rod.model == RodModel::reduced) {

@@ -75,8 +75,8 @@ CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const Rod
         for (int c = 0; c < 3; ++c)
           rotations[j][c] = sample.curvature[j][c] * joint_span(j) * chain.length_unit;
       }
-      if (rotations == last_rotations && root.direction == last.direction &&
-          root.variation == last.variation && !chain.loads.formulas.uses(of_root))
+      if (rotations == last_rotations && root.direction == last.direction && root.normal == last.normal &&
+          root.z == last.z && root.variation == last.variation && !chain.loads.formulas.uses(of_root))
         continue;
       last_rotations = rotations;
       last = root;
@@ -84,8 +84,8 @@ CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const Rod
       for (int look = looks; look > 0; --look) {
         const double time =
             problem.time.end * (look == looks ? 1 : (look - uniform_random(0, look, 0)) / looks);
-        const Rest rest = examine_rest(chain, {root.heading(), {root.x, root.y}, time}, rotations,
-                                       slack_at(stage), flutter_share(problem));
+        const Rest rest =
+            examine_rest(chain, {root.base(), time}, rotations, slack_at(stage), flutter_share(problem));
         moves = moves || !rest.is_balanced;
         worst = std::max(worst, rest.instability);
       }
@@ -104,7 +104,7 @@ std::string warning_of_unstable_start(const Problem& problem) {
   }
   const Root root{.direction = problem.beat.direction};
   const Rest rest =
-      examine_rest(chain, {root.heading()}, rotations, slack_at(RunStage::start), flutter_share(problem));
+      examine_rest(chain, {root.base()}, rotations, slack_at(RunStage::start), flutter_share(problem));
   return describe_instability(problem, rest.instability, RunStage::start);
 }
 

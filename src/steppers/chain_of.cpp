@@ -78,7 +78,7 @@ double even_step_for_formulas(const Physics& physics, double step, double end, d
   const Chain chain = chain_for_layout(physics);
   if (!chain.varies_in_time()) return step;
   const auto [low, high] = CarpetExtent(physics.carpet, physics.rod.length).roots;
-  const StraightRod rod{{(low[0] + high[0]) / 2, (low[1] + high[1]) / 2}, {0, 0, physics.rod.length}};
+  const StraightRod rod{{(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0}, {0, 0, physics.rod.length}};
   const auto sees_all = [&] {
     for (Index n = 0; n < most_steps && from + static_cast<double>(n) * step < end; ++n) {
       const double start = from + static_cast<double>(n) * step, stop = std::min(start + step, end);

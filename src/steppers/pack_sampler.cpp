@@ -21,10 +21,7 @@ void PackSampler::sample(Index lane, const Root& root, RodSample& sample) {
     sample_window(array);
   }
   sample = rods_[lane - first_lane_];
-  for (Triple& node : sample.position) {
-    node[0] += root.x;
-    node[1] += root.y;
-  }
+  for (Triple& node : sample.position) node = triples::operator+(node, root.position());
   const Column<const double> column = state_.column(array, lane);
   sample.phase =
       phase_angle(root.frequency * column[PackLayout::time] + root.phase + column[PackLayout::lead]);

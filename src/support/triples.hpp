@@ -33,9 +33,4 @@ inline Triple scale_parts(const Triple& v, const Triple& tangent, double along, 
   return across * v + ((along - across) * dot(v, tangent)) * tangent;
 }
 
-/// Turns v about z by the angle with this cosine and sine.
-inline Triple turn(const Triple& v, double cosine, double sine) {
-  return {cosine * v[0] - sine * v[1], sine * v[0] + cosine * v[1], v[2]};
-}
-
 }  // namespace metachron::triples

@@ -40,13 +40,14 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
   for (Index local = 0; local < paths_.own_rods; ++local) {
     const Index number = carpet.numbers()[local];
     paths_.numbers.push_back(number);
-    paths_.roots.push_back({carpet.root(local).x, carpet.root(local).y, 0});
+    paths_.roots.push_back(carpet.root(local).position());
     const Variation& variation = carpet.root(local).variation;
     paths_.sizes.push_back({physics.rod.length * variation.length / paths_.segments, variation.radius});
     if (!settings_.rods || physics.rod.model != RodModel::spatial) continue;
     const double size = largest_shift * std::sqrt(uniform_random(physics.beat.seed, number, first_purpose));
     const double angle = two_pi * uniform_random(physics.beat.seed, number, first_purpose + 1);
-    tip_shifts_.push_back({size * std::cos(angle), size * std::sin(angle), 0});
+    const BaseAxes axes = BaseAxes::of(carpet.root(local).normal, 0);
+    tip_shifts_.push_back(axes.into_carpet({size * std::cos(angle), size * std::sin(angle), 0}));
   }
 }
 

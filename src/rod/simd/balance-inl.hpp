@@ -60,6 +60,7 @@ class Balance {
         per_drag_(per_half_force_ * 2 * Units<Real>(pack).length),
         tension_beta_(bdf.beta * LaneRule<Real>{rule, pack}.tension()),
         half_uniform_force_(loads_.half_uniform_force()),
+        vertical_(Plumb<Model>(pack).vertical),
         pull_(tip.force),
         far_height_(tip.height),
         far_velocity_(has_mass_ ? history_.velocity(chain.segments() - 1, bdf.memory) : none()) {}
@@ -72,8 +73,8 @@ class Balance {
     Vector far = half_uniform_force_;
     const SegmentTerms<Model> terms{
         {far, body.moment, per_half_force_, per_torque_}, t, guess, bdf_.beta, own, body, per_drag_};
-    const Real height = far_height_ - t.z * 0.5;
-    if (may_have_loads) far_height_ = far_height_ - t.z;
+    const Real climb = dot(t, vertical_), height = far_height_ - climb * 0.5;
+    if (may_have_loads) far_height_ = far_height_ - climb;
     const typename Loads<Model, List>::Site site{j, link, t, height, guess, bdf_, time_};
 
     if (may_have_loads && has_loads_) loads_.template add_along<false, general>(site, terms);
@@ -128,7 +129,7 @@ class Balance {
   const History<Model> history_;
   const bool has_mass_, implicit_tension_, has_loads_;
   const Real per_half_force_, per_torque_, per_drag_, tension_beta_;
-  const Vector half_uniform_force_;
+  const Vector half_uniform_force_, vertical_;
   Vector pull_;  ///< of the loads beyond, but for those along the rod that follow it
   Real far_height_;
   Vector far_velocity_;

@@ -25,13 +25,15 @@ class Exchange {
       : chain_(chain),
         table_{coupling.exchange},
         uses_(coupling.uses),
+        wants_base_(coupling.wants_base),
         pack_(pack),
-        heading_(pack),
+        axes_(LaneAxes<Real>::of(pack)),
         units_(pack),
         per_length_(reciprocal(units_.length)) {}
 
   HWY_INLINE bool is_used() const { return table_.pack != nullptr; }
   HWY_INLINE const ExchangeUse& uses() const { return uses_; }
+  HWY_INLINE bool wants_base() const { return wants_base_; }
   HWY_INLINE Spin rate(Index j) const { return table_.template get<Spin>(ExchangeLayout::rate(j)); }
 
   HWY_INLINE void add_forces(Index j, const SegmentTerms<Model>& terms) const {
@@ -40,8 +42,8 @@ class Exchange {
     if (!uses_.impedance) return;
     const auto upper = table_.template get<Vector3<Real>>(ExchangeLayout::impedance(j));
     const auto lower = table_.template get<Vector3<Real>>(ExchangeLayout::impedance(j) + 3);
-    terms.add_impedance(
-        heading_.into_rod(Symmetric3<Real>{upper.x, upper.y, upper.z, lower.x, lower.y, lower.z}));
+    const Symmetric3<Real> impedance{upper.x, upper.y, upper.z, lower.x, lower.y, lower.z};
+    terms.add_impedance(Symmetric3<Real>::of(axes_.into_rod(impedance.full())));
   }
 
   HWY_INLINE Vector node_force(Index j) const {
@@ -89,6 +91,23 @@ class Exchange {
     }
   }
 
+  /// Takes the whole rod as its base sees it.
+  HWY_NOINLINE void report_base(const BodyInSpace<Real> body) const {
+    const Real moment_unit = reciprocal(units_.per_moment), force_unit = moment_unit * per_length_;
+    table_.set(ExchangeLayout::base_load, axes_.into_carpet(body.force) * force_unit);
+    table_.set(ExchangeLayout::base_load + 3, axes_.into_carpet(body.moment) * moment_unit);
+    const auto put_block = [&](int i, int k, const Matrix3<Real>& block, const Real& unit) METACHRON_LAMBDA {
+      const Matrix3<Real> turned = axes_.into_carpet(block).transposed();
+      table_.set(ExchangeLayout::base_impedance_at(i, k), turned.x * unit);
+      table_.set(ExchangeLayout::base_impedance_at(i + 1, k), turned.y * unit);
+      table_.set(ExchangeLayout::base_impedance_at(i + 2, k), turned.z * unit);
+    };
+    put_block(0, 0, body.a.full(), force_unit * per_length_);
+    put_block(0, 3, body.b.transposed(), force_unit);
+    put_block(3, 0, body.b, force_unit);
+    put_block(3, 3, body.d.full(), moment_unit);
+  }
+
   /// Places the nodes exactly, given each joint's rotation.
   template <class Rotation>
   HWY_NOINLINE void report_nodes(Index (*row)(Index), const Rotation rotation) const {
@@ -103,17 +122,18 @@ class Exchange {
 
  private:
   HWY_INLINE Vector3<Real> vector_at(Index row) const {
-    return heading_.into_rod(table_.template get<Vector3<Real>>(row));
+    return axes_.into_rod(table_.template get<Vector3<Real>>(row));
   }
   HWY_INLINE void put(Index row, const Vector& v) const {
-    table_.set(row, heading_.into_carpet(Model::in_space(v)));
+    table_.set(row, axes_.into_carpet(Model::in_space(v)));
   }
 
   const Chain& chain_;
   const Rows<Real> table_;
   const ExchangeUse uses_;
+  const bool wants_base_;
   const Rows<Real> pack_;
-  const Heading<Real> heading_;
+  const LaneAxes<Real> axes_;
   const Units<Real> units_;
   const Real per_length_;
 };

@@ -9,6 +9,7 @@
 
 #include "rod/exchange.hpp"
 #include "rod/simd/history-inl.hpp"
+#include "rod/simd/segment-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -21,30 +22,28 @@ class FactorWriter {
   using Vector = typename Model::Vector;
 
   HWY_INLINE FactorWriter(const Chain& chain, Rows<Real> pack, double* table)
-      : table_{table}, segments_(chain.segments()), unit_(Units<Real>(pack).per_force_density()) {}
+      : table_{table},
+        axes_(LaneAxes<Real>::of(pack)),
+        segments_(chain.segments()),
+        unit_(Units<Real>(pack).per_force_density()) {}
 
   HWY_INLINE bool are_wanted() const { return table_.pack != nullptr; }
-
-  HWY_INLINE void write_heading(Rows<Real> pack) const {
-    table_.set(FactorLayout::direction_cosine, pack.get(PackLayout::direction_cosine));
-    table_.set(FactorLayout::direction_sine, pack.get(PackLayout::direction_sine));
-  }
 
   /// Right after the joint's elimination, with the inverse of its pivots.
   HWY_NOINLINE void write_joint(Index j, const Work<Model>& work, const typename Model::Spin inverse) const {
     const JointFactors<Real> factors = work.response.factors(inverse * unit_);
-    const Symmetric3<Real>& m = factors.from_moment;
-    table_.set(FactorLayout::tangent(j), Model::in_space(work.tangent));
+    const auto m = Symmetric3<Real>::of(axes_.into_carpet(factors.from_moment.full()));
+    table_.set(FactorLayout::tangent(j), in_carpet(work.tangent));
     table_.set(FactorLayout::from_moment(j), Vector3<Real>{m.xx, m.xy, m.xz});
     table_.set(FactorLayout::from_moment(j) + 3, Vector3<Real>{m.yy, m.yz, m.zz});
-    write_matrix(FactorLayout::from_spin(j), factors.from_spin);
-    write_matrix(FactorLayout::from_velocity(j), factors.from_velocity);
+    write_matrix(FactorLayout::from_spin(j), axes_.into_carpet(factors.from_spin));
+    write_matrix(FactorLayout::from_velocity(j), axes_.into_carpet(factors.from_velocity));
   }
 
   HWY_INLINE void write_sliding(Index j, const Work<Model>& work, const SlidingWork<Model>& sliding) const {
     const Index row = FactorLayout::sliding(segments_, j);
-    table_.set(row, Model::in_space(work.joint.sliding_axis()));
-    table_.set(row + 3, Model::in_space(sliding.from_sliding));
+    table_.set(row, in_carpet(work.joint.sliding_axis()));
+    table_.set(row + 3, in_carpet(sliding.from_sliding));
   }
 
   /// After a solve at some phase, and after one a radian later. By reciprocity, the motion that a shift of
@@ -67,12 +66,15 @@ class FactorWriter {
     table_.set(row + 6, matrix.z);
   }
 
-  static HWY_INLINE Vector3<Real> midpoint_velocity(const Work<Model>* work, Index j) {
+  HWY_INLINE Vector3<Real> in_carpet(const auto& v) const { return axes_.into_carpet(Model::in_space(v)); }
+
+  HWY_INLINE Vector3<Real> midpoint_velocity(const Work<Model>* work, Index j) const {
     const Vector far = work[j].result.velocity;
-    return Model::in_space((j > 0 ? far + work[j - 1].result.velocity : far) * 0.5);
+    return in_carpet((j > 0 ? far + work[j - 1].result.velocity : far) * 0.5);
   }
 
   const Rows<Real> table_;
+  const LaneAxes<Real> axes_;
   const Index segments_;
   const Real unit_;  ///< a drag in the deck's units, in those of the chain
 };

@@ -36,7 +36,7 @@ HWY_NOINLINE typename Model::Real work_out(const FormulaTable& formulas, Index s
                                            const typename Model::Vector* tip = nullptr) {
   using Real = typename Model::Real;
   const Rows<Real> table{memory};
-  const Vector3<Real> root{pack.get(PackLayout::root_x), pack.get(PackLayout::root_y), 0};
+  const auto root = pack.template get<Vector3<Real>>(PackLayout::root);
   const Real h = pack.get(PackLayout::length_unit);
   table.set(FormulaTable::time, time);
   if (work_out_once(formulas, time, table)) return 0;
@@ -46,7 +46,7 @@ HWY_NOINLINE typename Model::Real work_out(const FormulaTable& formulas, Index s
     table.set(FormulaTable::arclength(j), h * (static_cast<double>(j) + (j < segments ? share : 0)));
     if (!formulas.uses(of_point) || poses == nullptr) continue;
     const auto point = Model::in_space(j < segments ? poses[j].position : *tip) * h;
-    table.set(FormulaTable::position(j), root + Heading<Real>(pack).into_carpet(point));
+    table.set(FormulaTable::position(j), root + LaneAxes<Real>::of(pack).into_carpet(point));
   }
   formulas.fill(memory, Real::width);
   return table.get(FormulaTable::fault);

@@ -63,6 +63,14 @@ struct LinearTerms {
   }
 };
 
+/// A base's axes as the rows of one lane.
+struct DualAxes {
+  std::array<double, 9> rows{};
+
+  explicit DualAxes(const BaseAxes& axes) { axes.write({rows.data(), 1}); }
+  LaneAxes<Dual> lane() const { return {rows.data()}; }
+};
+
 /// The point at `position` of segment j, free to shift and turn.
 template <class Kind>
 auto dual_segment(const Chain& chain, const RodPlace& place, int j, double share,
@@ -75,24 +83,18 @@ auto dual_segment(const Chain& chain, const RodPlace& place, int j, double share
   };
   const double h = chain.length_unit;
   const Drag& drag = chain.fluid.drag[j];
+  const DualAxes axes(place.base.axes);
+  const Vector3<Dual> root = axes.lane().into_rod(Vector3<Dual>::load(place.base.position.data()));
+  const Vector3<Dual> point =
+      root +
+      Vector3<Dual>{variable(position.x(), 0), variable(position.y(), 1), variable(position.z(), 2)} * h;
   SimpleSegment<Dual> simple{
-      turning(tangent), variable(position.z(), 2) * h, h, {drag.tangential, drag.normal, drag.spin}};
+      turning(tangent), dot(point, axes.lane().vertical()), h, {drag.tangential, drag.normal, drag.spin}};
   if constexpr (Kind::is_simple) {
     return simple;
   } else {
-    const Heading<Dual> heading(place.heading[0], place.heading[1]);
-    const Vector3<Dual> shifting{variable(position.x(), 0), variable(position.y(), 1),
-                                 variable(position.z(), 2)};
-    const Vector3<Dual> root = heading.into_rod(Vector3<Dual>{place.root[0], place.root[1], 0});
-    return Segment<Dual>{simple,
-                         turning(normal),
-                         root + shifting * h,
-                         (j + share) * h,
-                         place.area * chain.areas[j],
-                         place.time,
-                         0,
-                         {},
-                         0};
+    return Segment<Dual>{
+        simple, turning(normal), point, (j + share) * h, place.area * chain.areas[j], place.time, 0, {}, 0};
   }
 }
 
@@ -102,15 +104,15 @@ inline std::vector<double> formulas_for(const Chain& chain, const RodPlace& plac
   std::vector<double> table(formulas.rows());
   if (formulas.is_empty()) return table;
   const Column<double> column{table.data(), 1};
-  const auto [cosine, sine] = place.heading;
-  column.set_triple(FormulaTable::time, {place.time, place.root[0], place.root[1]});
+  const auto& [root, axes] = place.base;
+  column.set_triple(FormulaTable::time, {place.time, root[0], root[1]});
   for (int j = 0; formulas.uses(along_the_rod) && j <= chain.segments(); ++j) {
     const bool is_tip = j == chain.segments();
     const LinearSegment& segment = rod.segments[is_tip ? j - 1 : j];
     const Eigen::Vector3d p = chain.length_unit * (segment.midpoint + (is_tip ? 0.5 : 0) * segment.tangent);
     column[FormulaTable::arclength(j)] = chain.length_unit * (j + (is_tip ? 0 : 0.5));
-    column.set_triple(FormulaTable::position(j), {place.root[0] + cosine * p.x() - sine * p.y(),
-                                                  place.root[1] + sine * p.x() + cosine * p.y(), p.z()});
+    column.set_triple(FormulaTable::position(j),
+                      triples::operator+(root, axes.into_carpet({p.x(), p.y(), p.z()})));
   }
   formulas.fill(table.data(), 1);
   return table;
@@ -122,8 +124,8 @@ void linearise_load(const LoadSet::Entry& entry, const Chain& chain, const RodPl
                     const double* formulas, LinearRod& rod) {
   if constexpr (Kind::state_size == 0) {
     if (!entry.acts) return;
-    const Heading<Dual> heading(place.heading[0], place.heading[1]);
-    LoadValues<Dual> value(chain.loads, entry, heading, formulas, 0);
+    const DualAxes axes(place.base.axes);
+    LoadValues<Dual> value(chain.loads, entry, axes.lane(), formulas, 0);
     for (int j = 0; j < chain.segments(); value.j = ++j) {
       LinearSegment& segment = rod.segments[j];
       const LinearTerms terms{chain, chain.length_unit, Kind::follows_rod, segment.load, segment.drag};

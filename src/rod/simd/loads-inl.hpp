@@ -13,6 +13,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
+/// Gives heights in the carpet's frame, in the chain's units, of points in the axes of a rod's base.
+template <class Model>
+struct Plumb {
+  using Real = typename Model::Real;
+
+  typename Model::Vector vertical;
+  Real base_height;
+
+  HWY_INLINE explicit Plumb(Rows<Real> pack)
+      : vertical(Model::vector(LaneAxes<Real>::of(pack).vertical())),
+        base_height(pack.get(PackLayout::root + 2) * reciprocal(Units<Real>(pack).length)) {}
+
+  HWY_INLINE Real height_of(const typename Model::Vector& point) const {
+    return add_dot(base_height, point, vertical);
+  }
+};
+
 template <class Model, class List>
 class Loads;
 
@@ -30,7 +47,7 @@ class Loads<Model, LoadList<Kinds...>> {
         entries_(chain.loads.entries.data()),
         pack_(pack),
         table_(table),
-        heading_(pack),
+        axes_(LaneAxes<Real>::of(pack)),
         units_(pack),
         per_length_(reciprocal(units_.length)),
         per_turning_(reciprocal(units_.per_force())),
@@ -86,6 +103,7 @@ class Loads<Model, LoadList<Kinds...>> {
     if constexpr (((Kinds::state_size > 0) || ...)) {
       const History<Model> history(chain_, pack_);
       const Real time = pack_.get(PackLayout::time);
+      const Plumb<Model> plumb(pack_);
       PoseWalk<Model> walk;
       auto frame = clamp_of<Model>(pack_);
       for (Index j = 0; j < chain_.segments(); ++j) {
@@ -94,15 +112,15 @@ class Loads<Model, LoadList<Kinds...>> {
         const Pose<Model> pose = walk.next(frame, joint, turn.own_spin(history.rotation_rate(j)));
         const LaneLink<Real> link = link_of<Model>(chain_, pack_, j);
         [[maybe_unused]] const LoadSet::Entry* entry = entries_;
-        (commit_one<Kinds>(*entry++, {j, link, frame.tangent(), pose.position.z, pose, bdf, time}, accepted),
-         ...);
+        const Real height = plumb.height_of(pose.position);
+        (commit_one<Kinds>(*entry++, {j, link, frame.tangent(), height, pose, bdf, time}, accepted), ...);
       }
     }
   }
 
  private:
   HWY_INLINE LoadValues<Real> values(const LoadSet::Entry& entry, Index site) const {
-    return {chain_.loads, entry, heading_, table_, site};
+    return {chain_.loads, entry, axes_, table_, site};
   }
 
   /// `share` is how far along the segment the site lies.
@@ -118,11 +136,11 @@ class Loads<Model, LoadList<Kinds...>> {
     if constexpr (Kind::is_simple) {
       return simple;
     } else {
-      const Vector3<Real> root{pack_.get(PackLayout::root_x), pack_.get(PackLayout::root_y), 0};
+      const auto root = pack_.template get<Vector3<Real>>(PackLayout::root);
       const Index row = PackLayout(chain_, Model::model).load_state(entry, site.j);
       return Segment<Real>{simple,
                            Model::in_space(site.pose.normal),
-                           heading_.into_rod(root) + Model::in_space(site.pose.position) * h,
+                           axes_.into_rod(root) + Model::in_space(site.pose.position) * h,
                            (static_cast<double>(site.j) + share) * h,
                            pack_.get(PackLayout::base_area) * chain_.areas[site.j],
                            site.time,
@@ -186,7 +204,7 @@ class Loads<Model, LoadList<Kinds...>> {
   const LoadSet::Entry* const entries_;
   const Rows<Real> pack_;
   const double* const table_;
-  const Heading<Real> heading_;
+  const LaneAxes<Real> axes_;
   const Units<Real> units_;
   /// The inverse of the unit of length, and the factors that bring drags to the deck's units.
   const Real per_length_, per_turning_, per_moving_;

@@ -52,10 +52,7 @@ class NewtonCorrector {
     for (int lane = 0; lane < Real::width; ++lane) {
       if (!(betas[lane] > 0)) continue;
       const Column<const double> rod{history_.rows.pack + lane, Real::width};
-      const RodPlace place{{rod[PackLayout::direction_cosine], rod[PackLayout::direction_sine]},
-                           {rod[PackLayout::root_x], rod[PackLayout::root_y]},
-                           times[lane],
-                           rod[PackLayout::base_area]};
+      const RodPlace place{base_of(rod), times[lane], rod[PackLayout::base_area]};
       find_newton_correction(chain_in(chain_, rod), place, betas[lane], {table_.pack + lane, Real::width});
     }
     take_back(bdf, lanes, outcome);

@@ -98,6 +98,14 @@ struct Planar {
     HWY_INLINE ArticulatedBody(const Vector& tip_force, const Spin& tip_moment)
         : force(tip_force), moment(tip_moment), a_xx(0), a_xz(0), a_zz(0), b{0, 0}, d(0) {}
 
+    HWY_INLINE BodyInSpace<Real> in_space() const {
+      return {Planar::in_space(force),
+              Planar::in_space(moment),
+              {a_xx, 0, a_xz, 0, 0, a_zz},
+              {{0, b.x, 0}, {0, 0, 0}, {0, b.z, 0}},
+              {0, 0, 0, d, 0, 0}};
+    }
+
     HWY_INLINE void add_at(const Vector& arm, const Symmetric3<Real>& z) {
       const Vector lever{z.xx * arm.z - z.xz * arm.x, z.xz * arm.z - z.zz * arm.x};
       a_xx = a_xx + z.xx;

@@ -33,10 +33,6 @@ HWY_INLINE void put(float* table, Index row, const Vector& v) {
   v.z.store(table + (row + 2) * Real::width);
 }
 
-HWY_INLINE Vector turned(const Vector& v, const Real& cosine, const Real& sine) {
-  return {cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
-}
-
 HWY_INLINE Vector times_drag(const std::array<float, 2>& drag, const Vector& tangent, const Vector& v) {
   return v * drag[1] + tangent * (dot(v, tangent) * (drag[0] - drag[1]));
 }
@@ -92,8 +88,6 @@ class Joints {
 
 void respond(const float* factors, std::span<const std::array<float, 2>> drag, Freedom freedom, float* field,
              float* scratch) {
-  const Real cosine = number_at(factors, FactorLayout::direction_cosine);
-  const Real sine = number_at(factors, FactorLayout::direction_sine);
   const Index segments = std::ssize(drag);
   const bool has_phase = freedom == Freedom::phase;
   Joints joints(factors, segments, freedom, scratch);
@@ -101,9 +95,7 @@ void respond(const float* factors, std::span<const std::array<float, 2>> drag, F
   Real shift = 0;
   for (Index j = segments - 1; j >= 0; --j) {
     const Vector tangent = vector_at(factors, FactorLayout::tangent(j));
-    const Vector flow = turned(vector_at(field, 3 * j), cosine, 0 - sine),
-                 push = times_drag(drag[j], tangent, flow);
-    put(field, 3 * j, flow);
+    const Vector push = times_drag(drag[j], tangent, vector_at(field, 3 * j));
     if (has_phase) shift = add_dot(shift, push, vector_at(factors, FactorLayout::phase(j)));
     moment = add_cross(moment, tangent, force + push * 0.5);
     force = force + push;
@@ -116,7 +108,7 @@ void respond(const float* factors, std::span<const std::array<float, 2>> drag, F
     const Vector far = add_cross(velocity, spin, tangent);
     Vector slip = vector_at(field, 3 * j) - (velocity + far) * 0.5;
     if (has_phase) slip = slip - vector_at(factors, FactorLayout::phase(j)) * shift;
-    put(field, 3 * j, turned(times_drag(drag[j], tangent, slip), cosine, sine));
+    put(field, 3 * j, times_drag(drag[j], tangent, slip));
     velocity = far;
   }
 }
@@ -129,17 +121,15 @@ HWY_INLINE Vector next_phase_motion(const float* factors, Index j, const Vector&
 void comply(const float* factors, int segments, Freedom freedom, float* field, float* scratch) {
   const bool has_phase = freedom == Freedom::phase;
   Joints joints(factors, segments, freedom, scratch);
-  const Real cosine = number_at(factors, FactorLayout::direction_cosine);
-  const Real sine = number_at(factors, FactorLayout::direction_sine);
   Vector with_phase{0, 0, 0};
   Real shift = 0;
   for (Index j = 0; has_phase && j < segments; ++j) {
     with_phase = next_phase_motion(factors, j, with_phase);
-    shift = add_dot(shift, turned(with_phase, cosine, sine), vector_at(field, 3 * j));
+    shift = add_dot(shift, with_phase, vector_at(field, 3 * j));
   }
   Vector force{0, 0, 0}, moment{0, 0, 0};
   for (Index j = segments - 1; j >= 0; --j) {
-    force = force + turned(vector_at(field, 3 * j), cosine, 0 - sine);
+    force = force + vector_at(field, 3 * j);
     moment = add_cross(moment, vector_at(factors, FactorLayout::tangent(j)), force);
     joints.pass(j, force, moment);
   }
@@ -149,7 +139,7 @@ void comply(const float* factors, int segments, Freedom freedom, float* field, f
     spin = joints.spin(j, velocity, spin);
     velocity = add_cross(velocity, spin, vector_at(factors, FactorLayout::tangent(j)));
     if (has_phase) with_phase = next_phase_motion(factors, j, with_phase);
-    put(field, 3 * j, turned(has_phase ? velocity + with_phase * shift : velocity, cosine, sine));
+    put(field, 3 * j, has_phase ? velocity + with_phase * shift : velocity);
   }
 }
 
@@ -166,11 +156,6 @@ void own_compliance(const float* factors, int segments, Freedom freedom, float* 
   using Matrix = Matrix3<Real>;
   const bool has_phase = freedom == Freedom::phase, slides = freedom == Freedom::sliding;
   const Joints joints(factors, segments, freedom, nullptr);
-  const Real cosine = number_at(factors, FactorLayout::direction_cosine);
-  const Real sine = number_at(factors, FactorLayout::direction_sine);
-  const auto turned_columns = [&](const Matrix& m) METACHRON_LAMBDA {
-    return Matrix{turned(m.x, cosine, sine), turned(m.y, cosine, sine), turned(m.z, cosine, sine)};
-  };
   Vector with_phase{0, 0, 0};
   const Matrix none{with_phase, with_phase, with_phase};
   Matrix vv = none, wv = none, ww = none;
@@ -212,8 +197,7 @@ void own_compliance(const float* factors, int segments, Freedom freedom, float* 
     vv = add_cross(add_cross(vv, back, with_velocity).transposed(), back, wv);
 
     if (has_phase) with_phase = next_phase_motion(factors, j, with_phase);
-    const Matrix own = Symmetric3<Real>::of(vv).plus_dyad(1, with_phase).full();
-    const auto m = Symmetric3<Real>::of(turned_columns(turned_columns(own).transposed()));
+    const auto m = Symmetric3<Real>::of(vv).plus_dyad(1, with_phase);
     put(matrices, 6 * j, {m.xx, m.xy, m.xz});
     put(matrices, 6 * j + 3, {m.yy, m.yz, m.zz});
   }
@@ -221,11 +205,7 @@ void own_compliance(const float* factors, int segments, Freedom freedom, float* 
 
 void filter(const float* factors, int segments, const float* along, const float* across, float* field,
             float* scratch) {
-  const Real cosine = number_at(factors, FactorLayout::direction_cosine);
-  const Real sine = number_at(factors, FactorLayout::direction_sine);
-  const auto tangent = [&](Index j) METACHRON_LAMBDA {
-    return turned(vector_at(factors, FactorLayout::tangent(j)), cosine, sine);
-  };
+  const auto tangent = [&](Index j) METACHRON_LAMBDA { return vector_at(factors, FactorLayout::tangent(j)); };
   for (Index j = 0; j < segments; ++j) {
     const Vector t = tangent(j), value = vector_at(field, 3 * j);
     const Real part = dot(value, t);

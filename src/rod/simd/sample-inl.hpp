@@ -60,7 +60,8 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
   Real fault = find_preferred(chain, history.rows, space);
   if (chain.loads.flow_has_formulas) fault = select(fault < 0, fault, find_loads(chain, history, space));
   const Loads<Model, LoadKinds> loads(chain, history.rows, space.load_table);
-  const Heading<Real> heading(history.rows);
+  const auto axes = LaneAxes<Real>::of(history.rows);
+  const Plumb<Model> plumb(history.rows);
   const Units<Real> units(history.rows);
   const Rows<Real> out{table};
   const Real h = units.length, per_length = 1 / h, moment_unit = 1 / units.per_moment,
@@ -85,7 +86,7 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
     // Velocity and drag vary linearly along a segment: a mean, and a rise from end to end.
     const Vector rise = add_cross(Model::vector({0, 0, 0}), spin, t), mean = velocity + rise * 0.5;
     const Pose<Model> pose{position + t * 0.5, frame.normal(), mean, spin};
-    const Flow<Real> flow = loads.flow_at({j, link, t, pose.position.z, pose, no_step, time});
+    const Flow<Real> flow = loads.flow_at({j, link, t, plumb.height_of(pose.position), pose, no_step, time});
     const Vector force = drag_on(link, t, mean - Model::vector(flow.velocity));
     const Spin axial = Model::axial_part(spin, t);
     power = power + dot(force, mean) +
@@ -101,10 +102,10 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
 
     position = position + t;
     velocity = velocity + rise;
-    out.set(SampleLayout::position(j), heading.into_carpet(Model::in_space(position * h)));
-    out.set(SampleLayout::velocity(j), heading.into_carpet(Model::in_space(velocity * h)));
+    out.set(SampleLayout::position(j), axes.into_carpet(Model::in_space(position * h)));
+    out.set(SampleLayout::velocity(j), axes.into_carpet(Model::in_space(velocity * h)));
     out.set(SampleLayout::curvature(j), Model::in_space(rotation * (per_length * (1 / joint_span(j)))));
-    out.set(SampleLayout::force(j), heading.into_carpet(Model::in_space(force * force_unit)));
+    out.set(SampleLayout::force(j), axes.into_carpet(Model::in_space(force * force_unit)));
   }
   out.set(SampleLayout::elastic_energy, elastic * (moment_unit * 0.5));
   out.set(SampleLayout::kinetic_energy, kinetic * (moment_unit * 0.5));

@@ -1,5 +1,5 @@
-// What a load sees. All is in the deck's units, and in axes that are turned about z so that the rod beats
-// toward +x. The numbers are lanes in the sweep, and dual numbers where a rod is linearised.
+// What a load sees. All is in the deck's units, and in the axes of the rod's base, in which it beats toward
+// +x. The numbers are lanes in the sweep, and dual numbers where a rod is linearised.
 
 #if defined(METACHRON_SEGMENT_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_SEGMENT_INL
@@ -14,26 +14,31 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// The turn about z between the carpet's frame and that of each lane's clamp.
+/// The turn between the carpet's frame and each lane's BaseAxes. It reads their nine rows where it needs
+/// them.
 template <class Real>
-struct Heading {
-  Real cosine, sine;
+struct LaneAxes {
+  const double* rows;
 
-  HWY_INLINE Heading(const Real& its_cosine, const Real& its_sine) : cosine(its_cosine), sine(its_sine) {}
-  HWY_INLINE explicit Heading(Rows<Real> pack)
-      : Heading(pack.get(PackLayout::direction_cosine), pack.get(PackLayout::direction_sine)) {}
+  static HWY_INLINE LaneAxes of(Rows<Real> pack) { return {pack.pack + PackLayout::base_axes * Real::width}; }
 
-  HWY_INLINE Vector3<Real> into_rod(const Vector3<Real>& v) const {
-    return {cosine * v.x + sine * v.y, cosine * v.y - sine * v.x, v.z};
+  HWY_INLINE Matrix3<Real> matrix() const {
+    return {Vector3<Real>::load(rows), Vector3<Real>::load(rows + 3 * Real::width),
+            Vector3<Real>::load(rows + 6 * Real::width)};
   }
-  HWY_INLINE Symmetric3<Real> into_rod(const Symmetric3<Real>& m) const {
-    const Matrix3<Real> full = m.full();
-    const Matrix3<Real> half =
-        Matrix3<Real>{into_rod(full.x), into_rod(full.y), into_rod(full.z)}.transposed();
-    return Symmetric3<Real>::of({into_rod(half.x), into_rod(half.y), into_rod(half.z)});
-  }
-  HWY_INLINE Vector3<Real> into_carpet(const Vector3<Real>& v) const {
-    return {cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
+  /// The carpet's +z.
+  HWY_INLINE Vector3<Real> vertical() const { return matrix().transposed().z; }
+
+  HWY_INLINE Vector3<Real> into_rod(const Vector3<Real>& v) const { return matrix().transposed() * v; }
+  HWY_INLINE Matrix3<Real> into_rod(const Matrix3<Real>& m) const { return turned(m, matrix().transposed()); }
+  HWY_INLINE Vector3<Real> into_carpet(const Vector3<Real>& v) const { return matrix() * v; }
+  HWY_INLINE Matrix3<Real> into_carpet(const Matrix3<Real>& m) const { return turned(m, matrix()); }
+
+ private:
+  /// R M Rᵀ
+  static HWY_INLINE Matrix3<Real> turned(const Matrix3<Real>& m, const Matrix3<Real>& r) {
+    const Matrix3<Real> half{r * m.x, r * m.y, r * m.z}, back = r.transposed();
+    return {half * back.x, half * back.y, half * back.z};
   }
 };
 
@@ -41,15 +46,15 @@ struct Heading {
 template <class Real>
 struct LoadValues {
   const Triple* values;
-  const Heading<Real>& heading;
+  LaneAxes<Real> axes;
   const FormulaTable::Slot* slots;  ///< null if all are constant
   const double* table;
   Index j;
 
-  HWY_INLINE LoadValues(const LoadSet& loads, const LoadSet::Entry& entry, const Heading<Real>& its_heading,
+  HWY_INLINE LoadValues(const LoadSet& loads, const LoadSet::Entry& entry, LaneAxes<Real> its_axes,
                         const double* its_table, Index site)
       : values(entry.values.data()),
-        heading(its_heading),
+        axes(its_axes),
         slots(entry.first_slot < 0 ? nullptr : &loads.formulas.slots()[entry.first_slot]),
         table(its_table),
         j(site) {}
@@ -64,11 +69,10 @@ struct LoadValues {
     if (slots == nullptr) return {values[key][0], values[key][1], values[key][2]};
     return {worked_out(3 * key), worked_out(3 * key + 1), worked_out(3 * key + 2)};
   }
-  HWY_INLINE Vector3<Real> vector(int key) const { return heading.into_rod(own_vector(key)); }
+  HWY_INLINE Vector3<Real> vector(int key) const { return axes.into_rod(own_vector(key)); }
   /// Whose columns are this key and the next two.
   HWY_INLINE Matrix3<Real> matrix(int key) const {
-    const Vector3<Real> x = vector(key), y = vector(key + 1);
-    return {x * heading.cosine + y * heading.sine, y * heading.cosine - x * heading.sine, vector(key + 2)};
+    return axes.into_rod(Matrix3<Real>{own_vector(key), own_vector(key + 1), own_vector(key + 2)});
   }
 
  private:
@@ -100,7 +104,7 @@ HWY_INLINE void add_drag_of(const Flow<Real>& flow, const auto& segment, const a
 template <class Real>
 struct SimpleSegment {
   Vector3<Real> tangent;  ///< d3
-  Real height;
+  Real height;            ///< its z in the carpet's frame
   Real length;
   DragOf<Real> drag;  ///< per length
 };

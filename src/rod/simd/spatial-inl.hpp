@@ -158,6 +158,8 @@ struct Spatial {
     HWY_INLINE ArticulatedBody(const Vector& tip_force, const Spin& tip_moment)
         : force(tip_force), moment(tip_moment), a{0, 0, 0, 0, 0, 0}, b(a.full()), d(a) {}
 
+    HWY_INLINE BodyInSpace<Real> in_space() const { return {force, moment, a, b, d}; }
+
     /// Adds an impedance Z to the velocity of the point at `arm`.
     HWY_INLINE void add_at(const Vector& arm, const Symmetric& z) {
       const Matrix lever{cross(arm, z.full().x), cross(arm, z.full().y), cross(arm, z.full().z)};

@@ -17,7 +17,8 @@
 // chain-shaped. Featherstone's articulated-body algorithm solves it in O(N). The stages of a step are:
 //
 //   place       base to tip: the frames, and the joints' springs
-//   add terms   tip to base: each segment's balance, then the elimination of its spin
+//   add terms   tip to base: each segment's balance, then the elimination of its spin. What is left at the
+//               base is the rod's load on it, and its impedance
 //   solve       base to tip: the spins, the rates, the error, and what the rod does to the fluid
 //   commit      the histories and the totals of the lanes whose step is accepted
 //
@@ -64,7 +65,8 @@ class Sweep {
         needs_poses_(!chain.loads.are_simple || coupling.uses.forces || chain.loads.formulas.uses(of_point)),
         gauging_(gauging_of(chain, coupling.uses.flow)),
         beat_(chain, {pack}, space_.curvature_table),
-        motion_(chain, rule, {pack}) {
+        motion_(chain, rule, {pack}),
+        axes_({pack}) {
     beat_.write_constants(space_.preferred);
   }
 
@@ -99,7 +101,6 @@ class Sweep {
       newton().correct(bdf, time, long_step, outcome);
       if (chain_.totals.entries > 0 && !exchange_.uses().flow) rates_.replace(long_step, find_rates(bdf));
     }
-    if (factors_.are_wanted()) factors_.write_heading(pack_);
     if (motion_.is_needed())
       outcome.squared_error =
           outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint);
@@ -281,13 +282,13 @@ class Sweep {
     const Index last = chain_.segments() - 1;
     const bool implicit_tension = rule_.implicit_tension;
     PoseWalk<Model> walk;
-    Real height = 0;
+    Vector reach = no_vector();
     Spin spin = no_spin(), end_turn = no_spin();
     for (Index j = 0; j <= last; ++j) {
       if (corrects_) work[j].result.rate = exchange_.rate(j);
       const Spin advance = from_last_solve ? work[j].result.rate * bdf.beta : placer.extrapolated(j);
       const auto turn = placer.place(j, advance);
-      height = height + work[j].tangent.z;
+      reach = reach + work[j].tangent;
       if (with_poses)
         space_.poses[j] = walk.next(placer.frame(), work[j].joint, turn.own_spin(advance * bdf.over_beta));
       if (implicit_tension) {
@@ -296,7 +297,8 @@ class Sweep {
       }
       if (j == last) end_turn = work[j].joint.add_in_world(end_turn, turn.own_spin(turn.quarter * 2));
     }
-    axes_ = {};
+    axes_ = SolveAxes<Model>(pack_);
+    const Real height = add_dot(axes_.base_height, reach, axes_.vertical);
     tip_ = {height, no_vector(), no_spin()};
     if (chain_.loads.any) {
       // The rod's end lies half a joint's turn beyond the last segment.
@@ -328,6 +330,7 @@ class Sweep {
       if (along == Along::anything && factors_.are_wanted()) factors_.write_joint(j, work[j], inverse);
       if (slides && factors_.are_wanted()) factors_.write_sliding(j, work[j], space_.sliding()[j]);
     }
+    if (along == Along::anything && exchange_.wants_base()) exchange_.report_base(body.in_space());
   }
 
   /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
@@ -351,14 +354,14 @@ class Sweep {
     };
     for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
     fold(0, [] {});
-    axes_ = {pack_, placer.frame()};
+    axes_ = SolveAxes<Model>(pack_, placer.frame());
     return placer.sharpest();
   }
 
   template <bool estimate_error, bool slides, Gauging gauging>
   HWY_NOINLINE void solve_toward_tip(const Bdf2<Real>& bdf, Outcome<Real>& outcome) {
     ErrorGauge<Model> error(chain_, rule_, pack_, bdf);
-    const WallAxes<Model> axes = axes_;
+    const SolveAxes<Model> axes = axes_;
     constexpr bool gauges = gauging != Gauging::none, sheared = gauging == Gauging::sheared;
     DragGauge<Model, sheared> drag(axes, sheared ? shear(bdf) : no_vector());
     const bool gauges_later = gauging_ == Gauging::afterwards;
@@ -422,7 +425,7 @@ class Sweep {
   Real time_, lead_change_;
   Mask active_;
   Tip<Model> tip_;
-  WallAxes<Model> axes_;
+  SolveAxes<Model> axes_;
   Rates<Real> rates_;
 };
 

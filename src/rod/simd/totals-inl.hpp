@@ -17,7 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 
-/// In the chain's units, and in the axes in which the rod beats toward +x.
+/// In the chain's units, and in the axes of the rod's base.
 template <class Real>
 struct Rates {
   Real power;
@@ -30,18 +30,30 @@ struct Rates {
   }
 };
 
-/// Those axes, in the frame in which a step is solved.
+/// Those axes and the carpet's +z, in the frame in which a step is solved.
 template <class Model>
-struct WallAxes {
+struct SolveAxes : Plumb<Model> {
+  using Real = typename Model::Real;
+
   typename Model::Vector along = Model::vector({1, 0, 0}), up = Model::vector({0, 0, 1});
 
-  HWY_INLINE WallAxes() {}  // NOLINT(modernize-use-equals-default): it needs the kernel's instruction set
+  HWY_INLINE explicit SolveAxes(Rows<Real> pack) : Plumb<Model>(pack) {}
 
-  HWY_INLINE WallAxes(Rows<typename Model::Real> pack, const typename Model::Frame& clamp) {
+  /// For a step that is solved in the frame of the tip, in which the clamp has this frame.
+  HWY_INLINE SolveAxes(Rows<Real> pack, const typename Model::Frame& clamp) : Plumb<Model>(pack) {
     const auto half_cosine = pack.get(PackLayout::clamp_cosine), half_sine = pack.get(PackLayout::clamp_sine);
     const auto cosine = half_cosine * half_cosine - half_sine * half_sine, sine = 2 * half_sine * half_cosine;
     along = clamp.normal() * cosine + clamp.tangent() * sine;
     up = clamp.tangent() * cosine - clamp.normal() * sine;
+    this->vertical = Model::vector(matrix() * Model::in_space(this->vertical));
+  }
+
+  HWY_INLINE Vector3<Real> into_base(const Vector3<Real>& v) const { return matrix().transposed() * v; }
+
+ private:
+  HWY_INLINE Matrix3<Real> matrix() const {
+    const Vector3<Real> x = Model::in_space(along), z = Model::in_space(up);
+    return {x, Model::model == RodModel::planar ? Vector3<Real>{0, 1, 0} : cross(z, x), z};
   }
 };
 
@@ -64,13 +76,14 @@ class DragGauge {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
 
-  /// A rod in a shear is solved in the wall's axes, and `shear` is the flow at unit height.
-  HWY_INLINE DragGauge(const WallAxes<Model>& axes, const Vector& shear) : axes_(axes), shear_(shear) {}
+  /// A rod in a shear is solved in its base's axes, and `shear` is the flow at unit height.
+  HWY_INLINE DragGauge(const SolveAxes<Model>& axes, const Vector& shear)
+      : axes_(axes), shear_(shear), height_(axes.base_height + axes.base_height) {}
 
   /// The mean velocity, the force and the height are all doubled here, which saves their halving.
   HWY_INLINE void add(const LaneLink<Real>& link, const Vector& t, const Vector& near_velocity,
                       const Vector& far_velocity, const typename Model::Spin& spin) {
-    const Real rise = sheared ? t.z : dot(t, axes_.up), height = height_ + rise;
+    const Real rise = dot(t, axes_.vertical), height = height_ + rise;
     const Vector velocity = near_velocity + far_velocity;
     const Vector force = drag_on(link, t, sheared ? velocity - shear_ * height : velocity);
     height_ = height + rise;
@@ -78,7 +91,8 @@ class DragGauge {
     Real turning = dot(spin, spin);
     if constexpr (sheared) turning = turning - dot(shear_, far_velocity - near_velocity) * rise;
     if constexpr (Model::model == RodModel::spatial) {
-      const Real axial = dot(spin, t), slip = sheared ? axial - cross(shear_, t).z * 0.5 : axial;
+      const Real axial = dot(spin, t),
+                 slip = sheared ? axial - dot(cross(axes_.vertical, shear_), t) * 0.5 : axial;
       turning = turning - axial * axial;
       power_ = power_ + axial * slip * (4 * link.drag.spin);
     }
@@ -87,18 +101,15 @@ class DragGauge {
   }
 
   HWY_INLINE Rates<Real> rates() const {
-    Rates<Real> rates{
-        power_ * 0.25 + turning_ * (1.0 / 12), {dot(moment_, axes_.along) * 0.25, 0, 0}, {0, 0, 0}};
-    if constexpr (Model::model == RodModel::spatial)
-      rates.moment.y = dot(moment_, cross(axes_.up, axes_.along)) * 0.25;
-    return rates;
+    return {
+        power_ * 0.25 + turning_ * (1.0 / 12), axes_.into_base(Model::in_space(moment_ * 0.25)), {0, 0, 0}};
   }
 
  private:
-  const WallAxes<Model>& axes_;
+  const SolveAxes<Model>& axes_;
   const Vector shear_;
   Vector moment_ = Model::vector({0, 0, 0});
-  Real height_ = 0, power_ = 0, turning_ = 0;
+  Real height_, power_ = 0, turning_ = 0;
 };
 
 /// The same in any flow, from the velocities and momenta that a solve has left in the workspace.
@@ -106,7 +117,7 @@ template <class Model, class LoadKinds>
 HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<typename Model::Real> pack,
                                                        const Workspace<Model>& space,
                                                        const Exchange<Model>& exchange,
-                                                       const WallAxes<Model>& axes,
+                                                       const SolveAxes<Model>& axes,
                                                        const Bdf2<typename Model::Real>& bdf,
                                                        const typename Model::Real& time) {
   using Real = typename Model::Real;
@@ -115,12 +126,12 @@ HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<
   const bool has_stokes_flow = exchange.uses().flow;
   Vector near = Model::vector({0, 0, 0});
   Vector3<Real> moment{0, 0, 0}, second_moment{0, 0, 0};
-  Real near_height = 0, power = 0;
+  Real near_height = axes.base_height, power = 0;
   for (Index j = 0, segments = chain.segments(); j < segments; ++j) {
     const LaneLink<Real> link = link_of<Model>(chain, pack, j);
     const Vector t = space.work[j].tangent, far = space.work[j].result.velocity;
     const Vector mean = (near + far) * 0.5, rise = far - near;
-    const Real climb = dot(t, axes.up), height = near_height + climb * 0.5;
+    const Real climb = dot(t, axes.vertical), height = near_height + climb * 0.5;
     const Flow<Real> flow = loads.flow_at({j, link, t, height, space.poses[j], bdf, time});
     const Vector3<Real> slip = Model::in_space(mean - Model::vector(flow.velocity));
     const Vector3<Real> force = has_stokes_flow ? exchange.force_on_fluid(j, Model::in_space(t), slip)
@@ -136,10 +147,7 @@ HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<
     near = far;
     near_height = near_height + climb;
   }
-  const Vector3<Real> along = Model::in_space(axes.along), across = cross(Model::in_space(axes.up), along);
-  return {power,
-          {dot(moment, along), dot(moment, across), 0},
-          {dot(second_moment, along), dot(second_moment, across), 0}};
+  return {power, axes.into_base(moment), axes.into_base(second_moment)};
 }
 
 /// Adds a step to the totals of the lanes that have taken it.
@@ -160,11 +168,11 @@ class TotalsKeeper {
   /// Once the pack holds the step's end.
   HWY_NOINLINE void add(const Rates<Real>& own) const {
     const Units<Real> units(pack_);
-    const Heading<Real> heading(pack_);
+    const auto axes = LaneAxes<Real>::of(pack_);
     const Real unit = reciprocal(units.per_moment);
-    const Vector3<Real> first = heading.into_carpet(own.moment) * unit;
+    const Vector3<Real> first = axes.into_carpet(own.moment) * unit;
     const Vector3<Real> second = layout_.entries > Totals::second_moment_x
-                                     ? heading.into_carpet(own.second_moment) * (unit * units.length)
+                                     ? axes.into_carpet(own.second_moment) * (unit * units.length)
                                      : own.second_moment;
     const Real rates[Totals::most_entries] = {1, own.power * unit, first.x, first.y, second.x, second.y};
     // A checkpoint of a release without totals leaves them no history.

@@ -177,6 +177,15 @@ struct JointFactors {
   Matrix3<Real> from_spin, from_velocity;
 };
 
+/// A model's ArticulatedBody, with all its components.
+template <class Real>
+struct BodyInSpace {
+  Vector3<Real> force, moment;
+  Symmetric3<Real> a;
+  Matrix3<Real> b;
+  Symmetric3<Real> d;
+};
+
 enum class Toward { tip, base };
 
 /// A joint's rotation c = 4 tan(θ/4) n, as one who crosses it meets it: b = ±c/4, with the gain 1 + b².

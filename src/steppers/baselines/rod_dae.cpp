@@ -72,7 +72,7 @@ const Grid& RodDae::grid_of(const Root& root) const {
 double RodDae::next_look(const RodAt& rod, double end) const {
   const Grid& grid = grid_of(rod.root);
   const Vec3 reach = grid.length_unit() * turned(grid.clamp().frame.tangent(), rod.root.heading());
-  return chain_.next_look({{rod.root.x, rod.root.y}, reach.triple()}, rod.time, end);
+  return chain_.next_look({rod.root.position(), reach.triple()}, rod.time, end);
 }
 
 std::string RodDae::formula_fault(double time) const {

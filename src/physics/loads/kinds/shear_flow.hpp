@@ -7,8 +7,8 @@ struct ShearFlow : Load {
 
   template <class Real>
   static HWY_INLINE Flow<Real> flow(const LoadValues<Real>& value, const auto& segment) {
-    const Vector3<Real> rate = value.vector(0), t = segment.tangent;
-    return {rate * segment.height, rate * t.z, cross(rate, t).z * 0.5};
+    const Vector3<Real> rate = value.vector(0), vertical = value.axes.vertical(), t = segment.tangent;
+    return {rate * segment.height, rate * dot(t, vertical), dot(cross(vertical, rate), t) * 0.5};
   }
 
   static HWY_INLINE void along(const auto& value, const auto& segment, const auto& terms) {

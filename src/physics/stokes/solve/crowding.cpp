@@ -19,8 +19,7 @@ double neighbourhood(double reach) {
 Crowding Crowding::measured(const Carpet& carpet, const CarpetSettings& layout, double rod_length) {
   const double reach = rod_length / 3;
   std::vector<Triple> roots;
-  for (Index local = 0; local < carpet.local_rods(); ++local)
-    roots.push_back({carpet.root(local).x, carpet.root(local).y, 0});
+  for (Index local = 0; local < carpet.local_rods(); ++local) roots.push_back(carpet.root(local).position());
   const PointHalo halo = PointHalo::of(carpet.ranks(), roots, box_around(roots).widened(reach),
                                        CarpetExtent(layout, rod_length).period, Halo::Own::all);
   const Tubes tubes(halo.positions, reach);
@@ -48,11 +47,13 @@ Crowding Crowding::estimated(const CarpetSettings& layout, double rod_length) {
 }
 
 Occupancy occupancy_of(const Carpet& carpet, const Physics& physics, double blob_radius) {
+  using namespace triples;
   const int blobs = physics.rod.segments;
   std::vector<Triple> points;
   for (Index local = 0; local < carpet.local_rods(); ++local) {
+    const Root& root = carpet.root(local);
     for (int j = 0; j < blobs; ++j)
-      points.push_back({carpet.root(local).x, carpet.root(local).y, physics.rod.length * j / blobs});
+      points.push_back(root.position() + (physics.rod.length * j / blobs) * root.normal);
   }
   return {carpet.ranks(), points, 4 * blob_radius};
 }
