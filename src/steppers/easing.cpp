@@ -23,6 +23,7 @@ Problem creeping_rods(Problem problem, double creep_time) {
   problem.fluid.model = FluidModel::none;
   problem.load = {};
   problem.forces = {};
+  problem.contact.is_easing = true;
   problem.beat.motor_friction.reset();
   if (problem.beat.has_motors())
     problem.beat.type = problem.beat.cycle.states.empty() ? BeatType::none : BeatType::cycle;

@@ -36,7 +36,8 @@ ContactTerm::ContactTerm(const Carpet& carpet, const Physics& physics, std::opti
     : carpet_(carpet),
       rod_(physics.typical_rod()),
       drag_(surroundings(physics.fluid, rod_).drag.front().normal),
-      frequency_(physics.beat.type == BeatType::none ? 0 : carpet.highest_frequency()),
+      frequency_(
+          physics.beat.type == BeatType::none || physics.contact.is_easing ? 0 : carpet.highest_frequency()),
       keeps_rods_apart_(physics.contact.rods),
       tolerance_(tolerance),
       search_(carpet, physics),

@@ -66,7 +66,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   const Carpet& carpet_;
   RodSettings rod_;   ///< a typical one
   double drag_;       ///< across a rod, per length
-  double frequency_;  ///< of the fastest beat, if there is one
+  double frequency_;  ///< of the fastest beat, if one goes on
   bool keeps_rods_apart_;
   std::optional<double> tolerance_;
   ContactSearch search_;
