@@ -118,7 +118,8 @@ void Mesh<Number>::link_to_next(std::size_t number, Field Grid::*field) {
     Nodes filled;
     for (const Piece& piece : pieces) filled.include(tiling.in_core(tile, piece.block.nodes));
     if (filled.is_empty()) continue;
-    fine.links.push_back(grids_[number].transfer->link(tile, filled, tiling.start_of(tile), nodes));
+    fine.links.push_back(
+        grids_[number].transfer->link(tile, filled, tiling.start_of(tile), nodes, field == &Grid::forces));
     coarse.blocks.push_back({tile, fine.links.back().coarse});
     nodes += coarse.blocks.back().block.nodes.volume();
   }
@@ -157,7 +158,7 @@ Nodes Mesh<Number>::nodes_under(const Box& box) const {
     nodes.high[c] = Patch::node_below(box.high[c] * per_length) + finest().order;
   }
   for (std::size_t number = 0; number + 1 < grids_.size(); ++number)
-    nodes = grids_[number].transfer->link({}, nodes, {}, 0).coarse.nodes;
+    nodes = grids_[number].transfer->reached_by(nodes);
   return nodes;
 }
 

@@ -68,15 +68,27 @@ Transfer<Number>::Transfer(const GridShape& fine, const GridShape& coarse)
 
 /// The last tap of the coarse node J is on the last of the fine nodes from c J on, for the coarsening c.
 template <class Number>
-auto Transfer<Number>::link(const Node& tile, const Nodes& nodes, const Node& start, Index first) const
-    -> Link {
-  Nodes coarse = nodes.shifted(start);
+Nodes Transfer<Number>::reached_by(const Nodes& nodes) const {
+  Nodes coarse = nodes;
   for (int c = 0; c < 3; ++c) {
     coarse.low[c] = divide_down(coarse.low[c], coarsening_[c]);
     coarse.high[c] =
         divide_down(coarse.high[c] - 1 + std::ssize(taps_[c]) - coarsening_[c], coarsening_[c]) + 1;
   }
-  return {tile, nodes, start, Block::packed(coarse, first)};
+  return coarse;
+}
+
+/// Both directions go through the fine rows in turn, so along y both need the transpose.
+template <class Number>
+auto Transfer<Number>::link(const Node& tile, const Nodes& nodes, const Node& start, Index first,
+                            bool restricts) const -> Link {
+  Link made{tile, nodes, start, Block::packed(reached_by(nodes.shifted(start)), first)};
+  for (int axis = 0; axis < 3; ++axis) {
+    Eigen::MatrixXd matrix = restriction(made, axis);
+    if (!restricts || axis == 1) matrix.transposeInPlace();
+    made.filters.emplace_back(matrix);
+  }
+  return made;
 }
 
 template <class Number>
@@ -108,8 +120,7 @@ Index Transfer<Number>::prepare(const Link& link) {
 template <class Number>
 void Transfer<Number>::restrict_forces(const Link& link, const Pieces<const Number>& fine, Number* coarse) {
   const MeshKernels<Number>& kernels = mesh_kernels<Number>();
-  const Filter along_x(restriction(link, 0)), from_y(restriction(link, 1).transpose()),
-      along_z(restriction(link, 2));
+  const Filter &along_x = link.filters[0], &from_y = link.filters[1], &along_z = link.filters[2];
   const Index column = prepare(link), row_size = std::ssize(narrow_);
   const Node& low = link.nodes.low;
   for (Index y = 0; y < link.nodes.count(1); ++y) {
@@ -134,8 +145,7 @@ void Transfer<Number>::restrict_forces(const Link& link, const Pieces<const Numb
 template <class Number>
 void Transfer<Number>::add_prolonged(const Link& link, const Number* coarse, const Pieces<Number>& fine) {
   const MeshKernels<Number>& kernels = mesh_kernels<Number>();
-  const Filter along_x(restriction(link, 0).transpose()), along_y(restriction(link, 1).transpose()),
-      along_z(restriction(link, 2).transpose());
+  const Filter &along_x = link.filters[0], &along_y = link.filters[1], &along_z = link.filters[2];
   const Index column = prepare(link);
   const Number* const given = coarse + link.coarse.first * coarse_width_;
   for (Index i = 0; i * column < std::ssize(sheet_); ++i)

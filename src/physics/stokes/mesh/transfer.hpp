@@ -16,21 +16,6 @@ class Transfer {
  public:
   Transfer(const GridShape& fine, const GridShape& coarse);
 
-  /// A box of a tile's own nodes, and the block that it reaches on the coarse grid.
-  struct Link {
-    Node tile;
-    Nodes nodes;
-    Node start;  ///< the tile's own node 0, on its grid
-    Block coarse;
-  };
-  /// The block lies from `first` on in its array.
-  Link link(const Node& tile, const Nodes& nodes, const Node& start, Index first) const;
-
-  /// Overwrites the coarse block.
-  void restrict_forces(const Link& link, const Pieces<const Number>& fine, Number* coarse);
-  void add_prolonged(const Link& link, const Number* coarse, const Pieces<Number>& fine);
-
- private:
   /// A banded matrix.
   struct Filter {
     struct Row {
@@ -47,6 +32,24 @@ class Transfer {
     void apply_upward(const Number* column, Number* result) const;
   };
 
+  /// A box of a tile's own nodes, and the block that it reaches on the coarse grid.
+  struct Link {
+    Node tile;
+    Nodes nodes;
+    Node start;  ///< the tile's own node 0, on its grid
+    Block coarse;
+    std::vector<Filter> filters{};  ///< for each axis
+  };
+  /// The coarse nodes that these fine ones reach.
+  Nodes reached_by(const Nodes& nodes) const;
+  /// The block lies from `first` on in its array. A link serves only one of the two directions.
+  Link link(const Node& tile, const Nodes& nodes, const Node& start, Index first, bool restricts) const;
+
+  /// Overwrites the coarse block.
+  void restrict_forces(const Link& link, const Pieces<const Number>& fine, Number* coarse);
+  void add_prolonged(const Link& link, const Number* coarse, const Pieces<Number>& fine);
+
+ private:
   /// [coarse][fine]
   Eigen::MatrixXd restriction(const Link& link, int axis) const;
   /// Makes room for a link's rows, and returns the padded numbers of one fine column.
