@@ -34,9 +34,17 @@ void RodFactors::keep(Index first, const double* factors, int lanes) {
     const Index run = std::min(last - rod, width_ - rod % width_);
     float* kept = &factors_[rod / width_ * rows_ * width_ + rod % width_];
     const double* given = factors + (rod - first);
-    for (Index row = 0; row < rows_; ++row, kept += width_, given += lanes) {
-      for (Index lane = 0; lane < run; ++lane)
-        kept[lane] = static_cast<float>(given[lane] * row_scales_[row]);
+    const auto keep_lanes = [&](auto count) {
+      for (Index row = 0; row < rows_; ++row, kept += width_, given += lanes) {
+        for (Index lane = 0; lane < count; ++lane)
+          kept[lane] = static_cast<float>(given[lane] * row_scales_[row]);
+      }
+    };
+    // With a known count the lanes go at once.
+    if (run == 4) {
+      keep_lanes(std::integral_constant<Index, 4>());
+    } else {
+      keep_lanes(run);
     }
     rod += run;
   }

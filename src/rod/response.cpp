@@ -32,23 +32,14 @@ void RodResponse::filter(Index pack, const float* along, const float* across, fl
   response_kernels().filter(factors(pack), segments(), along, across, field, scratch_.data());
 }
 
-void RodResponse::read(Index pack, std::span<const Triple> values, double factor, float* field) const {
-  const Index stride = width(), rows = Index{3} * segments(),
-              lanes = std::min<Index>(stride, rods() - pack * stride);
-  if (lanes < stride) std::fill_n(field, field_size(), 0);
-  const double* value = flattened(values).data() + pack * field_size();
-  for (Index lane = 0; lane < lanes; ++lane) {
-    for (Index row = 0; row < rows; ++row) field[row * stride + lane] = static_cast<float>(factor * *value++);
-  }
+void RodResponse::read(Index pack, std::span<const Triple> values, double factor, float* field) {
+  response_kernels().read(Index{3} * segments(), std::min<Index>(width(), rods() - pack * width()),
+                          flattened(values).data() + pack * field_size(), factor, field, scratch_.data());
 }
 
-void RodResponse::write(Index pack, const float* field, double factor, std::span<Triple> values) const {
-  const Index stride = width(), rows = Index{3} * segments(),
-              lanes = std::min<Index>(stride, rods() - pack * stride);
-  double* value = flattened(values).data() + pack * field_size();
-  for (Index lane = 0; lane < lanes; ++lane) {
-    for (Index row = 0; row < rows; ++row) *value++ = factor * field[row * stride + lane];
-  }
+void RodResponse::write(Index pack, const float* field, double factor, std::span<Triple> values) {
+  response_kernels().write(Index{3} * segments(), std::min<Index>(width(), rods() - pack * width()), field,
+                           factor, flattened(values).data() + pack * field_size(), scratch_.data());
 }
 
 }  // namespace metachron

@@ -32,8 +32,8 @@ class RodResponse : public RodFactors {
   void filter(Index pack, const float* along, const float* across, float* field);
 
   // Between a pack's field and an array of all segments, rod by rod.
-  void read(Index pack, std::span<const Triple> values, double factor, float* field) const;
-  void write(Index pack, const float* field, double factor, std::span<Triple> values) const;
+  void read(Index pack, std::span<const Triple> values, double factor, float* field);
+  void write(Index pack, const float* field, double factor, std::span<Triple> values);
 
  private:
   std::vector<std::array<float, 2>> drag_;  ///< along and across

@@ -18,6 +18,9 @@ struct ResponseKernels {
   void (*comply)(const float* factors, int segments, Freedom freedom, float* field, float* scratch);
   /// The velocity of each far end per force on itself, in six rows: xx, xy, xz, yy, yz and zz.
   void (*own_compliance)(const float* factors, int segments, Freedom freedom, float* matrices);
+  /// Between a pack's field and its rods' values, which lie one rod after the other. Spare lanes get zeros.
+  void (*read)(Index rows, Index rods, const double* values, double factor, float* field, float* scratch);
+  void (*write)(Index rows, Index rods, const float* field, double factor, double* values, float* scratch);
 };
 
 const ResponseKernels& response_kernels();

@@ -15,7 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
 namespace {
 
-using Real = Lanes<hn::CappedTag<float, 16>, 1>;
+using Tag = hn::CappedTag<float, 16>;
+using Real = Lanes<Tag, 1>;
 using Vector = Vector3<Real>;
 
 HWY_INLINE Real number_at(const float* table, Index row) {
@@ -212,21 +213,80 @@ void filter(const float* factors, int segments, const float* along, const float*
     put(scratch, 4 * j, value - t * part);
     part.store(scratch + (4 * j + 3) * Real::width);
   }
-  for (Index i = 0; i < segments; ++i) {
-    Vector sum{0, 0, 0};
-    Real part = 0;
+  // Two rows at once, so that their sums do not wait for each other.
+  for (Index first = 0; first < segments; first += 2) {
+    const std::array rows{first, std::min<Index>(first + 1, segments - 1)};
+    std::array sums{Vector{0, 0, 0}, Vector{0, 0, 0}};
+    std::array<Real, 2> parts{0, 0};
     for (Index j = 0; j < segments; ++j) {
-      sum = sum + vector_at(scratch, 4 * j) * across[i * segments + j];
-      part = part + number_at(scratch, 4 * j + 3) * along[i * segments + j];
+      for (int k = 0; k < 2; ++k) {
+        sums[k] = sums[k] + vector_at(scratch, 4 * j) * across[rows[k] * segments + j];
+        parts[k] = parts[k] + number_at(scratch, 4 * j + 3) * along[rows[k] * segments + j];
+      }
     }
-    put(field, 3 * i, sum + tangent(i) * part);
+    for (int k = 0; k < 2; ++k) put(field, 3 * rows[k], sums[k] + tangent(rows[k]) * parts[k]);
+  }
+}
+
+/// Rows are transposed in fours, by way of the scratch memory. These are the rows that are.
+HWY_INLINE Index rows_in_fours(Index rows) {
+  return Real::width > 1 ? rows / 4 * 4 : 0;
+}
+
+template <class RowTag = Tag>
+void read_field(Index rows, Index rods, const double* HWY_RESTRICT values, double factor, float* field,
+                float* HWY_RESTRICT scratch) {
+  constexpr Index width = Real::width;
+  const Index most = rows_in_fours(rows);
+  if (rods < width) {
+    std::fill_n(scratch, most * width, 0.0F);
+    std::fill_n(field, rows * width, 0.0F);
+  }
+  for (Index lane = 0; lane < rods; ++lane, values += rows) {
+    for (Index row = 0; row < most; row += 4) {
+      // The next pack's.
+      __builtin_prefetch(values + rows * width + row);
+      for (int k = 0; k < 4; ++k)
+        scratch[row * width + 4 * lane + k] = static_cast<float>(factor * values[row + k]);
+      HWY_FENCE;
+    }
+    for (Index row = most; row < rows; ++row)
+      field[row * width + lane] = static_cast<float>(factor * values[row]);
+  }
+  if constexpr (hn::MaxLanes(RowTag()) > 1) {
+    for (Index row = 0; row < most; row += 4) {
+      hn::Vec<RowTag> four[4];
+      hn::LoadInterleaved4(RowTag(), scratch + row * width, four[0], four[1], four[2], four[3]);
+      for (int k = 0; k < 4; ++k) hn::Store(four[k], RowTag(), field + (row + k) * width);
+    }
+  }
+}
+
+template <class RowTag = Tag>
+void write_field(Index rows, Index rods, const float* field, double factor, double* HWY_RESTRICT values,
+                 float* HWY_RESTRICT scratch) {
+  constexpr Index width = Real::width;
+  const Index most = rows_in_fours(rows);
+  if constexpr (hn::MaxLanes(RowTag()) > 1) {
+    for (Index row = 0; row < most; row += 4) {
+      const auto at = [&](int k) METACHRON_LAMBDA { return hn::Load(RowTag(), field + (row + k) * width); };
+      hn::StoreInterleaved4(at(0), at(1), at(2), at(3), RowTag(), scratch + row * width);
+    }
+  }
+  for (Index lane = 0; lane < rods; ++lane, values += rows) {
+    for (Index row = 0; row < most; row += 4) {
+      __builtin_prefetch(values + rows * width + row, 1);
+      for (int k = 0; k < 4; ++k) values[row + k] = factor * scratch[row * width + 4 * lane + k];
+      HWY_FENCE;
+    }
+    for (Index row = most; row < rows; ++row) values[row] = factor * field[row * width + lane];
   }
 }
 
 }  // namespace
 
 ResponseKernels build_response_kernels() {
-  return {Real::width, &respond, &filter, &comply, &own_compliance};
+  return {Real::width, &respond, &filter, &comply, &own_compliance, &read_field<>, &write_field<>};
 }
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -8,6 +8,13 @@ int first_wave_number(Index nodes, int member, int members) {
   return static_cast<int>((nodes / 2 + 1) * std::min(member, members) / members);
 }
 
+/// A line's modes lie far apart in memory, so the processor cannot foresee them.
+template <class Number>
+void fetch_early(const Number* values, Index count) {
+  constexpr Index cache_line = 64 / sizeof(Number);
+  for (Index i = 0; i < count; i += cache_line) __builtin_prefetch(values + i, 0, 2);
+}
+
 }  // namespace
 
 template <class Number>
@@ -98,8 +105,11 @@ void WallConvolution<Number>::transform_rows(const Pieces<const Number>& forces)
       kernels.add(channels, values, t.row.node(node[0]));
     });
     if (forces.reach_row(line)) t.row.forward();
-    for (Index slot = 0; slot < size_[0]; ++slot)
-      kernels.copy(channels, t.row.mode(t.modes[slot]), &ours_[(slot * count + line) * channels]);
+    for (Index slot = 0; slot < size_[0]; ++slot) {
+      Number* const values = &ours_[(slot * count + line) * channels];
+      kernels.copy(channels, t.row.mode(t.modes[slot]), values);
+      fetch_early(values + channels, channels);
+    }
   }
 }
 
@@ -110,8 +120,11 @@ void WallConvolution<Number>::restore_rows(const Pieces<Number>& velocities) {
   const Index count = lines(member_), channels = grid_.width();
   for (Index line = 0; line < count; ++line) {
     if (!velocities.reach_row(line)) continue;
-    for (Index slot = 0; slot < size_[0]; ++slot)
-      kernels.copy(channels, &ours_[(slot * count + line) * channels], t.row.mode(t.modes[slot]));
+    for (Index slot = 0; slot < size_[0]; ++slot) {
+      const Number* const values = &ours_[(slot * count + line) * channels];
+      kernels.copy(channels, values, t.row.mode(t.modes[slot]));
+      fetch_early(values + channels, channels);
+    }
     t.row.backward();
     velocities.for_each_column(row_of({{}, size_}, line), [&](Number* values, const Node& node, Index) {
       kernels.copy(channels, t.row.node(node[0]), values);
