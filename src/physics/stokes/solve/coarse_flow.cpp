@@ -118,7 +118,10 @@ double CoarseFlow::iterate(double own_energy, double tolerance) {
     residual -= step * direction;
     removed += step * work;
     last_work = work;
-    if (removed >= (1 - tolerance * tolerance) * energy) break;
+    // While iterations gain much, one more costs less than it saves the outer solve.
+    constexpr double least_share = 0.47, share_per_iteration = 0.056;
+    const double aim = tolerance * std::min(least_share + share_per_iteration * (iteration + 1), 1.0);
+    if (removed >= (1 - aim * aim) * energy) break;
   }
   return solution;
 }

@@ -21,7 +21,8 @@ class CoarseFlow {
 
   void place(std::span<const Triple> midpoints);
 
-  /// Gives B f, to the relative residual `tolerance`. The two arrays may be the same.
+  /// Gives B f, to the relative residual `tolerance`, or closer where that is cheap. The two arrays may be
+  /// the same.
   void solve(std::span<const Triple> residual, double tolerance, std::span<Triple> result);
 
   /// In all solves so far.

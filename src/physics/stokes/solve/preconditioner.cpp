@@ -14,7 +14,7 @@ void FlowPreconditioner::place(std::span<const Triple> midpoints) {
 
 void FlowPreconditioner::apply(std::span<const Triple> residual, std::span<Triple> correction) {
   // A closer solve of the coarse model would hardly save an iteration, since the model is no closer.
-  constexpr double coarse_tolerance = 0.27;
+  constexpr double coarse_tolerance = 0.32;
   const bool filters = !drag_.filter_along.empty();
   for (Index pack = 0; filters && pack < response_.packs(); ++pack) {
     response_.read(pack, residual, 1, field_.data());
