@@ -24,7 +24,9 @@ output = {{interval = 1000, precision = "float32"}}
 """
 DENSE = ["fluid.model=stokes", "carpet.spacing=0.42"]
 CASES: dict[str, list[str]] = {"local": [], "sparse": ["fluid.model=stokes"], "dense": DENSE,
-                               "contact": [*DENSE, "contact.rods=true"]}
+                               "contact": [*DENSE, "contact.rods=true"],
+                               "patchy": [*DENSE, "carpet.patch_radius=2", "carpet.patch_spacing=4.2",
+                                          "carpet.patch_coverage=0.5"]}
 # In rods. It is the same on any number of ranks, so that each has the same work.
 WAVELENGTH = 30
 # The third and the fourth step are traced, since the first two set much up.
@@ -75,12 +77,12 @@ def speedup(runner: Runner, cases: list[str]) -> list[Row]:
     rows = []
     for case in cases:
         count, steps = {"local": ((120, 120), 400), "sparse": ((60, 60), 8), "dense": ((60, 30), 8),
-                        "contact": ((60, 15), 8)}[case]
+                        "contact": ((60, 15), 8), "patchy": ((90, 60), 8)}[case]
         # Each pair runs back to back, so that both meet about the same noise.
         pairs = [[runner.run(case, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
                  for _ in range(5)]
         gains = [one / two for one, two in pairs]
-        rows.append({"case": case, "rods": count[0] * count[1], "one_rank_s": median(one for one, _ in pairs),
+        rows.append({"case": case, "sites": count[0] * count[1], "one_rank_s": median(one for one, _ in pairs),
                      "two_ranks_s": median(two for _, two in pairs),
                      "speedup": median(gains), "least": min(gains), "most": max(gains)})
     return rows
