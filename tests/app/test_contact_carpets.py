@@ -37,10 +37,12 @@ def test_cilia_in_stokes_flow_stay_apart_at_a_hundred_steps_a_beat(tmp_path, ran
     output = cell(tmp_path, ranks=ranks, carpet=carpet, beat=beat, fluid=STOKES, time={"end": beats / 15})
     distances = check_apart(output, 0.1, period_of(carpet))
     series, force = output.series(), output["contact_force"]
-    # Among hundreds of rods at random phases some wedge and snap, which cuts steps and is rightly warned of.
-    snaps = FULL_SIZE and beat is RANDOM
-    assert output.summary()["steps"] <= (107 if snaps else 103) * beats
+    # At random phases some rods wedge and snap, by chance. That is rightly warned of, and cuts the steps of
+    # hundreds of rods.
+    snaps = beat is RANDOM
+    assert output.summary()["steps"] <= (107 if snaps and FULL_SIZE else 103) * beats
     assert all(snaps and "contact did" in warning for warning in output.summary()["warnings"])
+    assert FULL_SIZE or abs(series["contact_work"][-1]) < 0.15 * series["work"][-1]
     assert series["least_distance"] == pytest.approx(distances, abs=0.011)
     assert not series["rods_crossing"].any()
     assert np.abs(force.sum(axis=(1, 2))).max() < 1e-5 * np.abs(force).max()
