@@ -82,7 +82,8 @@ def speedup(runner: Runner, cases: list[str]) -> list[Row]:
         pairs = [[runner.run(case, ranks, count, steps)["stepping_seconds"] for ranks in (1, 2)]
                  for _ in range(5)]
         gains = [one / two for one, two in pairs]
-        rows.append({"case": case, "sites": count[0] * count[1], "one_rank_s": median(one for one, _ in pairs),
+        rows.append({"case": case, "sites": count[0] * count[1],
+                     "one_rank_s": median(one for one, _ in pairs),
                      "two_ranks_s": median(two for _, two in pairs),
                      "speedup": median(gains), "least": min(gains), "most": max(gains)})
     return rows
