@@ -94,9 +94,11 @@ def test_the_totals_are_the_integrals_of_the_series(tmp_path, kind):
 
 @EACH_KIND
 def test_with_fixed_steps_neither_frames_nor_restarts_change_the_means(tmp_path, kind):
-    unbroken = run(tmp_path, base=KINDS[kind], into="unbroken", output={"interval": 0.12})
+    # At the default tolerance, what the flow's solves leave can by chance reach the bound.
+    deck = merged(KINDS[kind], {"fluid": {"tolerance": 3e-4}} if kind in ("stokes", "top") else {})
+    unbroken = run(tmp_path, base=deck, into="unbroken", output={"interval": 0.12})
     for ranks, end in ((2, 0.03), (3, 0.09), (1, 0.12)):
-        resumed = run(tmp_path, "--restart", base=KINDS[kind], ranks=ranks, time={"end": end},
+        resumed = run(tmp_path, "--restart", base=deck, ranks=ranks, time={"end": end},
                       output={"interval": 0.003})
     close = {"stokes": 1e-4, "top": 1e-4, "contact": 1.5e-5}.get(kind, 1e-8)
     assert len(means(unbroken)) >= 6
