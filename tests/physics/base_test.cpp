@@ -148,9 +148,9 @@ BaseResponse response_of(const Problem& problem, const Root& root) {
 TEST(PhysicsOfBases, TheImpedanceIsThatOfABeamOnAnElasticFoundation) {
   constexpr double length = 2, stiffness = 3, step = 1e-4 / 3;
   const Root root{.x = 1, .direction = 30, .z = 2, .normal = {0.48, 0.6, -0.64}};
-  const auto [along, across, up] = root.base().axes;
   for (const RodModel model : models) {
     const auto errors = [&](int segments) {
+      const auto [along, across, up] = root.base().axes;
       Problem problem = unit_rod(model, segments);
       problem.rod.length = length;
       problem.rod.bending_stiffness = stiffness;
@@ -200,8 +200,8 @@ TEST(Bases, TheBaselinesRefuseRodsOffTheWall) {
 }
 
 TEST(Bases, RanksShareAColumnOfRootsByHeight) {
-  std::vector<Root> roots;
-  for (int i = 0; i < 6; ++i) roots.push_back({.x = 0.1 * (i % 3), .z = 5.0 * (i % 2)});
+  std::vector<Root> roots(6);
+  for (int i = 0; i < 6; ++i) roots[i] = {.x = 0.1 * (i % 3), .z = 5.0 * (i % 2)};
   EXPECT_EQ(scattered_blocks(roots, 2), (std::vector<std::vector<Index>>{{0, 2, 4}, {1, 3, 5}}));
 }
 
