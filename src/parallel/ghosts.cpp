@@ -1,6 +1,7 @@
 #include "parallel/ghosts.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "parallel/rank_tree.hpp"
 #include "support/aligned_buffer.hpp"
@@ -8,9 +9,13 @@
 namespace metachron {
 namespace {
 
-/// Where rows are packed, unless they are a single run. Only one exchange is under way at a time, so all
-/// share them.
-thread_local std::vector<std::byte> outgoing_rows, incoming_rows;
+/// An exchange borrows its buffer from here, since Ghosts are many and short-lived.
+thread_local std::vector<std::vector<std::byte>> spare_buffers;
+
+void wait_for_all(std::vector<MPI_Request>& requests) {
+  if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  requests.clear();
+}
 
 void drop_empty(std::vector<Ghosts::Parcel>& parcels) {
   std::erase_if(parcels, [](const Ghosts::Parcel& parcel) { return parcel.rows == 0; });
@@ -69,10 +74,12 @@ std::vector<Ghosts::Parcel> Ghosts::in_one_run(const std::vector<Parcel>& parcel
 
 Ghosts Ghosts::narrowed(std::span<const char> needed) {
   begin(sources_, bytes_of(needed.data()), parcels_, nullptr, 1);
+  wait_for_arrivals();
+  std::vector<Parcel> wanted = parcels_;
+  keep_rows(wanted, [&, next = packed_.begin()](Index) mutable { return *next++ != std::byte{0}; });
   wait();
   Ghosts fewer = *this;
-  keep_rows(fewer.parcels_,
-            [&, next = incoming_rows.begin()](Index) mutable { return *next++ != std::byte{0}; });
+  fewer.parcels_ = std::move(wanted);
   keep_rows(fewer.sources_, [&](Index ghost) { return needed[ghost] != 0; });
   return fewer;
 }
@@ -85,23 +92,23 @@ void Ghosts::begin(const std::vector<Parcel>& from, const std::byte* source, con
   const auto is_packed = [](const Parcel& parcel, const std::byte* array) {
     return array == nullptr || parcel.runs.size() > 1;
   };
-  const auto make_room = [&](const std::vector<Parcel>& parcels, const std::byte* array,
-                             std::vector<std::byte>& buffer) {
-    Index bytes = 0;
-    for (const Parcel& parcel : parcels) bytes += is_packed(parcel, array) ? parcel.rows * row_bytes : 0;
-    if (std::ssize(buffer) < bytes) resize_scratch(buffer, bytes);
-    return buffer.data();
-  };
+  Index room = 0;
+  for (const Parcel& parcel : to) room += is_packed(parcel, target) ? parcel.rows * row_bytes : 0;
+  for (const Parcel& parcel : from) room += is_packed(parcel, source) ? parcel.rows * row_bytes : 0;
+  if (room > 0 && !spare_buffers.empty()) {
+    packed_ = std::move(spare_buffers.back());
+    spare_buffers.pop_back();
+  }
+  if (std::ssize(packed_) < room) resize_scratch(packed_, room);
 
-  std::byte* next = make_room(to, target, incoming_rows);
+  std::byte* next = packed_.data();
   for (const Parcel& parcel : to) {
     const Index bytes = parcel.rows * row_bytes;
     const bool packed = is_packed(parcel, target);
     if (packed && target != nullptr) to_unpack_.push_back(&parcel);
     MPI_Irecv(packed ? std::exchange(next, next + bytes) : target + parcel.runs.front().first * row_bytes,
-              message_size(bytes), MPI_BYTE, parcel.rank, tag, ranks_.comm(), &requests_.emplace_back());
+              message_size(bytes), MPI_BYTE, parcel.rank, tag, ranks_.comm(), &receives_.emplace_back());
   }
-  next = make_room(from, source, outgoing_rows);
   for (const Parcel& parcel : from) {
     const std::byte* message = source + parcel.runs.front().first * row_bytes;
     if (is_packed(parcel, source)) {
@@ -110,15 +117,13 @@ void Ghosts::begin(const std::vector<Parcel>& from, const std::byte* source, con
         next = std::copy_n(source + first * row_bytes, count * row_bytes, next);
     }
     MPI_Isend(message, message_size(parcel.rows * row_bytes), MPI_BYTE, parcel.rank, tag, ranks_.comm(),
-              &requests_.emplace_back());
+              &sends_.emplace_back());
   }
 }
 
-void Ghosts::wait() {
-  if (requests_.empty()) return;
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
-  requests_.clear();
-  const std::byte* next = incoming_rows.data();
+void Ghosts::wait_for_arrivals() {
+  wait_for_all(receives_);
+  const std::byte* next = packed_.data();
   for (const Parcel* parcel : to_unpack_) {
     for (const auto& [first, count] : parcel->runs) {
       std::copy_n(next, count * row_bytes_, target_ + first * row_bytes_);
@@ -128,15 +133,22 @@ void Ghosts::wait() {
   to_unpack_.clear();
 }
 
+void Ghosts::wait() {
+  wait_for_arrivals();
+  wait_for_all(sends_);
+  if (!packed_.empty()) spare_buffers.push_back(std::exchange(packed_, {}));
+}
+
 void Ghosts::collect(double* ghosts, double* own, Index width) {
   begin(sources_, bytes_of(ghosts), parcels_, nullptr, width * Index{sizeof(double)});
-  wait();
-  const auto* received = reinterpret_cast<const double*>(incoming_rows.data());
+  wait_for_arrivals();
+  const auto* received = reinterpret_cast<const double*>(packed_.data());
   for (const Parcel& parcel : parcels_) {
     for (const auto& [first, count] : parcel.runs) {
       for (double& value : std::span(own + first * width, count * width)) value += *received++;
     }
   }
+  wait();
   for (const Parcel& source : sources_) {
     for (const auto& [first, count] : source.runs) std::fill_n(ghosts + first * width, count * width, 0.0);
   }

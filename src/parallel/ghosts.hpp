@@ -11,7 +11,7 @@ namespace metachron {
 /// in which values travel between neighbours. Each exchange takes one message to each of them.
 ///
 /// The owner of a row says who gets a ghost of it. A rank's ghosts are in the order of their owners, and each
-/// owner's in the order that it gave. A row is `width` items of plain data. All ranks must make the same
+/// owner's in the order that it gave. A row is `width` items of plain data. All ranks must begin the same
 /// exchanges in the same order, but they wait only for their neighbours.
 class Ghosts {
  public:
@@ -39,20 +39,27 @@ class Ghosts {
     begin_share(own, ghosts, width);
     wait();
   }
-  /// The same in two halves, between which other work may go on, but no other exchange. The own rows must not
-  /// change meanwhile.
+  /// The reverse: each ghost replaces its own row.
+  template <class Item>
+  void take_back(const Item* ghosts, Item* own, Index width = 1) {
+    begin_take_back(ghosts, own, width);
+    wait();
+  }
+
+  // The same in stages, between which other work may go on, and the exchanges of other Ghosts. The rows that
+  // are sent must not change until `wait` returns.
   template <class Item>
   void begin_share(const Item* own, Item* ghosts, Index width = 1) {
     begin(parcels_, bytes_of(own), sources_, bytes_of(ghosts), width * Index{sizeof(Item)});
   }
+  template <class Item>
+  void begin_take_back(const Item* ghosts, Item* own, Index width = 1) {
+    begin(sources_, bytes_of(ghosts), parcels_, bytes_of(own), width * Index{sizeof(Item)});
+  }
+  /// Unlike `wait`, it does not wait for ranks that are too busy to take what this one has sent.
+  void wait_for_arrivals();
   void wait();
 
-  /// The reverse: each ghost replaces its own row.
-  template <class Item>
-  void take_back(const Item* ghosts, Item* own, Index width = 1) {
-    begin(sources_, bytes_of(ghosts), parcels_, bytes_of(own), width * Index{sizeof(Item)});
-    wait();
-  }
   /// Adds the ghosts to their own rows, in the order of the ranks, and leaves zeros in them.
   void collect(double* ghosts, double* own, Index width = 1);
 
@@ -73,7 +80,7 @@ class Ghosts {
   /// As if the parcels' rows lay one after the other.
   static std::vector<Parcel> in_one_run(const std::vector<Parcel>& parcels);
 
-  /// Without `target`, all rows stay packed.
+  /// Without `target`, all rows stay packed, at the start of `packed_`.
   void begin(const std::vector<Parcel>& from, const std::byte* source, const std::vector<Parcel>& to,
              std::byte* target, Index row_bytes);
 
@@ -86,7 +93,8 @@ class Ghosts {
   std::vector<const Parcel*> to_unpack_;
   std::byte* target_ = nullptr;
   Index row_bytes_ = 0;
-  std::vector<MPI_Request> requests_;
+  std::vector<std::byte> packed_;  ///< the parcels of several runs: those that come, then those that go
+  std::vector<MPI_Request> receives_, sends_;
 };
 
 }  // namespace metachron

@@ -78,6 +78,21 @@ TEST_F(SomeGhosts, AreCopiesInTheOrderOfTheirOwners) {
   for (int i = 0; i < 20; ++i) EXPECT_EQ(returned[i], is_given(i / 2, 0) ? own[i] : -1);
 }
 
+TEST_F(SomeGhosts, MayTravelBesideOthersAndArriveInAnyOrder) {
+  Ghosts others = *ghosts;
+  std::vector<double> found(copies.size()), returned(20, -1);
+  ghosts->begin_share(own.data(), found.data(), 2);
+  std::vector<double> negated = copies;
+  for (double& copy : negated) copy = -copy;
+  others.begin_take_back(negated.data(), returned.data(), 2);
+
+  others.wait_for_arrivals();
+  for (int i = 0; i < 20; ++i) EXPECT_EQ(returned[i], is_given(i / 2, 0) ? -own[i] : -1);
+  ghosts->wait();
+  EXPECT_EQ(found, copies);
+  others.wait();
+}
+
 TEST_F(SomeGhosts, AreCollectedByTheirOwners) {
   std::vector<double> sums = own;
   ghosts->collect(copies.data(), sums.data(), 2);
