@@ -28,9 +28,8 @@ void CoarseFlow::place(std::span<const Triple> midpoints) {
   mesh_.place(patch);
   row_size_ = patch.row_size();
   const Index size = patch.size();
-  resize_scratch(arrays_, 9 * size);
-  const auto array = [&](int i) { return &arrays_[i * size]; };
-  vectors_ = {size, array(0), array(1), array(2), array(3), array(4), array(5), array(6), array(7), array(8)};
+  resize_scratch(arrays_, 3 * size);
+  forces_ = {size, arrays_.data(), &arrays_[size], &arrays_[2 * size]};
 
   const Index segments = response_.segments(), width = response_.width();
   for (Index rod = 0; rod < response_.rods(); ++rod) {
@@ -68,62 +67,77 @@ void CoarseFlow::add_drag(const float* flow, float* forces) {
 void CoarseFlow::solve(std::span<const Triple> residual, double tolerance, std::span<Triple> result) {
   const CoarseKernels& kernels = coarse_kernels();
   std::fill(arrays_.begin(), arrays_.end(), 0.0F);
-  float* const source = arrays_.data();
   double energy = 0;
   for (Index pack = 0; pack < response_.packs(); ++pack) {
     response_.read(pack, residual, 1, field_.data());
     other_field_ = field_;
     response_.respond(pack, field_.data());
     energy += kernels.dot(response_.field_size(), field_.data(), other_field_.data());
-    kernels.spread(spots(pack), field_.data(), source, scratch_.data(),
+    kernels.spread(spots(pack), field_.data(), forces_.residual, scratch_.data(),
                    response_.factors((pack + 1) % response_.packs()));
   }
-  std::copy_n(source, vectors_.size, vectors_.residual_forces);
 
-  const double share = iterate(energy, tolerance);
+  const Eigen::VectorXd solution = iterate(energy, tolerance);
+  float* const flow = forces_.flow;
+  std::fill_n(flow, forces_.size, 0.0F);
+  for (Index i = 1; i < solution.size(); ++i)
+    mesh_kernels<float>().add_scaled(forces_.size, static_cast<float>(solution[i]), flows_[i - 1].data(),
+                                     flow);
   for (Index pack = 0; pack < response_.packs(); ++pack) {
-    kernels.gather(spots(pack), vectors_.solution, field_.data(), scratch_.data(), field_.data());
-    response_.read(pack, residual, share, other_field_.data());
+    kernels.gather(spots(pack), flow, field_.data(), scratch_.data(), field_.data());
+    response_.read(pack, residual, solution[0], other_field_.data());
     mesh_kernels<float>().add(response_.field_size(), other_field_.data(), field_.data());
     response_.write(pack, field_.data(), 1, result);
   }
 }
 
-/// `own_energy` is this rank's part of r · B⁻¹ r. Returns the solution's c. The ranks meet for one sum in
-/// each iteration, since the direction's norm follows from a recurrence (Chronopoulos and Gear 1989).
-double CoarseFlow::iterate(double own_energy, double tolerance) {
-  constexpr int most_iterations = 100;
-  const CoarseKernels& kernels = coarse_kernels();
-  // Each field's c.
-  double solution = 0, direction = 0, residual = 1;
-  double removed = 0, last_work = 0, squared_product = 0;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    iterations_ += 1;
-    mesh_.convolve(vectors_.residual_forces, vectors_.image);
-    kernels.start_image(vectors_, static_cast<float>(residual));
-    add_drag(vectors_.image, vectors_.image_forces);
-    const Triple parts = kernels.measure_image(vectors_, static_cast<float>(residual));
-    std::array sums{own_energy, parts[0], parts[1], parts[2]};
-    ranks_.reduce(sums, MPI_SUM);
-    const double energy = sums[0], work = residual * residual * energy + sums[1];
+const float* CoarseFlow::convolve_residual(int iteration) {
+  if (iteration == std::ssize(flows_)) flows_.emplace_back();
+  AlignedVector<float>& flow = flows_[iteration];
+  resize_scratch(flow, forces_.size);
+  // The room beyond the patch's end may hold anything.
+  std::fill(flow.end() - 2 * channel_block, flow.end(), 0.0F);
+  mesh_.convolve(forces_.residual, flow.data());
+  return flow.data();
+}
 
-    const double kept = iteration > 0 ? work / last_work : 0;
-    squared_product = residual * residual * energy + sums[2] +
-                      kept * (2 * (residual * direction * energy + sums[3]) + kept * squared_product);
-    direction = residual + kept * direction;
+/// `own_energy` is this rank's part of r · B⁻¹ r. Returns the solution's coefficients. The ranks meet for one
+/// sum in each iteration, since the product's norm follows from a recurrence (Chronopoulos and Gear 1989).
+/// All products and norms have the weight B⁻¹.
+Eigen::VectorXd CoarseFlow::iterate(double own_energy, double tolerance) {
+  constexpr int most_iterations = 100;
+  using Field = Eigen::Vector<double, most_iterations + 1>;
+  Field solution = Field::Zero(), direction = solution, product = solution, residual = Field::Unit(0);
+  double removed = 0, last_work = 0, squared_product = 0;
+  int done = 0;
+  while (done < most_iterations) {
+    iterations_ += 1;
+    const float* const flow = convolve_residual(done);
+    add_drag(flow, forces_.flow);
+    const Triple works = coarse_kernels().work_on(forces_, flow);
+    std::array sums{own_energy, works[0], works[1], works[2]};
+    ranks_.reduce(sums, MPI_SUM);
+    const auto [energy, with_residual, with_flow, with_product] = sums;
+
+    // The matrix turns the residual into itself plus the flow. The residual is normal to the last product.
+    const double work = energy - removed + with_residual, kept = done > 0 ? work / last_work : 0;
+    squared_product = work + with_residual + with_flow + kept * (2 * with_product + kept * squared_product);
     const double step = work / squared_product;
-    if (!(step > 0 && std::isfinite(step))) return iteration > 0 ? solution : 1;
-    kernels.take_step(vectors_, static_cast<float>(kept), static_cast<float>(step));
+    if (!(step > 0 && std::isfinite(step))) break;
+    direction = residual + kept * direction;
+    product = residual + Field::Unit(++done) + kept * product;
     solution += step * direction;
-    residual -= step * direction;
+    residual -= step * product;
     removed += step * work;
     last_work = work;
     // While iterations gain much, one more costs less than it saves the outer solve.
     constexpr double least_share = 0.47, share_per_iteration = 0.056;
-    const double aim = tolerance * std::min(least_share + share_per_iteration * (iteration + 1), 1.0);
+    const double aim = tolerance * std::min(least_share + share_per_iteration * done, 1.0);
     if (removed >= (1 - aim * aim) * energy) break;
+    coarse_kernels().take_step(forces_, static_cast<float>(kept), static_cast<float>(step));
   }
-  return solution;
+  // The last flow is part of the residual alone.
+  return done > 0 ? solution.head(done) : residual.head(1);
 }
 
 }  // namespace metachron

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/Core>
+
 #include "physics/stokes/mesh/mesh.hpp"
 #include "physics/stokes/solve/coarse_kernels.hpp"
 #include "physics/stokes/sum/mobility.hpp"
@@ -11,8 +13,9 @@ namespace metachron {
 ///
 /// B⁻¹ is each rod's own response. S spreads forces trilinearly onto a mesh about as fine as the rods stand,
 /// and K is the Stokes flow there. On the mesh this is Brinkman's problem, with the drag S B⁻¹ Sᵀ.
-/// It is solved by conjugate residuals with the preconditioner B⁻¹. Every residual has the form c r + Sᵀ e,
-/// so all vectors live on the mesh. All members are collective.
+/// It is solved by conjugate residuals with the preconditioner B⁻¹. Each iteration convolves the
+/// residual's forces into a flow w. Every field is c r + Sᵀ Σ cᵢ wᵢ, so only its coefficients and its forces
+/// on the mesh are kept. All members are collective.
 class CoarseFlow {
  public:
   /// `shape` is in units of the sum's `source_height`. The response must outlive this.
@@ -32,7 +35,8 @@ class CoarseFlow {
   PackSpots spots(Index pack) const;
   const float* later_factors(Index pack) const;
   void add_drag(const float* flow, float* forces);
-  double iterate(double own_energy, double tolerance);
+  const float* convolve_residual(int iteration);
+  Eigen::VectorXd iterate(double own_energy, double tolerance);
 
   Ranks ranks_;
   double length_;
@@ -42,7 +46,8 @@ class CoarseFlow {
   std::vector<std::int32_t> corners_;
   AlignedVector<float> fractions_, field_, other_field_, scratch_;
   AlignedVector<float> arrays_;
-  CoarseVectors vectors_{};  ///< in `arrays_`, after the source
+  CoarseForces forces_{};                    ///< in `arrays_`
+  std::vector<AlignedVector<float>> flows_;  ///< of the iterations of a solve
   double iterations_ = 0;
 };
 

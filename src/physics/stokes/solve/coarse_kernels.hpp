@@ -12,14 +12,13 @@ struct PackSpots {
   const float* fractions;       ///< [segment][axis][lane], from 0 to 1
 };
 
-/// The arrays of CoarseFlow's iteration, aligned, with `size` a multiple of 16. With P the model's matrix,
-/// they hold the mesh's part of each field, or the forces that S B⁻¹ makes of it.
-struct CoarseVectors {
+/// The forces S B⁻¹ x of the fields x in CoarseFlow's iteration. They are aligned, and `size` is a multiple
+/// of 16.
+struct CoarseForces {
   Index size;
-  const float* source;  ///< the forces of the right-hand side
-  float *solution, *direction, *residual, *residual_forces;
-  float *image, *image_forces;      ///< of P B⁻¹ with the residual
-  float *product, *product_forces;  ///< of P B⁻¹ with the direction
+  float* residual;
+  float* flow;     ///< that the residual's forces cause
+  float* product;  ///< of the model's matrix and B⁻¹ with the direction
 };
 
 /// The inner loops of the coarse flow, built for the best instruction set of this processor.
@@ -32,15 +31,10 @@ struct CoarseKernels {
   void (*spread)(const PackSpots& spots, const float* field, float* patch, float* scratch,
                  const float* wanted_soon);
 
-  // In these, `c` is that of the residual, and so of its image.
-
-  /// Completes the image, which holds K times the residual's forces, and starts its forces.
-  void (*start_image)(const CoarseVectors& v, float c);
-  /// The products of the image with the residual, itself and the direction's product, without their terms
-  /// in r · B⁻¹ r.
-  Triple (*measure_image)(const CoarseVectors& v, float c);
-  /// Renews the direction, keeping the share `kept` of it, and steps along it.
-  void (*take_step)(const CoarseVectors& v, float kept, float step);
+  /// The work that each of the three forces does on a flow.
+  Triple (*work_on)(const CoarseForces& forces, const float* flow);
+  /// Renews the product, keeping the share `kept` of it, and steps along it. The flow's forces are cleared.
+  void (*take_step)(const CoarseForces& forces, float kept, float step);
 
   /// Of aligned arrays, as long as a pack's field.
   double (*dot)(Index size, const float* a, const float* b);

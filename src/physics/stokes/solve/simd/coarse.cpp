@@ -128,35 +128,21 @@ HWY_INLINE std::array<double, count> sum_over(Index size, Terms terms) {
   return totals;
 }
 
-void start_image(const CoarseVectors& vectors, float c) {
-  const CoarseVectors v = vectors;
-  for (Index i = 0; i < v.size; i += width) {
-    (Real::load(v.image + i) + Real::load(v.residual + i)).store(v.image + i);
-    (Real::load(v.source + i) * c).store(v.image_forces + i);
-  }
-}
-
-Triple measure_image(const CoarseVectors& v, float c) {
-  return sum_over<3>(v.size, [v, c](Index i, std::array<Real, 3>& sums) METACHRON_LAMBDA {
-    const Real source = Real::load(v.source + i) * c, image = Real::load(v.image + i);
-    sums[0] = sums[0] + (source * Real::load(v.residual + i) + image * Real::load(v.residual_forces + i));
-    sums[1] = sums[1] + image * (source + Real::load(v.image_forces + i));
-    sums[2] = sums[2] + (source * Real::load(v.product + i) + image * Real::load(v.product_forces + i));
+Triple work_on(const CoarseForces& forces, const float* flow) {
+  const std::array arrays{forces.residual, forces.flow, forces.product};
+  return sum_over<3>(forces.size, [arrays, flow](Index i, std::array<Real, 3>& sums) METACHRON_LAMBDA {
+    for (int k = 0; k < 3; ++k) sums[k] = sums[k] + Real::load(flow + i) * Real::load(arrays[k] + i);
   });
 }
 
-void take_step(const CoarseVectors& vectors, float kept, float step) {
-  const CoarseVectors v = vectors;
-  for (Index i = 0; i < v.size; i += width) {
-    const auto renew = [&](const float* fresh, float* old) METACHRON_LAMBDA {
-      const Real renewed = Real::load(fresh + i) + Real::load(old + i) * kept;
-      renewed.store(old + i);
-      return renewed * step;
-    };
-    (Real::load(v.solution + i) + renew(v.residual, v.direction)).store(v.solution + i);
-    (Real::load(v.residual + i) - renew(v.image, v.product)).store(v.residual + i);
-    (Real::load(v.residual_forces + i) - renew(v.image_forces, v.product_forces))
-        .store(v.residual_forces + i);
+void take_step(const CoarseForces& forces, float kept, float step) {
+  const auto [size, residual, flow, product] = forces;
+  for (Index i = 0; i < size; i += width) {
+    const Real before = Real::load(residual + i);
+    const Real renewed = before + Real::load(flow + i) + Real::load(product + i) * kept;
+    renewed.store(product + i);
+    (before - renewed * step).store(residual + i);
+    Real(0).store(flow + i);
   }
 }
 
@@ -169,7 +155,7 @@ double dot_product(Index size, const float* a, const float* b) {
 }  // namespace
 
 CoarseKernels build_coarse_kernels() {
-  return {&gather, &spread, &start_image, &measure_image, &take_step, &dot_product};
+  return {&gather, &spread, &work_on, &take_step, &dot_product};
 }
 
 }  // namespace metachron::HWY_NAMESPACE
