@@ -34,8 +34,6 @@ template <>
 struct Fftw<float> {
   using Complex = fftwf_complex;
   static constexpr auto plan = fftwf_plan_many_dft;
-  static constexpr auto plan_from_real = fftwf_plan_many_dft_r2c;
-  static constexpr auto plan_to_real = fftwf_plan_many_dft_c2r;
   static constexpr auto execute = fftwf_execute;
   static constexpr auto destroy = fftwf_destroy_plan;
 };
@@ -43,8 +41,6 @@ template <>
 struct Fftw<double> {
   using Complex = fftw_complex;
   static constexpr auto plan = fftw_plan_many_dft;
-  static constexpr auto plan_from_real = fftw_plan_many_dft_r2c;
-  static constexpr auto plan_to_real = fftw_plan_many_dft_c2r;
   static constexpr auto execute = fftw_execute;
   static constexpr auto destroy = fftw_destroy_plan;
 };
@@ -96,21 +92,6 @@ Fourier<Number>::Fourier(int nodes, int channels)
   backward_ = plan_line(sides, channels, values_.data(), FFTW_BACKWARD);
 }
 
-template <class Number>
-BoxFourier<Number>::BoxFourier(const Node& size)
-    : size_(size), values_(3 * size[0] * size[1] * (size[2] + 2)) {
-  const std::array sides{static_cast<int>(size[1]), static_cast<int>(size[0]), static_cast<int>(size[2])};
-  const auto numbers = static_cast<int>(values_.size() / 3);
-  Number* const real = values_.data();
-  auto* const modes = reinterpret_cast<typename Fftw<Number>::Complex*>(real);
-  forward_ = as_function<Number>(Fftw<Number>::plan_from_real(3, sides.data(), 3, real, nullptr, 1, numbers,
-                                                              modes, nullptr, 1, numbers / 2, untimed));
-  backward_ = as_function<Number>(Fftw<Number>::plan_to_real(
-      3, sides.data(), 3, modes, nullptr, 1, numbers / 2, real, nullptr, 1, numbers, untimed));
-}
-
-template class BoxFourier<float>;
-template class BoxFourier<double>;
 template class Fourier<float>;
 template class Fourier<double>;
 

@@ -37,26 +37,4 @@ class Fourier {
   std::function<void()> forward_, backward_;
 };
 
-/// FFTW's transforms of three real components on a box of nodes, in place. After the forward one, a column
-/// holds the complex modes from 0 to half its nodes.
-template <class Number>
-class BoxFourier {
- public:
-  explicit BoxFourier(const Node& size);
-
-  Number* column(int component, Index x, Index y) {
-    return &values_[((component * size_[1] + y) * size_[0] + x) * (size_[2] + 2)];
-  }
-
-  void clear() { std::fill(values_.begin(), values_.end(), Number{0}); }
-  void forward() const { forward_(); }
-  /// Without the factor 1 / nodes.
-  void backward() const { backward_(); }
-
- private:
-  Node size_;
-  AlignedVector<Number> values_;
-  std::function<void()> forward_, backward_;
-};
-
 }  // namespace metachron

@@ -18,6 +18,8 @@ constexpr double fewest_nodes = 7;
 constexpr Index later_coarsening = 4;
 /// Where messages are spared: the largest team, and the most ranks that may feed it.
 constexpr double spare_team = 2, spare_feeders = 4;
+/// There, each message of a coarser tile counts this often, since it also passes any rank's delays on.
+constexpr double spare_message_weight = 3;
 /// The ranks whose blocks a relay adds up.
 constexpr double merged_by_relay = 4;
 
@@ -51,6 +53,8 @@ class GridPlanner {
     Index fft_size;
   };
 
+  bool is_cluster() const { return ranks_ > ranks_of_a_workstation; }
+  bool spares() const { return needs_.spares_messages && is_cluster(); }
   double length(int axis) const {
     return domain_.period ? (*domain_.period)[axis] : domain_.box().side(axis);
   }
@@ -64,6 +68,8 @@ class GridPlanner {
   std::vector<AxisChoice> choices_along(const GridShape& grid, int axis, double reach) const;
   Job transform(const GridShape& grid, const Node& size, bool is_padded) const;
   double tiles_in_use(const GridShape& grid, const std::array<const AxisChoice*, 3>& along) const;
+  static double messages(const GridShape& grid, const std::array<const AxisChoice*, 3>& along, double tiles,
+                         double feeders);
   Job choose_tiles(GridShape& grid, double reach, double ranks, double feeders) const;
   Job choose_team(MeshShape& shape, double ranks, double feeders) const;
 
@@ -100,7 +106,7 @@ Triple GridPlanner::blocks_of_ranks() const {
 }
 
 MeshShape GridPlanner::lay_out(int tiled, Index first_coarsening) const {
-  MeshShape shape{{needs_.finest}, 1, needs_.padding, needs_.margin};
+  MeshShape shape{{needs_.finest}, 1, needs_.padding, needs_.margin, needs_.least_step};
   std::vector<Node> coarsenings(tiled, Node{1, 1, 1});
   Node multiples{1, 1, 1};
   for (int number = 0; number < tiled; ++number) {
@@ -139,7 +145,7 @@ auto GridPlanner::choices_along(const GridShape& grid, int axis, double reach) c
   const auto nodes =
       grid.period ? period : static_cast<Index>(length(axis) / grid.spacing[axis]) + grid.order + 2;
   // A larger tile would gain little, and fall out of the cache.
-  constexpr Index longest_flat_core = 160, longest_cubic_core = 40;
+  constexpr Index longest_flat_core = 160, longest_cubic_core = 96;
   const Index longest = (grid.levels ? longest_flat_core : longest_cubic_core) + 2 * halo;
   constexpr double shortest_in_halos = 2.5, cubic_growth = 1.1;
   std::vector<AxisChoice> choices;
@@ -166,14 +172,15 @@ Job GridPlanner::transform(const GridShape& grid, const Node& size, bool is_padd
       grid.levels ? values / 4 * std::min(3 * grid.levels->count(), least_band + band_per_order * grid.order)
                   : values / 4;
   Job job;
-  job.arithmetic[!grid.levels ? Work::endless_value
-                 : is_padded  ? Work::padded_value
-                              : Work::periodic_value] = needs_.precision * values;
+  const Work kind = grid.levels ? (is_padded ? Work::padded_value : Work::periodic_value)
+                                : (is_padded ? Work::endless_padded_value : Work::endless_value);
+  job.arithmetic[kind] = needs_.precision * values;
   job.arithmetic[Work::matrix_entry] = needs_.precision * entries;
   job.arithmetic[Work::prepared_entry] = entries / domain_.uses;
   job.arithmetic[Work::call] = 1;
   // The matrices are symmetric. The values lie in a few arrays, which leave out the padding.
-  job.bytes = sizeof(float) * needs_.precision * (entries / 2 + values * (is_padded ? 2 : 4));
+  const double arrays = (grid.levels ? 2 : 0.75) * (is_padded ? 1 : 2);
+  job.bytes = sizeof(float) * needs_.precision * (entries / 2 + values * arrays);
   return job;
 }
 
@@ -190,6 +197,23 @@ double GridPlanner::tiles_in_use(const GridShape& grid, const std::array<const A
   return std::min(all, std::ceil(with_overhang * domain_.occupancy->cubes(std::cbrt(volume))));
 }
 
+/// Of a rank that both feeds the grid and owns a tile. It sends its forces to all tiles that see its block,
+/// and the tile's velocities to all blocks that meet the core, and receives about as many.
+double GridPlanner::messages(const GridShape& grid, const std::array<const AxisChoice*, 3>& along,
+                             double tiles, double feeders) {
+  double nodes = tiles;
+  for (const AxisChoice* choice : along) nodes *= static_cast<double>(choice->axis.core);
+  const double block = std::pow(nodes / feeders, 1.0 / grid.even_axes());
+  double seeing = 1, meeting = 1;
+  for (int c = 0; c < grid.even_axes(); ++c) {
+    const auto core = static_cast<double>(along[c]->axis.core);
+    seeing *=
+        std::min((block + grid.order + static_cast<double>(along[c]->axis.span())) / core, along[c]->tiles);
+    meeting *= std::clamp(along[c]->tiles * core / block, 1.0, (block + grid.order + core) / block);
+  }
+  return 2 * (std::min(seeing, tiles) + std::min(meeting, feeders));
+}
+
 /// For at most `ranks` ranks. The `feeders` are the ranks that hold the grid's blocks.
 Job GridPlanner::choose_tiles(GridShape& grid, double reach, double ranks, double feeders) const {
   const std::array choices{choices_along(grid, 0, reach), choices_along(grid, 1, reach),
@@ -199,7 +223,7 @@ Job GridPlanner::choose_tiles(GridShape& grid, double reach, double ranks, doubl
   const auto try_out = [&](const std::array<const AxisChoice*, 3>& along) {
     const Node size{along[0]->fft_size, along[1]->fft_size, along[2]->fft_size};
     const double tiles = tiles_in_use(grid, along), each = std::ceil(tiles / ranks);
-    double core = needs_.precision * grid.width(), seen = core, partners = 1;
+    double core = needs_.precision * grid.width(), seen = core;
     // Of a core, the share that lies in its owner's own patch.
     double at_home = grid.scale == 1 ? 1 : 0;
     for (int c = 0; c < grid.even_axes(); ++c) {
@@ -208,8 +232,6 @@ Job GridPlanner::choose_tiles(GridShape& grid, double reach, double ranks, doubl
       seen *= static_cast<double>(axis.span());
       const bool is_aligned = grid.scale == 1 && std::fmod(along[c]->tiles, blocks[c]) == 0;
       at_home *= is_aligned ? 1 : 0.5;
-      partners *= std::pow(std::max(feeders / tiles, 1.0), 1.0 / grid.even_axes()) + (axis.halo > 0 ? 2 : 0) +
-                  (is_aligned ? 0 : 1);
     }
     const Job one = transform(grid, size, false);
     Job job{.arithmetic = {}, .traffic = {}, .ranks = tiles / each, .bytes = 0};
@@ -218,13 +240,14 @@ Job GridPlanner::choose_tiles(GridShape& grid, double reach, double ranks, doubl
     job.arithmetic[Work::restricted_value] = each * core;
     job.bytes = one.bytes * job.ranks + 3 * sizeof(float) * tiles * core;
     if (ranks_ > 1) {
-      const bool is_near = grid.scale == 1 || ranks_ <= ranks_of_a_workstation;
+      const bool is_near = grid.scale == 1 || !is_cluster();
       // Forces come for the core and the halo, and velocities leave the core. Of a core that lies at home, a
       // quarter travels all the same, since the ranks' patches overlap.
       constexpr double staying = 0.75;
       job.traffic[is_near ? Work::near_byte : Work::far_byte] =
           each * sizeof(float) * (seen + core - 2 * staying * at_home * core);
-      job.traffic[Work::message] = 2 * std::min(partners, feeders);
+      job.traffic[Work::message] =
+          messages(grid, along, tiles, feeders) * (spares() && grid.scale > 1 ? spare_message_weight : 1);
     }
     if (best && best->nanoseconds() <= job.nanoseconds()) return;
     best = job;
@@ -244,16 +267,13 @@ Job GridPlanner::choose_team(MeshShape& shape, double ranks, double feeders) con
   const Node size = shape.nodes_for(needs_.usual_spans);
   const Job whole = transform(grid, size, !grid.period);
   const double rows = static_cast<double>(size[1]) / (grid.period ? 1 : needs_.padding);
-  const double bytes =
-      sizeof(float) * needs_.precision * grid.width() * static_cast<double>(size[0] * size[2]) * rows;
-  const bool is_cluster = ranks_ > ranks_of_a_workstation;
-  const bool spares = needs_.spares_messages && is_cluster;
+  const double bytes = sizeof(float) * needs_.precision * grid.width() *
+                       static_cast<double>(size[0] * size[2]) * rows / (grid.levels ? 1 : needs_.padding);
   // A member needs rows, and a pair of opposite wave numbers.
-  const double most = grid.levels ? std::min({ranks, spares ? spare_team : ranks_of_a_workstation, rows,
-                                              static_cast<double>(size[0]) / 2})
-                                  : 1;
-  const double most_feeders = spares || !grid.levels ? spare_feeders : merged_by_relay * most;
-  for (; is_cluster && shape.grids.size() > 1 && feeders > most_feeders; feeders /= merged_by_relay)
+  const double most = std::min(
+      {ranks, spares() ? spare_team : ranks_of_a_workstation, rows, static_cast<double>(size[0]) / 2});
+  const double most_feeders = spares() ? spare_feeders : merged_by_relay * most;
+  for (; is_cluster() && shape.grids.size() > 1 && feeders > most_feeders; feeders /= merged_by_relay)
     ++shape.relays;
   std::optional<Job> best;
   for (int team = 1; team == 1 || team <= most; ++team) {
@@ -265,7 +285,8 @@ Job GridPlanner::choose_team(MeshShape& shape, double ranks, double feeders) con
       // A node's card is shared only if several of its ranks are in the team.
       constexpr double sharing_a_card = 4;
       job.traffic[Work::near_byte] = traffic;
-      job.traffic[Work::far_byte] = is_cluster ? traffic * std::min(sharing_a_card * team / ranks_, 1.0) : 0;
+      job.traffic[Work::far_byte] =
+          is_cluster() ? traffic * std::min(sharing_a_card * team / ranks_, 1.0) : 0;
       job.traffic[Work::message] = 2 * (team - 1 + merged_by_relay * shape.relays +
                                         std::min(feeders, feeders / team + std::sqrt(feeders)));
     }

@@ -13,6 +13,7 @@ inline constexpr int ranks_of_a_workstation = 16;
 struct MeshNeeds {
   GridShape finest;        ///< its spacing may yet shrink, to fit a period
   double padding, margin;  ///< as in MeshShape
+  int least_step;          ///< the same
   Triple usual_spans;      ///< of the points
   /// How far the flow on a tiled grid reaches, in spacings of the next grid, from the scale of that.
   std::function<double(double scale)> reach;

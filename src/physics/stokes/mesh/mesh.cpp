@@ -1,8 +1,5 @@
 #include "physics/stokes/mesh/mesh.hpp"
 
-#include "physics/stokes/mesh/endless_convolution.hpp"
-#include "physics/stokes/mesh/wall_convolution.hpp"
-
 namespace metachron {
 namespace {
 
@@ -20,19 +17,6 @@ std::vector<NamedBlock> named_by_rank(const Patch& patch, int rank) {
   return named;
 }
 
-/// That of a relay, which has no share of the mobility.
-template <class Number>
-struct NoFlow : Convolution<Number> {
-  void resize(const Node& /*size*/, Index /*rows*/) override {}
-  void apply(const Pieces<const Number>& /*forces*/, const Pieces<Number>& velocities) override {
-    Nodes all;
-    for (const Piece& piece : velocities.all) all.include(piece.block.nodes);
-    velocities.for_each_column(all, [](Number* values, const Node& /*node*/, Index count) {
-      std::fill_n(values, count, Number{0});
-    });
-  }
-};
-
 /// Each relay becomes a grid like the coarsest, just before it.
 MeshShape with_relays(MeshShape shape) {
   GridShape relay = shape.grids.back();
@@ -45,9 +29,7 @@ MeshShape with_relays(MeshShape shape) {
 
 template <class Number>
 Mesh<Number>::Mesh(const Ranks& ranks, const MeshShape& shape, const Kernel& kernel)
-    : ranks_(ranks),
-      shape_(with_relays(shape)),
-      team_(choose_team(finest().levels ? shape.team : 1, ranks.size())) {
+    : ranks_(ranks), shape_(with_relays(shape)), team_(choose_team(shape.team, ranks.size())) {
   for (int number = 0; number < std::ssize(shape_.grids); ++number) {
     const GridShape& grid = shape_.grids[number];
     grids_.push_back({Field(grid.width()), Field(grid.width()), make_convolution(number, kernel)});
@@ -58,16 +40,15 @@ Mesh<Number>::Mesh(const Ranks& ranks, const MeshShape& shape, const Kernel& ker
 
 template <class Number>
 auto Mesh<Number>::make_convolution(int number, const Kernel& kernel) const
-    -> std::unique_ptr<Convolution<Number>> {
+    -> std::optional<Convolution<Number>> {
   const GridShape& grid = shape_.grids[number];
-  if (grid.tiling.merges) return std::make_unique<NoFlow<Number>>();
+  if (grid.tiling.merges) return std::nullopt;
   const bool is_coarsest = &grid == &shape_.grids.back();
   const auto own_kernel = [kernel, share = is_coarsest ? number - shape_.relays : number](const Node& size) {
     return kernel(share, size);
   };
-  if (!grid.levels) return std::make_unique<EndlessConvolution<Number>>(own_kernel);
-  if (is_coarsest) return std::make_unique<WallConvolution<Number>>(ranks_, team_, grid, own_kernel);
-  return std::make_unique<WallConvolution<Number>>(Ranks(MPI_COMM_SELF), std::vector{0}, grid, own_kernel);
+  if (is_coarsest) return Convolution<Number>(ranks_, team_, grid, own_kernel);
+  return Convolution<Number>(Ranks(MPI_COMM_SELF), {0}, grid, own_kernel);
 }
 
 template <class Number>
@@ -104,23 +85,42 @@ void Mesh<Number>::place_tiles(std::size_t number) {
   grid.velocities.traffic.connect(ranks_, shape.tiling, false, owner_of, grid.velocities.blocks);
   link_to_next(number, &Grid::forces);
   link_to_next(number, &Grid::velocities);
-  if (!grid.velocities.links.empty()) grid.convolution->resize(shape.fft_size, shape.tiling.axes[1].span());
+  const auto& [x, y, z] = shape.tiling.axes;
+  if (grid.convolution && !grid.velocities.traffic.tiles().empty())
+    grid.convolution->resize(shape.fft_size, {x.span(), y.span(), z.span()});
+}
+
+/// Above a wall, a rank's patch is seldom longer than one chunk. In an endless fluid, long chunks would hold
+/// much empty space.
+template <class Number>
+Tiling Mesh<Number>::cut_into_chunks(Field& field) const {
+  constexpr Index longest_above_wall = 256, longest_without = 64;
+  Nodes all;
+  for (const NamedBlock& named : field.blocks) all.include(named.block.nodes);
+  Tiling chunks;
+  for (int c = 0; c < 3; ++c)
+    chunks.axes[c] = {.core = finest().levels ? longest_above_wall : longest_without, .origin = all.low[c]};
+  field.chunks.emplace(finest().width())
+      .connect(
+          Ranks(MPI_COMM_SELF), chunks, false, [](const Node& /*chunk*/) { return 0; }, field.blocks);
+  return chunks;
 }
 
 template <class Number>
 void Mesh<Number>::link_to_next(std::size_t number, Field Grid::*field) {
-  const Tiling& tiling = shape_.grids[number].tiling;
   Field &fine = grids_[number].*field, &coarse = grids_[number + 1].*field;
+  const Tiling tiling = number == 0 ? cut_into_chunks(fine) : shape_.grids[number].tiling;
   fine.links.clear();
   coarse.blocks.clear();
   Index nodes = 0;
-  for (const auto& [tile, pieces] : fine.traffic.tiles()) {
+  for (const auto& [tile, pieces] : fine.linked().tiles()) {
     Nodes filled;
     for (const Piece& piece : pieces) filled.include(tiling.in_core(tile, piece.block.nodes));
     if (filled.is_empty()) continue;
     fine.links.push_back(
         grids_[number].transfer->link(tile, filled, tiling.start_of(tile), nodes, field == &Grid::forces));
-    coarse.blocks.push_back({tile, fine.links.back().coarse});
+    const Node name = number == 0 ? finest().tiling.tile_amid(filled.shifted(tiling.start_of(tile))) : tile;
+    coarse.blocks.push_back({name, fine.links.back().coarse});
     nodes += coarse.blocks.back().block.nodes.volume();
   }
   resize_scratch(coarse.values, nodes * shape_.grids[number + 1].width());
@@ -131,21 +131,20 @@ template <class Number>
 void Mesh<Number>::place_coarsest(Box whole) {
   Grid& grid = grids_.back();
   const GridShape& shape = shape_.grids.back();
-  Nodes used{{}, {0, shape.period ? (*shape.period)[1] : 0, 0}};
+  Nodes used{{}, {0, shape.period ? (*shape.period)[1] : 0, 1}};
   if (!shape.period) {
     whole = ranks_.around(whole);
     if (whole.is_empty()) whole = {{}, {}};
     used = nodes_under(whole);
   }
   const Node size = shape_.nodes_for({whole.side(0), whole.side(1), whole.side(2)});
-  const Index rows = std::min(used.count(1), size[1]);
-  const Index slab = shape.levels ? WallConvolution<Number>::rows_per_slab(rows, std::ssize(team_)) : size[1];
+  const Index slab = Convolution<Number>::rows_per_slab(std::min(used.count(1), size[1]), std::ssize(team_));
   const Tiling slabs{{TileAxis{size[0], 0, size[0], used.low[0]}, TileAxis{slab, 0, size[1], used.low[1]},
                       TileAxis{size[2], 0, size[2], used.low[2]}}};
   const auto owner_of = [&](const Node& tile) { return std::optional(team_.at(tile[1])); };
   for (Field* field : {&grid.forces, &grid.velocities})
     field->traffic.connect(ranks_, slabs, false, owner_of, field->blocks);
-  if (shape.levels || slab_[1] == 0) grid.convolution->resize(size, rows);
+  grid.convolution->resize(size, {used.count(0), used.count(1), used.count(2)});
 }
 
 /// Those of the coarsest grid that points within a box may reach.
@@ -163,40 +162,65 @@ Nodes Mesh<Number>::nodes_under(const Box& box) const {
 }
 
 template <class Number>
-void Mesh<Number>::convolve(const Number* forces, Number* velocities) {
+void Mesh<Number>::convolve_tile(Grid& grid, const Node& tile, const Number* forces, Number* velocities) {
+  const Pieces<Number> wanted = grid.velocities.traffic.pieces(tile, velocities);
+  if (grid.convolution) return grid.convolution->apply(grid.forces.traffic.pieces(tile, forces), wanted);
+  for (const Piece& piece : wanted.all)
+    std::fill_n(wanted.values(piece, piece.block.nodes.low), piece.block.nodes.volume() * wanted.width,
+                Number{0});
+}
+
+/// The finest grid's messages are large, and those of the coarser grids pass through several ranks in turn.
+/// So the first travel while the second are handed on, and the coarsest grid's velocities while the tiles are
+/// convolved.
+template <class Number>
+void Mesh<Number>::convolve(const Number* forces, Number* velocities,
+                            const std::function<void()>& meanwhile) {
   const auto forces_on = [&](std::size_t number) -> const Number* {
     return number == 0 ? forces : grids_[number].forces.values.data();
   };
   const auto velocities_on = [&](std::size_t number) {
     return number == 0 ? velocities : grids_[number].velocities.values.data();
   };
-  const auto convolve_tile = [&](std::size_t number, const Node& tile) {
-    Grid& grid = grids_[number];
-    grid.convolution->apply(grid.forces.traffic.pieces(tile, forces_on(number)),
-                            grid.velocities.traffic.pieces(tile, velocities_on(number)));
-  };
-  const std::size_t coarsest = grids_.size() - 1;
-
-  for (std::size_t number = 0; number <= coarsest; ++number) {
-    Field& field = grids_[number].forces;
-    field.traffic.send_to_tiles(forces_on(number));
-    for (const auto& link : field.links) {
-      grids_[number].transfer->restrict_forces(link, field.traffic.pieces(link.tile, forces_on(number)),
-                                               grids_[number + 1].forces.values.data());
-    }
-  }
-  if (slab_[1] < std::ssize(team_)) convolve_tile(coarsest, slab_);
-  for (std::size_t number = 0; number < coarsest; ++number) {
-    for (const auto& link : grids_[number].velocities.links) convolve_tile(number, link.tile);
-  }
-  for (std::size_t number = coarsest + 1; number-- > 0;) {
+  const auto prolong = [&](std::size_t number) {
+    grids_[number + 1].velocities.traffic.wait_for_arrivals();
     Field& field = grids_[number].velocities;
     for (const auto& link : field.links) {
       grids_[number].transfer->add_prolonged(link, velocities_on(number + 1),
-                                             field.traffic.pieces(link.tile, velocities_on(number)));
+                                             field.linked().pieces(link.tile, velocities_on(number)));
     }
-    field.traffic.fetch_from_tiles(velocities_on(number));
+  };
+  const std::size_t coarsest = grids_.size() - 1;
+
+  grids_.front().forces.traffic.begin_sending(forces);
+  for (std::size_t number = 0; number < coarsest; ++number) {
+    Field &field = grids_[number].forces, &next = grids_[number + 1].forces;
+    for (const auto& link : field.links) {
+      grids_[number].transfer->restrict_forces(link, field.linked().pieces(link.tile, forces_on(number)),
+                                               next.values.data());
+    }
+    next.traffic.begin_sending(next.values.data());
+    next.traffic.wait();
   }
+  if (meanwhile) meanwhile();
+  for (std::size_t number = coarsest + 1; number-- > 0;) {
+    Grid& grid = grids_[number];
+    grid.forces.traffic.wait();
+    if (number < coarsest) {
+      for (const auto& [tile, pieces] : grid.velocities.traffic.tiles())
+        convolve_tile(grid, tile, forces_on(number), velocities_on(number));
+    } else if (slab_[1] < std::ssize(team_)) {
+      convolve_tile(grid, slab_, forces_on(number), velocities_on(number));
+    }
+    if (number == coarsest || number == 0) grid.velocities.traffic.begin_fetching(velocities_on(number));
+  }
+  for (std::size_t number = coarsest; number-- > 1;) {
+    prolong(number);
+    grids_[number].velocities.traffic.begin_fetching(velocities_on(number));
+  }
+  grids_.front().velocities.traffic.wait_for_arrivals();
+  if (coarsest > 0) prolong(0);
+  for (Grid& grid : grids_) grid.velocities.traffic.wait();
 }
 
 template class Mesh<float>;

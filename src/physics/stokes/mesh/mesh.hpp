@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "physics/stokes/mesh/convolution.hpp"
 #include "physics/stokes/mesh/patch.hpp"
 #include "physics/stokes/mesh/tile_owners.hpp"
@@ -12,9 +10,9 @@ namespace metachron {
 
 /// Turns forces on the ranks' patches into velocities there, by the grids of a MeshShape.
 ///
-/// Forces go to the owners of the tiles that see them, who restrict them for the next grid. All tiles and the
-/// coarsest grid are then convolved side by side, and the velocities come back the same way. All members but
-/// the accessors are collective.
+/// Each rank sends its patch to the owners of the finest grid's tiles, and restricts it for the next grid.
+/// From there on the tiles' owners restrict. All tiles and the coarsest grid are convolved side by side, and
+/// the velocities come back the same way. All members but the accessors are collective.
 template <class Number>
 class Mesh {
  public:
@@ -31,7 +29,8 @@ class Mesh {
   void place(const Patch& sources, const Patch& targets);
   void place(const Patch& points) { place(points, points); }
 
-  void convolve(const Number* forces, Number* velocities);
+  /// `meanwhile` is other work, for the time in which the forces travel.
+  void convolve(const Number* forces, Number* velocities, const std::function<void()>& meanwhile = nullptr);
 
  private:
   /// The forces or the velocities of one grid.
@@ -41,20 +40,26 @@ class Mesh {
     std::vector<NamedBlock> blocks;  ///< that this rank holds
     AlignedVector<Number> values;    ///< of those, unless they are a patch's
     Traffic<Number> traffic;
+    /// On the finest grid, this rank's patch in chunks, which stand for its tiles in `links`.
+    std::optional<Traffic<Number>> chunks;
     std::vector<typename Transfer<Number>::Link> links;  ///< from this rank's tiles to the next grid's blocks
+
+    Traffic<Number>& linked() { return chunks ? *chunks : traffic; }
   };
   struct Grid {
     Field forces, velocities;
-    std::unique_ptr<Convolution<Number>> convolution;
+    std::optional<Convolution<Number>> convolution;  ///< a relay has none
     TileOwners owners{};
     std::optional<Transfer<Number>> transfer{};
   };
 
-  std::unique_ptr<Convolution<Number>> make_convolution(int number, const Kernel& kernel) const;
+  std::optional<Convolution<Number>> make_convolution(int number, const Kernel& kernel) const;
   void place_tiles(std::size_t number);
+  Tiling cut_into_chunks(Field& field) const;
   void link_to_next(std::size_t number, Field Grid::*field);
   void place_coarsest(Box whole);
   Nodes nodes_under(const Box& box) const;
+  void convolve_tile(Grid& grid, const Node& tile, const Number* forces, Number* velocities);
 
   Ranks ranks_;
   MeshShape shape_;

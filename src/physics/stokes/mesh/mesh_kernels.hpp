@@ -46,17 +46,17 @@ struct MeshKernels {
   void (*add_gathered)(const Stencil<Number>& stencil, std::span<const Spot<Number>> spots,
                        const Number* patch, double factor, Triple* velocities);
 
-  /// Applies one matrix of a Spectrum, in place, to the wave vectors (x, y), (−x, −y), (x, −y) and (−x, y).
-  /// `scratch` holds eight columns, each padded to whole blocks. Returns the end of the entries.
+  /// Applies one matrix of a WallSpectrum, in place, to the wave vectors (x, y), (−x, −y), (x, −y) and (−x,
+  /// y). `scratch` holds eight columns, each padded to whole blocks. Returns the end of the entries.
   const Number* (*multiply)(int channels, const Band* bands, const Number* entries,
                             const std::array<Number*, 4>& modes, Number* scratch);
   /// Packs whole blocks of numbers into half their room, in place. Null if this build cannot.
   void (*halve)(Index size, Number* entries);
 
   void (*add)(Index size, const Number* term, Number* sum);
+  void (*copy)(Index size, const Number* from, Number* to);
 
   // These take aligned multiples of eight numbers.
-  void (*copy)(Index size, const Number* from, Number* to);
   void (*add_scaled)(Index size, Number factor, const Number* term, Number* sum);
   /// The weighted sum of lines that follow each other.
   void (*combine)(Index size, std::span<const Number> weights, const Number* lines, Number* result);

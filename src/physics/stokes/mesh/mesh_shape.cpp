@@ -19,17 +19,16 @@ void GridShape::repeat_after(const Pair& lengths, const Node& multiples) {
   }
 }
 
-/// In steps of a tenth, so that a beating carpet needs few sizes. A small one's span changes by far more, and
-/// each size has matrices to prepare, so its steps are longer.
+/// In steps of a tenth at least, so that a beating carpet needs few sizes.
 Node MeshShape::nodes_for(const Triple& spans) const {
   const GridShape& grid = grids.back();
   if (grid.period) return {(*grid.period)[0], (*grid.period)[1], 1};
-  constexpr double step = 1.1, least_step_above_wall = 8;
+  constexpr double step = 1.1;
   Node counts{1, 1, 1};
   for (int c = 0; c < grid.even_axes(); ++c) {
     const double least = std::max((padding * spans[c] + margin * grid.scale) / grid.spacing[c], 2.0);
-    const bool is_small = grid.levels && padding > 1 && (step - 1) * least < least_step_above_wall;
-    counts[c] = quick_size(is_small ? least_step_above_wall * std::ceil(least / least_step_above_wall)
+    const bool is_small = (step - 1) * least < least_step;
+    counts[c] = quick_size(is_small ? least_step * std::ceil(least / least_step)
                                     : std::pow(step, std::ceil(std::log(least) / std::log(step))));
   }
   return counts;

@@ -45,6 +45,7 @@ struct MeshShape {
   /// Unless it is periodic, the coarsest grid follows the points. It repeats after `padding` times their
   /// span, and `margin` times its scale more.
   double padding = 0, margin = 0;
+  int least_step = 0;  ///< in nodes, from one size of that to the next
 
   /// How often the tiles' blocks are merged, four at a time, on their way to the team. So no rank has many
   /// to answer.

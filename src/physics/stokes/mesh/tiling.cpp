@@ -43,6 +43,13 @@ std::vector<Tiling::Part> Tiling::cut(const NamedBlock& named, bool with_halos) 
   return parts;
 }
 
+Node Tiling::tile_amid(const Nodes& nodes) const {
+  Node tile{};
+  for (int c = 0; c < 3; ++c)
+    tile[c] = divide_down(nodes.low[c] + nodes.count(c) / 2 - axes[c].origin, axes[c].core);
+  return tile;
+}
+
 Nodes Tiling::in_core(const Node& tile, const Nodes& nodes) const {
   if (merges) return nodes;
   Nodes core;

@@ -21,7 +21,7 @@ struct TileAxis {
 };
 
 /// A block of a rank's array. Its name sets the order in which overlapping blocks are added. On a coarser
-/// grid, it is the tile that the block comes from.
+/// grid, it is the tile of the finer one that the block comes from.
 struct NamedBlock {
   Node name;
   Block block;
@@ -41,6 +41,8 @@ struct Tiling {
   /// A block that wraps round a periodic grid may have several parts in one tile.
   std::vector<Part> cut(const NamedBlock& named, bool with_halos) const;
 
+  /// The tile that holds the middle of a box, as if the grid did not repeat.
+  Node tile_amid(const Nodes& nodes) const;
   /// What lies in the core, of some of the tile's own nodes.
   Nodes in_core(const Node& tile, const Nodes& nodes) const;
   Node start_of(const Node& tile) const {

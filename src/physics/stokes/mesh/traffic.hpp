@@ -32,9 +32,11 @@ class Traffic {
     return {found == tiles_.end() ? std::span<const Piece>() : found->second, own, values_.data(), width_};
   }
 
-  // Both are collective.
-  void send_to_tiles(const Number* own) { ghosts_->share(own, values_.data(), width_); }
-  void fetch_from_tiles(Number* own) { ghosts_->take_back(values_.data(), own, width_); }
+  // These are collective, and are the stages of an exchange of Ghosts.
+  void begin_sending(const Number* own) { ghosts_->begin_share(own, values_.data(), width_); }
+  void begin_fetching(Number* own) { ghosts_->begin_take_back(values_.data(), own, width_); }
+  void wait_for_arrivals() { ghosts_->wait_for_arrivals(); }
+  void wait() { ghosts_->wait(); }
 
  private:
   Index width_;

@@ -19,6 +19,13 @@ std::vector<double> two_scale_taps(int order, Index width) {
   return taps;
 }
 
+/// One row of a link's nodes, if a single piece holds it just as the kernels want it.
+template <class Value>
+Value* row_in_place(const Pieces<Value>& pieces, const Nodes& row) {
+  return pieces.all.size() == 1 && pieces.width % 8 == 0 ? pieces.values(pieces.all.front(), row.low)
+                                                         : nullptr;
+}
+
 }  // namespace
 
 template <class Number>
@@ -124,13 +131,16 @@ void Transfer<Number>::restrict_forces(const Link& link, const Pieces<const Numb
   const Index column = prepare(link), row_size = std::ssize(narrow_);
   const Node& low = link.nodes.low;
   for (Index y = 0; y < link.nodes.count(1); ++y) {
-    std::ranges::fill(line_, 0);
-    fine.for_each_column(
-        row_of(link.nodes, low[1] + y), [&](const Number* values, const Node& node, Index count) {
-          kernels.add(count, values, &line_[(node[0] - low[0]) * column + (node[2] - low[2]) * fine_width_]);
-        });
-    for (Index x = 0; x < std::ssize(along_x.rows); ++x)
-      along_x.apply(x, line_.data(), column, &narrow_[x * column]);
+    const Nodes row = row_of(link.nodes, low[1] + y);
+    const Number* line = row_in_place(fine, row);
+    if (line == nullptr) {
+      line = line_.data();
+      std::ranges::fill(line_, 0);
+      fine.for_each_column(row, [&](const Number* values, const Node& node, Index count) {
+        kernels.add(count, values, &line_[(node[0] - low[0]) * column + (node[2] - low[2]) * fine_width_]);
+      });
+    }
+    for (Index x = 0; x < std::ssize(along_x.rows); ++x) along_x.apply(x, line, column, &narrow_[x * column]);
     const auto [first, count, offset] = from_y.rows[y];
     for (Index i = 0; i < count; ++i)
       kernels.add_scaled(row_size, from_y.weights[offset + i], narrow_.data(),
@@ -155,7 +165,12 @@ void Transfer<Number>::add_prolonged(const Link& link, const Number* coarse, con
     along_y.apply(y, sheet_.data(), std::ssize(narrow_), narrow_.data());
     for (Index x = 0; x < link.nodes.count(0); ++x)
       along_x.apply(x, narrow_.data(), column, &line_[x * column]);
-    fine.for_each_column(row_of(link.nodes, low[1] + y), [&](Number* values, const Node& node, Index count) {
+    const Nodes row = row_of(link.nodes, low[1] + y);
+    if (Number* const line = row_in_place(fine, row)) {
+      kernels.add(std::ssize(line_), line_.data(), line);
+      continue;
+    }
+    fine.for_each_column(row, [&](Number* values, const Node& node, Index count) {
       kernels.add(count, &line_[(node[0] - low[0]) * column + (node[2] - low[2]) * fine_width_], values);
     });
   }

@@ -14,16 +14,21 @@ namespace {
 constexpr double rough_tolerance = 2e-2;
 
 /// In rod lengths. None if it would not pay.
-std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding) {
+std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding,
+                                          bool has_contact) {
   if (!crowding.is_dense()) return std::nullopt;
   Domain domain = sum.domain.in_units_of(sum.domain.source_height);
   domain.uses = infinity;
   const Pair sides = domain.period.value_or(Pair{domain.extent.side(0) - 1, domain.extent.side(1) - 1});
-  // With more nodes than this to a blob, the mesh would cost more than the sums that it saves.
-  constexpr double most_nodes = 3, per_rod_spacing = 1.15, widest = 0.5;
-  const double affordable = std::cbrt(sides[0] * sides[1] / (most_nodes * domain.sources));
-  const double spacing = std::max(
-      std::max(per_rod_spacing * crowding.spacing, 2 * sum.radius) / sum.domain.source_height, affordable);
+  // A mesh as fine as the rods stand saves the most iterations. A slightly coarser one is quicker where it
+  // would have many nodes to a blob, or where contact sets the iterations. With the most nodes, it would cost
+  // more than the sums that it saves.
+  constexpr double many_nodes = 1, most_nodes = 3, slightly = 1.15, widest = 0.5;
+  const auto with = [&](double nodes) { return std::cbrt(sides[0] * sides[1] / (nodes * domain.sources)); };
+  const double of_rods = crowding.spacing / sum.domain.source_height;
+  const double spacing =
+      std::max({std::clamp(has_contact ? infinity : with(many_nodes), of_rods, slightly * of_rods),
+                2 * sum.radius / sum.domain.source_height, with(most_nodes)});
   if (spacing > widest) return std::nullopt;
 
   // Without a wall, rods may bend below their roots.
@@ -38,6 +43,7 @@ std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const C
   return plan_grids({.finest = finest,
                      .padding = domain.boundary.has_wall ? 1.0 : 2.0,
                      .margin = 0.7,
+                     .least_step = 0,
                      .usual_spans = {sides[0], sides[1], 0},
                      .reach = [](double /*scale*/) { return reach_of_point_modes; },
                      .coarse_order = 4,
@@ -100,7 +106,7 @@ FlowPlan::FlowPlan(Mobility::Settings whole, const Physics& physics, const Crowd
   constexpr double share_that_pays = 0.8;
   if (Mobility::work(rough).nanoseconds() < share_that_pays * Mobility::work(sum).nanoseconds())
     rough_sum = rough;
-  coarse_mesh = plan_coarse_mesh(sum, crowding);
+  coarse_mesh = plan_coarse_mesh(sum, crowding, physics.contact.rods);
 }
 
 /// Two levels seldom take a dozen iterations in a round, and lose little by an earlier restart.

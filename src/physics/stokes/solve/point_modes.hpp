@@ -1,8 +1,8 @@
 #pragma once
 
 #include "physics/stokes/kernel/boundary.hpp"
-#include "physics/stokes/mesh/convolution.hpp"
 #include "physics/stokes/mesh/mesh_shape.hpp"
+#include "physics/stokes/mesh/spectrum.hpp"
 
 namespace metachron {
 
@@ -13,6 +13,6 @@ ModeMatrices point_modes(const MeshShape& mesh, int number, const Node& size, do
                          const Boundary& boundary);
 
 /// How far the share of a tiled grid reaches, in spacings of the next grid.
-inline constexpr double reach_of_point_modes = 1.25;
+inline constexpr double reach_of_point_modes = 0.8;
 
 }  // namespace metachron

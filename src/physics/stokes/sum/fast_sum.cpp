@@ -57,10 +57,11 @@ void FastSum<Number>::add_at_sources(std::span<const Triple> forces, const SumSc
   Number* const flow = (mesh_.works_in_place() ? patch_forces_ : patch_velocities_).data();
   sources_.spread(splines_, forces, scales.force, patch_forces_.data());
   halo_->ghosts.wait();
-  mesh_.convolve(patch_forces_.data(), flow);
+  mesh_.convolve(patch_forces_.data(), flow, [&] {
+    near_.add(forces, ghost_forces_, scales, velocities);
+    for (auto& images : images_) images.add(forces, ghost_forces_, scales, velocities);
+  });
   sources_.add_gathered(splines_, flow, scales.velocity, velocities);
-  near_.add(forces, ghost_forces_, scales, velocities);
-  for (auto& images : images_) images.add(forces, ghost_forces_, scales, velocities);
 }
 
 template <class Number>

@@ -9,9 +9,10 @@
 namespace metachron {
 namespace {
 
-using AxisTransforms = std::vector<std::vector<Triple>>;
+using AxisTransforms = std::array<Eigen::MatrixXd, 3>;
 
-/// The transforms of exp(−t² x²), i x exp(−t² x²) and x² exp(−t² x²), which are real: [mode][Gaussian].
+/// The transforms of exp(−t² x²), i x exp(−t² x²) and x² exp(−t² x²), which are real. Each has a row for each
+/// Gaussian, and a column for each mode.
 AxisTransforms axis_transforms(const SumPlan& plan, int number, int axis, const Node& size,
                                const std::vector<Gaussian>& mixture) {
   const GridShape &grid = plan.mesh.grids[number], &finest = plan.mesh.grids.front();
@@ -28,9 +29,10 @@ AxisTransforms axis_transforms(const SumPlan& plan, int number, int axis, const 
   }
 
   AxisTransforms all;
+  all.fill(Eigen::MatrixXd(mixture.size(), nodes / 2 + 1));
   for (int mode = 0; 2 * mode <= nodes; ++mode) {
     const double angle = two_pi * mode / nodes, k = angle / spacing;
-    std::vector<Triple>& transforms = all.emplace_back(mixture.size());
+    std::vector<Triple> transforms(mixture.size());
     for (int node = 0; node < std::ssize(samples); ++node) {
       const double x = node * spacing, cosine = std::cos(k * x);
       const Triple wave{cosine, x * std::sin(k * x), x * x * cosine};
@@ -48,10 +50,13 @@ AxisTransforms axis_transforms(const SumPlan& plan, int number, int axis, const 
     const int order = spacing == finest.spacing[axis] ? finest.order : grid.order;
     const double scale = sharpening(angle, order) * std::pow(smoothing, 2 * (order - finest.order));
     // The highest mode has no sign, and so no odd part.
-    for (auto& [even, odd, squared] : transforms) {
-      even *= scale;
-      odd *= 2 * mode == nodes ? 0 : scale;
-      squared *= scale;
+    const Triple scales{scale, 2 * mode == nodes ? 0 : scale, scale};
+    for (Index g = 0; g < std::ssize(mixture); ++g) {
+      for (int power = 0; power < 3; ++power) {
+        // Far smaller factors would make products that are subnormal, and slow.
+        const double value = scales[power] * transforms[g][power];
+        all[power](g, mode) = std::abs(value) > 1e-60 ? value : 0;
+      }
     }
   }
   return all;
@@ -66,29 +71,31 @@ double negligible_entry(const SumPlan& plan, int grid) {
 ModeMatrices endless_modes(const SumPlan& plan, int grid, const Node& size,
                            const std::vector<Gaussian>& mixture) {
   const auto along = [&](int axis) { return axis_transforms(plan, grid, axis, size, mixture); };
-  std::vector<PairTensor<double>> tensors;
-  tensors.reserve(mixture.size());
-  for (const Gaussian& gaussian : mixture)
-    tensors.push_back(Boundary{.has_wall = false}.pair_tensor(gaussian.weights, {}, 0, 0));
-  return {[tensors, along_x = along(0), along_y = along(1), along_z = along(2)](int mode_x, int mode_y,
-                                                                                std::span<double> blocks) {
-            for (std::size_t mode = 0; mode < along_z.size(); ++mode) {
-              const auto entry = [&](ModeMatrices::Block block) -> double& {
-                return blocks[block * along_z.size() + mode];
-              };
-              for (std::size_t g = 0; g < tensors.size(); ++g) {
-                const Triple &x = along_x[mode_x][g], &y = along_y[mode_y][g], &z = along_z[mode][g];
-                const double isotropic = tensors[g].along * x[0] * y[0] * z[0], dyadic = tensors[g].shear;
-                entry(ModeMatrices::xx) += isotropic + dyadic * x[2] * y[0] * z[0];
-                entry(ModeMatrices::yy) += isotropic + dyadic * x[0] * y[2] * z[0];
-                entry(ModeMatrices::zz) += isotropic + dyadic * x[0] * y[0] * z[2];
-                entry(ModeMatrices::xy) -= dyadic * x[1] * y[1] * z[0];
-                entry(ModeMatrices::xz) -= dyadic * x[1] * y[0] * z[1];
-                entry(ModeMatrices::yz) -= dyadic * x[0] * y[1] * z[1];
-              }
-            }
-          },
-          negligible_entry(plan, grid)};
+  const auto count = std::ssize(mixture);
+  Eigen::ArrayXd isotropic(count), dyadic(count);
+  for (Index g = 0; g < count; ++g) {
+    const PairTensor<double> tensor = Boundary{.has_wall = false}.pair_tensor(mixture[g].weights, {}, 0, 0);
+    isotropic[g] = tensor.along;
+    dyadic[g] = tensor.shear;
+  }
+  const auto add = [isotropic, dyadic, along_x = along(0), along_y = along(1), z = along(2)](
+                       int mode_x, int mode_y, std::span<double> blocks) {
+    const auto x = [&](int power) { return along_x[power].col(mode_x).array(); };
+    const auto y = [&](int power) { return along_y[power].col(mode_y).array(); };
+    const auto add_term = [&](ModeMatrices::Block block, const Eigen::ArrayXd& weights, int power) {
+      const Index modes = z[power].cols();
+      Eigen::VectorXd::Map(&blocks[block * modes], modes).noalias() +=
+          z[power].transpose() * weights.matrix();
+    };
+    add_term(ModeMatrices::xx, (isotropic * x(0) + dyadic * x(2)) * y(0), 0);
+    add_term(ModeMatrices::yy, (isotropic * y(0) + dyadic * y(2)) * x(0), 0);
+    add_term(ModeMatrices::zz, isotropic * x(0) * y(0), 0);
+    add_term(ModeMatrices::zz, dyadic * x(0) * y(0), 2);
+    add_term(ModeMatrices::xy, -dyadic * x(1) * y(1), 0);
+    add_term(ModeMatrices::xz, -dyadic * x(1) * y(0), 1);
+    add_term(ModeMatrices::yz, -dyadic * x(0) * y(1), 1);
+  };
+  return {add, negligible_entry(plan, grid)};
 }
 
 }  // namespace
@@ -195,8 +202,9 @@ ModeMatrices SmoothMobility::operator()(int grid, const Node& size) const {
               int mode_x, int mode_y, std::span<double> blocks) {
             const Index area = std::ssize(blocks) / ModeMatrices::block_count;
             const auto add_scaled = stokes_kernels().add_scaled;
-            for (std::size_t g = 0; g < share->verticals.size(); ++g) {
-              const Triple &x = along_x[mode_x][g], &y = along_y[mode_y][g];
+            for (Index g = 0; g < std::ssize(share->verticals); ++g) {
+              const Triple x{along_x[0](g, mode_x), along_x[1](g, mode_x), along_x[2](g, mode_x)};
+              const Triple y{along_y[0](g, mode_y), along_y[1](g, mode_y), along_y[2](g, mode_y)};
               const Vertical& z = share->verticals[g];
               const auto add = [&](ModeMatrices::Block block, double factor, Vertical::Entry entry) {
                 if (std::abs(factor) * z.largest[entry] > 0.01 * negligible)

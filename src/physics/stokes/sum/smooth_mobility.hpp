@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "physics/stokes/kernel/splitting.hpp"
-#include "physics/stokes/mesh/convolution.hpp"
+#include "physics/stokes/mesh/spectrum.hpp"
 #include "physics/stokes/sum/sum_plan.hpp"
 
 namespace metachron {

@@ -121,6 +121,8 @@ MeshNeeds split_at(const Domain& domain, double tolerance, const Accuracy& accur
       .finest = finest,
       .padding = 2,
       .margin = 2 * fading_room(accuracy, digits) * cutoff,
+      // A small carpet's span changes much in a beat, and above a wall each size has matrices to prepare.
+      .least_step = domain.boundary.has_wall ? 8 : 0,
       .usual_spans = {std::max(box.side(0) - unused, 0.0), std::max(box.side(1) - unused, 0.0), box.side(2)},
       .reach =
           [plan, spacing](double scale) {

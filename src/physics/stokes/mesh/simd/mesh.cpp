@@ -1,5 +1,7 @@
 // Compiles the mesh's kernels for each instruction set, and picks among them at run time.
 
+#include <algorithm>
+
 #include "physics/stokes/mesh/mesh_kernels.hpp"
 #include "physics/stokes/mesh/splines.hpp"
 #include "support/simd_targets.hpp"
@@ -47,7 +49,7 @@ struct OnMesh {
   }
 
   /// Points go through each stage in batches, so that no stage waits for the one before.
-  static constexpr std::size_t batch = 16;
+  static constexpr std::size_t batch = 8;
   static constexpr int most_channels = Stencil<Number>::depth(highest_order);
   /// One point's weights. Reading those along the wall back from memory costs no shuffles.
   struct Weights {
@@ -225,11 +227,13 @@ struct OnMesh {
   }
 
   static void copy(Index size, const Number* from, Number* to) {
-    for (Index i = 0; i < size; i += 8) {
-      Eight::load(from + i).store(to + i);
+    if (size < 8) return static_cast<void>(std::copy_n(from, size, to));
+    for (Index i = 0; i + 8 < size; i += 8) {
+      Eight::load_unaligned(from + i).store_unaligned(to + i);
       // A call of memmove would take longer than these few stores.
       HWY_FENCE;
     }
+    Eight::load_unaligned(from + size - 8).store_unaligned(to + size - 8);
   }
   static void add(Index size, const Number* term, Number* sum) {
     Index i = 0;

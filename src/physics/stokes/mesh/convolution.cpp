@@ -1,4 +1,7 @@
-#include "physics/stokes/mesh/wall_convolution.hpp"
+#include "physics/stokes/mesh/convolution.hpp"
+
+#include "physics/stokes/mesh/endless_spectrum.hpp"
+#include "physics/stokes/mesh/wall_spectrum.hpp"
 
 namespace metachron {
 namespace {
@@ -18,15 +21,22 @@ void fetch_early(const Number* values, Index count) {
 }  // namespace
 
 template <class Number>
-WallConvolution<Number>::Transforms::Transforms(const GridShape& grid, const Node& its_size,
-                                                const ModeMatrices& matrices, int member, int members)
+Convolution<Number>::Transforms::Transforms(const GridShape& grid, const Node& its_size, Index its_layers,
+                                            const ModeMatrices& matrices, int member, int members)
     : size(its_size),
+      layers(its_layers),
+      channels(static_cast<int>((layers * grid.width() + 7) / 8 * 8)),
       first_slot{0},
-      row(static_cast<int>(size[0]), grid.width()),
-      column(static_cast<int>(size[1]), grid.width()),
-      opposite_column(static_cast<int>(size[1]), grid.width()),
-      spectrum(grid, size, matrices, first_wave_number(size[0], member, members),
-               first_wave_number(size[0], member + 1, members)) {
+      row(static_cast<int>(size[0]), channels),
+      column(static_cast<int>(size[1]), channels),
+      opposite_column(static_cast<int>(size[1]), channels) {
+  const int first = first_wave_number(size[0], member, members),
+            last = first_wave_number(size[0], member + 1, members);
+  if (grid.levels) {
+    spectrum = std::make_unique<WallSpectrum<Number>>(grid, size, matrices, first, last);
+  } else {
+    spectrum = std::make_unique<EndlessSpectrum<Number>>(size, layers, matrices, first, last);
+  }
   for (int other = 0, x = 0; other < members; ++other) {
     for (; x < first_wave_number(size[0], other + 1, members); ++x) {
       modes.push_back(x);
@@ -37,8 +47,8 @@ WallConvolution<Number>::Transforms::Transforms(const GridShape& grid, const Nod
 }
 
 template <class Number>
-WallConvolution<Number>::WallConvolution(const Ranks& ranks, std::vector<int> team, const GridShape& grid,
-                                         typename Convolution<Number>::Kernel kernel)
+Convolution<Number>::Convolution(const Ranks& ranks, std::vector<int> team, const GridShape& grid,
+                                 Kernel kernel)
     : ranks_(ranks),
       team_(std::move(team)),
       member_(static_cast<int>(std::ranges::find(team_, ranks.rank()) - team_.begin())),
@@ -46,31 +56,34 @@ WallConvolution<Number>::WallConvolution(const Ranks& ranks, std::vector<int> te
       kernel_(std::move(kernel)) {}
 
 template <class Number>
-void WallConvolution<Number>::choose_transforms(const Node& size) {
-  const auto known = std::ranges::find(transforms_, size, &Transforms::size);
+void Convolution<Number>::choose_transforms() {
+  const auto known = std::ranges::find_if(
+      transforms_, [&](const Transforms& t) { return t.size == size_ && t.layers == layers_; });
   if (known != transforms_.end()) return transforms_.splice(transforms_.begin(), transforms_, known);
   // A small carpet's span changes all through its beat, and a large one's hardly ever.
   constexpr double bytes_to_keep = 1e8;
   constexpr std::size_t sizes_to_keep = 30;
-  const double bytes = 0.25 * static_cast<double>(size[0] * size[1]) * 3 * grid_.levels->count() *
-                       grid_.width() * sizeof(Number);
+  const double bytes = 0.25 * static_cast<double>(size_[0] * size_[1] * size_[2]) * grid_.width() *
+                       (grid_.levels ? 3 * grid_.levels->count() : 1) * sizeof(Number);
   while (bytes * static_cast<double>(transforms_.size()) > bytes_to_keep ||
          transforms_.size() > sizes_to_keep)
     transforms_.pop_back();
-  transforms_.emplace_front(grid_, size, kernel_(size), member_, members());
+  transforms_.emplace_front(grid_, size_, layers_, kernel_(size_), member_, members());
   // A periodic grid keeps its size, so its kernel's tables can go.
   if (grid_.period) kernel_ = nullptr;
 }
 
 template <class Number>
-void WallConvolution<Number>::resize(const Node& size, Index rows) {
-  if (size == size_ && rows == rows_) return;
+void Convolution<Number>::resize(const Node& size, const Node& used) {
+  const Index rows = std::min(used[1], size[1]), layers = std::min((used[2] + 7) / 8 * 8, size[2]);
+  if (size == size_ && rows == rows_ && layers == layers_) return;
   size_ = size;
   rows_ = rows;
+  layers_ = layers;
   std::vector<Ghosts::Parcel> parcels;
   ranks_.together([&] {
     if (!is_member()) return;
-    choose_transforms(size);
+    choose_transforms();
     const std::vector<int>& first_slot = transforms_.front().first_slot;
     const auto slots = [&](int member) { return first_slot[member + 1] - first_slot[member]; };
     for (int other = 0; other < members(); ++other) {
@@ -78,32 +91,33 @@ void WallConvolution<Number>::resize(const Node& size, Index rows) {
       parcels.push_back({team_[other]});
       parcels.back().add(first_slot[other] * lines(member_), slots(other) * lines(member_));
     }
-    resize_scratch(ours_, size[0] * lines(member_) * grid_.width());
-    resize_scratch(theirs_, slots(member_) * (rows - lines(member_)) * grid_.width());
+    resize_scratch(ours_, size[0] * lines(member_) * channels());
+    resize_scratch(theirs_, slots(member_) * (rows - lines(member_)) * channels());
   });
   transpose_.emplace(ranks_, std::move(parcels));
 }
 
 template <class Number>
-void WallConvolution<Number>::apply(const Pieces<const Number>& forces, const Pieces<Number>& velocities) {
+void Convolution<Number>::apply(const Pieces<const Number>& forces, const Pieces<Number>& velocities) {
   if (!is_member()) return;
   transform_rows(forces);
-  transpose_->share(ours_.data(), theirs_.data(), grid_.width());
+  transpose_->share(ours_.data(), theirs_.data(), channels());
   convolve_columns();
-  transpose_->take_back(theirs_.data(), ours_.data(), grid_.width());
+  transpose_->take_back(theirs_.data(), ours_.data(), channels());
   restore_rows(velocities);
 }
 
 template <class Number>
-void WallConvolution<Number>::transform_rows(const Pieces<const Number>& forces) {
+void Convolution<Number>::transform_rows(const Pieces<const Number>& forces) {
   const MeshKernels<Number>& kernels = mesh_kernels<Number>();
   Transforms& t = transforms_.front();
-  const Index count = lines(member_), channels = grid_.width();
+  const Index count = lines(member_), channels = t.channels;
   for (Index line = 0; line < count; ++line) {
     t.row.clear();
-    forces.for_each_column(row_of({{}, size_}, line), [&](const Number* values, const Node& node, Index) {
-      kernels.add(channels, values, t.row.node(node[0]));
-    });
+    forces.for_each_column(row_of({{}, size_}, line),
+                           [&](const Number* values, const Node& node, Index numbers) {
+                             kernels.add(numbers, values, t.row.node(node[0]) + node[2] * forces.width);
+                           });
     if (forces.reach_row(line)) t.row.forward();
     for (Index slot = 0; slot < size_[0]; ++slot) {
       Number* const values = &ours_[(slot * count + line) * channels];
@@ -114,10 +128,10 @@ void WallConvolution<Number>::transform_rows(const Pieces<const Number>& forces)
 }
 
 template <class Number>
-void WallConvolution<Number>::restore_rows(const Pieces<Number>& velocities) {
+void Convolution<Number>::restore_rows(const Pieces<Number>& velocities) {
   const MeshKernels<Number>& kernels = mesh_kernels<Number>();
   Transforms& t = transforms_.front();
-  const Index count = lines(member_), channels = grid_.width();
+  const Index count = lines(member_), channels = t.channels;
   for (Index line = 0; line < count; ++line) {
     if (!velocities.reach_row(line)) continue;
     for (Index slot = 0; slot < size_[0]; ++slot) {
@@ -126,18 +140,19 @@ void WallConvolution<Number>::restore_rows(const Pieces<Number>& velocities) {
       fetch_early(values + channels, channels);
     }
     t.row.backward();
-    velocities.for_each_column(row_of({{}, size_}, line), [&](Number* values, const Node& node, Index) {
-      kernels.copy(channels, t.row.node(node[0]), values);
-    });
+    velocities.for_each_column(
+        row_of({{}, size_}, line), [&](Number* values, const Node& node, Index numbers) {
+          kernels.copy(numbers, t.row.node(node[0]) + node[2] * velocities.width, values);
+        });
   }
 }
 
 /// Calls `visit(values, line)` for all members' lines of one of our slots.
 template <class Number>
 template <class Visit>
-void WallConvolution<Number>::for_each_line(int slot, Visit visit) {
+void Convolution<Number>::for_each_line(int slot, Visit visit) {
   const std::vector<int>& first_slot = transforms_.front().first_slot;
-  const Index channels = grid_.width(), slots = first_slot[member_ + 1] - first_slot[member_];
+  const Index channels = transforms_.front().channels, slots = first_slot[member_ + 1] - first_slot[member_];
   Number* received = theirs_.data();
   for (int other = 0; other < members(); ++other) {
     const Index first = first_line(other), count = lines(other);
@@ -149,10 +164,10 @@ void WallConvolution<Number>::for_each_line(int slot, Visit visit) {
 }
 
 template <class Number>
-void WallConvolution<Number>::convolve_columns() {
+void Convolution<Number>::convolve_columns() {
   const auto copy = mesh_kernels<Number>().copy;
   Transforms& t = transforms_.front();
-  const Index channels = grid_.width();
+  const Index channels = t.channels;
   const std::array columns{&t.column, &t.opposite_column};
   for (int slot = t.first_slot[member_]; slot < t.first_slot[member_ + 1];) {
     const int x = t.modes[slot], count = x > 0 && 2 * x < size_[0] ? 2 : 1;
@@ -162,7 +177,7 @@ void WallConvolution<Number>::convolve_columns() {
                     [&](Number* values, Index line) { copy(channels, values, columns[i]->node(line)); });
       columns[i]->forward();
     }
-    t.spectrum.apply(x, *columns[0], *columns[count - 1]);
+    t.spectrum->apply(x, *columns[0], *columns[count - 1]);
     for (int i = 0; i < count; ++i) {
       columns[i]->backward();
       for_each_line(slot + i,
@@ -172,7 +187,7 @@ void WallConvolution<Number>::convolve_columns() {
   }
 }
 
-template class WallConvolution<float>;
-template class WallConvolution<double>;
+template class Convolution<float>;
+template class Convolution<double>;
 
 }  // namespace metachron

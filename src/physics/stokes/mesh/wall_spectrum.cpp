@@ -1,4 +1,4 @@
-#include "physics/stokes/mesh/spectrum.hpp"
+#include "physics/stokes/mesh/wall_spectrum.hpp"
 
 #include <cmath>
 
@@ -60,8 +60,8 @@ Band append_band(const double* rows, int length, double negligible, double scale
 }  // namespace
 
 template <class Number>
-Spectrum<Number>::Spectrum(const GridShape& grid, const Node& size, const ModeMatrices& matrices, int first,
-                           int last)
+WallSpectrum<Number>::WallSpectrum(const GridShape& grid, const Node& size, const ModeMatrices& matrices,
+                                   int first, int last)
     : first_(first),
       channels_(grid.width()),
       blocks_((channels_ + channel_block - 1) / channel_block),
@@ -87,7 +87,7 @@ Spectrum<Number>::Spectrum(const GridShape& grid, const Node& size, const ModeMa
 }
 
 template <class Number>
-void Spectrum<Number>::apply(int x, Fourier<Number>& line, Fourier<Number>& opposite) {
+void WallSpectrum<Number>::apply(int x, Fourier<Number>& line, Fourier<Number>& opposite) {
   const Table& table = tables_[x - first_];
   const Number* entries = table.entries.data();
   const auto multiply = mesh_kernels<Number>().multiply;
@@ -99,7 +99,7 @@ void Spectrum<Number>::apply(int x, Fourier<Number>& line, Fourier<Number>& oppo
   }
 }
 
-template class Spectrum<float>;
-template class Spectrum<double>;
+template class WallSpectrum<float>;
+template class WallSpectrum<double>;
 
 }  // namespace metachron
