@@ -9,6 +9,7 @@
 namespace metachron {
 
 /// Asks the system for large pages within this memory, which spare a streaming loop most misses of the TLB.
+/// If it holds any, the heap's unused pages also go back to the system.
 void advise_huge_pages(void* memory, std::size_t bytes);
 
 template <class Item>
