@@ -47,25 +47,25 @@ ExitCode bench_command(const Request& request, const Ranks& ranks) {
 
   Log log(ranks);
   nlohmann::ordered_json document{{"version", version()}, {"commit", commit()}, {"ranks", ranks.size()}};
-  const auto report = [&](const BenchTable& table) {
+  const auto report = [&](const std::string& name, const auto& measure) {
+    if (!request.tables.empty() && std::ranges::count(request.tables, name) == 0) return;
+    const BenchTable table = measure();
     log.print(table_text(table));
     for (const auto& row : table.rows) {
-      auto& entry = document[table.name].emplace_back();
+      auto& entry = document[name].emplace_back();
       for (std::size_t c = 0; c < row.size(); ++c)
         std::visit([&](const auto& cell) { entry[table.columns[c]] = cell; }, row[c]);
     }
   };
-  const auto is_wanted = [&](const std::string& name) {
-    return request.tables.empty() || std::ranges::count(request.tables, name) > 0;
-  };
   for (const LoneBench& bench : lone_benches) {
-    if (!is_wanted(bench.name)) continue;
-    BenchTable table;
-    ranks.together([&] { table = bench.measure(request.quick); });
-    report(table);
+    report(bench.name, [&] {
+      BenchTable table;
+      ranks.together([&] { table = bench.measure(request.quick); });
+      return table;
+    });
   }
-  if (is_wanted("ghosts")) report(bench_ghosts(request.quick));
-  if (is_wanted("output")) report(bench_output(request.quick, directory));
+  report("ghosts", [&] { return bench_ghosts(request.quick); });
+  report("output", [&] { return bench_output(request.quick, directory); });
   ranks.on_first([&] { directory.write("bench.json", document.dump(2) + "\n"); });
   log.print("\nAs JSON: " + directory.path("bench.json").string());
   return ExitCode::finished;

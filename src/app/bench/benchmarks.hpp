@@ -13,7 +13,6 @@ namespace metachron {
 struct BenchTable {
   using Cell = std::variant<std::string, double>;
 
-  std::string name;
   std::string title;
   std::vector<std::string> columns;
   std::vector<std::vector<Cell>> rows;
@@ -36,7 +35,7 @@ BenchTable bench_costs(bool quick);
 BenchTable bench_accuracy(bool quick);
 
 struct LoneBench {
-  const char* name;  ///< that of its table
+  const char* name;
   BenchTable (*measure)(bool quick);
 };
 inline constexpr std::array<LoneBench, 12> lone_benches{{{"answers", bench_answers},

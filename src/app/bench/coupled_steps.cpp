@@ -125,7 +125,6 @@ Answer find_answer(const CoupledCase& carpet_case, double tolerance) {
 
 BenchTable bench_answers(bool quick) {
   BenchTable table{
-      "answers",
       "Seconds to the mean flow rate of a second beat, with Stokes flow, contact and default settings",
       {"carpet", "rods", "seconds", "steps", "mean_flow_rate_x", "at_a_tenth_of_the_tolerance",
        "percent_off"},
@@ -150,8 +149,7 @@ BenchTable bench_answers(bool quick) {
 }
 
 BenchTable bench_coupled(bool quick) {
-  BenchTable table{"coupled",
-                   "Whole steps in Stokes flow, for rods of 20 segments",
+  BenchTable table{"Whole steps in Stokes flow, for rods of 20 segments",
                    {"carpet", "rods", "steps", "us_per_segment_step", "iterations", "full_sums",
                     "coarse_iterations", "placing_share", "sums_share", "preconditioner_share", "rest_share"},
                    {}};
@@ -161,8 +159,7 @@ BenchTable bench_coupled(bool quick) {
 }
 
 BenchTable bench_layers(bool quick) {
-  BenchTable table{"layers",
-                   "The lawn under a top or 10 µm of mucus, 1 µm above its tips",
+  BenchTable table{"The lawn under a top or 10 µm of mucus, 1 µm above its tips",
                    {"top", "viscosity_ratio", "us_per_segment_step", "over_no_top", "iterations"},
                    {}};
   const CoupledCase carpet_case = sized(lawn, quick);
@@ -186,8 +183,7 @@ BenchTable bench_layers(bool quick) {
 }
 
 BenchTable bench_contact(bool quick) {
-  BenchTable table{"contact",
-                   "The dense carpets with contact",
+  BenchTable table{"The dense carpets with contact",
                    {"carpet", "fluid", "rods", "us_per_segment_step", "over_no_contact", "easing_seconds",
                     "passes", "contact_iterations", "cut_steps"},
                    {}};

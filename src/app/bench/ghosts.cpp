@@ -65,7 +65,6 @@ BenchTable bench_ghosts(bool quick) {
   const Ranks ranks(MPI_COMM_WORLD);
   const int repeats = quick ? 3 : 200;
   return {
-      "ghosts",
       "Microseconds for a new exchange of ghosts and for a further one; run it on two ranks or more",
       {"rows_of", "ranks", "ghosts", "row_bytes", "new_us", "further_us", "petscsf_new_us",
        "petscsf_further_us"},

@@ -77,8 +77,7 @@ Problem bench_carpet(RodModel model, Index rods, int segments) {
 }
 
 BenchTable bench_machine(bool quick) {
-  return {"machine",
-          "One core",
+  return {"One core",
           {"processor", "memory_gb_per_s"},
           {{processor_name(), triad_bytes_per_second(quick ? 1 << 22 : 1 << 25) / 1e9}}};
 }
@@ -121,8 +120,7 @@ BenchTable bench_kernels(bool quick) {
     }
   }
 
-  BenchTable table{"kernels",
-                   "The semi-analytic stepper, 32 segments",
+  BenchTable table{"The semi-analytic stepper, 32 segments",
                    {"model", "case", "kernel", "ns_per_segment_step", "over_one_lane", "operations", "gflops",
                     "fma_peak", "share_of_peak"},
                    {}};
@@ -176,8 +174,7 @@ BenchTable bench_features(bool quick) {
       {"unequal", none, spread},
       {"unequal, fulford_blake", shapes, spread},
       {"unequal, with mass", mass, spread}};
-  BenchTable table{"features",
-                   "Motors, formulas, magnets and unequal rods, with fixed steps",
+  BenchTable table{"Motors, formulas, magnets and unequal rods, with fixed steps",
                    {"model", "case", "ns_per_segment_step", "over_without"},
                    {}};
   for (const RodModel model : {RodModel::spatial, RodModel::planar}) {
@@ -201,8 +198,7 @@ BenchTable bench_features(bool quick) {
 
 BenchTable bench_sizes(bool quick) {
   constexpr int steps = 20;
-  BenchTable table{"sizes",
-                   "Carpets of all sizes, 20 steps between frames",
+  BenchTable table{"Carpets of all sizes, 20 steps between frames",
                    {"model", "rods", "segments", "ns_per_segment_step", "over_1024_rods_of_32",
                     "share_of_memory_bandwidth"},
                    {}};

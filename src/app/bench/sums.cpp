@@ -72,8 +72,8 @@ struct SumTimes {
 };
 
 /// The direct sum costs the same for every target, so a sample of them gives its time and the fast sum's
-/// error. A periodic case has neither.
-SumTimes time_sums(const SumCase& sum) {
+/// error. A periodic case has neither. Each time is the best of some `turns`.
+SumTimes time_sums(const SumCase& sum, int turns = 3) {
   using namespace triples;
   const std::size_t count = sum.points.size();
   const Ranks alone(MPI_COMM_SELF);
@@ -83,8 +83,8 @@ SumTimes time_sums(const SumCase& sum) {
   const double bytes_before = allocated_bytes();
   settings.method = SumMethod::fast;
   Mobility fast(alone, settings);
-  times.placing = best_seconds(2, [&] { fast.place(sum.points); });
-  times.summing = best_seconds(3, [&] { fast.at_blobs(sum.forces, velocities); });
+  times.placing = best_seconds(turns, [&] { fast.place(sum.points); });
+  times.summing = best_seconds(turns, [&] { fast.at_blobs(sum.forces, velocities); });
   times.bytes = allocated_bytes() - bytes_before;
   if (settings.domain.period) return times;
 
@@ -93,7 +93,8 @@ SumTimes time_sums(const SumCase& sum) {
   for (std::size_t i = 0; i < count && targets.size() < 512; i += stride) targets.push_back(sum.points[i]);
   settings.method = SumMethod::direct;
   Mobility direct(alone, settings);
-  const double sampling = best_seconds(2, [&] { exact = direct.at_points(sum.points, sum.forces, targets); });
+  const double sampling =
+      best_seconds(turns, [&] { exact = direct.at_points(sum.points, sum.forces, targets); });
   double error = 0, size = 0;
   for (std::size_t i = 0; i < exact.size(); ++i) {
     error += dot(velocities[i * stride] - exact[i], velocities[i * stride] - exact[i]);
@@ -144,7 +145,7 @@ double worst_error(std::span<SumCase> sums, const Accuracy& accuracy) {
   double worst = 0;
   for (SumCase& sum : sums) {
     sum.settings.accuracy = accuracy;
-    worst = std::max(worst, time_sums(sum).error / sum.settings.tolerance);
+    worst = std::max(worst, time_sums(sum, 1).error / sum.settings.tolerance);
   }
   return worst;
 }
@@ -152,8 +153,7 @@ double worst_error(std::span<SumCase> sums, const Accuracy& accuracy) {
 }  // namespace
 
 BenchTable bench_endless(bool quick) {
-  BenchTable table{"endless",
-                   "Placing and one fast sum in an endless fluid, for some points and for ten times as many",
+  BenchTable table{"Placing and one fast sum in an endless fluid, for some points and for ten times as many",
                    {"shape", "points", "tolerance", "worst_error", "seconds", "tenfold_seconds", "growth"},
                    {}};
   const Index few = quick ? 300 : 20'000;
@@ -189,7 +189,6 @@ BenchTable bench_costs(bool quick) {
   }
   const auto fitted = fit_costs(timings);
   BenchTable table{
-      "costs",
       "The nanoseconds by which sums are planned, and those that fit this machine; see costs.hpp",
       {"work", "planned_ns", "fitted_ns"},
       {}};
@@ -212,7 +211,6 @@ BenchTable bench_accuracy(bool quick) {
     if (!quick) sums.push_back(cloud_case("ball", 8000, tolerance));
   }
   BenchTable table{
-      "accuracy",
       "The fast sum's constants, and the least that keep its error within half the tolerance; see "
       "accuracy.hpp",
       {"constant", "planned", "least", "error_if_planned", "error_if_least"},
@@ -236,8 +234,7 @@ BenchTable bench_accuracy(bool quick) {
 }
 
 BenchTable bench_stokes(bool quick) {
-  BenchTable table{"stokes",
-                   "One Stokes sum over rods of 20 segments",
+  BenchTable table{"One Stokes sum over rods of 20 segments",
                    {"rods", "spacing", "tolerance", "error", "placing_s", "fast_s", "fast_mb", "direct_s",
                     "direct_pairs_per_s", "gain"},
                    {}};

@@ -7,8 +7,7 @@
 namespace metachron {
 
 BenchTable bench_output(bool quick, OutputDirectory& directory) {
-  BenchTable table{"output",
-                   "Frames, from all ranks into the system's file cache",
+  BenchTable table{"Frames, from all ranks into the system's file cache",
                    {"rods", "mb_per_frame", "seconds_per_frame", "mb_per_s", "plain_write_mb_per_s"},
                    {}};
   const Ranks ranks(MPI_COMM_WORLD);
