@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tools" / "benchmarks"))
-from replay import Event, Network, quietest, replay, sent_by  # noqa: E402
+from replay import Event, Network, evened, replay, sent_by  # noqa: E402
 
 
 def network(**changes):
@@ -18,10 +18,16 @@ def network(**changes):
 def test_senders_queue_for_their_card_and_the_receiver_waits_for_the_last():
     sender = [Event(1, "S", 2, 100)]
     traces = [sender, sender,
-              [Event(0, "R", 0, 0), Event(0, "R", 1, 0), Event(3, "W", 0, 0), Event(5, "T", 0, 0)]]
+              [Event(3, "R", 0, 0), Event(0, "R", 1, 0), Event(5, "T", 0, 0)]]
     assert replay(traces, network()) == 1 + 50 + 50 + 10 + 5
     assert replay(traces, network(card_of=lambda rank: rank)) == 1 + 50 + 10 + 5
     assert replay(traces, network(hops=lambda a, b: 0)) == 3 + 5
+    assert replay(traces, network(copies=lambda a, b: 3)) == 1 + 150 + 150 + 10 + 5
+
+
+def test_a_message_travels_while_its_receiver_waits_for_a_later_one_and_computes():
+    traces = [[Event(0, "S", 1, 20), Event(100, "S", 1, 20)], [Event(0, "R", 0, 1), Event(7, "R", 0, 0)]]
+    assert replay(traces, network()) == 100 + 10 + 10 + 7
 
 
 def test_a_collective_waits_for_the_slowest_rank():
@@ -32,11 +38,17 @@ def test_a_collective_waits_for_the_slowest_rank():
 
 def test_a_message_that_nobody_sends_is_an_error():
     with pytest.raises(ValueError, match="waits for ever"):
-        replay([[Event(0, "R", 1, 0), Event(0, "W", 0, 0)], []], network())
+        replay([[Event(0, "R", 1, 0)], []], network())
 
 
-def test_repeated_traces_give_each_event_its_least_time():
-    first, second = [Event(1, "S", 2, 8), Event(9, "W", 0, 0)], [Event(7, "S", 2, 8), Event(3, "W", 0, 0)]
-    assert quietest([first, second]) == [first[0], second[1]]
-    with pytest.raises(ValueError, match="not those of one run"):
-        quietest([first, [Event(1, "S", 2, 16), first[1]]])
+def test_evening_removes_jitter_but_not_a_lasting_imbalance():
+    def iterations(times):
+        return [event for seconds in times for event in (Event(seconds, "O", 0, 0), Event(0, "C", 0, 8))]
+
+    instant = network(latency=0)
+    jittery = [iterations([1, 3]), iterations([3, 1])]
+    assert replay(jittery, instant) == 6 and replay([evened(trace) for trace in jittery], instant) == 4
+    assert replay([evened(iterations([1, 3])), evened(iterations([4, 2]))], instant) == 6
+    unlike = [Event(1, "S", 1, 8), Event(0, "C", 0, 8), Event(5, "S", 1, 16), Event(0, "C", 0, 8),
+              Event(2, "C", 0, 8), Event(4, "C", 0, 8)]
+    assert evened(unlike) == unlike

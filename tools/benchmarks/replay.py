@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, NamedTuple
@@ -12,7 +12,7 @@ class Event(NamedTuple):
     seconds: float  # of computing, before it
     kind: str
     rank: int
-    size: int
+    size: int  # in bytes; for a receive, how many messages that rank has sent this one before
 
 
 Trace = list[Event]
@@ -23,15 +23,28 @@ def read_steps(path: Path, first: int, end: int) -> Trace:
     events = [Event(float(seconds), kind, int(rank), int(size))
               for seconds, kind, rank, size in map(str.split, path.read_text().splitlines())]
     starts = [i for i, event in enumerate(events) if event.kind == "T"]
-    return events[starts[first] + 1:starts[end] + 1]
+    before = Counter(event.rank for event in events[:starts[first]] if event.kind == "R")
+    return [event._replace(size=event.size - before[event.rank]) if event.kind == "R" else event
+            for event in events[starts[first] + 1:starts[end] + 1]]
 
 
-def quietest(repeats: list[Trace]) -> Trace:
-    """Of several traces of one run, each event's least time. Otherwise a shared machine's interruptions of
-    any rank would count as waiting for all."""
-    if len({tuple(event[1:] for event in trace) for trace in repeats}) > 1:
-        raise ValueError("the traces are not those of one run")
-    return [min(events) for events in zip(*repeats)]
+def evened(trace: Trace) -> Trace:
+    """Gives the iterations that make the same calls their mean times. That keeps the rank's whole time and
+    any lasting imbalance, and removes the jitter of a machine on which ranks take turns."""
+    parts: list[Trace] = [[]]
+    for event in trace:
+        parts[-1].append(event)
+        if event.kind == "C":
+            parts.append([])
+    calls = [tuple((event.kind, event.rank, event.size * (event.kind != "R")) for event in part)
+             for part in parts]
+    alike = defaultdict(list)
+    for key, part in zip(calls, parts):
+        alike[key].append([event.seconds for event in part])
+    means = {key: [sum(times) / len(times) for times in zip(*each)] for key, each in alike.items()}
+    # A lone collective does not show what work came before it.
+    return [event._replace(seconds=seconds) if len(part) > 1 else event
+            for key, part in zip(calls, parts) for event, seconds in zip(part, means[key])]
 
 
 def sent_by(rank: int, traces: list[Trace]) -> tuple[int, Counter[int]]:
@@ -54,6 +67,7 @@ class Network:
     card_of: Callable[[int], int]
     hops: Callable[[int, int], int]  # how often a message crosses the network; 0 within a node
     ranks: int  # that take part in a collective
+    copies: Callable[[int, int], float] = lambda a, b: 1  # of a message, from ranks that are not traced
     overhead: float = 0.5e-6  # of the sender, for any message
     copy_rate: float = 5e9  # of the receiver
 
@@ -61,8 +75,7 @@ class Network:
 def replay(traces: list[Trace], network: Network) -> float:
     """The seconds until the last rank is through. A rank idles until a message or a collective comes."""
     places, clocks = [0] * len(traces), [0.0] * len(traces)
-    arrivals: defaultdict[tuple[int, int], deque[tuple[float, int]]] = defaultdict(deque)
-    expected: list[list[int]] = [[] for _ in traces]
+    arrivals: defaultdict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
     card_is_free: defaultdict[int, float] = defaultdict(float)
     waiting: set[int] = set()
     gathered: list[int] = []
@@ -78,18 +91,13 @@ def replay(traces: list[Trace], network: Network) -> float:
         arrival = clocks[rank]
         if hops := network.hops(rank, event.rank):
             card = network.card_of(rank)
-            card_is_free[card] = max(card_is_free[card], arrival) + hops * event.size / network.card_rate
+            load = hops * network.copies(rank, event.rank) * event.size
+            card_is_free[card] = max(card_is_free[card], arrival) + load / network.card_rate
             arrival = card_is_free[card] + hops * network.latency
         arrivals[rank, event.rank].append((arrival, event.size))
         if event.rank in waiting:
             waiting.remove(event.rank)
             heapq.heappush(ready, (clocks[event.rank], event.rank))
-
-    def has_received(rank: int) -> bool:
-        while expected[rank] and arrivals[expected[rank][0], rank]:
-            arrival, size = arrivals[expected[rank].pop(0), rank].popleft()
-            clocks[rank] = max(clocks[rank], arrival) + size / network.copy_rate
-        return not expected[rank]
 
     for rank in range(len(traces)):
         go_on(rank)
@@ -99,10 +107,11 @@ def replay(traces: list[Trace], network: Network) -> float:
         if event.kind == "S":
             send(rank, event)
         elif event.kind == "R":
-            expected[rank].append(event.rank)
-        elif event.kind == "W" and not has_received(rank):
-            waiting.add(rank)
-            continue
+            if event.size >= len(arrivals[event.rank, rank]):
+                waiting.add(rank)
+                continue
+            arrival, size = arrivals[event.rank, rank][event.size]
+            clocks[rank] = max(clocks[rank], arrival) + size / network.copy_rate
         elif event.kind == "C":
             gathered.append(rank)
             if len(gathered) < len(traces):

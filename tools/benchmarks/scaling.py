@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
-from replay import Network, Trace, quietest, read_steps, replay, sent_by
+from replay import Network, Trace, evened, read_steps, replay, sent_by
 
 Row = dict[str, Any]
 HERE = Path(__file__).resolve().parent
@@ -32,8 +32,6 @@ WAVELENGTH = 30
 # The third and the fourth step are traced, since the first two set much up.
 FIRST, END = 2, 4
 LARGEST_PARTNERS = 12
-# The cores that share one last-level cache, in an EPYC.
-CROWD = 8
 
 
 class Runner:
@@ -41,8 +39,8 @@ class Runner:
         self.program, self.folder, self.launcher = program, folder, launcher
         self.tracer = folder / "mpi_trace.so"
         (folder / "carpet.toml").write_text(DECK)
-        subprocess.run(["mpicxx", "-O2", "-shared", "-fPIC", HERE / "mpi_trace.cpp", "-o", self.tracer],
-                       check=True)
+        subprocess.run(["mpicxx", "-std=c++20", "-O2", "-shared", "-fPIC", HERE / "mpi_trace.cpp", "-o",
+                        self.tracer], check=True)
 
     def launch(self, ranks: int, *command: str) -> str:
         launcher = self.launcher or ["mpirun", "-n", str(ranks)]
@@ -124,7 +122,8 @@ def projection(runner: Runner, cases: list[str]) -> list[Row]:
     """The cluster's carpet repeats the traced one, so each of its ranks does as one of these did.
 
     Messages between neighbours stay on a node, unless they wrap round the traced carpet. All others belong to
-    the coarser grids. They cross the network, and once more for each grid that the larger carpet adds.
+    the coarser grids. They cross the network, and once more for each grid that the larger carpet adds. A node
+    has more of the first kind in proportion to its block's edge, and of the second to its block's area.
     """
     grid, side, ranks, cores_of_node, latency, node_rate = (8, 4), 60, 1024, 128, 2e-6, 25e9
     traced = grid[0] * grid[1]
@@ -137,28 +136,30 @@ def projection(runner: Runner, cases: list[str]) -> list[Row]:
         return 1 if all(min(gap, count - gap) <= 1 for gap, count in zip(gaps, grid)) else 1 + further_grids
 
     table = {(a, b): hops(a, b) for a in range(traced) for b in range(traced)}
-    network = Network(latency, node_rate * traced / cores_of_node, lambda _: 0, lambda a, b: table[a, b],
-                      ranks)
+    area = cores_of_node / traced
+    network = Network(latency, node_rate, lambda _: 0, lambda a, b: table[a, b], ranks,
+                      copies=lambda a, b: math.sqrt(area) if table[a, b] == 1 else area)
     ideal = Network(0, math.inf, lambda _: 0, lambda a, b: 0, ranks, overhead=0, copy_rate=math.inf)
     rows = []
     for case in (case for case in cases if case != "local"):
-        def repeated(its_grid: tuple[int, int], name: str = "run") -> list[Trace]:
-            runs = [runner.trace(case, its_grid, side, name)[1] for _ in range(2)]
-            return [quietest(list(repeats)) for repeats in zip(*runs)]
+        def alone() -> float:
+            return computing(runner.trace(case, (1, 1), side, "alone")[1][0])
 
-        def alone(number: int) -> float:
-            return computing(repeated((1, 1), f"alone_{number}")[0])
-
-        # The ranks of a full node share its cache, and so do the traced ones. The second baseline does too.
-        idle = alone(0)
-        with ThreadPoolExecutor(CROWD) as pool:
-            crowded = mean(pool.map(alone, range(CROWD)))
-        traces = repeated(grid)
-        times = {"by_arithmetic": mean(map(computing, traces)), "with_waiting": replay(traces, ideal),
-                 "projected": replay(traces, network)}
+        # The ranks of a full node share its caches, and so do the traced ones. The second baseline runs among
+        # them, and so also meets the same noise.
+        idle, among = [alone(), alone()], []
+        with ThreadPoolExecutor(1) as pool:
+            job = pool.submit(runner.trace, case, grid, side)
+            while not job.done():
+                among.append(alone())
+        idle += [alone(), alone()]
+        traces = job.result()[1]
+        even = [evened(trace) for trace in traces]
+        times = {"by_arithmetic": mean(map(computing, traces)), "with_waiting": replay(even, ideal),
+                 "projected": replay(even, network), "with_jitter": replay(traces, network)}
         rows += [{"case": case, "ranks": ranks, "rods_a_rank": side * side, "lone_rank": baseline,
                   "lone_step_s": one / (END - FIRST), **{name: one / time for name, time in times.items()}}
-                 for baseline, one in (("on an idle node", idle), ("on a full node", crowded))]
+                 for baseline, one in (("on an idle node", median(idle)), ("on a full node", median(among)))]
     return rows
 
 
