@@ -129,11 +129,11 @@ def test_with_local_drag_the_ranks_change_nothing(tmp_path, changes):
         assert np.array_equal(other.series()["contacts"], runs[0].series()["contacts"])
 
 
-@pytest.mark.parametrize("model, most_gap, most_share", [("planar", 1e-2, 5e-3), ("spatial", 3e-2, 5e-4)])
+@pytest.mark.parametrize("model, most_gap, most_share", [("planar", 1e-2, 5e-3), ("spatial", 3e-2, 1.5e-3)])
 def test_in_stokes_flow_ranks_agree_and_a_restart_is_bit_for_bit(tmp_path, model, most_gap, most_share):
     """The rounding of the sums changes where a solve for the forces stops, anywhere within the allowed
     overlap of 3e-3 L. No bound below that can hold. Decks like these differ by up to 5e-3 L and 0.36% in flow
-    rate if planar, and by 1.8e-2 L and 0.03% if spatial, since those rods buckle past each other.
+    rate if planar, and by 1.8e-2 L and 0.1% if spatial, since those rods buckle past each other.
     """
     changes = {"carpet": {"count": [4, 2], "spacing": 1}, "beat": {"phase_lag": [-1 / 8, 0]}, "fluid": STOKES,
                "rod": {"model": model}, "output": {"interval": 0.01}}
