@@ -27,7 +27,7 @@ def test_bench_prints_tables_and_writes_json(tmp_path):
     assert all(0 < row["rest_share"] < 1 for row in results["coupled"])
     assert all(0 < row["error"] < row["tolerance"] for row in results["stokes"])
     assert all(0 < row["worst_error"] < row["tolerance"] for row in results["endless"])
-    assert {"direct_pair", "kept_pair", "endless_value"} <= {row["work"] for row in results["costs"]}
+    assert {"direct_pair", "kept_pair", "endless_padded_value"} <= {row["work"] for row in results["costs"]}
     assert all(0 < row["least"] <= row["planned"] and 0 < row["error_if_least"] <= 0.5
                for row in results["accuracy"])
     assert [path.name for path in tmp_path.glob("[!.]*.*")] == ["bench.json"]

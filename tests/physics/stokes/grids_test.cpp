@@ -25,7 +25,7 @@ void expect_tiles_to_serve(Thicket thicket, std::initializer_list<double> tolera
 }
 
 TEST(Grids, MeetTheToleranceForFiniteAndPeriodicCarpets) {
-  for (Thicket thicket : {Thicket(40, 18, 36, 0), Thicket(40, 18, 36, 3), Thicket(50, 2.4, 20, 3)}) {
+  for (Thicket thicket : {Thicket(40, 18, 36, 0), Thicket(40, 18, 36, 3), Thicket(64, 2.4, 20, 3)}) {
     expect_tiles_to_serve(thicket, {2e-2, 1e-3, 1e-5});
     const double width = std::sqrt(thicket.domain.source_area);
     thicket.domain.period = {width, width};
