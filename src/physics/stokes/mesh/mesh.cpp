@@ -1,13 +1,18 @@
 #include "physics/stokes/mesh/mesh.hpp"
 
+#include "physics/stokes/mesh/grid_plan.hpp"
+
 namespace metachron {
 namespace {
 
-/// Evenly spread, so that each is near the tiles that feed its slab.
-std::vector<int> choose_team(int members, int ranks) {
-  std::vector<int> team(std::min(members, ranks));
-  const Index size = std::ssize(team);
-  for (Index i = 0; i < size; ++i) team[i] = static_cast<int>((i + 1) * ranks / size - 1);
+/// Evenly spread, so that each is near the tiles that feed its slab. A run's meshes differ in the order of
+/// their splines, and by that they pick different ranks where there are enough.
+std::vector<int> choose_team(const MeshShape& shape, int ranks) {
+  std::vector<int> team(std::min(shape.team, ranks));
+  const Index size = std::ssize(team), stride = std::max(ranks / ranks_of_a_workstation, 1);
+  for (Index i = 0; i < size; ++i)
+    team[i] = static_cast<int>(((i + 1) * (ranks / stride) / size - 1) * stride +
+                               shape.grids.front().order % stride);
   return team;
 }
 
@@ -29,7 +34,7 @@ MeshShape with_relays(MeshShape shape) {
 
 template <class Number>
 Mesh<Number>::Mesh(const Ranks& ranks, const MeshShape& shape, const Kernel& kernel)
-    : ranks_(ranks), shape_(with_relays(shape)), team_(choose_team(shape.team, ranks.size())) {
+    : ranks_(ranks), shape_(with_relays(shape)), team_(choose_team(shape, ranks.size())) {
   for (int number = 0; number < std::ssize(shape_.grids); ++number) {
     const GridShape& grid = shape_.grids[number];
     grids_.push_back({Field(grid.width()), Field(grid.width()), make_convolution(number, kernel)});
