@@ -23,6 +23,12 @@ inline double dot(const Triple& a, const Triple& b) {
 inline double length_of(const Triple& a) {
   return std::sqrt(dot(a, a));
 }
+inline Triple cross(const Triple& a, const Triple& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+inline Triple normalised(const Triple& a) {
+  return (1 / length_of(a)) * a;
+}
 /// The point at a share of the way from a to b.
 inline Triple between(const Triple& a, const Triple& b, double share) {
   return a + share * (b - a);

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "body/body.hpp"
+
+namespace metachron {
+
+/// All bodies' triangles in the laboratory's frame, for pictures. Each is anticlockwise as seen from the
+/// fluid.
+struct Scenery {
+  /// With a wall, it leaves out the faces that lie under it.
+  Scenery(const Bodies& bodies, bool has_wall);
+
+  Triangles triangles;
+  std::vector<Index> bodies_of_faces;
+};
+
+}  // namespace metachron
