@@ -1,10 +1,10 @@
-# The program that opens MATLAB, NumPy, HDF5 and Excel files. It lies beside the library, which starts it.
+# The program that opens MATLAB, NumPy, HDF5, Excel and mesh files. It lies beside the library, which starts it.
 # matio's pkg-config file is not used, since it may name the headers of another HDF5.
 find_path(MATIO_INCLUDE_DIR matio.h)
 find_library(MATIO_LIBRARY matio)
-pkg_check_modules(ARCHIVES QUIET IMPORTED_TARGET libzip pugixml)
+pkg_check_modules(ARCHIVES QUIET IMPORTED_TARGET libzip pugixml assimp)
 if(NOT MATIO_INCLUDE_DIR OR NOT MATIO_LIBRARY OR NOT ARCHIVES_FOUND)
-  message(STATUS "matio, libzip or pugixml is missing, so beats are read from text files only.")
+  message(STATUS "matio, libzip, pugixml or assimp is missing, so beats are read from text only, and meshes not at all.")
   return()
 endif()
 

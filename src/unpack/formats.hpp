@@ -16,6 +16,9 @@ void read_hdf5(const std::string& path, bool is_matlab, Sink& sink);
 /// An array of Python objects is only named, and never unpickled.
 void read_numpy(const std::string& name, std::string_view bytes, Sink& sink);
 
+/// STL, OBJ or PLY, as `ending` says. It gives the arrays "vertices" and "faces", each with three columns.
+void read_mesh(std::string_view bytes, const std::string& ending, Sink& sink);
+
 /// NumPy's .npz, or Excel's .xlsx.
 void read_zip(const std::string& path, Sink& sink);
 

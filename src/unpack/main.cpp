@@ -2,6 +2,8 @@
 
 #include <filesystem>
 #include <fstream>
+#include <iostream>
+#include <sstream>
 
 #include "unpack/formats.hpp"
 
@@ -10,7 +12,7 @@ namespace {
 
 /// A damaged file may ask a library for any amount of memory or time.
 void confine(rlim_t limit) {
-  constexpr rlim_t libraries = rlim_t{1} << 30, copies = 6, seconds = 10;
+  constexpr rlim_t libraries = rlim_t{1} << 30, copies = 6, seconds = 30;
   for (const auto& [resource, most] :
        {std::pair{RLIMIT_AS, libraries + copies * limit}, {RLIMIT_CPU, seconds}, {RLIMIT_CORE, 0}}) {
     const rlimit bound{most, most};
@@ -44,7 +46,7 @@ void read_file(const std::string& path, std::uintmax_t limit, Sink& sink) {
 
 int main(int count, char** arguments) {
   using namespace metachron::unpack;
-  if (count != 3) return 2;
+  if (count != 3 && count != 4) return 2;
   const rlim_t limit = std::strtoull(arguments[2], nullptr, 10);
   confine(limit);
   H5dont_atexit();
@@ -52,7 +54,12 @@ int main(int count, char** arguments) {
   Sink sink(static_cast<double>(limit));
   try {
     try {
-      read_file(arguments[1], limit, sink);
+      if (count == 4) {
+        std::ios::sync_with_stdio(false);
+        read_mesh((std::ostringstream() << std::cin.rdbuf()).str(), arguments[3], sink);
+      } else {
+        read_file(arguments[1], limit, sink);
+      }
       sink.write(Record::end, "", "");
     } catch (const Refusal& refusal) {
       sink.write(Record::refusal, "", refusal.what());

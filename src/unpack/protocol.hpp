@@ -1,4 +1,5 @@
 // What `metachron-unpack FILE LIMIT` writes: a record for each thing in the file, and a last one.
+// `metachron-unpack - LIMIT ENDING` does the same for a mesh on its standard input.
 //
 // It is a program of its own because a damaged file can crash or stall the libraries that read it, and
 // because matio may link another HDF5 than ours.
