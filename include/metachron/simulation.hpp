@@ -85,7 +85,7 @@ class Simulation {
   /// With Scope::carpet, all ranks call it together, and not from a callback.
   Rods rods(Scope scope = Scope::rank) const;
 
-  // All ranks call these three together, and not from a callback.
+  // All ranks call these four together, and not from a callback.
 
   /// The whole carpet's `pumped_x`, `pumped_y` and `work` since time zero, as in series.csv.
   std::map<std::string, double> totals() const;
@@ -94,6 +94,8 @@ class Simulation {
   std::map<std::string, double> means() const;
   /// The fluid's velocity at these points, which may differ from rank to rank.
   std::vector<Triple> flow_at(std::span<const Triple> points) const;
+  /// For each body: the force of the fluid on its surface, and the torque about its centre.
+  std::vector<std::array<double, 6>> body_loads() const;
 
   /// What is likely to have spoilt the result so far, as the program would warn; the same on all ranks.
   const std::vector<std::string>& warnings() const;

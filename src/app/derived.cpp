@@ -1,6 +1,7 @@
 #include "app/derived.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -17,16 +18,8 @@ namespace {
 /// (k L)⁴ of a cantilever's first mode, with k L = 1.8751.
 constexpr double first_cantilever_mode = 12.362;
 
-}  // namespace
-
-std::vector<std::string> derived_values(const Plan& plan, int ranks) {
-  const Deck& deck = plan.deck;
+void describe_rods(const Deck& deck, const std::function<void(const std::string&, const std::string&)>& add) {
   const RodSettings& rod = deck.rod;
-  std::vector<std::string> lines;
-  const auto add = [&](const std::string& label, const std::string& value) {
-    lines.push_back(fmt::format("{:<16}{}", label, value));
-  };
-
   add("carpet", fmt::format("{} rod{} of {} segments, each {:.4g} long", deck.carpet.rods(),
                             deck.carpet.rods() == 1 ? "" : "s", rod.segments, rod.length / rod.segments));
   if (const auto [least, most] = deck.carpet.variations(); deck.carpet.variations().any(&Variation::length))
@@ -61,6 +54,29 @@ std::vector<std::string> derived_values(const Plan& plan, int ranks) {
   }
   add("steps", deck.time.step ? fmt::format("at most {:.4g} long", *deck.time.step)
                               : fmt::format("chosen for an error of {:g} rod lengths", deck.time.tolerance));
+}
+
+std::string describe_bodies(const Deck& deck) {
+  using triples::operator-;
+  const SurfaceBlobs::Summary& blobs = deck.surface.summary;
+  const Box box = deck.bodies.box();
+  return fmt::format("{}, in a box of {:.4g}", deck.bodies.size(), fmt::join(box.high - box.low, " x ")) +
+         (blobs.count == 0 ? ""
+                           : fmt::format(", with {} blobs {:.3g} to {:.3g} apart", blobs.count,
+                                         blobs.least_spacing, blobs.most_spacing));
+}
+
+}  // namespace
+
+std::vector<std::string> derived_values(const Plan& plan, int ranks) {
+  const Deck& deck = plan.deck;
+  std::vector<std::string> lines;
+  const auto add = [&](const std::string& label, const std::string& value) {
+    lines.push_back(fmt::format("{:<16}{}", label, value));
+  };
+
+  if (deck.carpet.rods() > 0) describe_rods(deck, add);
+  if (!deck.bodies.empty()) add("bodies", describe_bodies(deck));
   add("frames", fmt::format("{} in {}", plan.recording.cadence.count(), deck.output.directory.string()));
   add("memory", fmt::format("about {} on each of {} rank{}", format_bytes(plan.bytes_per_rank), ranks,
                             ranks == 1 ? "" : "s"));

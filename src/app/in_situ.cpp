@@ -1,5 +1,6 @@
 #include "app/in_situ.hpp"
 
+#include "insitu/body_channel.hpp"
 #include "insitu/cilia_channel.hpp"
 #include "insitu/flow_channels.hpp"
 #include "insitu/in_situ_observer.hpp"
@@ -13,6 +14,7 @@ std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet,
   InSituObserver::Sources channels;
   const double frequency = deck.beat.type == BeatType::none ? 0 : carpet.highest_frequency();
   channels.push_back(std::make_unique<CiliaChannel>(carpet, deck.rod, frequency, term_fields));
+  channels.push_back(std::make_unique<BodyChannel>(deck.bodies, deck.fluid.wall, carpet.ranks()));
   if (deck.fluid.grid[0] > 0) channels.push_back(std::make_unique<FlowChannel>(*flow, carpet.ranks()));
   if (!deck.fluid.tracers.empty() || deck.fluid.random_tracers > 0) {
     channels.push_back(std::make_unique<TracerChannel>(*flow));

@@ -5,6 +5,7 @@
 #include "deck/shared_deck.hpp"
 #include "measure/flow_meter.hpp"
 #include "physics/ceiling_guard.hpp"
+#include "physics/stokes/solve/surface_state.hpp"
 #include "rod/cross_section.hpp"
 #include "simulation/capacity.hpp"
 #include "simulation/make_stepper.hpp"
@@ -31,6 +32,10 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
       plan.recording.radii.push_back(segment_section(deck.rod, j).radius);
     if (deck.beat.has_motors()) plan.recording.fields.push_back(frequency_field(deck.output.precision));
     const bool paired = request.command == Command::compare;
+    if (paired && !deck.bodies.empty()) {
+      throw Error(ExitCode::bad_input,
+                  deck.file.string() + ": the implicit baseline takes no bodies. Remove [body] to compare.");
+    }
     if (paired && deck.contact.is_on()) {
       throw Error(ExitCode::bad_input, deck.file.string() +
                                            ": the implicit baseline has no contact. "
@@ -63,7 +68,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     plan.least_ranks = least_ranks_for_indices(deck, footprint);
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
-    plan.checkpoint_bytes = rods * footprint.record;
+    plan.checkpoint_bytes = rods * footprint.record +
+                            static_cast<double>(deck.surface.summary.count) * SurfaceState::stored_bytes();
     // Two checkpoints stay while a third is written.
     plan.disk_bytes =
         Recorder::disk_bytes(deck.carpet.rods(), plan.recording) +

@@ -43,6 +43,9 @@ std::map<std::string, std::string> recorded_settings(const Deck& deck, const std
     if (!is_load_key(key)) settings[key] += constants;
   }
   if (!deck.carpet.file.empty()) settings["carpet.file"] = name_table(deck.carpet.table.summary.checksum);
+  for (const auto& [key, checksum] : deck.mesh_checksums)
+    settings[key] = fmt::format("a mesh with the checksum {:08x}", checksum);
+  settings["the number of bodies"] = deck.bodies.empty() ? "" : std::to_string(deck.bodies.size());
   // The fit of a recording may round differently on another machine.
   if (!deck.beat.table.empty() && deck.measured_beat.checksum != 0) {
     settings["beat.file"] = name_table(deck.measured_beat.checksum);

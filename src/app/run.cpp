@@ -1,6 +1,7 @@
 #include "app/run.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,9 +10,11 @@
 #include "app/restart.hpp"
 #include "app/run_log.hpp"
 #include "carpet/extent.hpp"
+#include "measure/body_meter.hpp"
 #include "measure/contact_work.hpp"
 #include "measure/flow_meter.hpp"
 #include "measure/rod_totals.hpp"
+#include "measure/surface_wave_meter.hpp"
 #include "measure/term_meter.hpp"
 #include "measure/wave_meter.hpp"
 #include "simulation/beat_notes.hpp"
@@ -75,23 +78,33 @@ void Run::assemble() {
   auto recorder = std::make_unique<Recorder>(carpet, directory_, recording);
   recorder_ = recorder.get();
 
-  const auto warn = [this](const std::string& text) { log_.warn(text); };
   add_instrument<RodTotals>(deck, carpet);
-  // The pump's meter fills it in.
-  recorder->add_zero_columns({"efficiency"});
-  if (deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced) {
-    add_instrument<WaveMeter>(deck, carpet);
-  } else {
-    recorder->add_zero_columns(WaveMeter::column_names());
-  }
-  contacts_ = add_instrument<ContactCounter>(deck, carpet, warn);
-  add_instrument<TermMeter>(carpet, engine_.stepper());
+  if (carpet.total_rods() > 0) add_meters_of_rods();
   pump_ = add_meter<PumpMeter>(deck, carpet);
+  if (!deck.bodies.empty()) add_meter<BodyMeter>(deck, carpet, directory_);
   FlowMeter* const flow =
       deck.fluid.measures_flow() ? add_meter<FlowMeter>(deck, deck.output, carpet, directory_) : nullptr;
   add_observer(std::move(recorder));
   if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, flow, directory_, log_))
     add_observer(std::move(in_situ));
+}
+
+void Run::add_meters_of_rods() {
+  const Deck& deck = plan_.deck;
+  const Carpet& carpet = engine_.carpet();
+  // The pump's meter fills it in.
+  if (MeanFlows(deck).has_efficiency()) recorder_->add_zero_columns({"efficiency"});
+  const bool beats = deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced;
+  if (!deck.carpet.table.summary.is_on_wall) {
+    if (beats) add_instrument<SurfaceWaveMeter>(carpet);
+  } else if (beats) {
+    add_instrument<WaveMeter>(deck, carpet);
+  } else {
+    recorder_->add_zero_columns(WaveMeter::column_names());
+  }
+  contacts_ =
+      add_instrument<ContactCounter>(deck, carpet, [this](const std::string& text) { log_.warn(text); });
+  add_instrument<TermMeter>(carpet, engine_.stepper());
 }
 
 void Run::add_observer(std::unique_ptr<Observer> observer) {
@@ -134,7 +147,10 @@ ExitCode Run::run_and_report() {
   }
   write_summary(summary);
   log_.print(summary.closing_lines());
-  log_.print(reason.empty() ? "Open in ParaView: " + directory_.path("carpet.xmf").string()
+  std::vector<std::string> indexes;
+  if (plan_.deck.carpet.rods() > 0) indexes.push_back(directory_.path("carpet.xmf"));
+  if (!plan_.deck.bodies.empty()) indexes.push_back(directory_.path("bodies.xmf"));
+  log_.print(reason.empty() ? fmt::format("Open in ParaView: {}", fmt::join(indexes, " and "))
                             : "Go on with the same command and --restart.");
   return reason.empty() ? ExitCode::finished : ExitCode::stopped;
 }
@@ -197,7 +213,8 @@ Progress Run::step_toward(Stepper& stepper, const Progress& progress, double sto
   // Rods on clocks of their own may all be heading for a pause that the first has reached.
   const double reached =
       progress.earliest < progress.latest ? std::nextafter(progress.latest, 0) : progress.latest;
-  const double target = contacts_->next_look(engine_.last_stop(), reached, stop);
+  const double target =
+      contacts_ != nullptr ? contacts_->next_look(engine_.last_stop(), reached, stop) : stop;
   Progress now = progress;
   if (progress.earliest < target) {
     const Activity::Timer timer(stepping_);
@@ -305,12 +322,15 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
       .counters = engine_.stepper().figures(),
       .warnings = log_.warnings(),
       .timings = {{setup_, ranks_}, {stepping_, ranks_}, {checkpointing_, ranks_}, {looking_, ranks_}}};
-  if (contacts_->has_wall())
+  if (contacts_ != nullptr && contacts_->has_wall())
     summary.figures["most_rods_on_wall"] = recorder_->series().largest("rods_on_wall");
-  summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
+  if (contacts_ != nullptr)
+    summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
   if (plan_.deck.beat.type == BeatType::table)
     summary.figures["beat_misfit"] = beat_misfit(plan_.deck).root_mean_square;
-  if (plan_.deck.fluid.layers.has_top())
+  if (const Index blobs = plan_.deck.surface.summary.count; blobs > 0)
+    summary.counters["body_blobs"] = static_cast<double>(blobs);
+  if (pump_->pumping().flows().has("flux_x"))
     summary.figures["area"] = CarpetExtent(plan_.deck.carpet, plan_.deck.rod.length).area();
   for (const Watcher& watcher : watchers_) summary.timings.emplace_back(watcher.activity, ranks_);
   return summary;
@@ -319,7 +339,8 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
 void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
   summary.note = pump_->pumping().note(engine_.stepper());
-  if (summary.means.empty() || !plan_.deck.fluid.wall) return;
+  summary.figures.merge(named_load(body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
+  if (summary.means.empty() || !pump_->pumping().flows().are_defined()) return;
   summary.note +=
       fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",
                   summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");

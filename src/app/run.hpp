@@ -41,6 +41,7 @@ class Run : private Driver {
 
   Engine make_engine(const Engine::StepperMaker& make);
   void assemble();
+  void add_meters_of_rods();
   template <class Kind, class... Arguments>
   Kind* add_instrument(Arguments&&... arguments);
   /// An instrument that is an observer too.
@@ -81,7 +82,7 @@ class Run : private Driver {
   std::deque<Watcher> watchers_;
   std::vector<std::unique_ptr<Instrument>> instruments_;
   Recorder* recorder_ = nullptr;
-  ContactCounter* contacts_ = nullptr;
+  ContactCounter* contacts_ = nullptr;  ///< unless there are no rods
   PumpMeter* pump_ = nullptr;
 
   double disk_bytes_;

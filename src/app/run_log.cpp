@@ -6,15 +6,29 @@
 #include "app/deadline.hpp"
 #include "app/derived.hpp"
 #include "app/version.hpp"
+#include "measure/mean_flows.hpp"
 #include "simulation/deck_warnings.hpp"
 
 namespace metachron {
+
+namespace {
+
+/// Those of the series that the log shows.
+std::vector<std::string> logged_columns(const Deck& deck) {
+  std::vector<std::string> names{"energy", "power"};
+  if (deck.carpet.rods() == 0) names = {"body_force_x", "body_force_y", "body_force_z"};
+  if (const std::string flow = MeanFlows(deck).headline(); !flow.empty()) names.push_back(flow);
+  return names;
+}
+
+}  // namespace
 
 std::vector<std::string> warnings_about_reports(const Deck& deck) {
   // With two frames to a beat, not even its direction shows.
   constexpr double least_frames_per_beat = 3;
   std::vector<std::string> warnings = deck.warnings;
-  if (deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) return warnings;
+  if ((deck.beat.type == BeatType::none && deck.rod.model != RodModel::reduced) || deck.carpet.rods() == 0)
+    return warnings;
   const double period = 1 / (deck.carpet.highest_frequency(deck.beat) * (1 + deck.beat.frequency_spread));
   const double frames = period / std::min(deck.output.interval, deck.time.end);
   if (frames < least_frames_per_beat * (1 - 1e-6)) {
@@ -40,18 +54,19 @@ void print_header(Log& log, const Plan& plan, int ranks, const std::string& kern
     log.print(fmt::format("{:<16}{} from t = {}", "changing", fmt::join(changed_loads, ", "), time));
   for (const std::string& warning : warnings_about_reports(plan.deck)) log.warn(warning);
   for (const std::string& warning : warnings_about(plan.deck)) log.warn(warning);
-  log.print(fmt::format("\n{:>8}{:>13}{:>10}{:>13}{:>13}{:>13}{:>10}", "frame", "time", "steps", "energy",
-                        "power", "flow_rate_x", "seconds"));
+  log.print(fmt::format("\n{:>8}{:>13}{:>10}{:>13}{:>10}", "frame", "time", "steps",
+                        fmt::join(logged_columns(plan.deck), ""), "seconds"));
 }
 
 void print_row(Log& log, const Plan& plan, const Recorder& recorder, const Progress& progress) {
   const Index frame = recorder.frames() - 1;
   const Index stride = std::max<Index>(plan.recording.cadence.count() / 16, 1);
   if (frame % stride != 0 && progress.earliest < plan.deck.time.end) return;
-  const auto latest = [&](const char* column) { return recorder.series().column(column).back(); };
-  log.print(fmt::format("{:>8}{:>13.6g}{:>10}{:>13.5g}{:>13.5g}{:>13.5g}{:>10.2f}", frame, progress.earliest,
-                        progress.steps, latest("energy"), latest("power"), latest("flow_rate_x"),
-                        program_seconds()));
+  std::vector<double> latest;
+  for (const std::string& name : logged_columns(plan.deck))
+    latest.push_back(recorder.series().column(name).back());
+  log.print(fmt::format("{:>8}{:>13.6g}{:>10}{:>13.5g}{:>10.2f}", frame, progress.earliest, progress.steps,
+                        fmt::join(latest, ""), program_seconds()));
 }
 
 }  // namespace metachron

@@ -25,7 +25,7 @@ std::string block(const char* title, const std::map<std::string, double>& values
 }  // namespace
 
 int order_of_mean(std::string_view name) {
-  if (name.starts_with("mean_flow_rate")) return 0;
+  if (name.starts_with("mean_flow_rate") || name == "mean_tube_flux") return 0;
   return name == "mean_power" ? 2 : name == "efficiency" ? 3 : 1;
 }
 

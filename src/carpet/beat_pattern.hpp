@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/types.hpp"
+#include "formula/formula.hpp"
 
 namespace metachron {
 
@@ -10,6 +10,8 @@ struct BeatPattern {
   Pair phase_lag{};             ///< cycles per rod along x and y
   double direction = 0;         ///< degrees from +x toward +y by which each rod is turned about its root
   double direction_spread = 0;  ///< each rod's direction is off by up to this many degrees
+  /// Of the root's place. A table of roots holds them, added to its own phases and directions.
+  Formula phase_by_place{}, direction_by_place{};
   bool random_phase = false;
   double frequency_spread = 0;  ///< each rod's frequency is off by up to this fraction
   Index seed = 0;

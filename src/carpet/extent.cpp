@@ -5,8 +5,8 @@
 namespace metachron {
 
 CarpetExtent::CarpetExtent(const CarpetSettings& carpet, double rod_length)
-    : spacing(carpet.spacing), size() {
-  if (carpet.file.empty()) {
+    : heights(carpet.table.summary.heights), spacing(carpet.spacing), size() {
+  if (carpet.has_lattice()) {
     const bool shifted = carpet.lattice == Lattice::hexagonal && carpet.count[1] > 1;
     for (int c = 0; c < 2; ++c) size[c] = static_cast<double>(carpet.count[c]) * spacing[c];
     roots.include(0, 0);
@@ -14,6 +14,7 @@ CarpetExtent::CarpetExtent(const CarpetSettings& carpet, double rod_length)
     roots.include(carpet.table.summary.bounds);
   } else {
     roots = carpet.table.summary.bounds;
+    if (carpet.rods() == 0) roots.include(0, 0);
     // The spacing d of a square lattice with as many rods: (width + d)(depth + d) = rods · d².
     const auto others = static_cast<double>(carpet.rods() - 1);
     const double sum = roots.side(0) + roots.side(1), product = roots.side(0) * roots.side(1);

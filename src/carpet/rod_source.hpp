@@ -23,6 +23,16 @@ struct TermState {
 using TotalsAccess = std::function<void(Index local, const std::function<void(Column<double>)>&)>;
 std::vector<TermState> states_of_totals(const TotalsLayout& layout, const TotalsAccess& rows);
 
+/// This rank's share of the blobs that make up the bodies' surfaces in a Stokes flow.
+struct SurfaceSample {
+  std::vector<Index> numbers;
+  Index all_blobs = 0;
+  std::vector<Triple> positions;
+  std::vector<double> widths;
+  std::vector<int> bodies;
+  std::vector<Triple> forces;  ///< on the fluid, at the instant of the rods' forces
+};
+
 /// What observers see of a stepper: this rank's rods, one at a time, by local index. Nothing here
 /// communicates.
 class RodSource {
@@ -32,6 +42,11 @@ class RodSource {
   virtual void sample(Index local, RodSample& sample) const = 0;
   /// Shows each rod's running totals in turn, if it keeps any.
   virtual void read_totals(const std::function<void(const TotalsView&)>& /*read*/) const {}
+  /// Null unless there are bodies in a Stokes flow.
+  virtual const SurfaceSample* surface() const { return nullptr; }
+  /// Like those of the terms, with a row for each of the surface's blobs.
+  virtual std::vector<TermState> surface_states() const { return {}; }
+
   virtual std::vector<TermColumn> term_columns() const { return {}; }
   virtual std::vector<TermField> term_fields() const { return {}; }
 

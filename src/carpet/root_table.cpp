@@ -14,6 +14,7 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
   summary.first_direction = roots.front().direction;
   summary.variations = {roots.front().variation, roots.front().variation};
   summary.stoutest = 0;
+  summary.heights.fill(roots.front().z);
   for (const Root& root : roots) {
     // Checkpoints hold this, so it must stay what it is for rods that do not differ.
     summary.checksum = add_checksum<double>(
@@ -24,6 +25,7 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
     summary.stoutest = std::max(summary.stoutest, root.variation.radius / root.variation.length);
     summary.is_on_wall &= root.is_on_wall();
     summary.has_phases |= root.phase != 0;
+    summary.heights = {std::min(summary.heights[0], root.z), std::max(summary.heights[1], root.z)};
     summary.bounds.include(root.x, root.y);
     summary.lowest_frequency = std::min(summary.lowest_frequency, root.frequency);
     summary.highest_frequency = std::max(summary.highest_frequency, root.frequency);

@@ -11,6 +11,7 @@ namespace metachron {
 struct RootSummary {
   Index count = 0;
   Rectangle bounds;
+  Pair heights{};  ///< the least and the greatest z
   double lowest_frequency = 0, highest_frequency = 0;
   bool has_phases = false;
   bool is_on_wall = true;      ///< whether all roots are

@@ -9,6 +9,7 @@
 #include "deck/sections.hpp"
 #include "deck/text/limits.hpp"
 #include "deck/text/text.hpp"
+#include "support/checksum.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -25,6 +26,10 @@ void check_no_phase_lag(Reader& reader, BeatSettings& beat) {
   if (reader.superseded("beat.phase_lag", "carpet.file")) {
     beat.phase_lag = {};
     reader.record("beat.phase_lag", to_toml(beat.phase_lag));
+  } else if (beat.phase_lag != Pair{} && !has_carpet(reader.document())) {
+    reader.conflict(
+        {"beat.phase_lag"},
+        "beat.phase_lag needs the lattice of a [carpet]; on a body, give a formula in beat.phase");
   } else if (beat.phase_lag != Pair{}) {
     reader.conflict(
         {"beat.phase_lag"},
@@ -45,21 +50,55 @@ void read_disorder(Reader& reader, Section& grid, CarpetSettings& carpet) {
   if (radius) carpet.patches = {*radius, spacing, coverage};
 }
 
-void scatter_lattice(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots) {
-  CarpetSettings& carpet = deck.carpet;
-  if (const Index sites = carpet.count[0] * carpet.count[1]; sites > max_scattered_sites) {
-    reader.reject("carpet.count",
-                  fmt::format("gives {} sites, over the limit of {} with jitter or patches; use fewer", sites,
-                              max_scattered_sites));
-  } else if (known_roots) {
-    carpet.table.summary = *known_roots;
-  } else {
-    carpet.table = RootTable(scattered_roots(carpet, deck.beat));
-    if (carpet.rods() > 0) return;
+std::vector<Root> listed_lattice(Reader& reader, const Deck& deck) {
+  std::vector<Root> roots = scattered_roots(deck.carpet, deck.beat);
+  if (roots.empty()) {
     reader.conflict(
         {"carpet.patch_radius", "carpet.patch_spacing", "carpet.count", "carpet.spacing"},
         "no root lies on a patch; raise carpet.patch_radius or carpet.count, or lower carpet.patch_spacing");
   }
+  return roots;
+}
+
+void apply_formulas_of_place(Reader& reader, const Deck& deck, std::span<const BodyKeys> bodies,
+                             std::vector<Root>& roots) {
+  for (Root& root : roots) {
+    const FormulaPoint place = place_of_root(deck.bodies, root);
+    const auto checked = [&](const std::string& key, double value) {
+      if (std::isfinite(value)) return value;
+      reader.reject(
+          key, fmt::format("is not finite at x0 = {:g}, y0 = {:g}, z0 = {:g}; check it for a division by "
+                           "zero, or for acos, a root or a logarithm outside its range",
+                           place[Variable::x0], place[Variable::y0], place[Variable::z0]));
+      return 0.0;
+    };
+    if (root.body >= 0) checked(bodies[static_cast<int>(root.body)].key("direction"), root.direction);
+    root.phase += checked("beat.phase", deck.beat.phase_by_place(place));
+    root.direction += checked("beat.direction", deck.beat.direction_by_place(place));
+  }
+}
+
+/// Those of the file or the lattice, and then those that are spread over bodies.
+RootTable list_roots(Reader& reader, const Deck& deck, std::span<const BodyKeys> bodies) {
+  const CarpetSettings& carpet = deck.carpet;
+  // The roots on a body are not sought while its shape is only a stand-in.
+  if (!bodies.empty() && !reader.is_sound()) return {};
+  std::vector<Root> roots;
+  std::optional<std::string> text;
+  if (carpet.has_lattice()) roots = listed_lattice(reader, deck);
+  if (!carpet.file.empty()) text = table_text(reader, "carpet.file", carpet.file);
+  if (text) {
+    const RootPlacer attach = [&](Root& root) { return attach_root(deck, bodies, root); };
+    roots = parse_roots(*text, {.direction = deck.beat.direction, .frequency = deck.beat.frequency}, deck.rod,
+                        carpet.file.string(), reader.problems(), bodies.empty() ? nullptr : attach);
+  }
+  if (!carpet.is_listed) return RootTable(std::move(roots));
+  add_roots_on_bodies(reader, deck, bodies, roots);
+  apply_formulas_of_place(reader, deck, bodies, roots);
+  RootTable table(std::move(roots));
+  // Places that were worked out may round differently on another machine.
+  table.summary.checksum = add_checksum<char>(0, text.value_or(""));
+  return table;
 }
 
 }  // namespace
@@ -104,7 +143,13 @@ void read_beat(Reader& reader, Deck& deck) {
                                     "remove it, and set beat.motor_time");
   beat.frequency = prescribed.real("frequency", beat.frequency, positive);
   beat.phase_lag = keys.pair("phase_lag", {});
-  beat.direction = keys.real("direction", 0);
+  beat.phase_by_place = keys.formulas("phase", 1, of_root)[0];
+  const Formula direction = keys.formulas("direction", 1, of_root)[0];
+  if (direction.is_constant()) {
+    beat.direction = direction({});
+  } else {
+    beat.direction_by_place = direction;
+  }
   beat.direction_spread = keys.real("direction_spread", 0, {0, 180});
   beat.random_phase = keys.boolean("random_phase", false);
   beat.frequency_spread = keys.real("frequency_spread", 0, {0, 0.9});
@@ -142,8 +187,10 @@ void read_beat(Reader& reader, Deck& deck) {
                  deck);
 }
 
-void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots) {
-  Section keys(reader, "carpet");
+void read_carpet(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies,
+                 const std::optional<RootSummary>& known_roots) {
+  const bool is_given = has_carpet(reader.document());
+  Section keys = Section(reader, "carpet").only_if(is_given, "body.shape", "");
   CarpetSettings& carpet = deck.carpet;
   const RodSettings& rod = deck.rod;
   BeatSettings& beat = deck.beat;
@@ -162,19 +209,23 @@ void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& k
                              "applies only with carpet.file; a lattice's size is count times spacing")
                     .optional_pair("size", positive);
 
-  if (!carpet.file.empty()) {
-    check_no_phase_lag(reader, beat);
-    if (known_roots) {
-      carpet.table.summary = *known_roots;
-    } else if (const auto text = table_text(reader, "carpet.file", carpet.file)) {
-      const Root fallback{.direction = beat.direction, .frequency = beat.frequency};
-      carpet.table = RootTable(parse_roots(*text, fallback, rod, carpet.file.string(), reader.problems()));
-    }
-  } else if (carpet.is_scattered()) {
-    scatter_lattice(reader, deck, known_roots);
-  } else if (carpet.rods() > max_rods) {
+  if (!is_given) carpet.count = {};
+  carpet.is_listed = !bodies.empty() || !beat.phase_by_place.equals(0) || !beat.direction_by_place.equals(0);
+  repeat_bodies(reader, bodies, deck);
+  if (!carpet.has_lattice()) check_no_phase_lag(reader, beat);
+  if (const Index sites = carpet.count[0] * carpet.count[1];
+      carpet.has_table() && sites > max_scattered_sites) {
     reader.reject("carpet.count",
-                  fmt::format("gives {} rods, over the limit of {}; use fewer", carpet.rods(), max_rods));
+                  fmt::format("gives {} sites, over the limit of {} with jitter or patches, bodies, "
+                              "or a formula for the phase or the direction; use fewer",
+                              sites, max_scattered_sites));
+  } else if (carpet.has_table() && known_roots) {
+    carpet.table.summary = *known_roots;
+  } else if (carpet.has_table()) {
+    carpet.table = list_roots(reader, deck, bodies);
+  } else if (sites > max_rods) {
+    reader.reject("carpet.count",
+                  fmt::format("gives {} rods, over the limit of {}; use fewer", sites, max_rods));
   }
   // The resolved deck must not pin the defaults that follow each rod's length.
   if (!carpet.variations().any(&Variation::length)) return;

@@ -58,7 +58,7 @@ std::optional<std::array<Index, 2>> find_close_roots(const std::vector<Root>& ro
         const Index j = entry->second;
         Pair apart{roots[i].x - roots[j].x, roots[i].y - roots[j].y};
         for (int c = 0; period && c < 2; ++c) apart[c] = std::remainder(apart[c], (*period)[c]);
-        if (i != j && std::hypot(apart[0], apart[1]) <
+        if (i != j && std::hypot(apart[0], apart[1], roots[i].z - roots[j].z) <
                           diameter * (roots[i].variation.radius + roots[j].variation.radius) / 2)
           return std::array{std::min(i, j), std::max(i, j)};
       }
@@ -71,7 +71,7 @@ void check_room(Reader& reader, const Deck& deck) {
   const double diameter = 2 * deck.rod.radius * std::max(deck.rod.taper, 1.0),
                too_close = (1 - 1e-6) * diameter;
   const CarpetSettings& carpet = deck.carpet;
-  if (carpet.file.empty() && carpet.jitter == 0)
+  if (carpet.file.empty() && carpet.jitter == 0 && deck.bodies.empty())
     return check_lattice_room(reader, carpet, diameter, too_close);
   const std::vector<Root>& roots = carpet.table.roots;
   if (roots.empty() || !(diameter > 0)) return;
@@ -82,7 +82,17 @@ void check_room(Reader& reader, const Deck& deck) {
   const bool jitters = carpet.file.empty();
   const double needed =
       diameter * (roots[(*close)[0]].variation.radius + roots[(*close)[1]].variation.radius) / 2;
-  const auto name = [&](Index i) { return fmt::format("rod {} at ({:g}, {:g})", i, roots[i].x, roots[i].y); };
+  const auto name = [&](Index i) {
+    return fmt::format("rod {} at ({:g}, {:g}{})", i, roots[i].x, roots[i].y,
+                       roots[i].is_on_wall() ? "" : fmt::format(", {:g}", roots[i].z));
+  };
+  if (jitters && carpet.jitter == 0) {
+    return reader.conflict(
+        {"body.rods", "carpet.spacing", "rod.radius", "contact.rods"},
+        fmt::format("{} and {} are closer than the diameter, {:g}, which contact.rods needs; "
+                    "give the rods more room, or lower rod.radius",
+                    name((*close)[0]), name((*close)[1]), needed));
+  }
   reader.conflict(
       {"carpet.file", "carpet.jitter", "rod.radius", "contact.rods"},
       fmt::format("{}, {} and {}{} are closer than the diameter, {:g}, which contact.rods needs; {}, or "

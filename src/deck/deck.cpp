@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "deck/body_section.hpp"
 #include "deck/keys/document.hpp"
 #include "deck/keys/formulas.hpp"
 #include "deck/keys/reader.hpp"
@@ -55,9 +56,10 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   result.file = file;
   read_constants(reader);
   read_rod(reader, result);
-  read_fluid(reader, result);
+  const std::vector<deck::BodyKeys> bodies = read_bodies(reader, result);
+  read_fluid(reader, result, bodies);
   read_beat(reader, result);
-  read_carpet(reader, result, known_roots);
+  read_carpet(reader, result, bodies, known_roots);
   check_rods(reader, result);
   check_motors(reader, result);
   read_loads(reader, result.load);
@@ -65,9 +67,10 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   warn_of_magnets(reader, result);
   result.contact = read_contact(reader, result);
   read_reduced(reader, result);
-  check_flow(reader, result);
+  check_flow(reader, result, bodies);
   check_layers(reader, result);
   check_baseline(reader, result);
+  check_bodies(reader, bodies, !known_roots, result);
   foresee_beat(reader, result);
   result.output = read_output(reader, result);
   result.catalyst = read_catalyst(reader, result);

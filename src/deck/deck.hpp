@@ -14,9 +14,10 @@ namespace metachron {
 
 /// A validated problem: defaults filled in, tables read, paths absolute.
 struct Deck : Problem {
-  std::filesystem::path file;        ///< as the user named it, for messages
-  std::filesystem::path start_file;  ///< of a given start
-  MeasuredBeat measured_beat;        ///< what a table's beat was fitted to
+  std::filesystem::path file;                           ///< as the user named it, for messages
+  std::filesystem::path start_file;                     ///< of a given start
+  MeasuredBeat measured_beat;                           ///< what a table's beat was fitted to
+  std::map<std::string, unsigned long> mesh_checksums;  ///< by the keys that name their files
   OutputSettings output;
   CatalystSettings catalyst;
   /// Every known key ("section.key") with its resolved value as TOML, or empty if it has none.
@@ -41,7 +42,7 @@ struct DeckOverrides {
 };
 
 /// Throws one Error (bad_input) that lists everything wrong with the deck. Given `known_roots`, it leaves a
-/// table of roots unread.
+/// table of roots unread, and the bodies without blobs.
 Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides = {},
                const std::optional<RootSummary>& known_roots = {});
 

@@ -12,29 +12,29 @@ void check_periodic(Reader& reader, const Deck& deck) {
   if (deck.fluid.sum == SumMethod::direct) {
     reader.conflict(
         {"fluid.sum", "carpet.periodic"},
-        "fluid.sum = \"direct\" cannot sum the endless images of a periodic carpet; use \"auto\"");
+        "fluid.sum = \"direct\" cannot sum the endless images of a periodic carpet or a tube; use \"auto\"");
   }
-  if (!carpet.file.empty() && !carpet.size) {
+  if (!carpet.file.empty() && !carpet.size && deck.bodies.empty()) {
     reader.conflict({"carpet.periodic", "carpet.size", "carpet.file"},
                     "a periodic table of roots needs its periods; set carpet.size = [along x, along y]");
   }
-  if (carpet.file.empty() && carpet.lattice == Lattice::hexagonal && carpet.count[1] % 2 == 1) {
+  if (carpet.has_lattice() && carpet.lattice == Lattice::hexagonal && carpet.count[1] % 2 == 1) {
     reader.conflict(
         {"carpet.count", "carpet.lattice", "carpet.periodic"},
         "a periodic hexagonal carpet needs an even number of rows; change the second of carpet.count");
   }
 }
 
-void check_endless(Reader& reader, const Deck& deck, bool has_flow) {
+void check_endless(Reader& reader, const Deck& deck, bool has_flow, bool has_tube) {
   if (deck.fluid.layers.has_top()) {
     reader.conflict({"fluid.top", "fluid.wall"},
                     "a top needs the wall beneath it; remove fluid.top, or set fluid.wall = true");
   }
-  if (deck.contact.wall) {
+  if (deck.contact.wall && deck.bodies.empty()) {
     reader.conflict({"contact.wall", "fluid.wall"},
                     "an endless fluid has no wall to touch; remove contact.wall, or set fluid.wall = true");
   }
-  if (deck.carpet.periodic && has_flow) {
+  if (deck.carpet.periodic && has_flow && !has_tube) {
     reader.conflict({"carpet.periodic", "fluid.wall"},
                     "without a wall, a periodic carpet's net force would drive a flow without bound; set "
                     "carpet.periodic = false, or fluid.wall = true");
@@ -43,7 +43,7 @@ void check_endless(Reader& reader, const Deck& deck, bool has_flow) {
 
 }  // namespace
 
-void check_flow(Reader& reader, const Deck& deck) {
+void check_flow(Reader& reader, const Deck& deck, std::span<const BodyKeys> bodies) {
   const FluidSettings& fluid = deck.fluid;
   if (deck.beat.motor_friction && deck.time.stepper != StepperKind::semi_analytic) {
     reader.conflict({"beat.motor_friction", "time.stepper"},
@@ -61,7 +61,7 @@ void check_flow(Reader& reader, const Deck& deck) {
   }
   const bool has_flow = fluid.model == FluidModel::stokes || fluid.measures_flow();
   if (deck.carpet.periodic && (has_flow || deck.contact.rods)) check_periodic(reader, deck);
-  if (!fluid.wall) check_endless(reader, deck, has_flow);
+  if (!fluid.wall) check_endless(reader, deck, has_flow, has_tube(bodies));
   if (!has_flow) return;
   if (deck.rod.model == RodModel::reduced && fluid.measures_flow()) {
     reader.conflict(

@@ -58,6 +58,17 @@ Formula poiseuille_formula(const Layers& layers) {
                           parabola(layers.ceiling, layers.depth, layers.viscosity_ratio)});
 }
 
+/// Duct::poiseuille, in y and z.
+Formula poiseuille_formula(const Duct& duct) {
+  using enum Operation;
+  const auto squared_offset = [&](Variable variable, int c) {
+    return Formula(square, {Formula(subtract, {Formula(variable), duct.axis[c]})});
+  };
+  const Formula room(subtract, {duct.radius * duct.radius, Formula(add, {squared_offset(Variable::y, 0),
+                                                                         squared_offset(Variable::z, 1)})});
+  return Formula(multiply, {0.25, Formula(max, {room, 0})});
+}
+
 void check_points(Reader& reader, const FluidSettings& fluid) {
   const double depth = fluid.layers.depth;
   for (const auto& [name, points] :
@@ -120,23 +131,34 @@ void read_layers(Reader& reader, Section keys, Deck& deck) {
 
 void add_pressure_flow(Section keys, FluidSettings& fluid, Formulas& flow) {
   const char* key = "pressure_gradient";
-  keys = keys.only_if(fluid.layers.has_top(), "fluid.top", needs_a_top);
+  const bool is_confined = fluid.layers.has_top() || fluid.duct;
+  keys = keys.only_if(is_confined, "fluid.top",
+                      "needs a top or a tube; set fluid.top to \"wall\" or \"surface\", or remove the key");
   fluid.pressure_gradient = {};
   const bool is_closed = keys.takes_word(key, "closed");
   fluid.layers.is_closed = is_closed && fluid.layers.has_top();
+  if (fluid.duct) fluid.duct->is_closed = is_closed;
   if (is_closed) return;
   const Formulas gradient = keys.formulas(key, 2, {}, true);
-  for (int c = 0; c < 2 && fluid.layers.has_top(); ++c) {
+  for (int c = 0; c < 2 && is_confined; ++c) {
     fluid.pressure_gradient[c] = gradient[c]({});
     if (fluid.pressure_gradient[c] == 0) continue;
     const Formula driven(Operation::multiply,
-                         {-fluid.pressure_gradient[c] / fluid.viscosity, poiseuille_formula(fluid.layers)});
+                         {-fluid.pressure_gradient[c] / fluid.viscosity,
+                          fluid.duct ? poiseuille_formula(*fluid.duct) : poiseuille_formula(fluid.layers)});
     flow[c] = flow[c].equals(0) ? driven : Formula(Operation::add, {flow[c], driven});
   }
 }
 
 void check_layers(Reader& reader, const Deck& deck) {
   const FluidSettings& fluid = deck.fluid;
+  if (fluid.duct && fluid.pressure_gradient[1] != 0)
+    reader.reject("fluid.pressure_gradient", "must be along the tube; give one number");
+  if (fluid.duct && (fluid.shear_rate != Pair{} || deck.load.acts("shear_rate") ||
+                     reader.values().at("fluid.flow") != reader.defaults().at("fluid.flow"))) {
+    reader.conflict({"fluid.shear_rate", "fluid.flow", "body.shape"},
+                    "a tube takes no flow from outside; drive it with fluid.pressure_gradient");
+  }
   if (!fluid.layers.has_top()) return;
   check_points(reader, fluid);
   check_headroom(reader, deck);

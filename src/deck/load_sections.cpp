@@ -7,8 +7,8 @@
 namespace metachron::deck {
 namespace {
 
-constexpr Variables of_a_load{Variable::t, Variable::s, Variable::x0, Variable::y0,
-                              Variable::x, Variable::y, Variable::z};
+constexpr Variables of_a_load{Variable::t,  Variable::s, Variable::x0, Variable::y0,
+                              Variable::z0, Variable::x, Variable::y,  Variable::z};
 
 void set_load(LoadSettings& load, const std::string& name, const Formulas& formulas) {
   if (variables_of(formulas) == Variables{}) {

@@ -21,14 +21,15 @@ double field_change_over_rod(const Deck& deck) {
   for (const Variable axis : {Variable::x, Variable::y, Variable::z})
     slopes.push_back({derivative(field[0], axis), derivative(field[1], axis), derivative(field[2], axis)});
   const double length = deck.largest_rod().length;
-  const auto [low, high] = CarpetExtent(deck.carpet, length).roots;
+  const auto [low, high] = CarpetExtent(deck.carpet, length).box_of_roots();
   double size = 0, slope = 0;
   for (Index sample = 0; sample < samples; ++sample) {
     const auto draw = [&](Index purpose) { return uniform_random(0, sample, purpose); };
     const double s = draw(0) * length, x = std::lerp(low[0], high[0], draw(1)),
                  y = std::lerp(low[1], high[1], draw(2));
-    const FormulaPoint point{{draw(3) * (deck.time.end > 0 ? deck.time.end : 1), s, x, y,
-                              x + s * (draw(4) - 0.5), y + s * (draw(5) - 0.5), s}};
+    const double z = std::lerp(low[2], high[2], draw(6));
+    const FormulaPoint point = point_of_rod(draw(3) * (deck.time.end > 0 ? deck.time.end : 1), {x, y, z}, s,
+                                            {x + s * (draw(4) - 0.5), y + s * (draw(5) - 0.5), z + s});
     size = std::fmax(size, triples::length_of(value_of(field, point)));
     for (const Formulas& by_axis : slopes)
       slope = std::fmax(slope, triples::length_of(value_of(by_axis, point)));

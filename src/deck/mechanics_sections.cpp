@@ -88,7 +88,8 @@ void read_start(Reader& reader, Section& keys, Deck& deck) {
   reader.record("rod.start", to_toml(deck.start_file.native()));
 }
 
-void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod) {
+void read_flow_keys(Section& keys, Deck& deck) {
+  FluidSettings& fluid = deck.fluid;
   fluid.tolerance = keys.real("tolerance", fluid.tolerance, {1e-10, 0.1});
   fluid.sum = keys.choice<SumMethod>(
       "sum", {{"auto", SumMethod::automatic}, {"direct", SumMethod::direct}, {"fast", SumMethod::fast}});
@@ -98,7 +99,11 @@ void read_flow_keys(Section& keys, FluidSettings& fluid, const RodSettings& rod)
   fluid.random_tracers = keys.integer("random_tracers", 0, 0, max_flow_points);
   constexpr double deepest_shown = 10;  // rod lengths
   const double depth = fluid.layers.depth;
-  fluid.height = keys.real("height", depth <= deepest_shown * rod.length ? depth : 2 * rod.length, positive);
+  double height = 2 * deck.rod.length;
+  if (const Box shown = deck.around_bodies(); !shown.is_empty() && (!fluid.wall || shown.high[2] > 0))
+    height = fluid.wall ? shown.high[2] : shown.side(2) / 2;
+  fluid.height = keys.real(
+      "height", depth <= deepest_shown * deck.rod.length ? depth : std::min(height, depth), positive);
 }
 
 }  // namespace
@@ -109,18 +114,21 @@ void read_rod(Reader& reader, Deck& deck) {
   rod.model = keys.choice<RodModel>(
       "model",
       {{"spatial", RodModel::spatial}, {"planar", RodModel::planar}, {"reduced", RodModel::reduced}});
-  rod.length = keys.required_real("length", positive);
+  const auto required = [&](const char* key) {
+    return has_rods(reader.document()) ? keys.required_real(key, positive) : keys.real(key, 1, positive);
+  };
+  rod.length = required("length");
   rod.radius = keys.real("radius", rod.length / 60, positive);
   rod.segments = static_cast<int>(keys.integer("segments", rod.segments, min_segments, max_segments));
-  rod.bending_stiffness = keys.required_real("bending_stiffness", positive);
+  rod.bending_stiffness = required("bending_stiffness");
   rod.twist_stiffness = keys.real("twist_stiffness", rod.bending_stiffness / 1.5, positive);
   rod.mass_per_length = keys.real("mass_per_length", 0, non_negative);
   rod.rotary_inertia = keys.real("rotary_inertia", 0, non_negative);
   rod.internal_viscosity = keys.real("internal_viscosity", 0, non_negative);
   rod.taper = keys.real("taper", rod.taper, positive);
   rod.stiffness_profile = keys.list("stiffness_profile", rod.stiffness_profile, positive);
-  const Formulas rest =
-      keys.formulas("rest_curvature", 3, {Variable::t, Variable::s, Variable::x0, Variable::y0});
+  const Formulas rest = keys.formulas("rest_curvature", 3,
+                                      {Variable::t, Variable::s, Variable::x0, Variable::y0, Variable::z0});
   if (variables_of(rest) == Variables{}) {
     rod.rest_curvature = value_of(rest, {});
   } else {
@@ -135,7 +143,7 @@ void read_rod(Reader& reader, Deck& deck) {
   deck.carpet.length_spread = full.real("length_spread", 0, {0, 0.9});
 }
 
-void read_fluid(Reader& reader, Deck& deck) {
+void read_fluid(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies) {
   Section keys(reader, "fluid");
   FluidSettings& fluid = deck.fluid;
   fluid.model = keys.choice<FluidModel>(
@@ -146,10 +154,16 @@ void read_fluid(Reader& reader, Deck& deck) {
   fluid.drag = keys.only_if(fluid.model == FluidModel::local, "fluid.model",
                             "applies only to fluid.model = \"local\"; choose that model, or remove the key")
                    .optional_triple("drag", non_negative);
-  fluid.wall = wet.boolean("wall", fluid.wall);
+  fluid.wall = wet.boolean("wall", !has_tube(bodies));
+  fluid.body_resolution =
+      keys.only_if(!bodies.empty(), "body.shape", "needs a [body]; remove it")
+          .only_if(fluid.model == FluidModel::stokes, "fluid.model",
+                   "applies only to fluid.model = \"stokes\"; choose that model, or remove the key")
+          .real("body_resolution", 1, {0.25, 64});
+  if (!has_rods(reader.document())) suit_rod_to_bodies(deck);
   read_layers(reader, wet, deck);
   read_background_flow(reader, deck);
-  read_flow_keys(wet, fluid, deck.rod);
+  read_flow_keys(wet, deck);
 
   if (fluid.model == FluidModel::none) {
     check_without_fluid(reader, deck);

@@ -13,6 +13,7 @@ void choose_start(Reader& reader, Deck& deck) {
   const BeatSettings& beat = deck.beat;
   const char* phases = beat.random_phase                      ? "beat.random_phase"
                        : beat.phase_lag != Pair{}             ? "beat.phase_lag"
+                       : !beat.phase_by_place.equals(0)       ? "beat.phase"
                        : deck.carpet.table.summary.has_phases ? "carpet.file"
                                                               : nullptr;
   if (phases != nullptr && !is_given("rod.start")) {

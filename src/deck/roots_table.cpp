@@ -39,9 +39,9 @@ void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>&
   for (Row row = 0; row < roots.size(); ++row) {
     const Root& root = roots[row];
     const auto is_other = [&](Row held) {
-      return held != vacant && (roots[held].x != root.x || roots[held].y != root.y);
+      return held != vacant && roots[held].position() != root.position();
     };
-    std::size_t slot = (hash(root.x) + 31 * hash(root.y)) & mask;
+    std::size_t slot = (hash(root.x) + 31 * hash(root.y) + 977 * hash(root.z)) & mask;
     while (is_other(slots[slot])) slot = (slot + 1) & mask;
     if (slots[slot] == vacant) {
       slots[slot] = row;
@@ -56,7 +56,7 @@ void report_shared_roots(const std::vector<Root>& roots, const std::vector<Row>&
 }  // namespace
 
 std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const RodSettings& rod,
-                              const std::string& source, Problems& problems) {
+                              const std::string& source, Problems& problems, const RootPlacer& place) {
   constexpr std::size_t shortest_row = 4;
   const std::size_t most_rows =
       std::min<std::size_t>(std::ranges::count(text, '\n'), text.size() / shortest_row);
@@ -80,17 +80,22 @@ std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const
                                          rod.tilt};
   read_csv(
       text, root_columns, fallbacks, source, problems, [&](std::span<const double> row, std::size_t line) {
-        const Root root{row[0],
-                        row[1],
-                        row[3],
-                        row[4],
-                        row[5],
-                        {row[6] / rod.length, row[7] / rod.radius, row[8] / rod.bending_stiffness, row[9],
-                         row[10] - rod.tilt}};
-        if (row[2] != 0 && !raised) {
+        Root root{row[0],
+                  row[1],
+                  row[3],
+                  row[4],
+                  row[5],
+                  {row[6] / rod.length, row[7] / rod.radius, row[8] / rod.bending_stiffness, row[9],
+                   row[10] - rod.tilt}};
+        root.z = row[2];
+        if (const std::string fault = place ? place(root) : ""; !fault.empty())
+          problems.add({source, line}, fault);
+        if (row[2] != 0 && !raised && !place) {
           raised = true;
-          problems.add({source, line},
-                       fmt::format("z is {}, but rods stand on the wall z = 0; remove the column", row[2]));
+          problems.add(
+              {source, line},
+              fmt::format("z is {}, but rods stand on the wall z = 0; remove the column, or add a [body]",
+                          row[2]));
         }
         for (std::size_t c = 5; c <= 8; ++c) {
           if (row[c] <= 0)

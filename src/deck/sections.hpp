@@ -1,5 +1,6 @@
 #pragma once
 
+#include "deck/body_section.hpp"
 #include "deck/deck.hpp"
 #include "deck/keys/section.hpp"
 #include "deck/tables/data_file.hpp"
@@ -10,7 +11,7 @@ namespace metachron::deck {
 
 /// [rod] also has the carpet's spread of lengths, and the file of a given start.
 void read_rod(Reader& reader, Deck& deck);
-void read_fluid(Reader& reader, Deck& deck);
+void read_fluid(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies);
 void read_layers(Reader& reader, Section keys, Deck& deck);
 /// Reads the pressure gradient, and adds the flow that it drives.
 void add_pressure_flow(Section keys, FluidSettings& fluid, Formulas& flow);
@@ -29,7 +30,8 @@ void read_beat(Reader& reader, Deck& deck);
 void read_beat_file(Reader& reader, Section keys, Deck& deck);
 Motors read_motors(Section keys);
 /// Clears the beat's phase lag if a table of roots supersedes it.
-void read_carpet(Reader& reader, Deck& deck, const std::optional<RootSummary>& known_roots);
+void read_carpet(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies,
+                 const std::optional<RootSummary>& known_roots);
 /// Reports the rods that are too stout for their drag, and the curvatures that are not finite on any.
 void check_rods(Reader& reader, const Deck& deck);
 
@@ -50,7 +52,7 @@ CatalystSettings read_catalyst(Reader& reader, const Deck& deck);
 void read_reduced(Reader& reader, Deck& deck);
 
 /// Reports what stands in the way of computing the flow, where the deck asks for it.
-void check_flow(Reader& reader, const Deck& deck);
+void check_flow(Reader& reader, const Deck& deck, std::span<const BodyKeys> bodies);
 
 /// Reports what the chosen baseline stepper cannot do.
 void check_baseline(Reader& reader, const Deck& deck);

@@ -14,6 +14,7 @@ Deck read_shared_deck(const Ranks& ranks, const std::filesystem::path& file, con
     if (!ranks.is_first()) deck = read_deck(find_deck(file), overrides, table.summary);
   });
   deck.carpet.table = std::move(table);
+  MPI_Bcast(&deck.surface.summary, sizeof deck.surface.summary, MPI_BYTE, 0, ranks.comm());
   return deck;
 }
 

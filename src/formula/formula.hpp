@@ -10,9 +10,10 @@
 
 namespace metachron {
 
-/// The time, the arclength, the root's place, the point's place, and the beat's phase in radians.
-enum class Variable { t, s, x0, y0, x, y, z, phi };
-inline constexpr std::array variable_names{"t", "s", "x0", "y0", "x", "y", "z", "phi"};
+/// The time, the arclength, the root's place, the point's place, the beat's phase in radians, and the
+/// root's height.
+enum class Variable { t, s, x0, y0, x, y, z, phi, z0 };
+inline constexpr std::array variable_names{"t", "s", "x0", "y0", "x", "y", "z", "phi", "z0"};
 
 /// Something for each variable.
 template <class Value>
@@ -23,6 +24,11 @@ struct ByVariable {
   const Value& operator[](Variable variable) const { return values[static_cast<std::size_t>(variable)]; }
 };
 using FormulaPoint = ByVariable<double>;
+
+/// Of a rod with this root, at the arclength s, which lies at `place`.
+inline FormulaPoint point_of_rod(double time, const Triple& root, double s, const Triple& place) {
+  return {{time, s, root[0], root[1], place[0], place[1], place[2], 0, root[2]}};
+}
 
 /// A set of variables.
 struct Variables {
@@ -37,10 +43,10 @@ struct Variables {
   bool operator==(const Variables&) const = default;
 };
 
-inline constexpr Variables of_time{Variable::t}, of_root{Variable::x0, Variable::y0},
+inline constexpr Variables of_time{Variable::t}, of_root{Variable::x0, Variable::y0, Variable::z0},
     of_point{Variable::x, Variable::y, Variable::z},
     along_the_rod{Variable::s, Variable::x, Variable::y, Variable::z},
-    of_place{Variable::s, Variable::x0, Variable::y0, Variable::x, Variable::y, Variable::z};
+    of_place{Variable::s, Variable::x0, Variable::y0, Variable::z0, Variable::x, Variable::y, Variable::z};
 
 /// Arithmetic on the variables. What is constant is worked out as it is built, and copies are cheap.
 class Formula {

@@ -279,6 +279,8 @@ ParsedFormula parse_formula(const std::string& text, Variables allowed, const Co
 
 bool may_name_constant(const std::string& name) {
   constexpr std::size_t longest_name = 64;
+  // Released decks may have this constant, which then hides the variable.
+  if (name == "z0") return true;
   return !name.empty() && name.size() <= longest_name && std::ranges::all_of(name, is_name_character) &&
          std::isdigit(static_cast<unsigned char>(name[0])) == 0 && name != "pi" &&
          std::ranges::count(variable_names, name) +

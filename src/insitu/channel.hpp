@@ -4,7 +4,7 @@
 #include <variant>
 #include <vector>
 
-#include "support/types.hpp"
+#include "body/shape.hpp"
 
 namespace metachron {
 
@@ -46,7 +46,7 @@ struct ChannelArray {
 
 /// One rank's part of what a pipeline sees under one name. All ranks list the same arrays.
 struct Channel {
-  std::variant<Polylines, PointCloud, UniformGrid> shape;
+  std::variant<Polylines, PointCloud, UniformGrid, Triangles> shape;
   std::vector<ChannelArray> arrays;
 };
 

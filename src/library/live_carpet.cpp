@@ -196,18 +196,27 @@ Figures LiveCarpet::means() {
 std::vector<Triple> LiveCarpet::flow_at(std::span<const Triple> points) const {
   require_no_failure();
   require_argument(deck_.fluid.model != FluidModel::none, "flow_at needs a fluid. Set fluid.model.");
+  require_argument(deck_.bodies.empty() || deck_.fluid.model == FluidModel::stokes,
+                   "the flow around a body needs fluid.model = \"stokes\".");
   ranks_.together([&] {
-    const double top = deck_.fluid.layers.depth;
+    const double top = deck_.fluid.layers.depth, bottom = deck_.fluid.wall ? 0 : -infinity;
     for (const auto& [x, y, z] : points) {
-      if (std::isfinite(x + y + z) && z >= 0 && z <= top) continue;
+      if (std::isfinite(x + y + z) && z >= bottom && z <= top) continue;
       throw Error(
           ExitCode::bad_input,
-          fmt::format("flow_at: the point ({}, {}, {}) is not in the fluid, which reaches from z = 0 to {}.",
-                      x, y, z, top));
+          fmt::format("flow_at: the point ({}, {}, {}) is not in the fluid, which reaches from z = {} to {}.",
+                      x, y, z, bottom, top));
     }
   });
   return FlowSampler(deck_, ranks_, false)
       .velocities(Segments(engine_.carpet(), engine_.stepper(), deck_.rod.segments), points, time_);
+}
+
+std::vector<BodyLoad> LiveCarpet::body_loads() const {
+  require_no_failure();
+  require_argument(engine_.stepper().surface() != nullptr,
+                   "body_loads needs a [body], and fluid.model = \"stokes\".");
+  return metachron::body_loads(deck_, engine_.carpet(), engine_.stepper());
 }
 
 Rods LiveCarpet::collect(Scope scope) {

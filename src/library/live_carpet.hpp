@@ -5,6 +5,7 @@
 #include "library/callbacks.hpp"
 #include "library/lookout.hpp"
 #include "library/rod_gather.hpp"
+#include "measure/body_meter.hpp"
 #include "measure/pumping.hpp"
 #include "metachron/simulation.hpp"
 
@@ -25,6 +26,7 @@ class LiveCarpet : private Driver {
   Figures totals() const;
   Figures means();
   std::vector<Triple> flow_at(std::span<const Triple> points) const;
+  std::vector<BodyLoad> body_loads() const;
 
   double time() const { return time_; }
   const std::vector<std::string>& warnings() const { return lookout_.warnings(); }

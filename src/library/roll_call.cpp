@@ -13,7 +13,7 @@ namespace metachron {
 namespace {
 
 constexpr std::array call_names{"the constructor", "add_force", "add_observer", "advance_to", "rods",
-                                "totals",          "means",     "flow_at"};
+                                "totals",          "means",     "flow_at",      "body_loads"};
 
 }  // namespace
 

@@ -9,7 +9,7 @@ namespace metachron {
 /// So a caller's ranks that part ways get an error rather than wait for each other.
 class RollCall {
  public:
-  enum class Call { make, add_force, add_observer, advance_to, rods, totals, means, flow_at };
+  enum class Call { make, add_force, add_observer, advance_to, rods, totals, means, flow_at, body_loads };
 
   /// Collective. MPI must be running.
   explicit RollCall(MPI_Comm communicator);

@@ -138,6 +138,12 @@ std::vector<Triple> Simulation::flow_at(std::span<const Triple> points) const {
   return flow;
 }
 
+std::vector<std::array<double, 6>> Simulation::body_loads() const {
+  std::vector<BodyLoad> loads;
+  self_->perform(Call::body_loads, {}, [&](LiveCarpet& live) { loads = live.body_loads(); });
+  return loads;
+}
+
 double Simulation::time() const {
   return self_->carpet().time();
 }

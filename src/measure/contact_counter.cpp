@@ -52,7 +52,8 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       warn_(std::move(warn)),
       counts_(counts),
       extent_(problem.carpet, problem.rod.length),
-      has_wall_((problem.fluid.model != FluidModel::none && problem.fluid.wall) || problem.contact.wall),
+      has_wall_(problem.fluid.wall && (problem.fluid.model != FluidModel::none || problem.contact.wall)),
+      bodies_(problem.bodies),
       searches_all_(feel_each_other(problem) || carpet.total_rods() <= most_rods_searched),
       wall_radii_(segment_radii(problem, problem.contact.wall)),
       segment_length_(problem.rod.length / problem.rod.segments),
@@ -100,7 +101,7 @@ void ContactCounter::look(const RodSource& rods, double time) {
 }
 
 void ContactCounter::inspect(const RodSource& rods, double time) {
-  const bool for_wall = has_wall_ && !warned_of_wall_, for_crossing = !warned_of_crossing_;
+  const bool for_wall = has_wall() && !warned_of_wall_, for_crossing = !warned_of_crossing_;
   if (!for_wall && !for_crossing) return;
   last_look_ = time;
   choose_patch(time);
@@ -139,8 +140,13 @@ void ContactCounter::choose_patch(double time) {
 bool ContactCounter::is_on_wall(const RodSample& rod, const Variation& variation) const {
   const double free_from =
       root_radii * wall_radii_[0] * variation.radius / (segment_length_ * variation.length);
-  for (int j = 1; has_wall_ && j <= std::ssize(wall_radii_); ++j) {
-    if (!(rod.position[j][2] >= (j > free_from ? variation.radius * wall_radii_[j - 1] : 0))) return true;
+  // No body is nearer than this to the present node.
+  double room = bodies_.empty() ? infinity : 0;
+  for (int j = 1; has_wall() && j <= std::ssize(wall_radii_); ++j) {
+    const double least = j > free_from ? variation.radius * wall_radii_[j - 1] : 0;
+    room -= segment_length_ * variation.length;
+    if (room < least) room = bodies_.least_clearance(rod.position[j]).distance;
+    if (room < least || (has_wall_ && !(rod.position[j][2] >= least))) return true;
   }
   return false;
 }
@@ -176,11 +182,16 @@ std::string ContactCounter::name_rods(const Tally& tally) const {
 void ContactCounter::warn_of_wall(const std::string& rods, double time) {
   if (rods.empty()) return;
   warned_of_wall_ = true;
-  warn_(fmt::format(
-      "at t = {:.6g}, {} reached the wall. Nothing keeps a rod from passing under it, so the motion "
-      "is not physical there. Set contact.wall = true, or check the loads, the beat and "
-      "rod.rest_curvature.{}",
-      time, rods, counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
+  warn_(
+      fmt::format("at t = {:.6g}, {} reached {}. Nothing keeps a rod from passing {} it, so the motion "
+                  "is not physical there. Set contact.wall = true, or check the loads, the beat and "
+                  "rod.rest_curvature.{}",
+                  time, rods,
+                  bodies_.empty() ? "the wall"
+                  : has_wall_     ? "the wall or a body"
+                                  : "a body",
+                  bodies_.empty() ? "under" : "through",
+                  counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
 }
 
 void ContactCounter::warn_of_crossing(const std::string& rods, double time) {

@@ -7,8 +7,8 @@
 
 namespace metachron {
 
-/// Without contact, nothing keeps rods apart or above the wall. This counts those that touch it, or another
-/// rod, and warns the first time that it sees either.
+/// Without contact, nothing keeps rods apart or off the wall and the bodies. This counts those that touch a
+/// solid, or another rod, and warns the first time that it sees either.
 ///
 /// Where rods do not feel each other, searching a large carpet for crossings would cost as much as many
 /// steps. There it searches a patch, and another one at each frame.
@@ -20,7 +20,7 @@ class ContactCounter : public Instrument {
 
   ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn, Counts counts = Counts::in_series);
 
-  bool has_wall() const { return has_wall_; }
+  bool has_wall() const { return has_wall_ || !bodies_.empty(); }
 
   std::vector<std::string> columns() const override { return {"rods_on_wall", "rods_crossing"}; }
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
@@ -59,6 +59,7 @@ class ContactCounter : public Instrument {
   Counts counts_;
   CarpetExtent extent_;
   bool has_wall_;
+  Bodies bodies_;
   bool searches_all_;
   std::vector<double> wall_radii_;  ///< of the deck's rod's segments
   double segment_length_;

@@ -40,27 +40,51 @@ Cadence tracer_cadence(const Problem& problem, double interval, double frequency
   return {span / parts, end};
 }
 
-/// One cell of a periodic carpet, or else all that the rods can reach.
-FlowGrid flow_grid(const Problem& problem) {
+/// One cell of a periodic carpet, or else all that the rods can reach, and the fluid around any bodies.
+Box shown_fluid(const Problem& problem) {
   const CarpetExtent extent(problem.carpet, problem.rod.length);
-  Rectangle box = extent.roots.widened(problem.largest_rod().length);
-  if (extent.period)
-    box = {extent.roots.low, {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1]}};
-  const double floor = problem.fluid.wall ? 0 : -problem.fluid.height;
-  FlowGrid grid{problem.fluid.grid,
-                {box.low[0], box.low[1], floor},
-                {box.side(0), box.side(1), problem.fluid.height - floor}};
+  Box box = problem.around_bodies();
+  const double middle = box.is_empty() ? 0 : box.middle(2), height = problem.fluid.height;
+  if (problem.bodies.vessel() == nullptr) box.include(problem.scene());
+  if (extent.period && !problem.fluid.duct) {
+    box = {{extent.roots.low[0], extent.roots.low[1], 0},
+           {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1], 0}};
+  }
+  box.low[2] = problem.fluid.wall ? 0 : middle - height;
+  box.high[2] = problem.fluid.wall ? height : middle + height;
+  return box;
+}
+
+FlowGrid flow_grid(const Problem& problem) {
+  const Box box = shown_fluid(problem);
+  FlowGrid grid{problem.fluid.grid, box.low, box.high - box.low};
   for (int c = 0; c < 3; ++c) {
-    // A single layer cuts through the middle of the carpet, or lies at the top.
-    if (grid.counts[c] == 1) grid.origin[c] += grid.spacing[c] * (c < 2 ? 0.5 : 1);
+    // A single layer cuts through the middle, but without bodies a level one lies at the top.
+    if (grid.counts[c] == 1) grid.origin[c] += grid.spacing[c] * (c < 2 || !problem.bodies.empty() ? 0.5 : 1);
     if (grid.counts[c] > 1) grid.spacing[c] /= static_cast<double>(grid.counts[c] - 1);
   }
   return grid;
 }
 
+/// Anywhere in the fluid that is shown.
+Triple random_place_among_bodies(const Problem& problem, const Box& box, Index number) {
+  constexpr Index first_purpose = 1000, most_tries = 100'000;
+  for (Index tries = 0; tries < most_tries; ++tries) {
+    Triple place{};
+    for (int c = 0; c < 3; ++c)
+      place[c] =
+          box.low[c] + box.side(c) * uniform_random(problem.beat.seed, number, first_purpose + 3 * tries + c);
+    if (problem.bodies.least_clearance(place, 0).distance > 0) return place;
+  }
+  throw Error(ExitCode::bad_input,
+              "the bodies leave no room for fluid.random_tracers within fluid.height. Raise that, or list "
+              "fluid.tracers.");
+}
+
 std::vector<Triple> first_tracers(const Problem& problem, const Share& share) {
   const CarpetExtent extent(problem.carpet, problem.rod.length);
   const std::vector<Triple>& listed = problem.fluid.tracers;
+  const Box shown = shown_fluid(problem);
   std::vector<Triple> tracers(share.count);
   for (Index local = 0; local < share.count; ++local) {
     const Index number = share.first + local, random = number - std::ssize(listed);
@@ -68,7 +92,9 @@ std::vector<Triple> first_tracers(const Problem& problem, const Share& share) {
     const auto along = [&](int c) {
       return extent.roots.low[c] - extent.spacing[c] / 2 + draw(c) * extent.size[c];
     };
-    tracers[local] = random < 0 ? listed[number] : Triple{along(0), along(1), draw(2) * problem.fluid.height};
+    tracers[local] = random < 0               ? listed[number]
+                     : problem.bodies.empty() ? Triple{along(0), along(1), draw(2) * problem.fluid.height}
+                                              : random_place_among_bodies(problem, shown, random);
   }
   return tracers;
 }
@@ -81,6 +107,22 @@ double kept_in_layer(double height, double before, const Boundary& boundary) {
   return std::clamp(height, std::nextafter(layers.ceiling, layers.depth), layers.depth);
 }
 
+/// The flow vanishes on a body only to within its error, and a step is straight. So a tracer covers at most
+/// half of its distance to any body's tangent plane.
+Triple kept_off_bodies(Triple place, const Triple& before, const Bodies& bodies) {
+  const Triple step = place - before;
+  const Clearance start = bodies.least_clearance(before, 2 * length_of(step));
+  if (start.distance > 2 * length_of(step)) return place;
+  place = place - std::min(dot(step, start.normal) + start.distance / 2, 0.0) * start.normal;
+  // The surface may curve toward it, or meet another.
+  constexpr int most_halvings = 20;
+  for (int halving = 0; halving < most_halvings; ++halving) {
+    if (bodies.least_clearance(place, 0).distance > 0) return place;
+    place = between(before, place, 0.5);
+  }
+  return before;
+}
+
 }  // namespace
 
 FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
@@ -89,6 +131,7 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
       directory_(directory),
       segments_(problem.rod.segments),
       boundary_(Boundary::of(problem.fluid)),
+      bodies_(problem.bodies),
       storage_(storage_for(output.precision)),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
       probes_(problem.fluid.probes),
@@ -97,9 +140,10 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
       at_grid_(problem, carpet.ranks(), false),
       at_tracers_(problem, carpet.ranks(), true),
       all_tracers_(count_tracers(problem.fluid)),
-      tracers_(first_tracers(problem, tracer_share())),
-      velocities_(tracers_.size()),
-      accelerations_(tracers_.size()) {}
+      velocities_(tracer_share().count),
+      accelerations_(velocities_.size()) {
+  carpet.ranks().together([&] { tracers_ = first_tracers(problem, tracer_share()); });
+}
 
 double FlowMeter::bytes_per_frame(const Problem& problem) {
   const FluidSettings& fluid = problem.fluid;
@@ -134,6 +178,7 @@ std::vector<Triple> FlowMeter::tracers_at(double time) const {
   for (std::size_t i = 0; i < places.size(); ++i) {
     places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
     places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], boundary_);
+    if (!bodies_.empty()) places[i] = kept_off_bodies(places[i], tracers_[i], bodies_);
   }
   return places;
 }
@@ -145,9 +190,10 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   const std::vector<Triple> flow =
       at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time), time);
   for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
-    const double height = tracers_[i][2];
+    const Triple before = tracers_[i];
     tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
-    if (boundary_.layers.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], height, boundary_);
+    if (boundary_.layers.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], before[2], boundary_);
+    if (!bodies_.empty()) tracers_[i] = kept_off_bodies(tracers_[i], before, bodies_);
     accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
   }
   velocities_ = flow;
@@ -192,12 +238,11 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   std::vector<FrameArray> arrays;
   if (!probes_.empty()) {
     const auto [first, count] = ranks.share_of(std::ssize(probes_));
-    arrays.push_back({"probe_velocity",
-                      {std::ssize(probes_), 3},
-                      first,
-                      at_probes_.velocities(Segments(carpet_, rods, segments_),
-                                            std::span(probes_).subspan(first, count), time),
-                      storage_});
+    arrays.push_back(
+        FrameArray::of_vectors("probe_velocity", {std::ssize(probes_), 3}, first,
+                               at_probes_.velocities(Segments(carpet_, rods, segments_),
+                                                     std::span(probes_).subspan(first, count), time),
+                               storage_));
   }
   if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
     const Share share = ranks.share_of(nx * ny * nz);
@@ -205,15 +250,12 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
       const Index i = share.first + local;
       return std::array{i % nx, i / nx % ny, i / (nx * ny)};
     };
-    arrays.push_back({"flow_velocity",
-                      {nz, ny, nx, 3},
-                      share.first,
-                      flow_on_grid(rods, time, share.count, place),
-                      storage_});
+    arrays.push_back(FrameArray::of_vectors("flow_velocity", {nz, ny, nx, 3}, share.first,
+                                            flow_on_grid(rods, time, share.count, place), storage_));
   }
   if (all_tracers_ > 0)
-    arrays.push_back(
-        {"tracer_position", {all_tracers_, 3}, tracer_share().first, tracers_at(time), storage_});
+    arrays.push_back(FrameArray::of_vectors("tracer_position", {all_tracers_, 3}, tracer_share().first,
+                                            tracers_at(time), storage_));
   return arrays;
 }
 

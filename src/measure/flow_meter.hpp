@@ -43,6 +43,7 @@ class FlowMeter : public Observer, public Instrument {
   OutputDirectory& directory_;
   int segments_;
   Boundary boundary_;
+  Bodies bodies_;
   Storage storage_;
   Cadence cadence_;
   std::vector<Triple> probes_;

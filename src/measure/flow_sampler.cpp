@@ -1,31 +1,36 @@
 #include "measure/flow_sampler.hpp"
 
 #include "physics/stokes/solve/slender_body.hpp"
+#include "physics/stokes/solve/with_bodies.hpp"
+#include "physics/stokes/surface/surface.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
 
 FlowSampler::FlowSampler(const Problem& problem, const Ranks& ranks, bool wandering)
-    : ranks_(ranks),
-      rods_(carpet_mobility(problem.carpet, problem.rod, problem.fluid)),
+    : problem_(problem),
+      ranks_(ranks),
+      rods_(with_bodies(carpet_mobility(problem.carpet, problem.rod, problem.fluid), problem)),
       background_(problem),
       wandering_(wandering) {
   // Near a lid, and in viscous mucus, the flow is a small part of that among the rods.
   constexpr double share_under_top = 0.25, tightest = 4e-11;
-  if (rods_.domain.boundary.layers.has_top())
-    rods_.tolerance = std::max(share_under_top * rods_.tolerance, tightest);
+  const double share =
+      std::min(problem.fluid.layers.has_top() ? share_under_top : 1, 1 / magnification_by_bodies(problem));
+  rods_.tolerance = std::max(share * rods_.tolerance, tightest);
 }
 
 /// Four periods above the rods, all but the mean flow has fallen by exp(−8π).
 double FlowSampler::uniform_above() const {
   const Domain& domain = rods_.domain;
-  return domain.period ? domain.source_height + 4 * std::ranges::max(*domain.period) : infinity;
+  return domain.period && !domain.boundary.duct ? domain.source_height + 4 * std::ranges::max(*domain.period)
+                                                : infinity;
 }
 
 void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
   Mobility::Settings settings = rods_;
   Domain& domain = settings.domain;
-  Box box = ranks_.around(box_around(targets));
+  Box box = ranks_.around(box_around(targets)).shifted({0, 0, -domain.boundary.wall_height});
   box.include(domain.box());
   domain.extent = box.shadow();
   if (!domain.boundary.has_wall) domain.floor = box.low[2];
@@ -57,6 +62,22 @@ void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
 
 std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<const Triple> points,
                                             double time) {
+  if (segments.surface == nullptr) return in_fluid(segments, points, time);
+  std::vector<Triple> wet, all(points.size());
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (problem_.bodies.least_clearance(points[i], 0).distance <= 0) continue;
+    wet.push_back(points[i]);
+    places.push_back(i);
+  }
+  std::vector<Triple> flow = in_fluid(segments, wet, time);
+  add_excess_at(ranks_, problem_, rods_.radius, *segments.surface, wet, flow);
+  for (std::size_t i = 0; i < wet.size(); ++i) all[places[i]] = flow[i];
+  return all;
+}
+
+std::vector<Triple> FlowSampler::in_fluid(const Segments& segments, std::span<const Triple> points,
+                                          double time) {
   using namespace triples;
   const double all_targets = ranks_.sum(static_cast<double>(points.size())), highest = uniform_above();
   if (all_targets == 0) return {};
@@ -70,7 +91,7 @@ std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<
     const auto profile = [&](double z) { return layers.mean_flow(z, rods_.domain.source_height); };
     if (points[i][2] > highest) flow[i] = (profile(points[i][2]) / profile(highest)) * flow[i];
   }
-  if (layers.is_closed) {
+  if (rods_.domain.boundary.is_closed()) {
     const BackFlow back(rods_.domain, rods_.viscosity);
     back.add(ranks_, back.at_points(segments.midpoints), segments.forces, back.at_points(points), flow);
   }

@@ -4,19 +4,69 @@
 
 namespace metachron {
 
+Totals surface_rates(const RodSource& rods, const Lever& lever) {
+  Totals rates;
+  const SurfaceSample* surface = rods.surface();
+  for (std::size_t i = 0; surface != nullptr && i < surface->forces.size(); ++i)
+    rates = rates.plus(1, rates_of(surface->positions[i], surface->forces[i], lever));
+  return rates;
+}
+
+/// With local drag the bodies' forces are unknown. Only those of a tube need not be known.
+MeanFlows::Kind MeanFlows::kind_of(const Physics& physics) {
+  const FluidSettings& fluid = physics.fluid;
+  const bool is_stokes = fluid.model == FluidModel::stokes;
+  if (physics.bodies.empty()) return Kind::wall;
+  if (fluid.duct && (is_stokes || (physics.bodies.size() == 1 && fluid.model == FluidModel::local)))
+    return Kind::tube;
+  // A vessel that is not closed all round joins its periodic images.
+  if (!is_stokes || (physics.bodies.vessel() != nullptr && !physics.carpet.periodic)) return Kind::none;
+  return fluid.wall ? Kind::wall : Kind::thrust;
+}
+
 MeanFlows::MeanFlows(const Physics& physics)
-    : has_wall_(physics.fluid.wall),
+    : kind_(kind_of(physics)),
+      has_wall_(physics.fluid.wall),
       layers_(physics.fluid.layers),
+      duct_(physics.fluid.duct.value_or(Duct{})),
       viscosity_(physics.fluid.viscosity),
       size_(CarpetExtent(physics.carpet, physics.rod.length).size),
       rods_(static_cast<double>(physics.carpet.rods())),
-      length_(physics.rod.length) {}
+      length_(physics.rod.length) {
+  const auto add = [&](const std::string& name) { names_.insert(names_.end(), {name + "_x", name + "_y"}); };
+  if (kind_ == Kind::tube) names_ = {"tube_flux", "pressure_gradient_x"};
+  if (kind_ == Kind::thrust) names_ = {"thrust_x", "thrust_y", "thrust_z"};
+  if (kind_ != Kind::wall) return;
+  // All but the flow rate without a top need the area of the wall that the rods share.
+  const CarpetSettings& carpet = physics.carpet;
+  const bool has_area = carpet.periodic || (carpet.rods() > 0 && carpet.table.summary.is_on_wall);
+  if (has_area || !layers_.has_top()) add("flow_rate");
+  if (!has_area) return;
+  add("mean_flow");
+  if (!layers_.has_top()) return;
+  add("flux");
+  add("pressure_gradient");
+  if (layers_.has_mucus()) add("mucus_speed");
+}
 
-std::vector<std::string> MeanFlows::columns_of_top() const {
-  if (!layers_.has_top()) return {};
-  std::vector<std::string> names{"flux_x", "flux_y", "pressure_gradient_x", "pressure_gradient_y"};
-  if (layers_.has_mucus()) names.insert(names.end(), {"mucus_speed_x", "mucus_speed_y"});
-  return names;
+double MeanFlows::tube_flux(const Totals& sum) const {
+  return duct_.radius * sum[Totals::moment_x] / (2 * viscosity_ * duct_.length);
+}
+
+Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {
+  if (kind_ == Kind::thrust) {
+    return {{"thrust_x", -sum[Totals::moment_x]},
+            {"thrust_y", -sum[Totals::moment_y]},
+            {"thrust_z", -sum[Totals::moment_z]}};
+  }
+  if (kind_ == Kind::tube) {
+    const double conductance = duct_.conductance() / viscosity_;
+    return {{"tube_flux", duct_.is_closed ? 0 : tube_flux(sum) - conductance * imposed[0]},
+            {"pressure_gradient_x", duct_.is_closed ? tube_flux(sum) / conductance : imposed[0]}};
+  }
+  Figures all = along_wall(sum, imposed);
+  std::erase_if(all, [&](const auto& each) { return !has(each.first); });
+  return all;
 }
 
 /// A force drives a flux in proportion to the Poiseuille flow at its height.
@@ -26,7 +76,7 @@ double MeanFlows::flux(const Totals& sum, int axis) const {
          (viscosity_ * size_[0] * size_[1]);
 }
 
-Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {
+Figures MeanFlows::along_wall(const Totals& sum, const Pair& imposed) const {
   Figures all;
   for (int c = 0; c < 2; ++c) {
     const auto set = [&](const std::string& name, double value) {
@@ -60,10 +110,12 @@ Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {
 }
 
 /// Without a top, μ Q² / (P L³) of Osterman and Vilfan (2011), with one rod's share of the flow rate Q and of
-/// the power P. Under one, the least power with which any forces could drive that flux, which is a
-/// pressure's, over the rods' power.
+/// the power P. Under one or in a tube, the least power with which any forces could drive that flux, which is
+/// a pressure's, over the rods' power.
 double MeanFlows::efficiency(const Totals& sum) const {
   const double power = sum[Totals::work];
+  if (power > 0 && kind_ == Kind::tube)
+    return viscosity_ * duct_.length * std::pow(tube_flux(sum), 2) / (duct_.conductance() * power);
   if (power <= 0 || !has_wall_) return 0;
   if (layers_.has_top()) {
     const double x = flux(sum, 0), y = flux(sum, 1);

@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "carpet/rod_source.hpp"
 #include "physics/physics.hpp"
 #include "rod/totals.hpp"
 
@@ -11,30 +12,47 @@ namespace metachron {
 /// Numbers by name.
 using Figures = std::map<std::string, double>;
 
-/// The flows along the wall that the rods' forces drive, if the carpet is endless or like part of an endless
-/// one. They are linear in the moments of Totals, so these may be rates, means or integrals over time.
+/// This rank's part of the rates at which the bodies' forces add to the moments of Totals.
+Totals surface_rates(const RodSource& rods, const Lever& lever);
+
+/// What the forces of the rods and the bodies drive on the whole: the flows along the wall, if the carpet is
+/// endless or like part of an endless one; the flux of a tube; or the thrust on bodies in an endless fluid.
+/// They are linear in the moments of Totals, so these may be rates, means or integrals over time.
 class MeanFlows {
  public:
   explicit MeanFlows(const Physics& physics);
 
-  /// Without the wall, a net force drives a flow rate without bound. All flows are then given as zero.
-  bool are_defined() const { return has_wall_; }
+  /// Without the wall, a net force drives a flow rate without bound. Without bodies too, all flows are then
+  /// given as zero.
+  bool are_defined() const { return kind_ != Kind::wall || has_wall_; }
+  /// The names of those that have a meaning, in the order of the series.
+  const std::vector<std::string>& names() const { return names_; }
+  bool has(const std::string& name) const { return std::ranges::count(names_, name) > 0; }
+  /// The one that matters most, for the log; empty if there is none.
+  std::string headline() const { return names_.empty() ? "" : names_.front(); }
 
-  /// The columns that a top adds to the series.
-  std::vector<std::string> columns_of_top() const;
-  /// Their values, and those of the flow rate and the mean flow, given the sum over the rods and the imposed
-  /// pressure gradient.
+  /// Their values, given the sum over the rods and the imposed pressure gradient.
   Figures values(const Totals& sum, const Pair& imposed) const;
 
+  bool has_efficiency() const { return has("flow_rate_x") || kind_ == Kind::tube; }
   /// Given the sum of the rods' mean rates. Zero if they do no work.
   double efficiency(const Totals& sum) const;
 
  private:
+  enum class Kind { none, wall, tube, thrust };
+
+  static Kind kind_of(const Physics& physics);
+  Figures along_wall(const Totals& sum, const Pair& imposed) const;
   /// Under a top: the volume per time and width that the forces drive along an axis.
   double flux(const Totals& sum, int axis) const;
+  /// The volume per time that they drive along a tube.
+  double tube_flux(const Totals& sum) const;
 
+  Kind kind_;
+  std::vector<std::string> names_;
   bool has_wall_;
   Layers layers_;
+  Duct duct_;
   double viscosity_;
   Pair size_;
   double rods_, length_;

@@ -46,7 +46,7 @@ Figures PumpMeter::means(const RodSource& rods) const {
 std::vector<FrameArray> PumpMeter::measure(const RodSource& rods, double time) {
   row_ = pumping_.totals(rods, time);
   if (!earlier_averages_.empty() && !pumping_.means(rods).empty()) earlier_averages_.clear();
-  row_["efficiency"] = means(rods)["efficiency"];
+  if (has_efficiency()) row_["efficiency"] = means(rods)["efficiency"];
   return {};
 }
 

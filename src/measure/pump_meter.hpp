@@ -21,9 +21,10 @@ class PumpMeter : public Observer, public Instrument {
   void change_loads(const RodSource& rods, double time, const Problem& before) override;
 
   const Pumping& pumping() const { return pumping_; }
+  bool has_efficiency() const { return pumping_.flows().has_efficiency() && problem_.carpet.rods() > 0; }
   Figures means(const RodSource& rods) const;
 
-  std::vector<std::string> columns() const override { return {"pumped_x", "pumped_y", "work"}; }
+  std::vector<std::string> columns() const override { return pumping_.names_of_totals(); }
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void conclude(Series& series, double time) override;
 

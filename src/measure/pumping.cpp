@@ -17,6 +17,16 @@ std::string name_of_mean(const std::string& column) {
 
 }  // namespace
 
+double size_of(const Figures& figures, const std::string& name) {
+  if (name[name.size() - 2] != '_') return std::abs(figures.at(name));
+  double size = 0;
+  for (const char axis : {'x', 'y', 'z'}) {
+    const auto component = figures.find(name.substr(0, name.size() - 1) + axis);
+    if (component != figures.end()) size = std::hypot(size, component->second);
+  }
+  return size;
+}
+
 Pumping::Pumping(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
       flows_(problem),
@@ -44,26 +54,39 @@ std::optional<Totals> Pumping::sum(const RodSource& rods, const Reader& read) co
   return all;
 }
 
+std::vector<std::string> Pumping::names_of_totals() const {
+  if (carpet_.total_rods() == 0) return {};
+  if (flows_.has("flow_rate_x")) return {"pumped_x", "pumped_y", "work"};
+  if (flows_.has("tube_flux")) return {"pumped_x", "work"};
+  return {"work"};
+}
+
 Figures Pumping::totals(const RodSource& rods, double time) const {
   const Totals all = sum(rods, &TotalsView::now).value_or(Totals{});
   const double since = time - pressure_.time;
   const Figures flows = flows_.values(
       all, {pressure_.integral[0] + since * gradient_[0], pressure_.integral[1] + since * gradient_[1]});
-  return {{"pumped_x", flows.at("flow_rate_x")},
-          {"pumped_y", flows.at("flow_rate_y")},
-          {"work", all[Totals::work]}};
+  Figures totals;
+  for (const std::string& name : names_of_totals()) {
+    totals[name] = name == "work"            ? all[Totals::work]
+                   : flows_.has("tube_flux") ? flows.at("tube_flux")
+                                             : flows.at(std::string("flow_rate_") + name.back());
+  }
+  return totals;
 }
 
 Figures Pumping::means_of(const Totals& rates) const {
-  Figures all{{"mean_power", rates[Totals::work]}, {"efficiency", flows_.efficiency(rates)}};
+  Figures all{{"mean_power", rates[Totals::work]}};
+  if (flows_.has_efficiency()) all["efficiency"] = flows_.efficiency(rates);
   for (const auto& [name, value] : flows_.values(rates, gradient_)) all[name_of_mean(name)] = value;
-  all["mean_flow_speed"] = std::hypot(all.at("mean_flow_x"), all.at("mean_flow_y"));
+  if (flows_.has("mean_flow_x"))
+    all["mean_flow_speed"] = std::hypot(all.at("mean_flow_x"), all.at("mean_flow_y"));
   return all;
 }
 
 Figures Pumping::means(const RodSource& rods) const {
   const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
-  if (!rates) return {};
+  if (!rates || carpet_.total_rods() == 0) return {};
   return flows_.are_defined() ? means_of(*rates) : Figures{{"mean_power", (*rates)[Totals::work]}};
 }
 
@@ -87,14 +110,9 @@ Figures Pumping::scales(const RodSource& rods) const {
   const Figures means = means_of(*rates);
   Figures floors{{"mean_power", least[Totals::work]}, {"efficiency", flows_.efficiency(least)}}, scales;
   for (const auto& [name, value] : flows_.values(least, {})) floors[name_of_mean(name)] = std::abs(value);
-  floors["mean_flow_speed"] = floors.at("mean_flow_x");
-  for (const auto& [name, value] : means) {
-    const bool is_component = name.ends_with("_x") || name.ends_with("_y");
-    const std::string stem = name.substr(0, name.size() - 1);
-    scales[name] =
-        is_component ? std::max(std::hypot(means.at(stem + "x"), means.at(stem + "y")), floors.at(stem + "x"))
-                     : std::max(std::abs(value), floors.at(name));
-  }
+  floors["mean_flow_speed"] = floors["mean_flow_x"];
+  for (const auto& [name, value] : means)
+    scales[name] = std::max(size_of(means, name), size_of(floors, name));
   return scales;
 }
 
@@ -105,7 +123,8 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
   if (!earlier || now.empty()) return {};
   const Figures before = means_of(*earlier);
   std::vector<std::string> changes;
-  for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_power"}) {
+  for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_tube_flux", "mean_thrust_x",
+                           "mean_thrust_y", "mean_thrust_z", "mean_power"}) {
     if (now.contains(name) && std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
       changes.push_back(fmt::format("{} went from {:.4g} to {:.4g}", name, before.at(name), now.at(name)));
   }
@@ -122,6 +141,7 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
 }
 
 std::string Pumping::note(const RodSource& rods) const {
+  if (carpet_.total_rods() == 0) return "There are no means, since there are no rods.";
   if (layout_.entries == 0) return "There are no means, since there is no fluid.";
   if (!flows_.are_defined()) {
     return "An endless fluid has no flow rate, mean flow or efficiency, and their columns of series.csv hold "

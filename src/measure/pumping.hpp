@@ -7,13 +7,19 @@
 
 namespace metachron {
 
+/// Of a figure, or of the whole vector whose component it is.
+double size_of(const Figures& figures, const std::string& name);
+
 /// What the whole carpet has pumped and what that took, in all and over the last beat. It adds up the rods'
 /// own totals. The members that are given rods are collective.
 class Pumping {
  public:
   Pumping(const Problem& problem, const Carpet& carpet);
 
-  /// pumped_x, pumped_y and work, if all rods are at `time`.
+  const MeanFlows& flows() const { return flows_; }
+  /// pumped_x, pumped_y and work, or those of them that have a meaning.
+  std::vector<std::string> names_of_totals() const;
+  /// Their values, if all rods are at `time`.
   Figures totals(const RodSource& rods, double time) const;
 
   /// Each rod is averaged over its own last beat. Empty until every rod has made a whole one.

@@ -25,6 +25,7 @@ class RodTotals : public Instrument {
 
   const Carpet& carpet_;
   MeanFlows flows_;
+  Lever lever_;
   Pair pressure_gradient_;
   double time_ = 0;
   std::array<double, sums> sums_{};

@@ -2,7 +2,7 @@
 
 namespace metachron {
 
-Segments::Segments(const Carpet& carpet, const RodSource& rods, int segments) {
+Segments::Segments(const Carpet& carpet, const RodSource& rods, int segments) : surface(rods.surface()) {
   RodSample rod(segments);
   carpet.ranks().together([&] {
     for (Index local = 0; local < carpet.local_rods(); ++local) {
@@ -12,6 +12,9 @@ Segments::Segments(const Carpet& carpet, const RodSource& rods, int segments) {
         forces.push_back(rod.force[j]);
       }
     }
+    if (surface == nullptr) return;
+    midpoints.insert(midpoints.end(), surface->positions.begin(), surface->positions.end());
+    forces.insert(forces.end(), surface->forces.begin(), surface->forces.end());
   });
 }
 

@@ -5,13 +5,14 @@
 
 namespace metachron {
 
-/// This rank's segments, rod by rod.
+/// This rank's segments, rod by rod, and then its blobs of any bodies.
 struct Segments {
   /// Collective.
   Segments(const Carpet& carpet, const RodSource& rods, int segments);
 
   std::vector<Triple> midpoints;
   std::vector<Triple> forces;  ///< on the fluid
+  const SurfaceSample* surface;
 };
 
 }  // namespace metachron

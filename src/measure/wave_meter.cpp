@@ -82,7 +82,7 @@ Wave dominant_wave(std::span<const PhasePoint> points, const Pair& spacing) {
     k = next;
     best = mean;
   }
-  return {std::abs(mean_phasor(points, {})), std::abs(best), k};
+  return {std::abs(mean_phasor(points, {})), std::abs(best), k, std::arg(best)};
 }
 
 WaveMeter::WaveMeter(const Problem& problem, const Carpet& carpet)

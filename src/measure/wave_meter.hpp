@@ -15,6 +15,7 @@ struct Wave {
   double synchrony;  ///< S(0)
   double order;      ///< the largest S
   Pair vector;       ///< where it is, in radians per length
+  double phase = 0;  ///< of that wave at the origin
 };
 
 /// Searches the wavelengths down to two spacings.

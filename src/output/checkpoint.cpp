@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <list>
 #include <sstream>
 
 #include "output/seal.hpp"
@@ -16,6 +17,7 @@ constexpr std::string_view part_prefix = "state_of_";
 constexpr const char* tracers_dataset = "state_of_tracers";
 constexpr const char* table_prefix = "rods_of_";
 constexpr const char* term_prefix = "term_";
+constexpr const char* surface_prefix = "surface_";
 
 void require_read(bool succeeded, const std::filesystem::path& path) {
   if (succeeded) return;
@@ -37,6 +39,21 @@ double read_number(hid_t file, const char* attribute, const std::filesystem::pat
   double value = 0;
   require_read(H5Aread(Handle(H5Aopen(file, attribute, H5P_DEFAULT)), H5T_NATIVE_DOUBLE, &value) >= 0, path);
   return value;
+}
+
+/// A state of the bodies' blobs, with a row for each by its number. `rows` is room for this rank's.
+SharedArray rows_of_blobs(const SurfaceSample& surface, const TermState& state, std::vector<double>& rows) {
+  const std::vector<Index>& numbers = surface.numbers;
+  rows.resize(numbers.size() * state.width);
+  SharedArray array{{surface.all_blobs, state.width}, {}};
+  for (Index local = 0, first = 0; local < std::ssize(numbers); ++local) {
+    state.save(local, std::span(rows).subspan(local * state.width, state.width));
+    if (local + 1 < std::ssize(numbers) && numbers[local + 1] == numbers[local] + 1) continue;
+    array.runs.push_back({numbers[first] * state.width,
+                          std::span(rows).subspan(first * state.width, (local + 1 - first) * state.width)});
+    first = local + 1;
+  }
+  return array;
 }
 
 RunState read_run_state(hid_t file, const std::filesystem::path& path) {
@@ -100,6 +117,9 @@ void Checkpoints::write(const RodSource& rods, const RunState& state,
     if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);
   }
   if (tracers) file.add(tracers_dataset, *tracers);
+  std::list<std::vector<double>> surface_rows;
+  for (const TermState& each : rods.surface_states())
+    file.add(surface_prefix + each.name, rows_of_blobs(*rods.surface(), each, surface_rows.emplace_back()));
   file.write(datasets, [&](Index local, auto rows) {
     auto row = rows.begin();
     rods.save(local, *row);
@@ -162,17 +182,16 @@ Checkpoints::Search Checkpoints::find() {
   return search;
 }
 
-void Checkpoints::read_rows(hid_t dataset, Index width,
+void Checkpoints::read_rows(hid_t dataset, Index width, std::span<const Index> numbers, Index all_rows,
                             const std::function<void(Index local, std::span<const double>)>& take) const {
-  require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == carpet_.total_rods() * width,
-               path());
+  require_read(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))) == all_rows * width, path());
   // Few rods at a time, since selecting scattered rows takes quadratic time.
   const Index batch =
       std::clamp<Index>(RodFile::batch_bytes / (width * static_cast<Index>(sizeof(double))), 1, 512);
-  std::vector<double> values(std::min(batch, carpet_.local_rods()) * width);
-  for (Index first = 0; first < carpet_.local_rods(); first += batch) {
-    const Index count = std::min(batch, carpet_.local_rods() - first);
-    const RowSelection rows(dataset, carpet_.numbers().subspan(first, count));
+  std::vector<double> values(std::min(batch, std::ssize(numbers)) * width);
+  for (Index first = 0; first < std::ssize(numbers); first += batch) {
+    const Index count = std::min(batch, std::ssize(numbers) - first);
+    const RowSelection rows(dataset, numbers.subspan(first, count));
     require_read(
         H5Dread(dataset, H5T_NATIVE_DOUBLE, rows.in_memory, rows.in_file, H5P_DEFAULT, values.data()) >= 0,
         path());
@@ -195,6 +214,10 @@ void Checkpoints::load(RodSource& rods) const {
       const std::string name = term_prefix + term.name;
       if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)
         read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), term.width, term.load);
+    }
+    for (const TermState& state : rods.surface_states()) {
+      read_rows(Handle(H5Dopen2(file, (surface_prefix + state.name).c_str(), H5P_DEFAULT)), state.width,
+                rods.surface()->numbers, rods.surface()->all_blobs, state.load);
     }
   });
 }

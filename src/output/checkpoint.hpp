@@ -51,6 +51,10 @@ class Checkpoints {
   std::vector<Index> numbers_on_disk() const;
   Handle open() const;
   void read_rows(hid_t dataset, Index width,
+                 const std::function<void(Index local, std::span<const double>)>& take) const {
+    read_rows(dataset, width, carpet_.numbers(), carpet_.total_rods(), take);
+  }
+  void read_rows(hid_t dataset, Index width, std::span<const Index> numbers, Index all_rows,
                  const std::function<void(Index local, std::span<const double>)>& take) const;
   void sync_output(const std::string& checkpoint);
 

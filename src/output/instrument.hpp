@@ -5,13 +5,20 @@
 
 namespace metachron {
 
-/// A dataset of a frame with a vector at each of some points. This rank has those from the number `first` on.
+/// A dataset of a frame that is not of the rods. This rank has its entries from the number `first` on.
 struct FrameArray {
   std::string name;
   std::vector<Index> shape;
   Index first;
-  std::vector<Triple> values;
+  std::vector<double> values;
   Storage storage;
+
+  /// With a vector at each of some points, of which this rank has those from the number `first` on.
+  static FrameArray of_vectors(std::string name, std::vector<Index> shape, Index first,
+                               std::span<const Triple> vectors, Storage storage) {
+    const std::span numbers = flattened(vectors);
+    return {std::move(name), std::move(shape), 3 * first, {numbers.begin(), numbers.end()}, storage};
+  }
 };
 
 /// Measures something of the whole carpet at each frame.

@@ -72,7 +72,7 @@ void Recorder::observe(const RodSource& rods, double time) {
   RodFile file(carpet_, directory_, frame_name(frames()));
   file.set_attribute("time", time);
   for (const auto& [name, shape, first, values, storage] : arrays)
-    file.add(name, SharedArray{shape, {{3 * first, flattened(std::span(values))}}}, storage);
+    file.add(name, SharedArray{shape, {{first, values}}}, storage);
   file.write(settings_.datasets(), [&](Index local, auto rows) {
     rods.sample(local, sample);
     for (Instrument* instrument : instruments_) instrument->note(local, sample);
@@ -116,10 +116,11 @@ std::vector<RodDataset> Recorder::term_datasets_of(Index frame) const {
 void Recorder::write_index() {
   constexpr int run_time_per_index_time = 100;
   const auto start = Clock::now();
-  directory_.write(
-      "carpet.xmf",
-      xdmf_index(carpet_.total_rods(), settings_.segments, !settings_.radii.empty(), settings_.fields,
-                 std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
+  if (carpet_.total_rods() > 0)
+    directory_.write(
+        "carpet.xmf",
+        xdmf_index(carpet_.total_rods(), settings_.segments, !settings_.radii.empty(), settings_.fields,
+                   std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
   for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, series_.times());
   next_index_ = start + run_time_per_index_time * (Clock::now() - start);
 }

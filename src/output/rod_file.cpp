@@ -181,7 +181,8 @@ void RodFile::write(const std::vector<RodDataset>& datasets, const RowFiller& fi
     if (!bytes.empty()) intact_ &= H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0;
   }
   arrays_.clear();
-  if (datasets.empty()) return close();
+  if (carpet_.total_rods() == 0) handles.clear();
+  if (handles.empty()) return close();
 
   const auto most_rods = static_cast<Index>(ranks.max(static_cast<double>(carpet_.local_rods())));
   const auto batch_of_runs = static_cast<Index>(ranks.min(rods_in_few_runs(carpet_.numbers())));

@@ -10,6 +10,7 @@ namespace metachron {
 namespace {
 
 constexpr const char* tracer_mesh = "tracers.h5";
+constexpr const char* body_mesh = "bodies.h5";
 
 RodDataset tracer_numbers() {
   return {"tracer", {1}, Storage::int32};
@@ -96,6 +97,28 @@ std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vect
     for (const RodDataset& dataset : further(frame)) text += attribute(file, dataset, rods, "Cell");
     return text;
   });
+}
+
+void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirectory& directory) {
+  const auto& [vertices, faces] = scenery.triangles;
+  std::vector<double> corners;
+  for (const auto& face : faces) corners.insert(corners.end(), face.begin(), face.end());
+  const std::vector<double> bodies(scenery.bodies_of_faces.begin(), scenery.bodies_of_faces.end());
+  RodFile file(carpet, directory, body_mesh);
+  file.add("vertices", {std::ssize(vertices), 3}, flattened(std::span(vertices)));
+  file.add("triangles", {std::ssize(faces), 3}, corners, Storage::int32);
+  file.add("body", {std::ssize(faces), 1}, bodies, Storage::int32);
+  file.write({}, {});
+  file.publish();
+}
+
+std::string xdmf_bodies_index(Index vertices, Index faces, const std::vector<double>& times) {
+  const std::string surface =
+      fmt::format("   <Topology TopologyType=\"Triangle\" NumberOfElements=\"{}\">{}</Topology>\n", faces,
+                  data_item(body_mesh, {"triangles", {3}, Storage::int32}, faces)) +
+      geometry(body_mesh, {"vertices", {3}}, vertices) +
+      attribute(body_mesh, {"body", {1}, Storage::int32}, faces, "Cell");
+  return time_series("bodies", times, [&](Index /*frame*/) { return surface; });
 }
 
 std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "body/scenery.hpp"
 #include "output/frame_fields.hpp"
 
 namespace metachron {
@@ -19,6 +20,11 @@ void write_mesh(const Carpet& carpet, int segments, std::span<const double> radi
 std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vector<FrameField>& fields,
                        const std::function<std::vector<RodDataset>(Index frame)>& further,
                        const std::vector<double>& times);
+
+/// Collective. Writes bodies.h5, with the first rank's triangles.
+void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirectory& directory);
+/// The text of bodies.xmf.
+std::string xdmf_bodies_index(Index vertices, Index faces, const std::vector<double>& times);
 
 struct FlowGrid {
   std::array<Index, 3> counts{};

@@ -9,8 +9,9 @@ namespace metachron {
 
 bool CeilingGuard::is_needed(const Physics& physics) {
   const RodSettings rod = physics.largest_rod();
-  const double highest = rod.length + rod.radius * std::max(rod.taper, 1.0);
-  return !physics.contact.wall && highest > physics.fluid.layers.ceiling;
+  const double highest =
+      physics.carpet.table.summary.heights[1] + rod.length + rod.radius * std::max(rod.taper, 1.0);
+  return !physics.contact.wall && physics.carpet.rods() > 0 && highest > physics.fluid.layers.ceiling;
 }
 
 CeilingGuard::CeilingGuard(const Carpet& carpet, const Physics& physics)
@@ -26,7 +27,8 @@ void CeilingGuard::start(const RodSource& rods) {
   RodSample rod(static_cast<int>(radii_.size()) - 1);
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     rods.sample(local, rod);
-    std::ranges::copy(rod.position, nodes_.begin() + local * std::ssize(radii_));
+    std::ranges::transform(rod.position, nodes_.begin() + local * std::ssize(radii_),
+                           [&](const Triple& node) { return triples::operator-(node, rod.position[0]); });
   }
   require_clear(ExitCode::bad_input, "in its starting shape");
 }
@@ -46,7 +48,7 @@ void CeilingGuard::require_clear(ExitCode code, const std::string& when) const {
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     const double thickness = carpet_.root(local).variation.radius;
     for (Index j = 0; j < count; ++j) {
-      if (nodes_[local * count + j][2] + thickness * radii_[j] > layers_.ceiling)
+      if (carpet_.root(local).z + nodes_[local * count + j][2] + thickness * radii_[j] > layers_.ceiling)
         first = std::min(first, static_cast<double>(carpet_.numbers()[local]));
     }
   }

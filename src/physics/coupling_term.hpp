@@ -76,6 +76,9 @@ class CouplingTerm {
   virtual std::vector<TermField> fields() const { return {}; }
 
   virtual std::vector<TermState> states() { return {}; }
+  /// As in RodSource.
+  virtual const SurfaceSample* surface() const { return nullptr; }
+  virtual std::vector<TermState> surface_states() { return {}; }
   /// Before format 4, a checkpoint held its state at the end of each rod's record.
   virtual Index earlier_record_size(int /*format_version*/) const { return 0; }
   virtual void load_earlier(Index /*local*/, int /*format_version*/, std::span<const double> /*record*/) {}

@@ -11,14 +11,16 @@ namespace {
 /// All that the rods can reach during the run.
 FormulaBox reach_of(const Physics& physics, double end) {
   const double length = physics.largest_rod().length;
-  const Rectangle roots = CarpetExtent(physics.carpet, length).roots, reach = roots.widened(length);
+  const Box roots = CarpetExtent(physics.carpet, length).box_of_roots(), reach = roots.widened(length);
   return {{Interval{0, end},
            {0, length},
            {roots.low[0], roots.high[0]},
            {roots.low[1], roots.high[1]},
            {reach.low[0], reach.high[0]},
            {reach.low[1], reach.high[1]},
-           {0, length}}};
+           {physics.bodies.empty() ? 0 : reach.low[2], reach.high[2]},
+           {},
+           {roots.low[2], roots.high[2]}}};
 }
 
 /// A vector that turns is shorter than that of its components' largest values. Samples tell by how much, if

@@ -121,6 +121,7 @@ PYBIND11_MODULE(_core, module) {
       .def("totals", &Simulation::totals)
       .def("means", &Simulation::means)
       .def("flow_at", flow_at)
+      .def("body_loads", [](const Simulation& self) { return bytes_of(self.body_loads()); })
       .def("time", &Simulation::time)
       .def("warnings", &Simulation::warnings)
       .def("rank", &Simulation::rank)

@@ -27,6 +27,9 @@ struct BaseAxes {
     using namespace triples;
     return v[0] * along + v[1] * across + v[2] * up;
   }
+  Triple into_base(const Triple& v) const {
+    return {triples::dot(v, along), triples::dot(v, across), triples::dot(v, up)};
+  }
 };
 
 struct Base {

@@ -17,9 +17,11 @@ struct ExchangeUse {
   bool forces = false;     ///< force and torque; and normal and guessed_velocity
   bool impedance = false;  ///< with forces
   bool nodes = false;      ///< node_force
+  bool bodies = false;     ///< body_moments
 
   ExchangeUse operator|(const ExchangeUse& other) const {
-    return {flow || other.flow, forces || other.forces, impedance || other.impedance, nodes || other.nodes};
+    return {flow || other.flow, forces || other.forces, impedance || other.impedance, nodes || other.nodes,
+            bodies || other.bodies};
   }
 };
 
@@ -31,7 +33,9 @@ struct ExchangeLayout {
     sharpest_joint,
     base_load,  ///< out: the parts of a BaseResponse
     base_impedance = base_load + 6,
-    header_rows = base_impedance + 36
+    /// In: the rod's share of the bodies' rates of the moment and the second moment of Totals, as vectors.
+    body_moments = base_impedance + 36,
+    header_rows = body_moments + 6
   };
 
   static Index base_impedance_at(int i, int k) { return base_impedance + 6 * i + k; }

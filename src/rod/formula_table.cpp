@@ -22,6 +22,7 @@ void fill_row(const Formula& formula, const double* table, int lanes, double* ro
   inputs[Variable::t] = row_of_lanes(table + FormulaTable::time * lanes, lanes);
   inputs[Variable::x0] = {table + FormulaTable::root_x * lanes, 0, 1};
   inputs[Variable::y0] = {table + FormulaTable::root_y * lanes, 0, 1};
+  inputs[Variable::z0] = {table + FormulaTable::root_z * lanes, 0, 1};
   evaluate_batch(formula, inputs, 1, lanes, row);
 }
 
@@ -74,6 +75,7 @@ void FormulaTable::fill_sites(const Slot& slot, double* table, int lanes) const 
   inputs[Variable::t] = row_of_lanes(table + time * lanes, lanes);
   inputs[Variable::x0] = {table + root_x * lanes, 0, 1};
   inputs[Variable::y0] = row_of_lanes(table + root_y * lanes, lanes);
+  inputs[Variable::z0] = row_of_lanes(table + root_z * lanes, lanes);
   const double* sites = table + arclength(first) * lanes;
   inputs[Variable::s] = {sites, stride, row_of_lanes(table + arclength(last - 1) * lanes, lanes).lane_stride};
   for (const Variable axis : {Variable::x, Variable::y, Variable::z})
@@ -91,8 +93,8 @@ double FormulaTable::next_look(const StraightRod& rod, double start, double end)
   for (const Slot& slot : slots_) {
     if (slot.is_derived || !slot.formula.uses().meets(of_time)) continue;
     const auto look_at = [&](double share) {
-      const auto [x, y, z] = rod.root + share * rod.reach;
-      const FormulaPoint point{{start, share * length_of(rod.reach), rod.root[0], rod.root[1], x, y, z}};
+      const FormulaPoint point =
+          point_of_rod(start, rod.root, share * length_of(rod.reach), rod.root + share * rod.reach);
       end = metachron::next_look(slot.formula, point, end);
     };
     if (slot.stride == 0 || slot.acts_at_tip) look_at(1);
@@ -104,9 +106,9 @@ double FormulaTable::next_look(const StraightRod& rod, double start, double end)
 
 std::string FormulaTable::key_with_pole(const StraightRod& rod, double start, double end) const {
   const double length = triples::length_of(rod.reach);
-  const double x = rod.root[0], y = rod.root[1];
+  const auto [x, y, z] = rod.root;
   const FormulaBox box{
-      {Interval{start, end}, {length, length}, {x, x}, {y, y}, {x, x}, {y, y}, {length, length}}};
+      {Interval{start, end}, {length, length}, {x, x}, {y, y}, {x, x}, {y, y}, {length, length}, {}, {z, z}}};
   for (const Slot& slot : slots_) {
     std::vector<Interval> bounds(slot.formula.nodes().size());
     bound_nodes(slot.formula, box, bounds);

@@ -16,8 +16,8 @@ struct StraightRod {
 /// sites are one for each segment, and then its tip.
 class FormulaTable {
  public:
-  /// The first three are inputs. The fault is one more than the first slot that is not finite, or else zero.
-  enum Header { time, root_x, root_y, fault, header_rows };
+  /// The first four are inputs. The fault is one more than the first slot that is not finite, or else zero.
+  enum Header { time, root_x, root_y, root_z, fault, header_rows };
 
   /// A larger value counts as an overflow. The sweep takes a load's fourth power, and would overflow first.
   static constexpr double largest_value = 1e60;

@@ -17,10 +17,11 @@ struct Root {
   double tempo = 1;        ///< the random factor in `frequency`, by which motors are quicker too
   double z = 0;            ///< L
   Triple normal{0, 0, 1};  ///< of the surface on which it stands
+  double body = -1;        ///< the number of that, unless it is the wall
 
   Triple position() const { return {x, y, z}; }
   Base base() const { return {position(), BaseAxes::of(normal, direction)}; }
-  bool is_on_wall() const { return z == 0 && normal == Triple{0, 0, 1}; }
+  bool is_on_wall() const { return body < 0 && z == 0 && normal == Triple{0, 0, 1}; }
   /// The cosine and sine of the direction.
   Pair heading() const { return {std::cos(direction * (pi / 180)), std::sin(direction * (pi / 180))}; }
 };

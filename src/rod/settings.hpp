@@ -50,7 +50,8 @@ struct RodSettings {
 
   /// Whether the rest curvature depends on more than the arclength, so that no series can hold it.
   bool has_live_curvature() const {
-    return rest_formulas && variables_of(*rest_formulas).meets({Variable::t, Variable::x0, Variable::y0});
+    return rest_formulas &&
+           variables_of(*rest_formulas).meets({Variable::t, Variable::x0, Variable::y0, Variable::z0});
   }
 
   /// The cosine and sine of half the tilt.

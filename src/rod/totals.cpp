@@ -10,15 +10,27 @@ Totals Totals::plus(double factor, const Totals& others) const {
   return sum;
 }
 
-Totals rates_of(const RodSample& rod) {
-  Totals rates{{1, rod.power}};
-  for (std::size_t j = 0; j < rod.force.size(); ++j) {
-    const double height = rod.force_position(j)[2];
-    for (int c = 0; c < 2; ++c) {
-      rates[Totals::moment_x + c] += height * rod.force[j][c];
-      rates[Totals::second_moment_x + c] += height * height * rod.force[j][c];
-    }
+double Lever::at(const Triple& point) const {
+  if (kind != in_tube) return kind == height ? point[2] : 1;
+  const double y = point[1] - axis[0], z = point[2] - axis[1];
+  return std::max(radius * radius - y * y - z * z, 0.0) / (2 * radius);
+}
+
+Totals rates_of(const Triple& point, const Triple& force, const Lever& lever) {
+  const double weight = lever.at(point);
+  Totals rates;
+  for (int c = 0; c < 2; ++c) {
+    rates[Totals::moment_x + c] = weight * force[c];
+    rates[Totals::second_moment_x + c] = weight * weight * force[c];
   }
+  if (lever.kind == Lever::one) rates[Totals::moment_z] = force[2];
+  return rates;
+}
+
+Totals rates_of(const RodSample& rod, const Lever& lever) {
+  Totals rates{{1, rod.power}};
+  for (std::size_t j = 0; j < rod.force.size(); ++j)
+    rates = rates.plus(1, rates_of(rod.force_position(j), rod.force[j], lever));
   return rates;
 }
 

@@ -11,7 +11,7 @@
 namespace metachron {
 
 /// Integrals over the steps so far, in the carpet's frame and the deck's units. F is a segment's force on the
-/// fluid and z its height.
+/// fluid and z its Lever.
 struct Totals {
   enum Entry {
     time,
@@ -20,7 +20,8 @@ struct Totals {
     moment_y,
     second_moment_x,  ///< of Σ z² F, which matters only under a top
     second_moment_y,
-    most_entries
+    most_entries,
+    moment_z = second_moment_x  ///< in its place, where the moment is the net force
   };
 
   double& operator[](int entry) { return values[entry]; }
@@ -31,8 +32,22 @@ struct Totals {
   std::array<double, most_entries> values{};
 };
 
-/// The rates at which they grow at that instant.
-Totals rates_of(const RodSample& rod);
+/// The weight with which a force counts in the moments. It is the flow that would meet the force, if what the
+/// moments measure were imposed instead: a shear above a wall, Poiseuille's flow in a tube, or a uniform
+/// flow.
+struct Lever {
+  enum Kind { height, in_tube, one } kind = height;
+  Pair axis{};        ///< y and z of the tube's
+  double radius = 0;  ///< of the tube
+
+  /// In a tube it is (R² − ρ²) / 2R, which is the height close to its wall.
+  double at(const Triple& point) const;
+};
+
+/// The rates at which the moments grow under one force.
+Totals rates_of(const Triple& point, const Triple& force, const Lever& lever);
+/// The rates at which a rod's totals grow at that instant.
+Totals rates_of(const RodSample& rod, const Lever& lever = {});
 
 /// The rows in which a rod keeps its totals.
 ///
@@ -43,6 +58,7 @@ struct TotalsLayout {
   int entries = 0;         ///< the leading ones of Totals; none without a fluid
   int marks_per_beat = 0;  ///< zero if there is no beat
   double period = 0;       ///< if not zero, it takes the place of the rod's own phase
+  Lever lever{};
 
   static Index total(int entry) { return entry; }
   /// Over the last step.

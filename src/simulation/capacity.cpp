@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "parallel/petsc.hpp"
+#include "physics/stokes/surface/surface.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
@@ -69,8 +70,11 @@ std::string format_bytes(double bytes) {
 double bytes_of_rods(const Problem& problem, const Footprint& footprint, int ranks) {
   // The problem keeps its share of a table of roots too.
   const int copies_of_roots = problem.carpet.has_table() ? 2 : 1;
+  // While the bodies' blobs are shared out, each rank lists them all.
+  constexpr double listed_blob = 100;
   return std::ceil(static_cast<double>(problem.carpet.rods()) / ranks) *
-         (footprint.memory + static_cast<double>(Carpet::bytes_per_rod * copies_of_roots));
+             (footprint.memory + static_cast<double>(Carpet::bytes_per_rod * copies_of_roots)) +
+         static_cast<double>(problem.surface.summary.count) * (Surface::bytes_per_blob / ranks + listed_blob);
 }
 
 double least_ranks_for_indices(const Problem& problem, const Footprint& footprint) {

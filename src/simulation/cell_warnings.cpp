@@ -21,7 +21,7 @@ class CellSide {
         axis_(axis),
         name_("xy"[axis]),
         count_(deck.carpet.count[axis]),
-        has_lattice_(deck.carpet.file.empty()) {}
+        has_lattice_(deck.carpet.has_lattice()) {}
 
   std::string lag_warning() const {
     const double lag = deck_.beat.phase_lag[axis_], rods = static_cast<double>(count_);
@@ -94,7 +94,9 @@ class CellSide {
         Pair root{extent_.roots.low[0] + draw(2) * extent_.size[0],
                   extent_.roots.low[1] + draw(3) * extent_.size[1]};
         root[axis_] += distance;
-        return value_of(formulas, {{time, s, root[0], root[1], root[0] + s / 2, root[1] + s / 3, s}});
+        const double z = std::lerp(extent_.heights[0], extent_.heights[1], draw(5));
+        return value_of(formulas, point_of_rod(time, {root[0], root[1], z}, s,
+                                               {root[0] + s / 2, root[1] + s / 3, z + s}));
       };
       // Sums, since a jump in a formula may fall between two roundings of one place.
       size += std::fmax(length_of(moved_by(0)), 0);
@@ -119,11 +121,22 @@ std::vector<std::string> warnings_about_cell(const Deck& deck) {
   // Otherwise no rod feels another, and no flow is drawn from them.
   const bool has_neighbours =
       deck.fluid.model == FluidModel::stokes || deck.contact.rods || deck.fluid.measures_flow();
-  for (int axis = 0; deck.carpet.periodic && axis < 2; ++axis) {
+  for (int axis = 0; deck.carpet.periodic && axis < (deck.fluid.wall || deck.bodies.empty() ? 2 : 1);
+       ++axis) {
     const CellSide side(deck, axis);
     warnings.push_back(side.patch_warning());
     if (!has_neighbours) continue;
     warnings.push_back(side.lag_warning());
+    // Whole turns make no difference.
+    const auto on_circle = [](const Formula& angle, double turn) {
+      const Formula radians(Operation::multiply, {two_pi / turn, angle});
+      return Formulas{Formula(Operation::cos, {radians}), Formula(Operation::sin, {radians}), 0};
+    };
+    if (deck.fluid.duct || deck.carpet.table.summary.is_on_wall) {
+      warnings.push_back(side.formula_warning("beat.phase", on_circle(deck.beat.phase_by_place, 1)));
+      warnings.push_back(
+          side.formula_warning("beat.direction", on_circle(deck.beat.direction_by_place, 360)));
+    }
     for (const LoadKey& key : load_keys()) {
       if (key.kind != LoadKey::slope)
         warnings.push_back(side.formula_warning(key.full_name(), deck.load.formulas_of(key.name)));

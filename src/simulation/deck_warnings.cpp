@@ -111,15 +111,15 @@ double sperm_number(const Deck& deck) {
 double magnetic_number(const Deck& deck) {
   const RodSettings rod = deck.rod.varied(floppiest(deck));
   constexpr Index samples = 1000;
-  const auto [low, high] = CarpetExtent(deck.carpet, rod.length).roots;
+  const auto [low, high] = CarpetExtent(deck.carpet, rod.length).box_of_roots();
   double torque = 0;
   for (Index sample = 0; sample < samples; ++sample) {
     const auto draw = [&](Index purpose) { return uniform_random(0, sample, purpose); };
     const double s = draw(0) * rod.length, x = std::lerp(low[0], high[0], draw(1)),
-                 y = std::lerp(low[1], high[1], draw(2));
+                 y = std::lerp(low[1], high[1], draw(2)), z = std::lerp(low[2], high[2], draw(4));
     const auto size = [&](const char* name) {
-      return triples::length_of(
-          value_of(deck.load.formulas_of(name), {{draw(3) * deck.time.end, s, x, y, x, y, s}}));
+      return triples::length_of(value_of(deck.load.formulas_of(name),
+                                         point_of_rod(draw(3) * deck.time.end, {x, y, z}, s, {x, y, z + s})));
     };
     torque = std::max(torque, size("field") * (size("moment") + size("susceptibility") * size("field")));
   }
@@ -129,6 +129,7 @@ double magnetic_number(const Deck& deck) {
 std::vector<std::string> warnings_about(const Deck& deck) {
   if (deck.rod.model == RodModel::reduced) return reduced_warnings(deck);
   std::vector<std::string> warnings = warnings_about_cell(deck);
+  if (deck.carpet.rods() == 0) return warnings;
   const int segments = deck.rod.segments;
   const auto require = [&](double needed, const std::string& reason) {
     const int most = deck.fluid.model == FluidModel::stokes ? deck::max_stokes_segments : deck::max_segments;

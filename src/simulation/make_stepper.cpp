@@ -7,6 +7,7 @@
 #include "steppers/baselines/motor_stepper.hpp"
 #include "steppers/baselines/rod_dae.hpp"
 #include "steppers/baselines/stokes_dae.hpp"
+#include "steppers/bodies_alone.hpp"
 #include "steppers/coupling_terms.hpp"
 #include "steppers/lockstep.hpp"
 #include "steppers/semi_analytic.hpp"
@@ -78,11 +79,13 @@ Maker maker_for(const Problem& problem) {
             ? "the baselines take no added force. Remove time.stepper."
             : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
   }
-  if (!problem.carpet.table.summary.is_on_wall &&
+  if (problem.carpet.rods() == 0) return maker<BodiesAlone>();
+  if ((!problem.bodies.empty() || !problem.carpet.table.summary.is_on_wall) &&
       (kind != StepperKind::semi_analytic || problem.rod.model == RodModel::reduced)) {
-    throw SharedError(ExitCode::bad_input,
-                      "the baselines and the reduced model take only rods that stand upright on the plane z "
-                      "= 0. Remove time.stepper, and choose rod.model = \"spatial\" or \"planar\".");
+    throw SharedError(
+        ExitCode::bad_input,
+        "the baselines and the reduced model take no bodies, and only rods that stand upright on "
+        "the plane z = 0. Remove time.stepper, and choose rod.model = \"spatial\" or \"planar\".");
   }
   if (couples_rods(problem))
     return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;

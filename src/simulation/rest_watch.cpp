@@ -25,8 +25,9 @@ double slack_at(RunStage stage) {
 /// Under loads that vary, only the end of a run shows whether a rod has stayed where it was.
 bool can_rest(const Problem& problem, RunStage stage) {
   if (stage == RunStage::start && loads_of(problem).formulas.uses(of_time)) return false;
-  return problem.rod.model != RodModel::reduced && problem.beat.type == BeatType::none &&
-         problem.forces.empty() && loads_of(problem).are_steady && !problem.rod.has_live_curvature() &&
+  return problem.carpet.rods() > 0 && problem.rod.model != RodModel::reduced &&
+         problem.beat.type == BeatType::none && problem.forces.empty() && loads_of(problem).are_steady &&
+         !problem.rod.has_live_curvature() &&
          (problem.fluid.model != FluidModel::stokes || !problem.has_background_flow());
 }
 
@@ -96,7 +97,9 @@ CarpetRest look_for_rest(const Problem& problem, const Carpet& carpet, const Rod
 }
 
 std::string warning_of_unstable_start(const Problem& problem) {
-  if (!can_rest(problem, RunStage::start) || has_starting_bend(problem.rod)) return {};
+  if (!can_rest(problem, RunStage::start) || has_starting_bend(problem.rod) ||
+      !problem.carpet.table.summary.is_on_wall)
+    return {};
   const Chain chain = own_chain(problem, loads_of(problem), problem.carpet.variations().middle());
   std::vector<Triple> rotations(chain.segments());
   for (int j = 0; problem.rod.start == RodStart::preferred && j < chain.segments(); ++j) {

@@ -6,6 +6,18 @@ void catch_up(Stepper& stepper, double time) {
   for (Progress progress = stepper.progress(); progress.earliest < time;) progress = stepper.advance(time);
 }
 
+void copy_states(const std::vector<TermState>& from, const std::vector<TermState>& to, Index rows) {
+  for (const TermState& source : from) {
+    std::vector<double> row(source.width);
+    for (const TermState& target : to) {
+      for (Index local = 0; target.name == source.name && local < rows; ++local) {
+        source.save(local, row);
+        target.load(local, row);
+      }
+    }
+  }
+}
+
 void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to) {
   carpet.ranks().together([&] {
     std::vector<double> record(from.record_size());
@@ -13,15 +25,9 @@ void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to) {
       from.save(local, record);
       to.load(local, record);
     }
-    for (const TermState& source : from.term_states()) {
-      record.resize(source.width);
-      for (const TermState& target : to.term_states()) {
-        for (Index local = 0; target.name == source.name && local < carpet.local_rods(); ++local) {
-          source.save(local, record);
-          target.load(local, record);
-        }
-      }
-    }
+    copy_states(from.term_states(), to.term_states(), carpet.local_rods());
+    if (from.surface() != nullptr)
+      copy_states(from.surface_states(), to.surface_states(), std::ssize(from.surface()->numbers));
   });
 }
 

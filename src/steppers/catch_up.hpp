@@ -11,4 +11,7 @@ void catch_up(Stepper& stepper, double time);
 /// Collective. Gives one stepper's rods to another of the same kind, which may have other terms.
 void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to);
 
+/// Of those states that both have.
+void copy_states(const std::vector<TermState>& from, const std::vector<TermState>& to, Index rows);
+
 }  // namespace metachron

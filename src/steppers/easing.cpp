@@ -18,7 +18,9 @@ namespace {
 /// their preferred rotations alike, by 1 − exp(−t / `creep_time`).
 Problem creeping_rods(Problem problem, double creep_time) {
   const Layers layers = problem.contact.wall ? problem.fluid.layers : Layers{};
+  const bool has_wall = problem.fluid.wall;
   problem.fluid = {};
+  problem.fluid.wall = has_wall;
   problem.fluid.layers = layers;
   problem.fluid.model = FluidModel::none;
   problem.load = {};
@@ -43,7 +45,9 @@ Problem creeping_rods(Problem problem, double creep_time) {
 double lean_to_fit(const Problem& problem) {
   const RodSettings rod = problem.largest_rod();
   const double room = problem.fluid.layers.ceiling - rod.radius * std::max(rod.taper, 1.0);
-  return problem.contact.wall && room < rod.length ? std::acos(0.999 * room / rod.length) : 0;
+  return problem.contact.wall && problem.carpet.table.summary.is_on_wall && room < rod.length
+             ? std::acos(0.999 * room / rod.length)
+             : 0;
 }
 
 /// The first joint's rotation that makes a rod parallel to all others, at the angle `lean`. Planar rods lean
@@ -79,23 +83,11 @@ void creep(LockstepStepper& stepper, double creep_time) {
   }
 }
 
-void copy_states(const RodSource& from, const RodSource& to, Index rods) {
-  for (const TermState& source : from.term_states()) {
-    std::vector<double> row(source.width);
-    for (const TermState& target : to.term_states()) {
-      for (Index local = 0; target.name == source.name && local < rods; ++local) {
-        source.save(local, row);
-        target.load(local, row);
-      }
-    }
-  }
-}
-
 }  // namespace
 
 void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
   using namespace triples;
-  if (!problem.contact.is_on()) return;
+  if (!problem.contact.is_on() || carpet.total_rods() == 0) return;
   auto& stepper = dynamic_cast<LockstepStepper&>(rods);
   const auto is_allowed = [&] {
     ContactSearch search(carpet, problem);
@@ -143,7 +135,7 @@ void ease_apart(const Problem& problem, const Carpet& carpet, Stepper& rods) {
     });
     if (share == 0 || is_allowed()) break;
   }
-  copy_states(creeping, stepper, carpet.local_rods());
+  copy_states(creeping.term_states(), stepper.term_states(), carpet.local_rods());
 }
 
 }  // namespace metachron

@@ -153,6 +153,19 @@ std::vector<TermState> LockstepStepper::term_states() const {
   return states;
 }
 
+const SurfaceSample* LockstepStepper::surface() const {
+  for (const auto& term : terms_) {
+    if (term->surface() != nullptr) return term->surface();
+  }
+  return nullptr;
+}
+
+std::vector<TermState> LockstepStepper::surface_states() const {
+  std::vector<TermState> states;
+  for (const auto& term : terms_) std::ranges::move(term->surface_states(), std::back_inserter(states));
+  return states;
+}
+
 std::vector<TermColumn> LockstepStepper::term_columns() const {
   std::vector<TermColumn> columns = SemiAnalyticStepper::term_columns();
   for (const auto& term : terms_) std::ranges::move(term->columns(), std::back_inserter(columns));

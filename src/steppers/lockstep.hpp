@@ -25,6 +25,8 @@ class LockstepStepper : public SemiAnalyticStepper {
 
   void sample(Index local, RodSample& sample) const override;
   std::vector<TermState> term_states() const override;
+  const SurfaceSample* surface() const override;
+  std::vector<TermState> surface_states() const override;
   std::vector<TermColumn> term_columns() const override;
   std::vector<TermField> term_fields() const override;
   Index earlier_record_size(int format_version) const override;

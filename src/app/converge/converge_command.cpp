@@ -15,6 +15,8 @@ namespace metachron {
 namespace {
 
 Pace pace_of(const Deck& deck, const Ranks& ranks) {
+  // Bodies alone have their loads in place of means.
+  if (deck.carpet.rods() == 0 && !loads_of(deck).formulas.uses(of_time)) return {deck.time.end, 1};
   if (totals_layout_of(deck).marks_per_beat == 0) {
     throw SharedError(ExitCode::bad_input,
                       fmt::format("{} has no means to converge, since {}", deck.file.string(),
@@ -23,7 +25,7 @@ Pace pace_of(const Deck& deck, const Ranks& ranks) {
                                       : "its rods have no beat. If a field or a load drives them, set "
                                         "output.period to its period."));
   }
-  if (!deck.fluid.wall) {
+  if (!MeanFlows(deck).are_defined()) {
     throw SharedError(ExitCode::bad_input,
                       fmt::format("{} has no flow rate to converge, since fluid.wall is false. Compare runs "
                                   "with a lower time.tolerance and more rod.segments.",

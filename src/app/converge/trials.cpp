@@ -1,6 +1,7 @@
 #include "app/converge/trials.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -8,6 +9,7 @@
 #include "app/plan.hpp"
 #include "app/restart.hpp"
 #include "app/version.hpp"
+#include "measure/body_meter.hpp"
 #include "measure/pumping.hpp"
 #include "simulation/capacity.hpp"
 
@@ -22,6 +24,26 @@ constexpr const char* trials_file = "trials.json";
 
 std::string text_of(const nlohmann::json& document) {
   return document.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+/// A force that is the small remainder of large ones is judged against the torque, and the other way round.
+Figures scales_of_load(const Figures& load, const Body& body) {
+  const double arm = body.box().side(body.box().longest_axis()) / 2;
+  const double force = std::max(size_of(load, "body_force_x"), size_of(load, "body_torque_x") / arm);
+  Figures scales;
+  for (const auto& [name, value] : load) scales[name] = name.starts_with("body_force") ? force : force * arm;
+  return scales;
+}
+
+std::string progress_of(const Figures& means) {
+  std::vector<std::string> parts;
+  for (const auto& [name, label] : {std::pair{"mean_flow_rate_x", "flow rate"},
+                                    {"mean_tube_flux", "flux"},
+                                    {"mean_power", "power"},
+                                    {"body_force_x", "force"}}) {
+    if (means.contains(name)) parts.push_back(fmt::format("{} {:.6g}", label, means.at(name)));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 std::string name_of_trial(const Figures& keys) {
@@ -141,7 +163,10 @@ Trial Trials::simulate(const std::string& name, const Figures& keys,
       throw StudyStopped(reason_to_stop_);
     }
     trial.periods += 1;
-    if (Figures means = pumping.means(engine.stepper()); !means.empty()) {
+    if (plan.deck.carpet.rods() == 0) {
+      trial.beats.push_back(named_load(body_loads(plan.deck, engine.carpet(), engine.stepper())));
+      trial.scales = scales_of_load(trial.beats.back(), plan.deck.bodies.all.front());
+    } else if (Figures means = pumping.means(engine.stepper()); !means.empty()) {
       trial.beats.push_back(std::move(means));
       trial.scales = pumping.scales(engine.stepper());
     } else {
@@ -149,9 +174,8 @@ Trial Trials::simulate(const std::string& name, const Figures& keys,
     }
   }
   if (!trial.beats.empty()) {
-    log_.print(fmt::format("  {} beats in {} steps: flow rate {:.6g}, power {:.6g}; {:.1f} s so far",
-                           trial.periods, engine.progress().steps, trial.beats.back().at("mean_flow_rate_x"),
-                           trial.beats.back().at("mean_power"), program_seconds()));
+    log_.print(fmt::format("  {} beats in {} steps: {}; {:.1f} s so far", trial.periods,
+                           engine.progress().steps, progress_of(trial.beats.back()), program_seconds()));
   }
   return trial;
 }

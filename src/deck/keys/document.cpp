@@ -59,6 +59,10 @@ Value parse_value(std::string_view typed) {
 
 }  // namespace
 
+std::string body_section(int number) {
+  return number == 0 ? "body" : fmt::format("body[{}]", number);
+}
+
 const Entry* Document::find(std::string_view name) const {
   const std::size_t dot = name.find('.');
   const auto entry = std::ranges::find_if(entries, [&](const Entry& candidate) {
@@ -86,7 +90,8 @@ void Document::assign(std::string_view assignment, Problems& problems, const Pla
     return;
   }
   const std::size_t dot = name.find('.');
-  const std::string section(dot == std::string_view::npos ? "" : name.substr(0, dot));
+  std::string section(dot == std::string_view::npos ? "" : name.substr(0, dot));
+  if (section == "body[0]") section = body_section(0);
   const std::string typed(trim(assignment.substr(equals + 1)));
   set({section, std::string(name.substr(dot + 1)), parse_value(typed), place, typed, {}});
 }
@@ -128,6 +133,13 @@ Document read_document(const std::filesystem::path& file) {
     if (const auto* section = node.as_table(); section != nullptr && !name.empty()) {
       document.headings.push_back({std::string(name.str()), {source, name.source().begin.line}});
       for (const auto& [key, value] : *section) add(name.str(), key, value);
+    } else if (name == "body" && node.is_array_of_tables()) {
+      int number = 0;
+      for (const toml::node& body : *node.as_array()) {
+        const std::string own = body_section(number++);
+        document.headings.push_back({own, {source, body.source().begin.line}});
+        for (const auto& [key, value] : *body.as_table()) add(own, key, value);
+      }
     } else {
       add("", name, node);
     }

@@ -45,6 +45,9 @@ struct Document {
   void assign(std::string_view assignment, Problems& problems, const Place& place = {"--set"});
 };
 
+/// Each [[body]] is a section of its own: "body", then "body[1]", "body[2]" and so on.
+std::string body_section(int number);
+
 /// Throws Error if the file cannot be read or is not TOML.
 Document read_document(const std::filesystem::path& file);
 

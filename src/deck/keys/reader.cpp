@@ -84,7 +84,9 @@ std::string Reader::resolved() const {
     const std::size_t dot = name.find('.');
     if (name.substr(0, dot) != section) {
       section = name.substr(0, dot);
-      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
+      const bool is_one_of_several =
+          section.starts_with(body_section(0)) && document_.find(body_section(1) + ".shape") != nullptr;
+      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", is_one_of_several ? "[body]" : section);
     }
     text += fmt::format("{} = {}\n", name.substr(dot + 1), toml);
   }

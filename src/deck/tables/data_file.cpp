@@ -22,17 +22,19 @@ namespace {
 
 constexpr auto damaged = "is damaged or cut short; save or copy it again";
 
-/// All that metachron-unpack writes.
-std::string run_unpacker(const std::filesystem::path& file) {
+/// All that metachron-unpack writes. A mesh has an `ending`, and comes through the descriptor `input`.
+std::string run_unpacker(const std::filesystem::path& file, std::string ending = {}, int input = -1) {
   std::string program = library_directory() / "metachron-unpack", path = file,
               limit = std::to_string(max_table_bytes);
-  std::array arguments{program.data(), path.data(), limit.data(), static_cast<char*>(nullptr)};
+  std::array arguments{program.data(), path.data(), limit.data(), ending.empty() ? nullptr : ending.data(),
+                       static_cast<char*>(nullptr)};
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0)
     throw UnreadableText(fmt::format("cannot be read: {}", std::strerror(errno)));
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  if (input >= 0) posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   pid_t child = 0;
   const int failure = posix_spawn(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
@@ -51,9 +53,8 @@ std::string run_unpacker(const std::filesystem::path& file) {
   constexpr int lacks_a_library = 127;
   if (failure != 0 || (WIFEXITED(status) && WEXITSTATUS(status) == lacks_a_library)) {
     throw UnreadableText(
-        fmt::format("needs {}, and that does not start. Save the file as CSV, or build metachron with matio, "
-                    "libzip and pugixml",
-                    program));
+        fmt::format("needs {}, and that does not start. {} metachron with matio, libzip, pugixml and assimp",
+                    program, ending.empty() ? "Save the file as CSV, or build" : "Build"));
   }
   return output;
 }
@@ -100,6 +101,23 @@ std::vector<DataItem> read_data_file(const std::filesystem::path& file) {
     }
     throw;
   }
+}
+
+std::vector<DataItem> read_mesh_file(const std::filesystem::path& file) {
+  std::string bytes = read_bytes(file, max_table_bytes, max_table_bytes);
+  const std::string ending = lower_case(file.extension().string());
+  if (ending != ".stl" && ending != ".obj" && ending != ".ply")
+    throw UnreadableText("does not end in .stl, .obj or .ply; save the mesh in one of those formats");
+  try {
+    bytes = decode_text(bytes) + "\n";
+  } catch (const UnreadableText&) {
+    // It is binary, and stays as it is.
+  }
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy(std::tmpfile(), &std::fclose);
+  if (!copy || std::fwrite(bytes.data(), 1, bytes.size(), copy.get()) != bytes.size() ||
+      std::fseek(copy.get(), 0, SEEK_SET) != 0)
+    throw UnreadableText(fmt::format("cannot be copied to a temporary file: {}", std::strerror(errno)));
+  return unpack_items(run_unpacker("-", ending.substr(1), fileno(copy.get())));
 }
 
 std::string list_of(const std::vector<DataItem>& items) {

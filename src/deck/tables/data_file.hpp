@@ -21,6 +21,10 @@ struct DataItem {
 /// UnreadableText.
 std::vector<DataItem> read_data_file(const std::filesystem::path& file);
 
+/// Of an STL, OBJ or PLY file: its vertices, and the triangles that name them, or less if it has none. Throws
+/// UnreadableText.
+std::vector<DataItem> read_mesh_file(const std::filesystem::path& file);
+
 /// "X (100 × 272) and notes (text)", cut short if they are many.
 std::string list_of(const std::vector<DataItem>& items);
 

@@ -19,6 +19,10 @@ inline constexpr Index max_frames = 1'000'000;
 inline constexpr double max_tilt = 90;  ///< degrees
 inline constexpr double max_fixed_steps = 1e12;
 inline constexpr Index max_flow_points = 4'000'000;
+inline constexpr int max_bodies = 1000;
+inline constexpr Index max_rods_on_body = 2'000'000;
+inline constexpr Index max_mesh_faces = 1'000'000;
+inline constexpr Index max_surface_blobs = 4'000'000;
 inline constexpr Index max_stokes_segments = 512;
 
 }  // namespace metachron::deck

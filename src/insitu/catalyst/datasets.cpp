@@ -59,6 +59,14 @@ vtkSmartPointer<vtkDataSet> to_dataset(const PointCloud& cloud) {
   return data;
 }
 
+vtkSmartPointer<vtkDataSet> to_dataset(const Triangles& triangles) {
+  const auto data = with_points(triangles.vertices);
+  vtkNew<vtkCellArray> cells;
+  for (const auto& [a, b, c] : triangles.faces) cells->InsertNextCell({a, b, c});
+  data->SetPolys(cells);
+  return data;
+}
+
 std::array<int, 6> extent_of(const std::array<Index, 3>& first, const std::array<Index, 3>& count) {
   std::array<int, 6> extent{};
   for (int axis = 0; axis < 3; ++axis) {

@@ -8,7 +8,8 @@
 
 namespace metachron {
 
-/// What a rod touches: a rod in one periodic image, or the wall. It does not depend on the ranks, and is a
+/// What a rod touches: a rod in one periodic image, or the wall, of which all other solids count as
+/// parts. It does not depend on the ranks, and is a
 /// whole number that a double holds exactly.
 using Partner = Index;
 inline constexpr Partner the_wall = -1;

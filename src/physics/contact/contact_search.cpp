@@ -1,6 +1,7 @@
 #include "physics/contact/contact_search.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "carpet/extent.hpp"
 #include "rod/cross_section.hpp"
@@ -28,6 +29,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
              CarpetExtent(physics.carpet, physics.rod.length).period,
              Boundary::of(physics.fluid).sides(),
              carpet.local_rods()} {
+  paths_.bodies = physics.bodies;
   for (int j = 0; j <= paths_.segments; ++j)
     paths_.radii.push_back(section_at(physics.rod, physics.rod.length * j / paths_.segments).radius);
   for (const Nodes nodes : {&Paths::start, &Paths::guess, &Paths::end})
@@ -136,9 +138,12 @@ std::string ContactSearch::name_closest() const {
   const bool is_worst = closest_.distance == ranks.min(closest_.distance);
   const Index number = least_where(is_worst, closest_.number);
   const Partner partner = least_where(is_worst && closest_.number == number, closest_.partner);
-  if (partner == the_wall)
-    return fmt::format("rod {} and the wall{}", number,
-                       paths_.sides.size() == 1 ? "" : " or the boundary above");
+  if (partner == the_wall) {
+    std::vector<const char*> solids{"the wall", "the boundary above"};
+    solids.resize(paths_.sides.size());
+    if (!paths_.bodies.empty()) solids.push_back("a body");
+    return fmt::format("rod {} and {}", number, fmt::join(solids, " or "));
+  }
   if (number_of(partner) != number) return fmt::format("rods {} and {}", number, number_of(partner));
   return fmt::format("rod {} and {}", number,
                      partner == partner_of(number, 0, 0) ? "itself" : "its periodic image");

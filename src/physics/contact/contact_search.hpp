@@ -4,6 +4,7 @@
 #include "carpet/rod_source.hpp"
 #include "physics/contact/ghost_rods.hpp"
 #include "physics/contact/rod_pair.hpp"
+#include "physics/contact/solids.hpp"
 #include "physics/physics.hpp"
 
 namespace metachron {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "body/body.hpp"
 #include "physics/stokes/kernel/boundary.hpp"
 
 namespace metachron {
@@ -26,6 +27,7 @@ struct Paths {
     double thickness;  ///< the factor on the radii
   };
   std::vector<Size> sizes{};
+  Bodies bodies{};
   /// At the step's start, at a guess of its end, and at the end that the present forces give.
   std::vector<Triple> start{}, guess{}, end{};
 

@@ -184,36 +184,4 @@ Closeness add_pair_contacts(const Paths& paths, std::span<const Triple> aim, con
   return {pair.least_distance(), true};
 }
 
-/// Gaps are those to the rod's mirror image, which makes them twice the heights.
-///
-/// Every tube meets the wall at its root, so within two radii of that a node need only keep half its
-/// arclength.
-Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, const GapRule& rule, Index rod,
-                            std::vector<Contact>& contacts) {
-  const Index first = rod * paths.nodes();
-  const double segment = paths.sizes[rod].segment;
-  Closeness closeness{rule.nearness.reach};
-  const auto keep_clear = [&](int j, const Boundary::Side& side) {
-    const double touching = std::min(paths.radius(rod, j), side.holds_roots ? j * segment / 2 : infinity);
-    const auto distance = [&](std::span<const Triple> nodes) {
-      return side.distance(paths.roots[rod] + nodes[first + j]);
-    };
-    const auto twice = [&](int c) { return static_cast<float>(2 * side.normal[c]); };
-    const double before = distance(paths.start), least = rule.least_gap(touching, before, before);
-    closeness.least_distance = std::min(closeness.least_distance, distance(aim) / touching);
-    // Unlike a rod, a boundary has one normal, so a contact from afar does no harm.
-    if (std::min({before, distance(paths.end), distance(aim)}) - least > rule.nearness.reach * touching)
-      return;
-    contacts.push_back({the_wall,
-                        {static_cast<std::int32_t>(first + j - 1), -1},
-                        {1, 0},
-                        {twice(0), twice(1), twice(2)},
-                        static_cast<float>(2 * (distance(paths.end) - touching - least))});
-  };
-  for (int j = 1; j <= paths.segments; ++j) {
-    for (const Boundary::Side& side : paths.sides) keep_clear(j, side);
-  }
-  return closeness;
-}
-
 }  // namespace metachron

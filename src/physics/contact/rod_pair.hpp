@@ -43,8 +43,4 @@ Closeness add_pair_contacts(const Paths& paths, std::span<const Triple> aim, con
                             const StretchPair& any, std::span<const SegmentPair> segments,
                             std::vector<Contact>& contacts);
 
-/// The same for a rod and the wall, and any ceiling, which counts as part of it.
-Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, const GapRule& rule, Index rod,
-                            std::vector<Contact>& contacts);
-
 }  // namespace metachron

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -9,6 +10,24 @@ namespace metachron {
 
 enum class FluidModel { local, none, stokes };
 enum class SumMethod { automatic, direct, fast };
+
+/// A tube along x that holds the fluid.
+struct Duct {
+  Pair axis;  ///< its y and z
+  double radius, length;
+  bool is_closed = false;  ///< whether a mean pressure gradient stops the net flux
+
+  /// The flux that a pressure drives which falls by one per length, if the viscosity is one.
+  double conductance() const { return pi * radius * radius * radius * radius / 8; }
+  /// The speed of that flow at a point. It is also the flux that a unit force per length drives from there.
+  double poiseuille(const Triple& point) const {
+    const double y = point[1] - axis[0], z = point[2] - axis[1];
+    return std::max(radius * radius - y * y - z * z, 0.0) / 4;
+  }
+  Duct in_units_of(double unit) const {
+    return {{axis[0] / unit, axis[1] / unit}, radius / unit, length / unit, is_closed};
+  }
+};
 
 /// The deck's [fluid].
 struct FluidSettings {
@@ -20,9 +39,11 @@ struct FluidSettings {
   Pair shear_rate{};
   bool wall = true;  ///< or else the fluid is endless
   Layers layers;
+  std::optional<Duct> duct;
   Pair pressure_gradient{};  ///< F/L³, the mean that is imposed. Its flow is part of the loads' "flow"
   double tolerance = 1e-3;   ///< of the flow, relative
   SumMethod sum = SumMethod::automatic;
+  double body_resolution = 1;  ///< divides the spacing of the blobs on bodies
 
   // Where the flow is measured.
   std::vector<Triple> probes;

@@ -99,7 +99,8 @@ class Frame:
                     raise BadInput(f"{self.path} has format version {version}, and this release reads "
                                    f"{FORMAT_VERSION}. Use the metachron that wrote it.")
                 rods, nodes, axes = file["position"].shape
-                if rods < 1 or nodes < 2 or axes != 3 or file["phase"].shape != (rods,):
+                is_empty = rods < 1 and "body_position" not in file
+                if is_empty or nodes < 2 or axes != 3 or file["phase"].shape != (rods,):
                     raise ValueError("its datasets have the wrong shapes")
                 yield file
         except BadInput:

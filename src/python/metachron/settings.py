@@ -29,6 +29,8 @@ def _entries(deck: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
     for name, entry in deck.items():
         if isinstance(entry, Mapping) and name not in _BEAT_FILES:
             yield from ((f"{name}.{key}", value) for key, value in entry.items())
+        elif name == "body" and isinstance(entry, (list, tuple)):
+            yield from _entries({f"body[{number}]": body for number, body in enumerate(entry)})
         else:
             yield str(name), entry
 

@@ -107,6 +107,10 @@ class Simulation:
             raise BadInput(f"flow_at needs points of the shape (..., 3), not {given.shape}.")
         return np.frombuffer(self._core.flow_at(given.tobytes())).reshape(given.shape)
 
+    def body_loads(self) -> Floats:
+        """The fluid's force on each body's surface, and its torque about the centre, (bodies, 6)."""
+        return np.frombuffer(self._core.body_loads()).reshape(-1, 6)
+
     @property
     def time(self) -> float:
         return self._core.time()

@@ -76,6 +76,12 @@ class Exchange {
     return (relative * normal + t * ((tangential - normal) * dot(relative, t))) * units_.per_force_density();
   }
 
+  /// Adds the rod's share of the bodies' moments, in its own axes and units.
+  HWY_INLINE void add_body_moments(Vector3<Real>& first, Vector3<Real>& second) const {
+    first = first + vector_at(ExchangeLayout::body_moments) * units_.per_moment;
+    second = second + vector_at(ExchangeLayout::body_moments + 3) * (units_.per_moment * per_length_);
+  }
+
   HWY_NOINLINE void report(const Workspace<Model>& space) const {
     const Real h = units_.length;
     Vector near = Model::vector({0, 0, 0});

@@ -63,7 +63,9 @@ enum class Gauging { none, still, sheared, afterwards };
 
 HWY_INLINE Gauging gauging_of(const Chain& chain, bool has_stokes_flow) {
   if (chain.totals.entries == 0) return Gauging::none;
-  if (has_stokes_flow || chain.totals.entries > Totals::second_moment_x) return Gauging::afterwards;
+  if (has_stokes_flow || chain.totals.entries > Totals::second_moment_x ||
+      chain.totals.lever.kind != Lever::height)
+    return Gauging::afterwards;
   return !chain.loads.any_flow         ? Gauging::still
          : chain.loads.flows_are_shear ? Gauging::sheared
                                        : Gauging::afterwards;
@@ -112,6 +114,33 @@ class DragGauge {
   Real height_, power_ = 0, turning_ = 0;
 };
 
+/// Gives each segment in turn its Lever, in the chain's units.
+template <class Model>
+class Levers {
+ public:
+  using Real = typename Model::Real;
+
+  HWY_INLINE Levers(const Lever& lever, Rows<Real> pack, const SolveAxes<Model>& axes)
+      : lever_(lever), pack_(pack), axes_(axes) {}
+
+  HWY_INLINE Real next(const typename Model::Vector& tangent, const Real& height) {
+    if (lever_.kind == Lever::height) return height;
+    const Real length = Units<Real>(pack_).length;
+    if (lever_.kind == Lever::one) return reciprocal(length);
+    const Real step = LaneAxes<Real>::of(pack_).into_carpet(axes_.into_base(Model::in_space(tangent))).y;
+    const Real y = pack_.get(PackLayout::root + 1) + (near_y_ + step * 0.5) * length - lever_.axis[0];
+    const Real z = height * length - lever_.axis[1];
+    near_y_ = near_y_ + step;
+    return max(lever_.radius * lever_.radius - y * y - z * z, 0) * reciprocal(length * (2 * lever_.radius));
+  }
+
+ private:
+  const Lever lever_;
+  const Rows<Real> pack_;
+  const SolveAxes<Model>& axes_;
+  Real near_y_ = 0;
+};
+
 /// The same in any flow, from the velocities and momenta that a solve has left in the workspace.
 template <class Model, class LoadKinds>
 HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<typename Model::Real> pack,
@@ -127,6 +156,7 @@ HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<
   Vector near = Model::vector({0, 0, 0});
   Vector3<Real> moment{0, 0, 0}, second_moment{0, 0, 0};
   Real near_height = axes.base_height, power = 0;
+  Levers<Model> levers(chain.totals.lever, pack, axes);
   for (Index j = 0, segments = chain.segments(); j < segments; ++j) {
     const LaneLink<Real> link = link_of<Model>(chain, pack, j);
     const Vector t = space.work[j].tangent, far = space.work[j].result.velocity;
@@ -142,12 +172,15 @@ HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<
       const Real axial = dot(space.work[j].result.momentum, t) * 0.5;
       power = power + (axial - flow.spin) * axial * link.drag.spin;
     }
-    moment = moment + force * height;
-    second_moment = second_moment + force * (height * height);
+    const Real lever = levers.next(t, height);
+    moment = moment + force * lever;
+    second_moment = second_moment + force * (lever * lever);
     near = far;
     near_height = near_height + climb;
   }
-  return {power, axes.into_base(moment), axes.into_base(second_moment)};
+  Rates<Real> rates{power, axes.into_base(moment), axes.into_base(second_moment)};
+  if (exchange.uses().bodies) exchange.add_body_moments(rates.moment, rates.second_moment);
+  return rates;
 }
 
 /// Adds a step to the totals of the lanes that have taken it.
@@ -174,7 +207,9 @@ class TotalsKeeper {
     const Vector3<Real> second = layout_.entries > Totals::second_moment_x
                                      ? axes.into_carpet(own.second_moment) * (unit * units.length)
                                      : own.second_moment;
-    const Real rates[Totals::most_entries] = {1, own.power * unit, first.x, first.y, second.x, second.y};
+    const Real rates[Totals::most_entries] = {
+        1,       own.power * unit, first.x, first.y, layout_.lever.kind == Lever::one ? first.z : second.x,
+        second.y};
     // A checkpoint of a release without totals leaves them no history.
     const Mask has_history = rows_.get(layout_.change(Totals::time)) > 0;
     const Real memory = select(has_history, bdf_.memory, 0), beta = select(has_history, bdf_.beta, bdf_.step);

@@ -7,8 +7,8 @@
 
 namespace metachron {
 
-/// In a closed channel, the Poiseuille flow that takes back the flux of some forces. By reciprocity its
-/// profile is also each force's flux, so it keeps the mobility symmetric.
+/// In a closed channel or tube, the Poiseuille flow that takes back the flux of some forces. By reciprocity
+/// its profile is also each force's flux, so it keeps the mobility symmetric.
 class BackFlow {
  public:
   /// For a periodic domain. If its unit of length is not the deck's, the viscosity is times that unit.
@@ -23,8 +23,8 @@ class BackFlow {
            std::span<const double> at_targets, std::span<Triple> velocities) const;
 
  private:
-  Layers layers_;
-  double factor_;
+  Boundary boundary_;
+  Pair factors_;  ///< along x and y
 };
 
 }  // namespace metachron

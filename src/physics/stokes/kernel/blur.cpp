@@ -17,6 +17,7 @@ std::vector<Triple> Blur::lift(std::span<const Triple> points, AtTop at_top) {
   for (std::size_t i = 0; i < points.size(); ++i) {
     lifted[i] = (1 / radius_) * points[i];
     double& height = lifted[i][2];
+    height -= ground_;
     if (height > highest) {
       at_top(i, height);
     } else if (!(height >= lowest_)) {

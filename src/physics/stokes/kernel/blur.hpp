@@ -18,9 +18,9 @@ inline double mucus_margin(const Layers& layers) {
 /// Points in blob radii that are clear of the boundaries, and the weights of those that had to be moved.
 class Blur {
  public:
-  /// No blob may be lower than `lowest` radii.
-  Blur(double radius, double lowest, const Layers& layers)
-      : radius_(radius), lowest_(lowest), layers_(layers) {}
+  /// No blob may be lower than `lowest` radii. Heights are taken from `ground`, in radii.
+  Blur(double radius, double lowest, const Layers& layers, double ground = 0)
+      : radius_(radius), lowest_(lowest), ground_(ground), layers_(layers) {}
 
   /// Blobs of the lower fluid. Each keeps its Σ z F, which sets the mean flow above it.
   std::vector<Triple> lift_blobs(std::span<const Triple> points);
@@ -42,7 +42,7 @@ class Blur {
   template <class AtTop>
   std::vector<Triple> lift(std::span<const Triple> points, AtTop at_top);
 
-  double radius_, lowest_;
+  double radius_, lowest_, ground_;
   Layers layers_;
   std::vector<Moved> moved_;
 };

@@ -12,9 +12,16 @@ namespace metachron {
 struct Boundary {
   bool has_wall = true;
   Layers layers{};  ///< none without the wall
+  /// The sums for the fluid in a tube have a wall of their own beneath it, at this height.
+  std::optional<Duct> duct{};
+  double wall_height = 0;
 
   static Boundary of(const FluidSettings& fluid) { return {fluid.wall, fluid.layers}; }
-  Boundary in_units_of(double length) const { return {has_wall, layers.in_units_of(length)}; }
+  Boundary in_units_of(double length) const {
+    return {has_wall, layers.in_units_of(length), duct ? std::optional(duct->in_units_of(length)) : duct,
+            wall_height / length};
+  }
+  bool is_closed() const { return duct ? duct->is_closed : layers.is_closed; }
 
   // The kernel, in blob radii. TopTable and top_factors have what a top adds to it.
 
@@ -30,7 +37,7 @@ struct Boundary {
   }
 
   /// The boundary is in blob radii, and the points in the unit of `radius`.
-  Blur blur(double radius) const { return {radius, has_wall ? 1 : -infinity, layers}; }
+  Blur blur(double radius) const { return {radius, has_wall ? 1 : -infinity, layers, wall_height}; }
 
   /// A flat side of the fluid in which the rods stand.
   struct Side {

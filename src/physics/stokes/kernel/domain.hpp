@@ -24,7 +24,7 @@ struct Domain {
   Boundary boundary{};
   /// In an endless fluid, the points are expected between this height and `ceiling`, but may go anywhere.
   double floor = 0;
-  /// Of the sources in an endless fluid, where it is known.
+  /// Of the sources in an endless fluid or with bodies, where it is known.
   std::optional<Occupancy> occupancy{};
   int ranks = 1;  ///< that it is planned for, if those are more than share it
 

@@ -17,6 +17,7 @@ double neighbourhood(double reach) {
 }  // namespace
 
 Crowding Crowding::measured(const Carpet& carpet, const CarpetSettings& layout, double rod_length) {
+  if (carpet.total_rods() == 0) return {0, infinity};
   const double reach = rod_length / 3;
   std::vector<Triple> roots;
   for (Index local = 0; local < carpet.local_rods(); ++local) roots.push_back(carpet.root(local).position());
@@ -32,8 +33,9 @@ Crowding Crowding::measured(const Carpet& carpet, const CarpetSettings& layout, 
       for (const Index other : std::span(tubes.order()).subspan(first, last - first)) {
         const double dx = (halo.positions[other][0] - root[0]) / reach;
         const double dy = (halo.positions[other][1] - root[1]) / reach;
+        const double dz = (halo.positions[other][2] - root[2]) / reach;
         // In whole numbers, whose sum does not depend on its order.
-        sum += std::round(1024 * std::max(1 - dx * dx - dy * dy, 0.0));
+        sum += std::round(1024 * std::max(1 - dx * dx - dy * dy - dz * dz, 0.0));
       }
     }
   }
@@ -55,6 +57,8 @@ Occupancy occupancy_of(const Carpet& carpet, const Physics& physics, double blob
     for (int j = 0; j < blobs; ++j)
       points.push_back(root.position() + (physics.rod.length * j / blobs) * root.normal);
   }
+  for (Index i = 0; carpet.ranks().is_first() && i < physics.surface.summary.count; ++i)
+    points.push_back((*physics.surface.all)[i].position);
   return {carpet.ranks(), points, 4 * blob_radius};
 }
 

@@ -21,7 +21,7 @@ struct Crowding {
   double spacing;  ///< of a square lattice with as many
 };
 
-/// Collective. Of the blobs of straight rods.
+/// Collective. Of the blobs of straight rods, and of the bodies.
 Occupancy occupancy_of(const Carpet& carpet, const Physics& physics, double blob_radius);
 
 }  // namespace metachron

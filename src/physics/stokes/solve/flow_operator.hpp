@@ -4,22 +4,27 @@
 // blobs' mobility M and the local term D. A stepper knows only a local drag Z, with f = Z (v − u). The two
 // agree when the ambient flow u is (N − Z⁻¹) f. So Z affects how fast the iteration for u converges, not its
 // limit.
+//
+// A body is a set of blobs that stay still, with the forces λ = σ − P f; see RootImages. Its unknowns −σ
+// follow the rods' u in one vector, and its residual is the fluid's velocity at its blobs.
 #pragma once
 
 #include "physics/background.hpp"
 #include "physics/restraint.hpp"
 #include "physics/stokes/solve/own_drag.hpp"
+#include "physics/stokes/surface/surface.hpp"
 #include "rod/response.hpp"
 
 namespace metachron {
 
 /// The residual r = (N − Z⁻¹) f − u of the ambient flow, and the operator A by which a correction lowers it.
-/// Arrays hold this rank's segments, rod by rod, in the carpet's frame and the deck's units.
+/// Arrays hold this rank's segments, rod by rod, in the carpet's frame and the deck's units. The ambient
+/// flow, corrections and residuals go on with this rank's blobs of the bodies.
 class FlowOperator {
  public:
-  /// Collective. The drag and the response must outlive it.
+  /// Collective. The drag, the response and any surface must outlive it.
   FlowOperator(const Carpet& carpet, const Physics& physics, const FlowPlan& plan, const OwnDrag& drag,
-               RodResponse& response);
+               RodResponse& response, Surface* surface);
 
   const std::string& method() const { return full_sum_.method(); }
 
@@ -31,6 +36,8 @@ class FlowOperator {
   /// f = Z (v − u), from the midpoints' whole velocities.
   void drag_forces(std::span<const Triple> velocities, std::span<const Triple> ambient,
                    std::span<Triple> forces) const;
+  /// Collective. λ, likewise. It lasts until the next call of any member.
+  std::span<const Triple> surface_forces(std::span<const Triple> velocities, std::span<const Triple> ambient);
   /// Turns the ambient flow for one local drag into that which gives the same forces with another. Each is
   /// for one rod's segments, and the second may be for all.
   void restate(std::span<const Drag> from, std::span<const Drag> to, std::span<const Triple> velocities,
@@ -58,12 +65,17 @@ class FlowOperator {
     return background_flow_.empty() ? Triple{} : background_flow_[segment];
   }
   Mobility& mobility(Sum sum) { return sum == Sum::rough && rough_sum_ ? *rough_sum_ : full_sum_; }
+  std::span<Triple> rod_forces() { return std::span(forces_).first(tangents_.size()); }
+  void set_surface_forces(double sign, std::span<const Triple> unknowns);
+  void add_sum(Sum sum, std::optional<double> typical_force, std::span<Triple> result);
   void respond(std::span<const Triple> correction, Restraint* restraint);
   void add_local_part(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
 
   const Carpet& carpet_;
   const OwnDrag& drag_;
   RodResponse& response_;
+  Surface* surface_;
+  std::vector<Triple> points_;  ///< with bodies: the midpoints, and then their blobs
   Background background_;
   std::vector<SlenderBody::Local> local_excess_;  ///< D − Z⁻¹, for one rod's segments or else for all
   Mobility full_sum_;

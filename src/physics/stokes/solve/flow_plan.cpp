@@ -7,6 +7,7 @@
 #include "parallel/petsc.hpp"
 #include "physics/stokes/mesh/grid_plan.hpp"
 #include "physics/stokes/solve/point_modes.hpp"
+#include "physics/stokes/solve/with_bodies.hpp"
 
 namespace metachron {
 namespace {
@@ -67,15 +68,15 @@ std::string describe(const FlowPlan& plan) {
 }  // namespace
 
 FlowPlan FlowPlan::of(const Carpet& carpet, const Physics& physics, double tolerance) {
-  Mobility::Settings sum = carpet_mobility(physics.carpet, physics.rod, physics.fluid);
   PetscInt ranks = 1;
   check(PetscOptionsGetInt(nullptr, "flow_", "-planned_ranks", &ranks, nullptr));
   constexpr PetscInt most_ranks = 1 << 24;
-  sum.domain.ranks =
-      std::max(carpet.ranks().size(), static_cast<int>(std::clamp<PetscInt>(ranks, 1, most_ranks)));
-  if (!physics.fluid.wall) sum.domain.occupancy = occupancy_of(carpet, physics, sum.radius);
-  FlowPlan plan(sum, physics, Crowding::measured(carpet, physics.carpet, physics.typical_rod().length),
-                tolerance);
+  std::optional<Occupancy> occupancy;
+  if (!physics.fluid.wall || !physics.bodies.empty())
+    occupancy = occupancy_of(carpet, physics, SlenderBody::blob_radius_for(physics.largest_rod()));
+  FlowPlan plan(physics, Crowding::measured(carpet, physics.carpet, physics.typical_rod().length), tolerance,
+                std::max(carpet.ranks().size(), static_cast<int>(std::clamp<PetscInt>(ranks, 1, most_ranks))),
+                std::move(occupancy));
   PetscBool is_viewed = PETSC_FALSE;
   check(PetscOptionsGetBool(nullptr, "flow_", "-view_plan", &is_viewed, nullptr));
   if (is_viewed == PETSC_TRUE && carpet.ranks().is_first()) fmt::print("{}", describe(plan));
@@ -83,42 +84,52 @@ FlowPlan FlowPlan::of(const Carpet& carpet, const Physics& physics, double toler
 }
 
 FlowPlan FlowPlan::estimated(const Physics& physics, double tolerance) {
-  return {carpet_mobility(physics.carpet, physics.rod, physics.fluid), physics,
-          Crowding::estimated(physics.carpet, physics.typical_rod().length), tolerance};
+  return {physics, Crowding::estimated(physics.carpet, physics.typical_rod().length), tolerance};
 }
 
-FlowPlan::FlowPlan(Mobility::Settings whole, const Physics& physics, const Crowding& crowding,
-                   double tolerance)
-    : sum(std::move(whole)),
+FlowPlan::FlowPlan(const Physics& physics, const Crowding& crowding, double tolerance, int ranks,
+                   std::optional<Occupancy> occupancy)
+    : of_rods(carpet_mobility(physics.carpet, physics.rod, physics.fluid)),
+      sum(of_rods),
       body(physics.rod.varied(physics.carpet.variations().middle()), physics.fluid.viscosity, sum.radius) {
+  Domain& domain = of_rods.domain;
+  domain.ranks = ranks;
+  domain.occupancy = std::move(occupancy);
   if (physics.carpet.has_table() && crowding.is_dense()) {
-    sum.domain.source_area = std::min(sum.domain.source_area, static_cast<double>(physics.carpet.rods()) *
-                                                                  crowding.spacing * crowding.spacing);
+    domain.source_area = std::min(
+        domain.source_area, static_cast<double>(physics.carpet.rods()) * crowding.spacing * crowding.spacing);
   }
-  sum.domain.sums_again = true;
+  domain.sums_again = true;
+  sum = with_bodies(of_rods, physics);
   Mobility::Settings rough = sum;
-  rough.tolerance = rough_tolerance;
+  const double magnification = magnification_by_bodies(physics);
   // Rods that sweep past each other magnify an error of the flow, in their forces and their paths.
-  constexpr double tightest = 4e-11;
-  if (crowding.is_dense()) sum.tolerance = std::max(sum.tolerance / 3, tightest);
+  constexpr double tightest = 4e-11, of_dense = 3;
+  sum.tolerance =
+      std::max(sum.tolerance / std::max(crowding.is_dense() ? of_dense : 1, magnification), tightest);
+  static const double rough_knob = std::getenv("ROUGH") ? std::atof(std::getenv("ROUGH")) : 1;
+  rough.tolerance = rough_knob * rough_tolerance / std::max(magnification / of_dense, 1.0);
   // No residual can fall below the noise of its sum.
   sum.domain.noise = tolerance / 3;
   constexpr double share_that_pays = 0.8;
   if (Mobility::work(rough).nanoseconds() < share_that_pays * Mobility::work(sum).nanoseconds())
     rough_sum = rough;
-  coarse_mesh = plan_coarse_mesh(sum, crowding, physics.contact.rods);
+  if (physics.carpet.table.summary.is_on_wall)
+    coarse_mesh = plan_coarse_mesh(of_rods, crowding, physics.contact.rods);
 }
 
 /// Two levels seldom take a dozen iterations in a round, and lose little by an earlier restart.
 int FlowPlan::krylov_restart() const {
   constexpr double many_blobs = 5e5;
+  if (sum.domain.sources > of_rods.domain.sources)
+    return std::getenv("RESTART") ? std::atoi(std::getenv("RESTART")) : 60;
   if (sum.domain.sources > many_blobs * sum.domain.laptops_of_memory()) return coarse_mesh ? 6 : 15;
   return coarse_mesh ? 14 : 30;
 }
 
 double FlowPlan::bytes() const {
   constexpr double coarse_bytes_per_blob = 150;
-  const double coarse = coarse_mesh ? coarse_bytes_per_blob * sum.domain.sources : 0;
+  const double coarse = coarse_mesh ? coarse_bytes_per_blob * of_rods.domain.sources : 0;
   return Mobility::bytes(sum) + (rough_sum ? Mobility::bytes(*rough_sum) : 0) + coarse;
 }
 

@@ -13,13 +13,15 @@ struct FlowPlan {
   /// From the deck alone, as for one rank.
   static FlowPlan estimated(const Physics& physics, double tolerance);
 
-  FlowPlan(Mobility::Settings whole, const Physics& physics, const Crowding& crowding, double tolerance);
+  FlowPlan(const Physics& physics, const Crowding& crowding, double tolerance, int ranks = 1,
+           std::optional<Occupancy> occupancy = std::nullopt);
 
   /// On all ranks together.
   double bytes() const;
   /// The most directions that the Krylov method is to keep.
   int krylov_restart() const;
 
+  Mobility::Settings of_rods;  ///< the sum as it would be without bodies
   Mobility::Settings sum;
   SlenderBody body;  ///< of a typical rod
   /// For corrections, if that is cheaper than `sum`.

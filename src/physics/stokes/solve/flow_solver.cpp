@@ -12,12 +12,13 @@ FlowSolver::FlowSolver(const Carpet& carpet, const Physics& physics, double tole
       plan_(FlowPlan::of(carpet, physics, tolerance)),
       drag_(physics.typical_rod(), physics.fluid, plan_),
       response_(carpet.local_rods(), drag_.solving, physics.beat.freedom()),
-      operator_(carpet, physics, plan_, drag_, response_),
-      preconditioner_(carpet.ranks(), plan_, drag_, response_),
-      krylov_(carpet.ranks(), carpet.local_rods() * physics.rod.segments, plan_.krylov_restart(),
-              has_two_levels(), "flow_"),
-      residual_(carpet.local_rods() * physics.rod.segments),
-      correction_(residual_.size()) {}
+      surface_(physics.bodies.empty() ? nullptr
+                                      : std::make_unique<Surface>(carpet, physics, plan_.sum.radius)),
+      operator_(carpet, physics, plan_, drag_, response_, surface_.get()),
+      preconditioner_(carpet.ranks(), plan_, drag_, response_, surface_.get()),
+      residual_(carpet.local_rods() * physics.rod.segments + (surface_ ? surface_->size() : 0)),
+      correction_(residual_.size()),
+      krylov_(carpet.ranks(), unknowns(), plan_.krylov_restart(), has_two_levels(), "flow_") {}
 
 double FlowSolver::bytes_per_rod(const Physics& physics, double tolerance) {
   const FlowPlan plan = FlowPlan::estimated(physics, tolerance);

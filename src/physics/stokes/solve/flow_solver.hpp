@@ -23,6 +23,10 @@ class FlowSolver {
   /// The stepper keeps it up to date with the geometry.
   RodResponse& response() { return response_; }
   FlowOperator& fluid() { return operator_; }
+  /// Null without bodies.
+  const Surface* surface() const { return surface_.get(); }
+  /// How many vectors this rank's `ambient` holds.
+  Index unknowns() const { return std::ssize(residual_); }
 
   /// Collective.
   void place(std::span<const Triple> midpoints, double time);
@@ -51,10 +55,11 @@ class FlowSolver {
   FlowPlan plan_;
   OwnDrag drag_;
   RodResponse response_;
+  std::unique_ptr<Surface> surface_;
   FlowOperator operator_;
   FlowPreconditioner preconditioner_;
-  Krylov krylov_;
   std::vector<Triple> residual_, correction_;
+  Krylov krylov_;
   Effort effort_;
 };
 

@@ -61,12 +61,14 @@ OwnDrag::OwnDrag(const RodSettings& rod, const FluidSettings& fluid, const FlowP
     : lone(lone_drag(rod, fluid)) {
   solving = guessing = lone;
   const SlenderBody& body = plan.body;
+  const bool stands_on_solid = fluid.wall || plan.sum.domain.sources > plan.of_rods.domain.sources;
   const double far_above = 1e3 * rod.length;
-  OwnMobility own(rod, fluid.viscosity, body.blob_radius, plan.coarse_mesh || !fluid.wall ? far_above : 0);
+  OwnMobility own(rod, fluid.viscosity, body.blob_radius,
+                  plan.coarse_mesh || !stands_on_solid ? far_above : 0);
 
   if (plan.coarse_mesh) {
     const Triple& sides = plan.coarse_mesh->grids.front().spacing;
-    const double spacing = plan.sum.domain.source_height * std::sqrt(sides[0] * sides[1]);
+    const double spacing = plan.of_rods.domain.source_height * std::sqrt(sides[0] * sides[1]);
     const bool is_fine = spacing < 4 * body.blob_radius;
     const double blur = (is_fine ? 1.5 : 0.6) * spacing;
     const OwnMobility on_mesh(rod, fluid.viscosity, std::hypot(body.blob_radius, blur), far_above);

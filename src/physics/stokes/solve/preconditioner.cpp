@@ -3,9 +3,9 @@
 namespace metachron {
 
 FlowPreconditioner::FlowPreconditioner(const Ranks& ranks, const FlowPlan& plan, const OwnDrag& drag,
-                                       RodResponse& response)
-    : drag_(drag), response_(response), field_(response.field_size()) {
-  if (plan.coarse_mesh) coarse_.emplace(ranks, *plan.coarse_mesh, plan.sum, response);
+                                       RodResponse& response, Surface* surface)
+    : drag_(drag), response_(response), surface_(surface), field_(response.field_size()) {
+  if (plan.coarse_mesh) coarse_.emplace(ranks, *plan.coarse_mesh, plan.of_rods, response);
 }
 
 void FlowPreconditioner::place(std::span<const Triple> midpoints) {
@@ -15,6 +15,12 @@ void FlowPreconditioner::place(std::span<const Triple> midpoints) {
 void FlowPreconditioner::apply(std::span<const Triple> residual, std::span<Triple> correction) {
   // A closer solve of the coarse model would hardly save an iteration, since the model is no closer.
   constexpr double coarse_tolerance = 0.32;
+  if (surface_ != nullptr) {
+    std::ranges::copy(residual, correction.begin());
+    surface_->precondition(correction.first(correction.size() - surface_->size()),
+                           correction.last(surface_->size()));
+    residual = correction;
+  }
   const bool filters = !drag_.filter_along.empty();
   for (Index pack = 0; filters && pack < response_.packs(); ++pack) {
     response_.read(pack, residual, 1, field_.data());

@@ -2,6 +2,7 @@
 
 #include "physics/stokes/solve/coarse_flow.hpp"
 #include "physics/stokes/solve/own_drag.hpp"
+#include "physics/stokes/surface/surface.hpp"
 
 namespace metachron {
 
@@ -9,8 +10,9 @@ namespace metachron {
 /// screening of each other. All members but the accessors are collective.
 class FlowPreconditioner {
  public:
-  /// The drag and the response must outlive it.
-  FlowPreconditioner(const Ranks& ranks, const FlowPlan& plan, const OwnDrag& drag, RodResponse& response);
+  /// The drag, the response and any surface must outlive it.
+  FlowPreconditioner(const Ranks& ranks, const FlowPlan& plan, const OwnDrag& drag, RodResponse& response,
+                     Surface* surface);
 
   bool has_two_levels() const { return coarse_.has_value(); }
   double coarse_iterations() const { return coarse_ ? coarse_->iterations() : 0; }
@@ -21,6 +23,7 @@ class FlowPreconditioner {
  private:
   const OwnDrag& drag_;
   RodResponse& response_;
+  Surface* surface_;
   std::optional<CoarseFlow> coarse_;
   AlignedVector<float> field_;
 };

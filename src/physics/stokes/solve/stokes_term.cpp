@@ -13,12 +13,15 @@ StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tole
       bending_force_(physics.typical_rod().bending_stiffness / std::pow(physics.typical_rod().length, 2)),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
+      starts_in_flow_(flow_.surface() != nullptr && physics.has_background_flow()),
       drag_(&flow_.drag().solving),
-      ambient_(carpet.local_rods() * segments_),
-      forces_(ambient_.size()),
-      midpoints_(ambient_.size()),
-      solved_midpoints_(ambient_.size()),
-      powers_(carpet.local_rods()) {}
+      ambient_(flow_.unknowns()),
+      forces_(carpet.local_rods() * segments_),
+      midpoints_(forces_.size()),
+      solved_midpoints_(forces_.size()),
+      powers_(carpet.local_rods()) {
+  if (flow_.surface() != nullptr) surface_.emplace(carpet, physics, *flow_.surface());
+}
 
 double StokesTerm::bytes_per_rod(const Physics& physics, double tolerance) {
   return stored_bytes_per_rod(physics.rod.segments) +
@@ -50,14 +53,37 @@ void StokesTerm::start(const RodSource& rods) {
   RodSample rod(segments_);
   for (Index local = 0; local < std::ssize(powers_); ++local) {
     rods.sample(local, rod);
-    for (int j = 0; j < segments_; ++j) solved_midpoints_[local * segments_ + j] = rod.force_position(j);
+    for (int j = 0; j < segments_; ++j) {
+      solved_midpoints_[local * segments_ + j] = rod.force_position(j);
+      flow_.fluid().tangents()[local * segments_ + j] =
+          triples::normalised(triples::operator-(rod.position[j + 1], rod.position[j]));
+    }
   }
+  // Otherwise the first frame would show a flow that passes through the bodies.
+  if (starts_in_flow_) solve_at_rest(0);
+}
+
+/// From no guess, so that the result depends on the time alone.
+void StokesTerm::solve_at_rest(double time) {
+  attempts_ += 1;
+  const std::vector<Triple> still(forces_.size());
+  std::ranges::fill(ambient_, Triple{});
+  flow_.response().hold(flow_.fluid().tangents());
+  flow_.place(solved_midpoints_, time);
+  const Krylov::Result result = flow_.solve([] {}, ambient_, still);
+  last_iterations_ = result.iterations;
+  if (!result.converged) throw SharedError(ExitCode::numerics, explain_failure(time));
+  flow_.fluid().drag_forces(still, ambient_, forces_);
+  surface_->note_forces(flow_.fluid().surface_forces(still, ambient_));
+  surface_->keep_forces();
 }
 
 void StokesTerm::guess(const StepTimes& step) {
   attempts_ += 1;
   if (step.last_length == 0) history_.forget();
-  history_.extrapolate(step.length, ambient_);
+  history_.extrapolate(step.length, at_rods());
+  if (surface_ && step.last_length == 0) surface_->history().forget();
+  if (surface_) surface_->history().extrapolate(step.length, at_bodies());
   double largest = 0;
   for (Index local = 0, i = 0; local < std::ssize(powers_); ++local) {
     double load = 0;
@@ -99,6 +125,7 @@ void StokesTerm::add(Index local, Column<double> exchange) const {
     exchange[ExchangeLayout::drag(j)] = (*drag_)[j].tangential;
     exchange[ExchangeLayout::drag(j) + 1] = (*drag_)[j].normal;
   }
+  if (surface_) surface_->add_moments(exchange);
 }
 
 /// While the other term is sure to move the rods again, a rough flow will do.
@@ -110,6 +137,10 @@ CouplingTerm::Turn StokesTerm::solve(CoupledRods& rods, const Linearisation& oth
               : flow_.solve([&] { rods.sweep({}); }, ambient_, rods.velocities(), other.restraint);
   last_iterations_ = result.iterations;
   if (result.iterations > 0) rods.note_change();
+  if (surface_ && result.converged && !roughly) {
+    rods.update();
+    surface_->note_forces(flow_.fluid().surface_forces(rods.velocities(), ambient_));
+  }
   if (result.converged)
     return {roughly ? Solved::partly : result.iterations > 0 ? Solved::now : Solved::already};
   failed_solves_ += 1;
@@ -127,7 +158,10 @@ void StokesTerm::commit(const CoupledRods& rods) {
   }
   if (flow_.has_two_levels())
     flow_.fluid().restate(flow_.drag().solving, flow_.drag().guessing, rods.velocities(), ambient_);
-  history_.record(rods.step().length, ambient_);
+  history_.record(rods.step().length, at_rods());
+  if (!surface_) return;
+  surface_->history().record(rods.step().length, at_bodies());
+  surface_->keep_forces();
 }
 
 std::string StokesTerm::explain_failure(double time) const {
@@ -191,6 +225,10 @@ std::vector<TermState> StokesTerm::states() {
           {"flow_history", FlowHistory::record_size(segments_),
            [this](Index local, auto row) { history_.save(local, row); },
            [this](Index local, auto row) { history_.load(local, row); }}};
+}
+
+std::vector<TermState> StokesTerm::surface_states() {
+  return surface_ ? surface_->states() : std::vector<TermState>();
 }
 
 /// Formats 1 and 2 hold the ambient flow, its last change, and the force. Format 3 has the force and the

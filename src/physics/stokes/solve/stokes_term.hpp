@@ -3,6 +3,7 @@
 #include "physics/coupling_term.hpp"
 #include "physics/stokes/solve/flow_history.hpp"
 #include "physics/stokes/solve/flow_solver.hpp"
+#include "physics/stokes/solve/surface_state.hpp"
 
 namespace metachron {
 
@@ -16,10 +17,13 @@ class StokesTerm : public CouplingTerm {
   static double bytes_per_rod(const Physics& physics, double tolerance);
   static double stored_bytes_per_rod(int segments);
 
+  /// Collective. Solves for the flow around the bodies, and around the rods as if they were held still.
+  void solve_at_rest(double time);
+
   FlowSolver::Effort effort() const { return flow_.effort(); }
 
   std::string name() const override { return flow_.method(); }
-  ExchangeUse uses() const override { return {.flow = true}; }
+  ExchangeUse uses() const override { return {.flow = true, .bodies = surface_.has_value()}; }
   void limit_steps(StepRule& rule) const override;
   void adapt_step(StepRule& rule) const override;
 
@@ -39,11 +43,15 @@ class StokesTerm : public CouplingTerm {
 
   std::vector<TermField> fields() const override;
   std::vector<TermState> states() override;
+  const SurfaceSample* surface() const override { return surface_ ? &surface_->sample() : nullptr; }
+  std::vector<TermState> surface_states() override;
   Index earlier_record_size(int format_version) const override;
   void load_earlier(Index local, int format_version, std::span<const double> record) override;
 
  private:
   std::span<double> forces_of(Index local);
+  std::span<Triple> at_rods() { return std::span(ambient_).first(forces_.size()); }
+  std::span<Triple> at_bodies() { return std::span(ambient_).subspan(forces_.size()); }
 
   const Carpet& carpet_;
   int segments_;
@@ -51,6 +59,8 @@ class StokesTerm : public CouplingTerm {
   double largest_load_ = 0;  ///< the sum of |F| over one rod in the last step, in that unit
   FlowSolver flow_;
   FlowHistory history_;
+  std::optional<SurfaceState> surface_;
+  bool starts_in_flow_;            ///< whether there are bodies in a background flow
   const std::vector<Drag>* drag_;  ///< that the sweeps use
   std::vector<Triple> ambient_, forces_;
   /// The midpoints of this try, and those of the last step, at which `forces_` act. The rods' power is that

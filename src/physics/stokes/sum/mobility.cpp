@@ -47,7 +47,7 @@ Mobility::Mobility(const Ranks& ranks, const Settings& settings)
       blur_(settings.domain.boundary.in_units_of(settings.radius).blur(settings.radius)) {
   Domain domain = settings.domain.in_units_of(settings.radius);
   domain.ranks = std::max(domain.ranks, ranks.size());
-  if (domain.boundary.layers.is_closed) back_flow_.emplace(domain, settings.viscosity * settings.radius);
+  if (domain.boundary.is_closed()) back_flow_.emplace(domain, settings.viscosity * settings.radius);
   if (const std::optional<SumPlan> plan = choose_plan(settings, domain)) {
     method_ = describe(*plan, settings.radius);
     if (plan->in_single_precision) {

@@ -52,14 +52,18 @@ double longest_side(const Domain& domain) {
 /// meet, which stretches it by a few radii.
 double near_pairs(const Domain& domain, double cutoff) {
   constexpr double stretch_across = 1.5, stretch_along = 9, cost_of_image = 2.5;
-  if (!domain.boundary.has_wall && domain.occupancy) {
+  if (domain.occupancy) {
     // A cube this wide has the sphere's volume, and each pair is summed once. Loose points fill their
     // clusters badly.
     constexpr double cube_of_sphere = 1.6, share = 0.5, most_waste = 8, crowd_of_full_cluster = 8;
     const double waste =
         std::clamp(most_waste * crowd_of_full_cluster / domain.occupancy->crowd(cutoff), 2.0, most_waste);
-    return waste * share * domain.occupancy->crowd(cube_of_sphere * (cutoff + stretch_across)) *
-           domain.targets;
+    const double cube = cube_of_sphere * (cutoff + stretch_across);
+    double images = 1;
+    for (int c = 0; c < 2 && domain.period; ++c) images *= std::max(cube / (*domain.period)[c], 1.0);
+    if (domain.boundary.has_wall)
+      images *= 1 + cost_of_image * std::min(cutoff / domain.source_height, 1.0) / 2;
+    return waste * share * images * domain.occupancy->crowd(cube) * domain.targets;
   }
   const double height = domain.source_height, depth = std::min(height, 4 * cutoff / 3 + stretch_along);
   const double in_cylinder = std::min(
@@ -115,7 +119,8 @@ MeshNeeds split_at(const Domain& domain, double tolerance, const Accuracy& accur
   // The mesh follows a finite carpet, whose rods lean out less than they could.
   constexpr double unused_reach = 1.4;
   const Box box = domain.box();
-  const double unused = domain.boundary.has_wall ? unused_reach * domain.source_height : 0;
+  const double unused =
+      domain.boundary.has_wall && !domain.occupancy ? unused_reach * domain.source_height : 0;
   // It is twice as wide, so that the carpet does not feel its images.
   return {
       .finest = finest,

@@ -1,0 +1,224 @@
+// What bodies ask of the rest of the deck.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "carpet/extent.hpp"
+#include "deck/body_section.hpp"
+#include "deck/text/limits.hpp"
+#include "physics/stokes/kernel/wide_blob.hpp"
+#include "physics/stokes/solve/slender_body.hpp"
+#include "physics/stokes/surface/cover.hpp"
+
+namespace metachron::deck {
+namespace {
+
+double blob_radius_of(const Deck& deck) {
+  return SlenderBody::blob_radius_for(deck.largest_rod());
+}
+
+/// Across the tube it has room for the blobs, and for rods on its outside.
+void repeat_with_tube(Reader& reader, const BodyKeys& keys, const Body& tube, CarpetSettings& carpet,
+                      const Deck& deck) {
+  const auto [radius, length] = keys.tube.value();
+  if (carpet.size || carpet.periodic || carpet.has_lattice()) {
+    reader.conflict(
+        {"carpet.size", "carpet.periodic", "carpet.count", keys.key("shape")},
+        "a tube sets the period itself, and takes no lattice; keep only carpet.file in [carpet], or "
+        "remove that section");
+  }
+  const double room = tube.holds_fluid()
+                          ? std::max(0.4 * radius, deck.rod.length / 2 + 8 * blob_radius_of(deck))
+                          : 1e3 * (radius + deck.rod.length);
+  carpet.periodic = true;
+  carpet.size = {length, 2 * (radius + room)};
+}
+
+/// A box that is as long as the period joins its images.
+void fit_into_period(Reader& reader, const BodyKeys& keys, const Pair& period, Body& body) {
+  constexpr double rounding = 1e-6;
+  std::array<bool, 3> endless{};
+  for (int c = 0; c < 2; ++c) endless[c] = body.box().side(c) > (1 - rounding) * period[c];
+  if (keys.tube || (!endless[0] && !endless[1])) return;
+  if (!keys.box_size || body.axes().up[2] != 1) {
+    const int c = endless[0] ? 0 : 1;
+    return reader.conflict(
+        {keys.size_key, keys.key("shape"), "carpet.count", "carpet.size"},
+        fmt::format("{} is {:.4g} wide along {}, and so meets its own image after the period {:.4g}; make it "
+                    "smaller, or the period longer. Only an upright box may join its images",
+                    keys.section, body.box().side(c), "xy"[c], period[c]));
+  }
+  Triple size = *keys.box_size;
+  for (int c = 0; c < 2; ++c) size[c] = std::min(size[c], period[c]);
+  body = Body(box_shape(size, endless), body.position(), body.axes(), body.holds_fluid());
+}
+
+void check_place(Reader& reader, const BodyKeys& keys, const Body& body, const Deck& deck) {
+  const FluidSettings& fluid = deck.fluid;
+  const Box& box = body.box();
+  const std::string position = keys.key("position");
+  const bool is_cut = fluid.wall && box.low[2] < -1e-6 * box.side(2);
+  if (keys.open_edge && !(fluid.wall && keys.open_height < 1e-3 * box.side(2))) {
+    reader.reject(
+        keys.key("file"),
+        fmt::format("is open at ({:.5g}) in the file's coordinates, where an edge has a face on one "
+                    "side only; fill its holes{}",
+                    fmt::join(*keys.open_edge, ", "), fluid.wall ? ", or sink them into the wall" : ""));
+  } else if (fluid.wall && (box.high[2] <= 0 || box.low[2] >= fluid.layers.ceiling)) {
+    reader.conflict({position, keys.key("shape"), keys.size_key},
+                    fmt::format("{} lies wholly {}; move it with position", keys.section,
+                                box.high[2] <= 0 ? "under the wall z = 0" : "above the fluid of the rods"));
+  } else if (fluid.layers.has_mucus() && box.high[2] > fluid.layers.ceiling) {
+    reader.conflict({position, "fluid.mucus_height", keys.size_key},
+                    fmt::format("{} reaches into the mucus, which no body may; lower it, or raise "
+                                "fluid.mucus_height",
+                                keys.section));
+  } else if (keys.tube && fluid.wall) {
+    reader.conflict({"fluid.wall", keys.key("shape")},
+                    "a tube takes the place of the wall; remove fluid.wall");
+  } else if (is_cut && !keys.open_edge && reader.document().find(position) == nullptr) {
+    reader.problems().warn(
+        reader.document().find(keys.key("shape"))->place,
+        fmt::format("the wall z = 0 cuts through {0}. If that is meant, give {0}.position; "
+                    "otherwise raise the body, or set fluid.wall = false",
+                    keys.section));
+  }
+}
+
+void check_kinds(Reader& reader, std::span<const BodyKeys> bodies, const Deck& deck) {
+  int vessels = 0, tubes = 0;
+  for (int number = 0; number < deck.bodies.size(); ++number) {
+    const BodyKeys& keys = bodies[number];
+    const bool holds_fluid = deck.bodies.all[number].holds_fluid();
+    if (holds_fluid && ++vessels == 2) {
+      reader.conflict({keys.key("side"), keys.key("shape")},
+                      "only one body may have the fluid inside; join them into one mesh");
+    } else if (keys.tube && ++tubes == 2) {
+      reader.conflict({keys.key("shape")}, "there may be only one tube; remove the others");
+    } else if (keys.tube && !holds_fluid && deck.fluid.model == FluidModel::stokes) {
+      reader.conflict(
+          {keys.key("side"), "fluid.model"},
+          "no steady Stokes flow passes an endless cylinder; use a long ellipsoid, or fluid.model "
+          "= \"local\"");
+    }
+  }
+}
+
+void check_model(Reader& reader, const Deck& deck) {
+  const FluidSettings& fluid = deck.fluid;
+  if (deck.rod.model == RodModel::reduced || deck.time.stepper != StepperKind::semi_analytic) {
+    reader.conflict({"time.stepper", "rod.model", "body.shape"},
+                    "the baselines and the reduced model take no bodies; remove time.stepper, and choose "
+                    "rod.model = \"spatial\" or \"planar\"");
+  }
+  if (fluid.model == FluidModel::stokes) return;
+  if (!has_rods(reader.document()) || fluid.measures_flow()) {
+    reader.conflict(
+        {"fluid.model", "body.shape"},
+        fmt::format("the flow around a body needs fluid.model = \"stokes\"; set that, or {}",
+                    fluid.measures_flow() ? "remove the probes, grid and tracers" : "give it rods"));
+  } else if (deck.has_background_flow() && !(fluid.duct && deck.bodies.size() == 1)) {
+    reader.problems().warn(
+        reader.document().find("body.shape")->place,
+        "with local drag, the background flow passes through the bodies, and the rods feel "
+        "all of it. Set fluid.model = \"stokes\" to make it stick to them");
+  }
+}
+
+void check_points_in_fluid(Reader& reader, const Deck& deck) {
+  const Box whole = deck.bodies.box();
+  const auto is_dry = [&](const Triple& point) {
+    return deck.bodies.least_clearance(point, 0).distance < -1e-6 * whole.side(whole.longest_axis());
+  };
+  const std::vector<Triple>&tracers = deck.fluid.tracers, &probes = deck.fluid.probes;
+  if (const auto dry = std::ranges::find_if(tracers, is_dry); dry != tracers.end()) {
+    reader.reject("fluid.tracers",
+                  fmt::format("has the point ({}), which a body keeps out of the fluid; move it",
+                              fmt::join(*dry, ", ")));
+  }
+  if (const auto dry = std::ranges::find_if(probes, is_dry); dry != probes.end()) {
+    reader.problems().warn(
+        reader.document().find("fluid.probes")->place,
+        fmt::format("the probe at ({}) is not in the fluid, and will read zero", fmt::join(*dry, ", ")));
+  }
+}
+
+/// No blob of a body can be much narrower than those of the rods.
+void check_fineness(Reader& reader, const BodyKeys& keys, const Body& body, const Deck& deck) {
+  constexpr double most_without_warning = 2.2, most = 6;
+  const double coarseness = WideBlob::least_width * blob_radius_of(deck) / own_spacing(body);
+  if (coarseness <= most_without_warning) return;
+  const std::string text = fmt::format(
+      "{} is {:.3g} across, which is small beside the rods' blobs of radius {:.3g}", keys.section,
+      std::min({body.box().side(0), body.box().side(1), body.box().side(2)}), blob_radius_of(deck));
+  const std::string cure =
+      fmt::format("{} and its unit, or raise rod.segments and lower rod.radius", keys.size_key);
+  if (coarseness > most) return reader.conflict({keys.size_key, keys.key("file")}, text + "; check " + cure);
+  // The drag of a sphere is off by about this much.
+  constexpr double percent_per_square = 0.25;
+  reader.problems().warn(reader.document().find(keys.key("shape"))->place,
+                         fmt::format("{}, so its loads may be {:.0f}% off. Check {}", text,
+                                     std::ceil(percent_per_square * coarseness * coarseness), cure));
+}
+
+void cover_with_blobs(Reader& reader, const BodyKeys& first, Deck& deck) {
+  deck.surface = cover_bodies(deck, blob_radius_of(deck), max_surface_blobs);
+  if (deck.surface.summary.count > max_surface_blobs) {
+    reader.conflict(
+        {first.size_key, "fluid.body_resolution", first.key("shape")},
+        fmt::format("the bodies need more than the limit of {} blobs; check their sizes and units, "
+                    "or lower fluid.body_resolution",
+                    max_surface_blobs));
+  } else if (deck.surface.summary.count == 0) {
+    reader.conflict({first.key("position"), first.key("shape")},
+                    "no part of any body is in the fluid; check their positions and sides");
+  }
+}
+
+}  // namespace
+
+void suit_rod_to_bodies(Deck& deck) {
+  // The blob radius is then a ninth of the spacing, which leaves room to refine that in narrow gaps.
+  constexpr double length_in_spacings = 4;
+  double spacing = infinity;
+  for (const Body& body : deck.bodies.all) spacing = std::min(spacing, own_spacing(body));
+  RodSettings& rod = deck.rod = {};
+  rod.length = length_in_spacings * spacing / deck.fluid.body_resolution;
+  rod.radius = rod.length / 60;
+  rod.bending_stiffness = rod.twist_stiffness = 1;
+}
+
+void repeat_bodies(Reader& reader, std::span<const BodyKeys> bodies, Deck& deck) {
+  CarpetSettings& carpet = deck.carpet;
+  const auto tube = std::ranges::find_if(bodies, [](const BodyKeys& keys) { return keys.tube.has_value(); });
+  if (tube != bodies.end())
+    repeat_with_tube(reader, *tube, deck.bodies.all[tube - bodies.begin()], carpet, deck);
+  if (bodies.empty() || !carpet.periodic) return;
+  if (!carpet.has_lattice() && !carpet.size) {
+    return reader.conflict(
+        {"carpet.periodic", "carpet.size"},
+        "bodies need the periods of a periodic table; set carpet.size = [along x, along y]");
+  }
+  const Pair period = deck.bodies.period.emplace(CarpetExtent(carpet, deck.rod.length).size);
+  for (int body = 0; body < deck.bodies.size(); ++body)
+    fit_into_period(reader, bodies[body], period, deck.bodies.all[body]);
+}
+
+void check_bodies(Reader& reader, std::span<const BodyKeys> bodies, bool has_all_roots, Deck& deck) {
+  if (bodies.empty()) return;
+  check_kinds(reader, bodies, deck);
+  const auto is_misread = [&](const BodyKeys& keys) {
+    return std::ranges::any_of(std::array{keys.key("shape"), keys.key("file"), keys.size_key},
+                               [&](const std::string& key) { return reader.is_rejected(key); });
+  };
+  if (std::ranges::any_of(bodies, is_misread)) return;
+  check_model(reader, deck);
+  for (int body = 0; body < deck.bodies.size(); ++body)
+    check_place(reader, bodies[body], deck.bodies.all[body], deck);
+  if (!reader.is_sound() || !has_all_roots || deck.fluid.model != FluidModel::stokes) return;
+  check_points_in_fluid(reader, deck);
+  for (int body = 0; body < deck.bodies.size(); ++body)
+    check_fineness(reader, bodies[body], deck.bodies.all[body], deck);
+  if (reader.is_sound()) cover_with_blobs(reader, bodies.front(), deck);
+}
+
+}  // namespace metachron::deck

@@ -1,0 +1,100 @@
+#include "measure/body_meter.hpp"
+
+#include "body/scenery.hpp"
+#include "output/xdmf.hpp"
+
+namespace metachron {
+namespace {
+
+constexpr std::array load_names{"body_force_x",  "body_force_y",  "body_force_z",
+                                "body_torque_x", "body_torque_y", "body_torque_z"};
+
+/// The flow of a tube's mean pressure gradient needs no blobs, but it drags on the tube all the same.
+double drag_of_pressure(const Problem& problem, const Carpet& carpet, const RodSource& rods) {
+  const Duct& duct = problem.fluid.duct.value();
+  const Lever lever = lever_of(problem);
+  Totals rates = surface_rates(rods, lever);
+  carpet.ranks().together([&] {
+    RodSample rod(problem.rod.segments);
+    for (Index local = 0; duct.is_closed && local < carpet.local_rods(); ++local) {
+      rods.sample(local, rod);
+      rates = rates.plus(1, rates_of(rod, lever));
+    }
+  });
+  carpet.ranks().reduce(rates.values, MPI_SUM);
+  const Figures flows = MeanFlows(problem).values(rates, problem.fluid.pressure_gradient);
+  return -flows.at("pressure_gradient_x") * pi * duct.radius * duct.radius * duct.length;
+}
+
+}  // namespace
+
+std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, const RodSource& rods) {
+  using namespace triples;
+  const SurfaceSample* surface = rods.surface();
+  if (surface == nullptr) return {};
+  const Bodies& bodies = problem.bodies;
+  std::vector<BodyLoad> loads(bodies.size());
+  for (std::size_t i = 0; i < surface->forces.size(); ++i) {
+    const int body = surface->bodies[i];
+    const Triple arm = bodies.image_near(body, surface->positions[i]) - bodies.all[body].position();
+    const Triple torque = cross(arm, surface->forces[i]);
+    for (int c = 0; c < 3; ++c) {
+      loads[body][c] -= surface->forces[i][c];
+      loads[body][3 + c] -= torque[c];
+    }
+  }
+  carpet.ranks().reduce({loads.front().data(), 6 * loads.size()}, MPI_SUM);
+  if (problem.fluid.duct)
+    loads[bodies.vessel() - bodies.all.data()][0] += drag_of_pressure(problem, carpet, rods);
+  return loads;
+}
+
+Figures named_load(const std::vector<BodyLoad>& loads) {
+  Figures named;
+  for (std::size_t c = 0; c < load_names.size() && !loads.empty(); ++c)
+    named[load_names[c]] = loads.front()[c];
+  return named;
+}
+
+BodyMeter::BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory)
+    : problem_(problem), carpet_(carpet), directory_(directory) {}
+
+void BodyMeter::start(const StateParts& /*parts*/) {
+  const Scenery scenery(problem_.bodies, problem_.fluid.wall);
+  vertices_ = std::ssize(scenery.triangles.vertices);
+  faces_ = std::ssize(scenery.triangles.faces);
+  write_body_mesh(carpet_, scenery, directory_);
+}
+
+std::vector<std::string> BodyMeter::columns() const {
+  if (problem_.fluid.model != FluidModel::stokes) return {};
+  return {load_names.begin(), load_names.end()};
+}
+
+std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*/) {
+  loads_ = body_loads(problem_, carpet_, rods);
+  std::vector<FrameArray> arrays;
+  const auto add = [&](const char* name, const auto& row_of) {
+    const Index bodies = problem_.bodies.size();
+    FrameArray& array =
+        arrays.emplace_back(FrameArray{name, {bodies, std::ssize(row_of(0))}, 0, {}, Storage::float64});
+    for (int body = 0; carpet_.ranks().is_first() && body < bodies; ++body)
+      std::ranges::copy(row_of(body), std::back_inserter(array.values));
+  };
+  const std::vector<Body>& all = problem_.bodies.all;
+  add("body_position", [&](int body) { return all[body].position(); });
+  add("body_orientation", [&](int body) { return all[body].orientation(); });
+  for (const char* name : {"body_velocity", "body_spin"}) add(name, [](int /*body*/) { return Triple{}; });
+  if (!loads_.empty()) add("body_load", [&](int body) { return loads_[body]; });
+  return arrays;
+}
+
+void BodyMeter::conclude(Series& series, double /*time*/) {
+  for (const auto& [name, value] : named_load(loads_)) series.set(name, value);
+}
+
+void BodyMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
+  if (faces_ > 0) directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, times));
+}
+
+}  // namespace metachron

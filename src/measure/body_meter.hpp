@@ -1,0 +1,42 @@
+#pragma once
+
+#include "deck/output_settings.hpp"
+#include "measure/mean_flows.hpp"
+#include "output/instrument.hpp"
+#include "steppers/problem.hpp"
+
+namespace metachron {
+
+/// The force of the fluid on a body's surface, and its torque about the body's centre.
+using BodyLoad = std::array<double, 6>;
+
+/// Collective. For each body; none without a Stokes flow.
+std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, const RodSource& rods);
+
+/// The first body's, as body_force_x and so on.
+Figures named_load(const std::vector<BodyLoad>& loads);
+
+/// Writes the bodies' surfaces once, and adds their places and loads to each frame.
+class BodyMeter : public Observer, public Instrument {
+ public:
+  BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory);
+
+  const char* name() const override { return "bodies"; }
+  Cadence cadence() const override { return {problem_.time.end, problem_.time.end}; }
+  void observe(const RodSource& /*rods*/, double /*time*/) override {}
+  void start(const StateParts& parts) override;
+
+  std::vector<std::string> columns() const override;
+  std::vector<FrameArray> measure(const RodSource& rods, double time) override;
+  void conclude(Series& series, double time) override;
+  void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
+
+ private:
+  const Problem& problem_;
+  const Carpet& carpet_;
+  OutputDirectory& directory_;
+  Index vertices_ = 0, faces_ = 0;
+  std::vector<BodyLoad> loads_;
+};
+
+}  // namespace metachron

@@ -1,0 +1,95 @@
+#include "physics/stokes/surface/blob_share.hpp"
+
+#include <numeric>
+
+#include "parallel/rank_tree.hpp"
+#include "physics/stokes/kernel/wide_blob.hpp"
+
+namespace metachron {
+namespace {
+
+Ball cloud_of(const SurfaceBlob& blob) {
+  return {blob.position, WideBlob::reach(blob.width)};
+}
+
+/// Recursive bisection. Where it can, it cuts across the axes that divided the rods, so that a rank's blobs
+/// lie beneath its rods.
+std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> all, const Box& own_roots) {
+  const RankTree tree(ranks);
+  std::vector<Box> roots(tree.forks().size());
+  tree.fold(0, own_roots, [&](std::size_t depth, Box& ours, const Box& theirs) {
+    ours.include(theirs);
+    roots[depth] = ours;
+  });
+  std::vector<Index> numbers(all.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::span<Index> block = numbers;
+  for (std::size_t depth = 0; depth < roots.size() && !block.empty(); ++depth) {
+    const auto [first, middle, end, is_lower] = tree.forks()[depth];
+    Box box;
+    for (const Index number : block) box.include(all[number].position);
+    int axis = roots[depth].is_empty() ? box.longest_axis() : roots[depth].longest_axis();
+    if (2 * box.side(axis) < box.side(box.longest_axis())) axis = box.longest_axis();
+    const Index cut = std::ssize(block) * (middle - first) / (end - first);
+    std::ranges::nth_element(block, block.begin() + cut, {},
+                             [&](Index number) { return std::pair(all[number].position[axis], number); });
+    block = is_lower ? block.first(cut) : block.subspan(cut);
+  }
+  std::ranges::sort(block);
+  return {block.begin(), block.end()};
+}
+
+struct WishForBlob {
+  int to, from;
+  Index number;
+};
+
+}  // namespace
+
+BlobShare::BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, const std::vector<Ball>& reaches,
+                     const std::optional<Pair>& period) {
+  Box roots;
+  for (const Ball& reach : reaches) roots.include(reach.centre);
+  numbers_ = own_block(ranks, all, roots);
+  own_ = std::ssize(numbers_);
+
+  std::vector<int> owners(all.size());
+  std::vector<Ball> wanted = reaches;
+  for (const Index number : numbers_) {
+    owners[number] = ranks.rank();
+    if (ranks.size() > 1) wanted.push_back(cloud_of(all[number]));
+  }
+  MPI_Allreduce(MPI_IN_PLACE, owners.data(), message_size(std::ssize(owners)), MPI_INT, MPI_MAX,
+                ranks.comm());
+  const Balls search(std::move(wanted), period);
+  std::vector<WishForBlob> wishes;
+  for (Index number = 0; number < std::ssize(all); ++number) {
+    if (owners[number] == ranks.rank()) continue;
+    bool is_near = false;
+    search.overlapping(cloud_of(all[number]),
+                       [&](Index /*other*/, const Triple& /*way*/) { is_near = true; });
+    if (is_near) wishes.push_back({owners[number], ranks.rank(), number});
+  }
+  std::ranges::stable_sort(wishes, {}, &WishForBlob::to);
+
+  std::vector<Ghosts::Parcel> parcels;
+  for (const WishForBlob& wish : RankTree(ranks).deliver(wishes)) {
+    if (parcels.empty() || parcels.back().rank != wish.from) parcels.push_back({wish.from});
+    parcels.back().add(std::ranges::lower_bound(numbers_, wish.number) - numbers_.begin());
+  }
+  ghosts_.emplace(ranks, std::move(parcels));
+  for (const WishForBlob& wish : wishes) numbers_.push_back(wish.number);
+  std::vector<Ball> clouds;
+  for (const Index number : numbers_) clouds.push_back(cloud_of(blobs_.emplace_back(all[number])));
+  balls_ = Balls(std::move(clouds), period);
+}
+
+void BlobShare::share(std::span<Triple> values) {
+  ghosts_->share(values.data(), values.data() + own_);
+}
+
+void BlobShare::collect(std::span<Triple> values) {
+  ghosts_->collect(flattened(values).data() + 3 * own_, flattened(values).data(), 3);
+}
+
+}  // namespace metachron

@@ -1,0 +1,164 @@
+#include "physics/stokes/surface/surface_inverse.hpp"
+
+#include <Eigen/Dense>
+
+#include "physics/stokes/kernel/kernels.hpp"
+#include "physics/stokes/kernel/wide_blob.hpp"
+#include "support/random.hpp"
+#include "support/triples.hpp"
+
+namespace metachron {
+namespace {
+
+using namespace triples;
+
+double knob(const char* name, double value) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}
+const Index blobs_per_group = Index(knob("GROUP", 32));
+constexpr Index few_blobs = 48;
+
+/// The blobs are in a compact order, so each run of them is a patch.
+std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all) {
+  std::vector<SurfaceBlob> groups((std::ssize(all) + blobs_per_group - 1) / blobs_per_group);
+  for (Index number = 0; number < std::ssize(all); ++number) {
+    SurfaceBlob& group = groups[number / blobs_per_group];
+    group.area += all[number].area;
+    group.position = between(group.position, all[number].position, all[number].area / group.area);
+    group.width = std::sqrt(group.area);
+  }
+  return groups;
+}
+
+Eigen::Matrix3d blob_tensor(const Triple& target, const Triple& source, const Pair& widths, bool has_wall) {
+  const Eigen::Vector3d way((target - source).data());
+  const double distance = way.norm();
+  const RoundTensor free = WideBlob::mobility(distance, widths[0], widths[1]);
+  Eigen::Matrix3d tensor = free.isotropic * Eigen::Matrix3d::Identity();
+  if (distance > 0) tensor += (free.radial / (distance * distance)) * way * way.transpose();
+  if (!has_wall) return tensor;
+  // A group may be wider than it is high.
+  const double z = std::max(target[2], 0.9 * widths[0]), source_z = std::max(source[2], 0.9 * widths[1]);
+  const Eigen::Vector2d flat = way.head<2>();
+  const double w = 1 / std::sqrt(flat.squaredNorm() + (z + source_z) * (z + source_z)), w2 = w * w;
+  const PairTensor<double> wall =
+      half_space_tensor({}, {w, w * w2, w * w2 * w2, w * w2 * w2 * w2, w * w2 * w2 * w2 * w2}, z, source_z);
+  tensor.topLeftCorner<2, 2>() +=
+      wall.along * Eigen::Matrix2d::Identity() + wall.shear * flat * flat.transpose();
+  tensor.topRightCorner<2, 1>() += wall.from_vertical * flat;
+  tensor.bottomLeftCorner<1, 2>() += wall.to_vertical * flat.transpose();
+  tensor(2, 2) += wall.vertical;
+  return tensor;
+}
+
+}  // namespace
+
+SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> all, BlobShare& share,
+                               const std::optional<Pair>& period, bool has_wall)
+    : ranks_(ranks), share_(share), velocities_(share.size()), forces_(share.size()) {
+  if (std::ssize(all) > few_blobs) {
+    const Ranks alone(MPI_COMM_SELF);
+    groups_ = groups_of(all);
+    all_groups_ = std::make_unique<BlobShare>(alone, groups_, std::vector<Ball>(), period);
+    of_groups_ = std::make_unique<SurfaceInverse>(alone, groups_, *all_groups_, period, has_wall);
+  }
+  ranks.together([&] {
+    for (Index own = 0; own < share.own(); ++own) add_column(earlier_neighbours(own, period), has_wall);
+    entries_.shrink_to_fit();
+  });
+}
+
+/// The blob itself comes last. Among few blobs, all are neighbours.
+auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& period) const
+    -> std::vector<Neighbour> {
+  const std::size_t most_neighbours = knob("NEIGH", 24);
+  const Triple& centre = share_[own].position;
+  const auto turn = [&](Index local) { return uniform_random(0, share_.number(local), 0); };
+  std::vector<Neighbour> found;
+  if (of_groups_ || period) {
+    share_.balls().overlapping(share_.balls()[own], [&](Index other, const Triple& separation) {
+      if (other == own ? is_lesser_way(separation) : turn(other) < turn(own))
+        found.push_back({other, centre - separation});
+    });
+    std::ranges::sort(found, {}, [&](const Neighbour& each) { return length_of(each.position - centre); });
+    found.resize(std::min(found.size(), most_neighbours));
+  } else {
+    for (Index other = 0; other < share_.size(); ++other) {
+      if (turn(other) < turn(own)) found.push_back({other, share_[other].position});
+    }
+  }
+  found.push_back({own, centre});
+  return found;
+}
+
+void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall) {
+  const Index count = std::ssize(points);
+  const auto width = [&](Index i) { return share_[points[i].blob].width; };
+  // Each is a share of a blob's own mobility. The first is a uniform flow, which is left to the groups. The
+  // second keeps blobs apart that nearly coincide.
+  static const double uniform_share = knob("UNIFORM", 5), least_share = knob("NUGGET", 1e-3);
+  const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
+  Eigen::MatrixXd mobility(3 * count, 3 * count);
+  for (Index i = 0; i < count; ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      auto block = mobility.block<3, 3>(3 * i, 3 * j);
+      block = blob_tensor(points[i].position, points[j].position, {width(i), width(j)}, has_wall);
+      block.diagonal().array() += own * ((of_groups_ ? uniform_share : 0) + (i == j ? least_share : 0));
+    }
+  }
+  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(mobility);
+  if (factors.info() != Eigen::Success && (has_wall || count > 1))
+    return add_column(has_wall ? points : points.last(1), false);
+  for (const Neighbour& point : points) entries_.push_back({static_cast<std::int32_t>(point.blob), {}});
+  for (int part = 0; part < 3; ++part) {
+    const Eigen::VectorXd column =
+        factors.matrixU().solve(Eigen::VectorXd::Unit(3 * count, 3 * count - 3 + part));
+    for (Index i = 0; i < column.size(); ++i)
+      entries_[entries_.size() - count + i / 3].weights[3 * part + i % 3] = static_cast<float>(column[i]);
+  }
+  ends_.push_back(entries_.size());
+}
+
+void SurfaceInverse::apply(std::span<const Triple> velocities, std::span<Triple> forces) {
+  std::ranges::copy(velocities, velocities_.begin());
+  share_.share(velocities_);
+  std::ranges::fill(forces_, Triple{});
+  const auto weights = [](const Entry& entry, int part) {
+    return Triple{entry.weights[3 * part], entry.weights[3 * part + 1], entry.weights[3 * part + 2]};
+  };
+  std::size_t first = 0;
+  for (const std::size_t end : ends_) {
+    const std::span column = std::span(entries_).subspan(first, end - first);
+    first = end;
+    Triple sums{};
+    for (const Entry& entry : column) {
+      const Triple& velocity = velocities_[entry.blob];
+      sums = sums + Triple{dot(weights(entry, 0), velocity), dot(weights(entry, 1), velocity),
+                           dot(weights(entry, 2), velocity)};
+    }
+    for (const Entry& entry : column) {
+      forces_[entry.blob] = forces_[entry.blob] + sums[0] * weights(entry, 0) + sums[1] * weights(entry, 1) +
+                            sums[2] * weights(entry, 2);
+    }
+  }
+  share_.collect(forces_);
+  std::copy_n(forces_.begin(), forces.size(), forces.begin());
+  if (of_groups_) add_groups(std::span(velocities_).first(forces.size()), forces);
+}
+
+/// A group moves at the mean velocity of its blobs, and they share its force by their areas.
+void SurfaceInverse::add_groups(std::span<const Triple> velocities, std::span<Triple> forces) {
+  std::vector<Triple> values(groups_.size());
+  const auto group = [&](Index own) { return share_.number(own) / blobs_per_group; };
+  const auto share = [&](Index own) { return share_[own].area / groups_[group(own)].area; };
+  for (Index own = 0; own < share_.own(); ++own)
+    values[group(own)] = values[group(own)] + share(own) * velocities[own];
+  ranks_.reduce(flattened(std::span(values)), MPI_SUM);
+  of_groups_->apply(values, values);
+  static const double weight = knob("COARSE", 1);
+  for (Index own = 0; own < share_.own(); ++own)
+    forces[own] = forces[own] + (weight * share(own)) * values[group(own)];
+}
+
+}  // namespace metachron

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "support/types.hpp"
+
+namespace metachron {
+
+/// One of the blobs whose forces hold the fluid still on a body.
+struct SurfaceBlob {
+  Triple position;  ///< a little beneath the surface
+  Triple normal;    ///< into the fluid
+  double area;
+  double width;  ///< of its shape; the square root of the area, unless it is close to the wall
+  int body;
+  int shell;  ///< the number of the closed surface that it belongs to; bodies that overlap share one
+};
+
+struct SurfaceBlobs {
+  /// What every rank knows.
+  struct Summary {
+    Index count = 0;
+    int shells = 0;
+    double least_spacing = 0, most_spacing = 0;
+    /// How many times wider than narrow the vessel is that holds the fluid; zero if there is none.
+    double vessel_aspect = 0;
+  } summary;
+  /// In a compact order. Only the first rank has them.
+  std::shared_ptr<const std::vector<SurfaceBlob>> all;
+};
+
+}  // namespace metachron
