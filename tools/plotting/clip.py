@@ -8,8 +8,10 @@ import numpy as np
 
 from .common import BadInput, Floats, Integers
 from .run import Run
+from .surfaces import Surfaces
 
 MOST_RODS = 2500
+MOST_RODS_ON_BODIES = 8000
 MOST_FRAMES = 48
 MOST_SEGMENTS = 64
 # In a patch wider than this many rod lengths, the rods would be specks.
@@ -27,10 +29,13 @@ class Clip:
     phase: Floats | None  # [frames, rods] in cycles; None without a beat
     period: float | None  # set if the frames resolve a whole beat, which then ends at the last frame
     radius: float
+    rods: Integers  # their numbers in the run
     middle: int  # the middle rod's place in the patch
     carpet_rods: int
     status: str | None
     thickness: Floats  # [rods], the factors on the radius
+    surfaces: Surfaces | None = None
+    is_flat: bool = True  # whether all rods stand on one plane, and upright
 
     @property
     def last_phase(self) -> Floats | None:
@@ -38,7 +43,7 @@ class Clip:
 
     def only(self, rod: int) -> "Clip":
         phase = None if self.phase is None else self.phase[:, [rod]]
-        return replace(self, position=self.position[:, [rod]], phase=phase, middle=0,
+        return replace(self, position=self.position[:, [rod]], phase=phase, rods=self.rods[[rod]], middle=0,
                        thickness=self.thickness[[rod]])
 
     def at(self, time: float) -> tuple[Floats, Floats]:
@@ -62,6 +67,7 @@ def spread(first: int, last: int, most: int) -> Integers:
 
 def choose_patch(roots: Floats, length: float) -> tuple[Integers, int]:
     """The rods in a square about the middle one, and that rod's number."""
+    roots = roots[:, :2]
     offset = roots - (roots.min(axis=0) + roots.max(axis=0)) / 2
     middle = int(np.round(np.hypot(*offset.T) / length, 4).argmin())
     # Rounding makes equals of a lattice's distances, so that its rows are taken whole.
@@ -105,7 +111,30 @@ def choose_frames(run: Run, rod: int) -> tuple[Integers, float | None]:
     return spread(0, len(run.frames) - 1, MOST_FRAMES), None
 
 
+def beat_weights(run: Run) -> tuple[Integers, Floats]:
+    """Frames, and their weights in a mean over the last beat; failing that, the last frame alone."""
+    numbers, period = np.array([len(run.frames) - 1]), None
+    if run.rods:
+        numbers, period = choose_frames(run, choose_patch(run.roots(), run.length)[1])
+    if period is None:
+        return numbers[-1:], np.ones(1)
+    times = np.array([run.time(number) for number in numbers])
+    moments = times[-1] - period * (np.arange(200) + 0.5) / 200
+    return numbers, np.array([np.interp(moments, times, unit).mean() for unit in np.eye(len(times))])
+
+
+def _clip_of_bodies(run: Run, surfaces: Surfaces) -> Clip:
+    """For a run without rods, in which a tenth of the bodies' size stands for their length."""
+    unit = float(np.ptp(surfaces.points, axis=0).max()) / 10
+    return Clip(times=np.array([run.time(-1)]), position=np.zeros((1, 0, 2, 3)), phase=None, period=None,
+                radius=0, rods=np.arange(0), middle=0, carpet_rods=0, status=run.status,
+                thickness=np.ones(0), surfaces=surfaces.moved(np.zeros(3), unit))
+
+
 def read_clip(run: Run) -> Clip:
+    surfaces = run.surfaces
+    if surfaces is not None and not run.rods:
+        return _clip_of_bodies(run, surfaces)
     first_rod = run.read(-1, np.arange(1))[0][0]
     length = float(np.linalg.norm(np.diff(first_rod, axis=0), axis=1).sum())
     if run.is_reduced:  # Its rods keep their height, and their length only to first order in the slope.
@@ -117,6 +146,10 @@ def read_clip(run: Run) -> Clip:
         length = run.length
     roots = run.roots()
     rods, middle = choose_patch(roots, length)
+    origin = roots[middle] * [1, 1, 0]
+    if surfaces is not None:
+        rods = np.union1d(spread(0, len(roots) - 1, MOST_RODS_ON_BODIES), [middle])
+        surfaces = surfaces.moved(origin, length)
     numbers, period = choose_frames(run, middle)
     times = np.array([run.time(number) for number in numbers])
     if (np.diff(times) <= 0).any():
@@ -127,9 +160,11 @@ def read_clip(run: Run) -> Clip:
     positions, phases = [], []
     for number in numbers:
         position, phase = run.read(number, rods)
-        positions.append((position[:, nodes] - [*roots[middle], 0]) / length)
+        positions.append((position[:, nodes] - origin) / length)
         phases.append(phase / (2 * np.pi))
     return Clip(times=times, position=np.array(positions),
                 phase=None if run.period is None else np.array(phases), period=period,
-                radius=run.radius / length, middle=int(np.searchsorted(rods, middle)),
-                carpet_rods=len(roots), status=run.status, thickness=run.thicknesses(rods))
+                radius=run.radius / length, rods=rods, middle=int(np.searchsorted(rods, middle)),
+                carpet_rods=len(roots), status=run.status, thickness=run.thicknesses(rods), surfaces=surfaces,
+                is_flat=surfaces is None or (not roots[:, 2].any() and bool(
+                    surfaces.normal_near(np.zeros(3), 0.1)[2] == 1)))

@@ -9,6 +9,7 @@ INK = "#232b3a"
 MUTED = "#6b7486"
 WALL = "#e9ecf2"
 WALL_EDGE = "#b4bccb"
+BODY = "#efe6da"
 SHADOW = "#39425c"
 
 # Cyclic, and nowhere so pale that it would vanish on white.

@@ -16,6 +16,7 @@ from .figure import write_figure
 from .files import publish, refuse_foreign
 from .layers import write_layers
 from .run import Run
+from .section import has_plane, write_flow
 from .waves import write_waves
 
 
@@ -26,10 +27,13 @@ def choose_pictures(directory: Path, animates: bool) -> dict[Path, Callable[[Bin
     clip = read_clip(run)
     writers: dict[Path, Callable[[BinaryIO], None]] = {directory / "carpet.png": partial(write_figure, clip)}
     if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
-        writers[directory / "waves.png"] = partial(write_waves, run)
-    if run.deck.get("fluid", {}).get("top", "none") != "none":
+        writers[directory / "waves.png"] = partial(write_waves, run, clip)
+    if run.surfaces is not None:
+        if has_plane(run):
+            writers[directory / "flow.png"] = partial(write_flow, run)
+    elif run.deck.get("fluid", {}).get("top", "none") != "none":
         writers[directory / "layers.png"] = partial(write_layers, run)
-    if animates:
+    if animates and run.rods:
         writers[directory / "carpet.gif"] = partial(write_animation, clip)
     return writers
 
@@ -40,6 +44,7 @@ def main() -> int:
         "carpet.gif shows the last beat, or the whole run if it has no beat. "
         "If the phases are free or random, waves.png shows how they order themselves. "
         "If the fluid has a top, layers.png shows its mean velocity and a section of its flow. "
+        "With bodies, flow.png shows a section of the flow, if it has a grid. "
         "For the output of metachron beat, beat.png shows the fit over the data.")
     parser.add_argument("directory", metavar="OUTPUT_DIR", type=Path, help="the output directory of a run")
     parser.add_argument("--no-animation", action="store_true", help="leave out carpet.gif")

@@ -14,6 +14,14 @@ def turned(points: Floats, direction: Floats) -> Floats:
     return np.asarray(points @ np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]]))
 
 
+def upright_axes(normal: Floats) -> Floats:
+    """Three columns: two directions along a surface, and its normal."""
+    along = np.eye(3)[int(abs(normal[0]) > 0.9)]
+    along = along - (along @ normal) * normal
+    along /= np.linalg.norm(along)
+    return np.column_stack([along, np.cross(normal, along), normal])
+
+
 def _forward(direction: Floats) -> Floats:
     return direction if direction @ [1, 0.01] > 0 else -direction
 
@@ -47,6 +55,8 @@ def neighbours(roots: Floats) -> tuple[Integers, Integers]:
 
 def spacing(roots: Floats) -> float:
     """The typical distance to the nearest rod; 0 for a lone rod."""
+    if len(roots) < 2:
+        return 0
     rod, neighbour = neighbours(roots)
     return float(np.median(np.linalg.norm(roots[neighbour] - roots[rod], axis=1)[:len(rod) // 2]))
 

@@ -2,20 +2,19 @@
 
 from dataclasses import dataclass
 from typing import BinaryIO
-from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from metachron.frame import damaged_frame
 from metachron.run import damaged_file
 
-from .clip import choose_frames, choose_patch
+from .clip import beat_weights
 from .colours import INK, MUTED, WALL_EDGE
 from .common import Floats
 from .figure import MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
 from .run import Run
+from .section import add_section, grid_counts
 
 MUCUS, INTERFACE = "#f3ecd2", "#b08d1f"
 HEIGHTS = 400
@@ -90,19 +89,11 @@ def mean_profile(run: Run, layers: Layers, number: int) -> tuple[Floats, Floats]
 
 
 def _add_profile(page: Page, run: Run, layers: Layers) -> None:
-    numbers, period = choose_frames(run, choose_patch(run.roots(), run.length)[1])
-    if period is None:
-        numbers = numbers[-1:]
+    numbers, weights = beat_weights(run)
     heights = mean_profile(run, layers, numbers[-1])[0]
-    profiles = np.array([mean_profile(run, layers, number)[1] for number in numbers])
-    mean = profiles[-1]
-    if period is not None:
-        times = np.array([run.time(number) for number in numbers])
-        moments = times[-1] - period * (np.arange(200) + 0.5) / 200
-        weights = [np.interp(moments, times, unit).mean() for unit in np.eye(len(times))]
-        mean = np.tensordot(weights, profiles, 1)
-    span = "over the last beat" if period else f"at t = {run.time(-1):.4g}"
-    endless = "" if run.deck["carpet"].get("periodic") else ", of an endless carpet like this one"
+    mean = np.tensordot(weights, [mean_profile(run, layers, number)[1] for number in numbers], 1)
+    span = "over the last beat" if len(numbers) > 1 else f"at t = {run.time(-1):.4g}"
+    endless = "" if run.is_periodic else ", of an endless carpet like this one"
     page.heading("The mean velocity", f"{span}{endless}")
     axes = page.axes(MARGIN + Y_LABELS, ROOM, 2.6)
     layers.draw(axes)
@@ -117,47 +108,13 @@ def _add_profile(page: Page, run: Run, layers: Layers) -> None:
     page.filled += 2.6 + X_LABELS
 
 
-def _grid_axes(run: Run, shape: tuple[int, ...]) -> list[Floats]:
-    """The grid's x, y and z."""
-    path = run.directory / "flow.xmf"
-    try:
-        items = ElementTree.parse(path).findall(".//Geometry/DataItem")[:2]
-        origin, spacing = (np.array((item.text or "").split(), float) for item in items)
-        return [origin[c] + spacing[c] * np.arange(shape[c]) for c in (2, 1, 0)]
-    except (OSError, ValueError, IndexError, ElementTree.ParseError) as error:
-        raise damaged_file(path, str(error)) from error
-
-
 def _add_section(page: Page, run: Run, layers: Layers) -> None:
-    frame = run.frames[-1]
-    shape = frame.shapes.get("flow_velocity", (0, 0, 0))
-    if shape[0] < 2 or max(shape[1:3]) < 2:
+    counts = grid_counts(run)
+    if counts[2] < 2 or max(counts[:2]) < 2:
         page.heading("No section", "set fluid.grid, such as [64, 1, 32], to draw the flow itself")
         return
-    grid, flow = _grid_axes(run, shape), frame["flow_velocity"]
-    if not np.isfinite(flow).all():
-        raise damaged_frame(frame.path, "it holds values that are not finite")
-    along = int(shape[1] > shape[2])
-    xs, zs, middle = grid[along], grid[2], len(grid[1 - along]) // 2
-    plane, level = np.take(flow, middle, axis=1 + along), grid[1 - along][middle]
-    page.heading("The flow", f"at t = {frame.time:.4g}, in the plane {'yx'[along]} = {level:.3g}")
-    room = ROOM - 0.9
-    height = float(np.clip(room * layers.shown / np.ptp(xs), 1.5, 4.5))
-    axes = page.axes(MARGIN + Y_LABELS, room, height)
-    layers.draw(axes)
-    speed = np.linalg.norm(plane, axis=2)
-    image = axes.pcolormesh(xs, zs, speed, cmap="Blues", shading="gouraud", vmin=0, vmax=speed.max() or 1)
-    if speed.any():
-        axes.streamplot(xs, zs, plane[..., along], plane[..., 2], color=MUTED, linewidth=0.6, arrowsize=0.7,
-                        density=1.3)
-    offsets = np.abs(run.roots()[:, 1 - along] - level)
-    rods = run.read(-1, np.flatnonzero(offsets <= offsets.min() + 1e-2 * run.length))[0][..., [along, 2]]
-    shifts = np.array([-1, 0, 1] if run.deck["carpet"].get("periodic") else [0]) * np.ptp(xs)
-    axes.add_collection(LineCollection(np.concatenate([rods + [shift, 0] for shift in shifts]), colors=INK,
-                                       linewidths=1.3, capstyle="round", zorder=3))
-    axes.set(xlim=(xs[0], xs[-1]), ylim=(0, layers.shown), xlabel="xy"[along])
-    page.figure.colorbar(image, page.axes(MARGIN + Y_LABELS + room + 0.12, 0.15, height), label="speed")
-    page.filled += height + X_LABELS
+    last = np.array([len(run.frames) - 1]), np.ones(1)
+    layers.draw(add_section(page, run, int(counts[1] <= counts[0]), last, layers.shown))
 
 
 def write_layers(run: Run, stream: BinaryIO) -> None:

@@ -1,6 +1,6 @@
 """The figure's flat views: one cilium's beat, the wave along a row, and the key to their colours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from .clip import Clip, spread
 from .colours import INK, MUTED, PHASE, TIME, WALL, WALL_EDGE, rod_colours
 from .common import Floats
-from .directions import Wave, beat_direction, spacing, turned
+from .directions import Wave, beat_direction, spacing, turned, upright_axes
 
 MOST_SHAPES = 32
 SIDE, TOP = [0, 2], [0, 1]
@@ -22,7 +22,7 @@ class Stroboscope:
     shapes: Floats  # [shapes, nodes, 3]
     colours: Floats
     tip_path: Floats
-    direction: Floats
+    names: list[str]  # of the coordinates
 
     @property
     def is_spatial(self) -> bool:
@@ -37,21 +37,27 @@ class Stroboscope:
 
 
 def stroboscope(clip: Clip) -> Stroboscope:
-    shapes = clip.position[:, clip.middle]
+    clip = clip.only(clip.middle)
+    if clip.surfaces is not None and not clip.is_flat:
+        root = clip.position[-1, 0, 0]
+        clip = replace(clip, position=(clip.position - root) @ upright_axes(clip.surfaces.normal_near(root, 0.1)))
+    shapes = clip.position[:, 0]
     motion, last = shapes, len(shapes) - 1
     frames = spread(0, last, MOST_SHAPES)
     if clip.period is not None:
         frames = spread(1, last, MOST_SHAPES)  # The first frame lies a whole beat or more before the last.
-        rod = clip.only(clip.middle)
         times = clip.times[-1] - np.linspace(clip.period, 0, 120)
-        motion = np.array([rod.at(time)[0][0] for time in times])
+        motion = np.array([clip.at(time)[0][0] for time in times])
     if clip.phase is None:
         colours = TIME((clip.times[frames] - clip.times[0]) / (np.ptp(clip.times) or 1))
     else:
-        colours = PHASE(clip.phase[frames, clip.middle] % 1)
+        colours = PHASE(clip.phase[frames, 0] % 1)
     direction = beat_direction(motion)
     tip_path = turned(motion[:, -1], direction)
-    return Stroboscope(turned(shapes[frames], direction), colours, tip_path, direction)
+    names = [axis_name(direction), "y / L" if axis_name(direction) == "x / L" else "across / L", "z / L"]
+    if not clip.is_flat:
+        names = ["along the surface / L", "across / L", "height / L"]
+    return Stroboscope(turned(shapes[frames], direction), colours, tip_path, names)
 
 
 def axis_name(direction: Floats) -> str:
@@ -80,10 +86,7 @@ def draw_beat(axes: Axes, beat: Stroboscope, view: list[int]) -> None:
     axes.scatter(*shapes[:, -1].T, s=22, c=colours, edgecolors="white", linewidths=0.6, zorder=3)
     if view == SIDE:
         _draw_wall(axes)
-        _frame(axes, beat.limits(view), axis_name(beat.direction), "z / L")
-    else:
-        across = "y / L" if axis_name(beat.direction) == "x / L" else "across / L"
-        _frame(axes, beat.limits(view), axis_name(beat.direction), across)
+    _frame(axes, beat.limits(view), beat.names[view[0]], beat.names[view[1]])
 
 
 @dataclass(frozen=True)

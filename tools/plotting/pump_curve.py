@@ -1,8 +1,8 @@
-"""pump_curve.csv and pump_curve.png: what a channel of cilia pumps along x against a pressure gradient."""
+"""pump_curve.csv and pump_curve.png: what a ciliated channel or tube pumps along x against a pressure gradient."""
 
 import argparse
 from functools import partial
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import matplotlib
 import metachron
@@ -24,27 +24,36 @@ class Point(NamedTuple):
     efficiency: float
 
 
+def tube_length(deck: dict[str, Any]) -> float | None:
+    bodies = deck.get("body", [])
+    return next((float(body["length"]) for body in (bodies if isinstance(bodies, list) else [bodies])
+                 if body["shape"] == "tube"), None)
+
+
 def read_point(run: metachron.Run) -> Point:
-    summary = run.summary
-    if "mean_flux_x" in summary:
-        means = [summary[f"mean_{name}"] for name in ("pressure_gradient_x", "flux_x", "power")]
-    elif run.deck["beat"]["type"] == "none" and len(run.times) > 2:
-        means = [run.series[name][len(run.times) // 2 + 1:].mean()
-                 for name in ("pressure_gradient_x", "flux_x", "power")]
+    summary, length = run.summary, tube_length(run.deck)
+    names = "pressure_gradient_x", "tube_flux" if length else "flux_x", "power"
+    if f"mean_{names[1]}" in summary:
+        means = [summary.get(f"mean_{name}", 0) for name in names]
+    elif "beat" not in run.deck or (run.deck["beat"]["type"] == "none" and len(run.times) > 2):
+        first = min(len(run.times) // 2 + 1, len(run.times) - 1)
+        means = [run.series.get(name, 0 * run.times)[first:].mean() for name in names]
     else:
         raise BadInput("the run is too short for a mean. Raise time.end to two beats or more.")
     gradient, flux, power = map(float, means)
-    return Point(gradient, flux, power, gradient * flux * summary["area"] / power + 0.0 if power > 0 else 0.0)
+    # A channel's flux is per width.
+    work = gradient * flux * (length or summary["area"])
+    return Point(gradient, flux, power, work / power + 0.0 if power > 0 else 0.0)
 
 
-def draw(points: list[Point], stream: BinaryIO) -> None:
+def draw(points: list[Point], flux_label: str, stream: BinaryIO) -> None:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(STYLE)
         figure = Figure(figsize=(8, 3.2), dpi=DPI, layout="constrained")
         gradients, fluxes, _, efficiencies = np.array(points).T
         for axes, values, label in zip(figure.subplots(1, 2), (fluxes, 100 * efficiencies),
-                                       ("flux per width", "efficiency, %")):
+                                       (flux_label, "efficiency, %")):
             axes.axhline(0, color=WALL_EDGE, linewidth=0.8)
             axes.plot(gradients, values, "o-", color=INK)
             axes.set(xlabel="pressure gradient along x", ylabel=label)
@@ -54,9 +63,11 @@ def draw(points: list[Point], stream: BinaryIO) -> None:
 
 def trace_curve(arguments: argparse.Namespace) -> None:
     sweep = Sweep(arguments)
-    if sweep.deck["fluid"].get("top", "none") == "none":
-        raise BadInput(f"{arguments.deck} has no channel. Set fluid.top and fluid.depth.")
-    if not arguments.gradients and not sweep.deck["carpet"]["periodic"]:
+    is_tube = tube_length(sweep.deck) is not None
+    if not is_tube and sweep.deck["fluid"].get("top", "none") == "none":
+        raise BadInput(f"{arguments.deck} has no channel or tube. Set fluid.top and fluid.depth, or give it "
+                       'a [body] with shape = "tube".')
+    if not (arguments.gradients or is_tube or sweep.deck.get("carpet", {}).get("periodic")):
         raise BadInput(f"the carpet of {arguments.deck} is finite, so no pressure stalls it. Set "
                        "carpet.periodic = true, or give --gradients.")
     sweep.reserve("pump_curve.csv", "pump_curve.png")
@@ -64,18 +75,18 @@ def trace_curve(arguments: argparse.Namespace) -> None:
     if not gradients:
         stall = sweep.run_all([{"fluid.pressure_gradient": "closed"}], read_point)[0].pressure_gradient
         gradients = [stall * share for share in (0, 0.2, 0.4, 0.6, 0.8, 1)]
-    points = sweep.run_all([{"fluid.pressure_gradient": [gradient, 0]} for gradient in sorted(gradients)],
-                           read_point)
+    points = sweep.run_all([{"fluid.pressure_gradient": gradient if is_tube else [gradient, 0]}
+                            for gradient in sorted(gradients)], read_point)
     rows = [Point._fields, *([f"{value:.6g}" for value in point] for point in points)]
     table = "".join(",".join(row) + "\n" for row in rows)
     print(table, end="")
     sweep.write("pump_curve.csv", lambda stream: stream.write(table.encode()))
-    sweep.write("pump_curve.png", partial(draw, points))
+    sweep.write("pump_curve.png", partial(draw, points, "flux" if is_tube else "flux per width"))
 
 
 def main() -> int:
     parser = make_parser("pump_curve",
-                         "Run a deck with a top against several pressure gradients along x. "
+                         "Run a deck with a top or a tube against several pressure gradients along x. "
                          "Means are over the last beat or, without a beat, over the run's second half.")
     parser.add_argument("--gradients", metavar="G", type=float, nargs="+",
                         help="by default six, from 0 to the mean of the closed channel")

@@ -1,6 +1,7 @@
 """What the pictures need of a run, checked for them."""
 
 import math
+from functools import cached_property
 from pathlib import Path
 
 import h5py
@@ -10,6 +11,7 @@ from metachron.frame import damaged_frame
 from metachron.run import damaged_file
 
 from .common import BadInput, Floats, Integers
+from .surfaces import Surfaces, read_surfaces
 
 
 class Run(metachron.Run):
@@ -18,18 +20,20 @@ class Run(metachron.Run):
         deck = self.deck
         try:
             beat = deck.get("beat", {})
-            self.is_reduced = deck["rod"].get("model") == "reduced"
+            rod = deck.get("rod", {}) if "body" in deck else deck["rod"]
+            self.is_reduced = rod.get("model") == "reduced"
             beats = self.is_reduced or beat.get("type", "none") != "none"
             has_motors = beat.get("type") == "motor"
             frequency = abs(float(beat["frequency"])) if beats and not has_motors else 0.0
-            self.radius = float(deck["rod"].get("radius", 0))
-            self.length = float(deck["rod"].get("length", 0))
+            self.radius = float(rod.get("radius", 0))
+            self.length = float(rod.get("length", 0))
             if not math.isfinite(frequency + self.radius + self.length):
                 raise ValueError("beat.frequency, rod.radius and rod.length must be finite")
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             reason = f"{error} is missing" if type(error) is KeyError else str(error)
             raise damaged_file(directory / "deck.toml", reason) from error
-        self.has_unequal_rods = bool(deck["rod"].get("length_spread") or deck.get("carpet", {}).get("file"))
+        self.has_unequal_rods = bool(rod.get("length_spread") or deck.get("carpet", {}).get("file"))
+        self.is_periodic = bool(deck.get("carpet", {}).get("periodic"))
         if has_motors:
             frequency = float(_finite(self.frames[-1], self.frames[-1].read("frequency")).max())
         self.period = 1 / frequency if frequency else None
@@ -45,12 +49,22 @@ class Run(metachron.Run):
         except (BadInput, KeyError):
             return None
 
+    @cached_property
+    def surfaces(self) -> Surfaces | None:
+        if "body" not in self.deck:
+            return None
+        return read_surfaces(self.directory / "bodies.h5", bool(self.deck.get("fluid", {}).get("wall", True)))
+
+    @property
+    def rods(self) -> int:
+        return self.frames[-1].shapes["position"][0]
+
     def time(self, number: int) -> float:
         return self.frames[number].time
 
     def roots(self) -> Floats:
-        """Where every rod stands in the last frame, [rods, 2]."""
-        return _finite(self.frames[-1], self.frames[-1].read("position", node=0)[:, :2])
+        """Where every rod stands in the last frame, [rods, 3]."""
+        return _finite(self.frames[-1], self.frames[-1].read("position", node=0))
 
     def thicknesses(self, rods: Integers) -> Floats:
         """Some rods' radii over the deck's."""

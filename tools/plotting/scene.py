@@ -1,76 +1,62 @@
-"""The carpet in perspective, on its wall."""
+"""The rods in perspective, on their wall or their bodies."""
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
+from .camera import SUPERSAMPLING, Camera
 from .clip import Clip
 from .colours import SHADOW, WALL, WALL_EDGE
 from .common import Floats
 from .directions import spacing
+from .solids import draw_solids
 from .tubes import Nodes, draw_tubes
 
-AZIMUTH, ELEVATION = np.radians(-24), np.radians(29)
-EYE_DISTANCE = 1.9  # over the scene's diagonal
 SHADOW_SLANT = np.array([0.35, 0.25])  # along the wall, per height
-SUPERSAMPLING = 2
-
-
-class Camera:
-    """Looks at some points, and frames them in a picture of a given width and greatest height."""
-
-    def __init__(self, points: Floats, width: int, tallest: int) -> None:
-        right = np.array([np.cos(AZIMUTH), np.sin(AZIMUTH), 0])
-        ahead = np.array([-right[1] * np.cos(ELEVATION), right[0] * np.cos(ELEVATION), -np.sin(ELEVATION)])
-        self.axes = np.column_stack([right, np.cross(ahead, right), ahead])
-        low, high = points.min(axis=0), points.max(axis=0)
-        self.distance = EYE_DISTANCE * float(np.linalg.norm(high - low))
-        self.eye = (low + high) / 2 - self.distance * ahead
-
-        self.focal, self.centre = 1.0, np.zeros(2)
-        screen = self.project(points)[0]
-        low, high, margin = screen.min(axis=0), screen.max(axis=0), 0.04 * width
-        self.focal = float(((np.array([width, tallest]) - margin) / (high - low)).min())
-        height = int(self.focal * (high - low)[1] + margin) // SUPERSAMPLING * SUPERSAMPLING
-        self.size = width, height
-        self.centre = np.array(self.size) / 2 - self.focal * (low + high) / 2
-
-    def project(self, points: Floats) -> tuple[Floats, Floats]:
-        """Pixels, rightward and downward, and depths."""
-        seen = (points - self.eye) @ self.axes
-        return self.centre + self.focal * seen[..., :2] / seen[..., 2:], seen[..., 2]
 
 
 class Scene:
-    """The camera and the wall, which stay the same through a clip."""
+    """The camera, the wall and the bodies, which stay the same through a clip."""
 
     def __init__(self, clip: Clip, width: int, tallest: int) -> None:
-        roots = clip.position[-1, :, 0, :2]
-        self.floor = min(0.0, float(clip.position[:, :, 0, 2].min()))
-        low = np.minimum(clip.position.min(axis=(0, 1, 2))[:2], roots.min(axis=0) - 0.3) - 0.15
-        high = np.maximum(clip.position.max(axis=(0, 1, 2))[:2], roots.max(axis=0) + 0.3) + 0.15
+        roots, surfaces = clip.position[-1, :, 0], clip.surfaces
+        of_bodies = roots[:0] if surfaces is None else surfaces.points
+        anchors = np.concatenate([roots, of_bodies])
+        points = np.concatenate([clip.position.reshape(-1, 3), anchors + 0.3, anchors - 0.3])[:, :2]
+        low, high = points.min(axis=0) - 0.15, points.max(axis=0) + 0.15
         extent = float((high - low).max())
+        self.floor = min(0.0, float(clip.position[:, :, 0, 2].min(initial=0)))
         corners = [low, (high[0], low[1]), high, (low[0], high[1])]
         self.top = np.array([[x, y, self.floor] for x, y in corners])
         self.bottom = self.top - [0, 0, 0.03 + 0.008 * extent]
+        self.has_wall = surfaces is None or surfaces.has_wall
         # In a wide carpet the true radius is under a pixel.
-        visible = max(min(extent / 350, 0.2 * spacing(roots)), 0.004)
-        self.radius = max(clip.radius, visible)
-        self.thickness = clip.thickness[:, None] if np.ptp(clip.thickness) > 0 else clip.thickness[0]
-        outline = np.concatenate([self.top, self.bottom, clip.position[:, :, ::-4].reshape(-1, 3)])
+        self.radius = max(clip.radius, min(extent / 350, 0.2 * spacing(roots)), 0.004)
+        self.thickness = clip.thickness[:, None] if len(set(clip.thickness)) != 1 else clip.thickness[0]
+        outline = np.concatenate([*((self.top, self.bottom) if self.has_wall else ()), of_bodies,
+                                  clip.position[:, :, ::-4].reshape(-1, 3)])
         self.camera = Camera(outline, width * SUPERSAMPLING, tallest * SUPERSAMPLING)
         self.wall = self._bare_wall()
+        self.solids = None if surfaces is None else draw_solids(self.camera, surfaces)
+        self.is_flat = clip.is_flat
 
     def render(self, position: Floats, colours: Floats) -> Image.Image:
         """Rods [rods, nodes, 3] in their colours [rods, 3]."""
         picture = self.wall.copy()
-        picture.paste(SHADOW, mask=self._shadows(position))
-        tubes = self._tubes(position, colours).reduce(SUPERSAMPLING).convert("RGBA")
-        picture.paste(tubes, mask=tubes)
+        layers = [] if self.solids is None else [self.solids.picture]
+        if len(position):
+            layers.append(self._tubes(position, colours))
+            if self.has_wall and self.is_flat:
+                picture.paste(SHADOW, mask=self._shadows(position))
+        for layer in layers:
+            reduced = layer.reduce(SUPERSAMPLING).convert("RGBA")
+            picture.paste(reduced, mask=reduced)
         return picture
 
     def _bare_wall(self) -> Image.Image:
         top, bottom = (self.camera.project(corners)[0] for corners in (self.top, self.bottom))
         image = Image.new("RGB", self.camera.size, "white")
+        if not self.has_wall:
+            return image.reduce(SUPERSAMPLING)
         draw = ImageDraw.Draw(image)
         for side in range(4):
             ends = [side, (side + 1) % 4]
@@ -95,7 +81,9 @@ class Scene:
         screen, depth = self.camera.project(position)
         radius = np.maximum(self.radius * self.thickness * self.camera.focal / depth, 1.0)
         # Little light reaches the base of a carpet, and haze pales its far side.
-        daylight = 0.55 + 0.5 * np.sqrt((position[..., 2] - self.floor).clip(0, 1))
+        heights = (position[..., 2] - self.floor if self.is_flat
+                   else np.linalg.norm(position - position[:, :1], axis=2))
+        daylight = 0.55 + 0.5 * np.sqrt(heights.clip(0, 1))
         haze = 0.25 * (0.5 + (depth / self.camera.distance - 1) / 0.6).clip(0, 1)
         nodes = Nodes(screen[..., 0], screen[..., 1], depth, radius, daylight, haze)
-        return draw_tubes(self.camera.size, nodes, colours)
+        return draw_tubes(self.camera.size, nodes, colours, None if self.solids is None else self.solids.depths)

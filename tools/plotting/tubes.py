@@ -30,20 +30,23 @@ class Nodes(NamedTuple):
     haze: Floats  # the share of white in it
 
 
-def draw_tubes(size: tuple[int, int], nodes: Nodes, colours: Floats) -> Image.Image:
-    """A picture that is clear between the tubes, whose colours are [rods, 3]."""
+def draw_tubes(size: tuple[int, int], nodes: Nodes, colours: Floats, hidden_beyond: Floats | None) -> Image.Image:
+    """A picture that is clear between the tubes, whose colours are [rods, 3]. Each pixel may have a depth
+    beyond which they are hidden."""
     # Discs this far apart leave scallops of a fifth of a pixel.
     steps = np.hypot(np.diff(nodes.x), np.diff(nodes.y)) / (1.25 * np.sqrt(nodes.radius[:, 1:]))
     count = int(np.clip(steps.sum(axis=1).max(), 8, MOST_DISCS // len(colours)))
     discs = _subdivide(np.array(nodes, dtype=np.float32), count)
     order = np.argsort(-discs[2], axis=None)
-    x, y, _, radius, daylight, haze = discs.reshape(len(discs), -1).take(order, axis=1)
+    x, y, depth, radius, daylight, haze = discs.reshape(len(discs), -1).take(order, axis=1)
     slope_x, slope_y = np.gradient(discs[:2], axis=2).reshape(2, -1).take(order, axis=1)
     slope = np.hypot(slope_x, slope_y) + 1e-12
     normal_x, normal_y = -slope_y / slope, slope_x / slope
 
     nearest = _nearest_discs(x, y, radius, size)
     pixel = np.flatnonzero(nearest >= 0)
+    if hidden_beyond is not None:
+        pixel = pixel[depth[nearest[pixel]] < hidden_beyond[pixel]]
     disc = nearest[pixel].astype(np.intp)
     row, column = (index.astype(np.float32) for index in np.divmod(pixel.astype(np.int32), size[0]))
     # The surface's normal has a part across the tube, from −1 to 1; the rest faces the eye.

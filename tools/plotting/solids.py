@@ -1,0 +1,47 @@
+"""Rasterises the bodies. Only the sides that the fluid wets are drawn, so a vessel is seen cut open."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw
+
+from .camera import Camera
+from .colours import BODY
+from .common import Floats
+from .surfaces import Surfaces
+
+LAMP = np.array([-0.45, -0.55, -0.7])  # rightward, downward and ahead
+
+
+class Solids(NamedTuple):
+    picture: Image.Image  # clear between them
+    depths: Floats  # for each pixel, row by row
+
+
+def draw_solids(camera: Camera, surfaces: Surfaces) -> Solids:
+    # Small triangles may be painted from the back to the front.
+    surfaces = surfaces.refined(camera.distance / 60)
+    normals, offsets = surfaces.normals, surfaces.corners.mean(axis=1) - camera.eye
+    facing = np.flatnonzero(np.einsum("tk,tk->t", normals, offsets) < 0)
+    facing = facing[np.argsort(-np.linalg.norm(offsets[facing], axis=1))]
+    numbers = Image.new("I", camera.size, -1)
+    draw = ImageDraw.Draw(numbers)
+    screen, corner_depths = camera.project(surfaces.corners[facing])
+    for number, corners in enumerate(screen.reshape(-1, 6).tolist()):
+        draw.polygon(corners, number)
+
+    nearest = np.asarray(numbers).ravel()
+    pixel = np.flatnonzero(nearest >= 0)
+    number = nearest[pixel]
+    rays = camera.rays(np.column_stack(np.divmod(pixel, camera.size[0])[::-1]))
+    normals, offsets = normals[facing], offsets[facing]
+    depth = np.einsum("tk,tk->t", normals, offsets)[number] / np.minimum(
+        np.einsum("pk,pk->p", normals[number], rays), -1e-9)
+    depth = depth.clip(corner_depths.min(axis=1)[number], corner_depths.max(axis=1)[number])
+    shown = camera.eye[2] + depth * rays[:, 2] >= (0 if surfaces.has_wall else -np.inf)
+
+    light = 0.66 + 0.36 * (normals @ camera.axes @ LAMP).clip(-0.2, 1)
+    colours = np.column_stack([np.outer(light, ImageColor.getrgb(BODY)).clip(0, 255), np.full(len(light), 255)])
+    pixels, depths = np.zeros((len(nearest), 4), np.uint8), np.full(len(nearest), np.inf)
+    pixels[pixel[shown]], depths[pixel[shown]] = colours[number[shown]], depth[shown]
+    return Solids(Image.frombytes("RGBa", camera.size, pixels.tobytes()), depths)
