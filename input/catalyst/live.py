@@ -9,6 +9,7 @@ import os
 from paraview import catalyst, simple
 
 cilia = simple.TrivialProducer(registrationName="cilia")
+bodies = simple.TrivialProducer(registrationName="bodies")
 
 options = catalyst.Options()
 options.EnableCatalystLive = 1

@@ -1,5 +1,5 @@
 # script-version: 2.0
-"""Draws the cilia as tubes on their wall, in tubes_NNNNNN.png, and writes them as cilia_NNNNNN.pvtp.
+"""Draws the cilia as tubes on their wall or bodies, in tubes_NNNNNN.png, and writes them as cilia_NNNNNN.pvtp.
 
 The scene is in rod lengths about the carpet's centre, so it suits any units and any size of carpet.
 """
@@ -18,6 +18,7 @@ EXTRACTS = True     # whether to write the rods too
 
 INK = (0.14, 0.17, 0.23)
 WALL = (0.89, 0.905, 0.935)
+BODY = (0.94, 0.9, 0.855)
 SHADOW = (0.76, 0.785, 0.84)
 # Cyclic, and nowhere so pale that it would vanish on the wall.
 COLOURS = ("3b4cc0", "1d8fd1", "1fbfae", "9fd356", "fbc02d", "f7803c", "e0407b", "8e3fb5", "3b4cc0")
@@ -25,11 +26,12 @@ COLOURS = ("3b4cc0", "1d8fd1", "1fbfae", "9fd356", "fbc02d", "f7803c", "e0407b",
 Vector = tuple[float, ...]
 
 cilia = simple.TrivialProducer(registrationName="cilia")
+bodies = simple.TrivialProducer(registrationName="bodies")
 clock = simple.Text()
 
 
-def constants(name: str) -> list[float]:
-    array = cilia.GetClientSideObject().GetOutputDataObject(0).GetFieldData().GetArray(name)
+def constants(name: str, channel: Any = cilia) -> list[float]:
+    array = channel.GetClientSideObject().GetOutputDataObject(0).GetFieldData().GetArray(name)
     return [array.GetValue(i) for i in range(array.GetNumberOfValues())]
 
 
@@ -42,14 +44,12 @@ def dot(a: Vector, b: Vector) -> float:
     return sum(x * y for x, y in zip(a, b))
 
 
-def aim_camera(view: Any, reach: Vector) -> float:
-    """Fits the wall and its rods into the picture. Returns the size of a pixel at the centre."""
+def aim_camera(view: Any, reach: Vector, corners: list[Vector]) -> float:
+    """Fits the corners into the picture. Returns the size of a pixel at the centre."""
     turn, tilt = math.radians(-AZIMUTH if reach[0] >= reach[1] else 90 - AZIMUTH), math.radians(ELEVATION)
     right = (math.cos(turn), math.sin(turn), 0.0)
     back = (right[1] * math.cos(tilt), -right[0] * math.cos(tilt), math.sin(tilt))
     up = (-right[1] * math.sin(tilt), right[0] * math.sin(tilt), math.cos(tilt))
-    corners = [(i * (reach[0] - inset), j * (reach[1] - inset), z)
-               for i, j, (z, inset) in itertools.product((-1, 1), (-1, 1), ((-0.1, 0.0), (1.0, 0.8)))]
     slope = math.tan(math.radians(VIEW_ANGLE / 2))
 
     # For each axis of the picture, the two sides of the view's pyramid touch the outermost corners.
@@ -89,23 +89,48 @@ def colour_scale(view: Any, array: str, title: str, colours: tuple[str, ...]) ->
     return scale
 
 
+def in_scene(channel: Any, length: float, centre: Vector) -> Any:
+    scene = simple.Transform(Input=channel, TransformAllInputVectors=0)
+    scene.Transform.Scale = [1 / length] * 3
+    scene.Transform.Translate = (-centre[0], -centre[1], 0)
+    return scene
+
+
 def draw() -> Any:
-    (length,), (radius,), (rods,), (segments,), (frequency,) = map(
-        constants, ("rod_length", "rod_radius", "rods", "segments", "frequency"))
-    x0, x1, y0, y1 = (bound / length for bound in constants("root_bounds"))
-    reach = ((x1 - x0) / 2 + 1, (y1 - y0) / 2 + 1)
+    (length,), (rods,) = map(constants, ("rod_length", "rods"))
+    (has_bodies,), (has_wall,) = (constants(name, bodies) for name in ("bodies", "wall"))
+    of_bodies = [bound / length for bound in constants("bounds", bodies)]
+    boxes = [of_bodies[:4]] if has_bodies else []
+    boxes += [[bound / length for bound in constants("root_bounds")]] if rods else []
+    x0, x1, y0, y1 = (extreme(bounds) for extreme, bounds in zip((min, max, min, max), zip(*boxes)))
+    centre, reach = ((x0 + x1) / 2, (y0 + y1) / 2), ((x1 - x0) / 2 + 1, (y1 - y0) / 2 + 1)
+    shows_wall = bool(has_wall or not has_bodies)
+    levels = (-0.1 if shows_wall else of_bodies[4] - 1, 0.0), (of_bodies[5] + 1, 0.8)
+    corners: list[Vector] = [(i * (reach[0] - inset), j * (reach[1] - inset), z)
+                             for i, j, (z, inset) in itertools.product((-1, 1), (-1, 1), levels)]
 
     simple._DisableFirstRenderCameraReset()
     view = simple.CreateView("RenderView", ViewSize=SIZE, OrientationAxesVisibility=0, UseFXAA=1,
                              UseColorPaletteForBackground=0, Background=(1, 1, 1), KeyLightWarmth=0.53,
                              KeyLightAzimuth=-35, KeyLightElevation=40, KeyLightIntensity=0.9)
-    pixel = aim_camera(view, reach)
-    wall = simple.Box(XLength=2 * reach[0], YLength=2 * reach[1], ZLength=0.06, Center=(0, 0, -0.03))
-    show_plain(wall, view, WALL, 0.7)
+    pixel = aim_camera(view, reach, corners)
+    if shows_wall:
+        wall = simple.Box(XLength=2 * reach[0], YLength=2 * reach[1], ZLength=0.06, Center=(0, 0, -0.03))
+        show_plain(wall, view, WALL, 0.7)
+    if has_bodies:
+        # Only the sides that the fluid wets are drawn, so a vessel is seen cut open.
+        show_plain(in_scene(bodies, length, centre), view, BODY, 0.5).BackfaceRepresentation = "Cull Backface"
+    if rods:
+        draw_rods(view, in_scene(cilia, length, centre), pixel, math.sqrt(4 * reach[0] * reach[1] / rods),
+                  is_flat=not has_bodies)
+    set_properties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
+                   Position=(0.025, 0.93))
+    return view
 
-    scene = simple.Transform(Input=cilia, TransformAllInputVectors=0)
-    scene.Transform.Scale = [1 / length] * 3
-    scene.Transform.Translate = (-(x0 + x1) / 2, -(y0 + y1) / 2, 0)
+
+def draw_rods(view: Any, scene: Any, pixel: float, gap: float, is_flat: bool) -> None:
+    (length,), (radius,), (rods,), (segments,), (frequency,) = map(
+        constants, ("rod_length", "rod_radius", "rods", "segments", "frequency"))
     array, title, formula, colours = (
         ("cycles", "phase (cycles)", f"phase / {math.tau}", COLOURS) if frequency
         else ("height", "height (rod lengths)", "coordsZ", COLOURS[:5]))
@@ -113,7 +138,6 @@ def draw() -> Any:
 
     # Rods are drawn thick enough to show their shading, until they would hide their neighbours.
     # Those that are still too thin for it stay lines, which spares a large carpet most of the cost.
-    gap = math.sqrt(4 * reach[0] * reach[1] / rods)
     drawn = max(radius / length, min(3 * pixel, 0.16 * gap))
     parts = [lines]
     if drawn > pixel:
@@ -129,7 +153,7 @@ def draw() -> Any:
         tips.GlyphType.ThetaResolution = tips.GlyphType.PhiResolution = sides
         parts = [tubes, tips]
         # Real shadows need ray tracing, so the rods are laid flat. From afar, wide lines do, and cost less.
-        for part in parts if drawn > 4 * pixel else [lines]:
+        for part in [] if not is_flat else parts if drawn > 4 * pixel else [lines]:
             flat = simple.Calculator(Input=part, CoordinateResults=1, Function=(
                 "(coordsX + 0.35 * coordsZ) * iHat + (coordsY + 0.15 * coordsZ) * jHat"
                 f" + {pixel} * kHat"))
@@ -139,10 +163,6 @@ def draw() -> Any:
     for part in parts:
         set_properties(simple.Show(part, view), ColorArrayName=("POINTS", array), LookupTable=scale,
                        Ambient=0.22, Diffuse=0.85, Specular=0.45, SpecularPower=35, LineWidth=1.5)
-
-    set_properties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
-                   Position=(0.025, 0.93))
-    return view
 
 
 def catalyst_execute(info: Any) -> None:

@@ -71,7 +71,8 @@ std::string Summary::json() const {
 
 std::string Summary::closing_lines() const {
   std::string text = block("Means over the last beat", means) + (note.empty() ? "" : "\n" + note + "\n") +
-                     block("The carpet", figures) + block("The solver", counters);
+                     block(rods > 0 ? "The carpet" : "The first body", figures) +
+                     block("The solver", counters);
   text += fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {
     text += fmt::format("{:<16}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,

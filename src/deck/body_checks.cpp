@@ -19,7 +19,8 @@ double blob_radius_of(const Deck& deck) {
 /// Across the tube it has room for the blobs, and for rods on its outside.
 void repeat_with_tube(Reader& reader, const BodyKeys& keys, const Body& tube, CarpetSettings& carpet,
                       const Deck& deck) {
-  const auto [radius, length] = keys.tube.value();
+  const Duct& duct = keys.tube.value();
+  const double radius = std::ranges::max(duct.halves);
   if (carpet.size || carpet.periodic || carpet.has_lattice()) {
     reader.conflict(
         {"carpet.size", "carpet.periodic", "carpet.count", keys.key("shape")},
@@ -27,28 +28,32 @@ void repeat_with_tube(Reader& reader, const BodyKeys& keys, const Body& tube, Ca
         "remove that section");
   }
   const double room = tube.holds_fluid()
-                          ? std::max(0.4 * radius, deck.rod.length / 2 + 8 * blob_radius_of(deck))
+                          ? std::max(0.4 * duct.radius(), deck.rod.length / 2 + 8 * blob_radius_of(deck))
                           : 1e3 * (radius + deck.rod.length);
   carpet.periodic = true;
-  carpet.size = {length, 2 * (radius + room)};
+  carpet.size = {duct.length, 2 * (radius + room)};
+}
+
+bool spans(const Body& body, const Pair& period, int axis) {
+  constexpr double rounding = 1e-6;
+  return body.box().side(axis) > (1 - rounding) * period[axis];
 }
 
 /// A box that is as long as the period joins its images.
 void fit_into_period(Reader& reader, const BodyKeys& keys, const Pair& period, Body& body) {
-  constexpr double rounding = 1e-6;
-  std::array<bool, 3> endless{};
-  for (int c = 0; c < 2; ++c) endless[c] = body.box().side(c) > (1 - rounding) * period[c];
+  const std::array endless{spans(body, period, 0), spans(body, period, 1), false};
   if (keys.tube || (!endless[0] && !endless[1])) return;
-  if (!keys.box_size || body.axes().up[2] != 1) {
-    const int c = endless[0] ? 0 : 1;
+  const int c = endless[0] ? 0 : 1;
+  if (!keys.box_size || body.axes().up[2] != 1 || body.holds_fluid() || (endless[0] && endless[1])) {
     return reader.conflict(
         {keys.size_key, keys.key("shape"), "carpet.count", "carpet.size"},
         fmt::format("{} is {:.4g} wide along {}, and so meets its own image after the period {:.4g}; make it "
-                    "smaller, or the period longer. Only an upright box may join its images",
+                    "smaller, or the period longer. Only an upright box may join its images, as a ridge. An "
+                    "endless channel is a tube with a section",
                     keys.section, body.box().side(c), "xy"[c], period[c]));
   }
   Triple size = *keys.box_size;
-  for (int c = 0; c < 2; ++c) size[c] = std::min(size[c], period[c]);
+  size[c] = period[c];
   body = Body(box_shape(size, endless), body.position(), body.axes(), body.holds_fluid());
 }
 
@@ -100,6 +105,32 @@ void check_kinds(Reader& reader, std::span<const BodyKeys> bodies, const Deck& d
           "no steady Stokes flow passes an endless cylinder; use a long ellipsoid, or fluid.model "
           "= \"local\"");
     }
+  }
+}
+
+/// Blobs cannot hold back a flow on their dry side without a slip on the wet one.
+void check_dry_side(Reader& reader, const BodyKeys& keys, const Body& body, const Deck& deck) {
+  const FluidSettings& fluid = deck.fluid;
+  const bool is_driven = fluid.shear_rate != Pair{} || deck.load.acts("shear_rate") ||
+                         reader.values().at("fluid.flow") != reader.defaults().at("fluid.flow");
+  const bool has_gradient = fluid.pressure_gradient != Pair{} || fluid.layers.is_closed;
+  const auto drives_within = [&](int axis) {
+    return deck.bodies.period && spans(body, *deck.bodies.period, axis) &&
+           (fluid.layers.is_closed || fluid.pressure_gradient[axis] != 0);
+  };
+  if (body.holds_fluid() && (is_driven || (has_gradient && !keys.tube))) {
+    reader.conflict(
+        {"fluid.shear_rate", "fluid.flow", "fluid.pressure_gradient", keys.key("shape")},
+        keys.tube
+            ? "a tube takes no flow from outside; drive it with fluid.pressure_gradient"
+            : fmt::format(
+                  "no flow from outside enters {}, which holds the fluid; remove that flow, or use a tube",
+                  keys.section));
+  } else if (!keys.tube && (drives_within(0) || drives_within(1))) {
+    reader.conflict({"fluid.pressure_gradient", keys.size_key},
+                    fmt::format("{} is an endless ridge, along which there may be no pressure gradient; "
+                                "remove that, or use a tube with a section",
+                                keys.section));
   }
 }
 
@@ -172,6 +203,14 @@ void cover_with_blobs(Reader& reader, const BodyKeys& first, Deck& deck) {
     reader.conflict({first.key("position"), first.key("shape")},
                     "no part of any body is in the fluid; check their positions and sides");
   }
+  // The pressure grows along a vessel, and so does the wall through which it leaks.
+  constexpr double longest_tight = 35;
+  if (deck.surface.summary.vessel_aspect > longest_tight && !deck.fluid.duct) {
+    reader.problems().warn(
+        {deck.file.string()},
+        "the vessel is so long and narrow that a tenth of the flow along it may leak through its blobs. "
+        "Check that with metachron converge, or use a closed tube, which repeats");
+  }
 }
 
 }  // namespace
@@ -212,8 +251,10 @@ void check_bodies(Reader& reader, std::span<const BodyKeys> bodies, bool has_all
   };
   if (std::ranges::any_of(bodies, is_misread)) return;
   check_model(reader, deck);
-  for (int body = 0; body < deck.bodies.size(); ++body)
+  for (int body = 0; body < deck.bodies.size(); ++body) {
     check_place(reader, bodies[body], deck.bodies.all[body], deck);
+    if (reader.is_sound()) check_dry_side(reader, bodies[body], deck.bodies.all[body], deck);
+  }
   if (!reader.is_sound() || !has_all_roots || deck.fluid.model != FluidModel::stokes) return;
   check_points_in_fluid(reader, deck);
   for (int body = 0; body < deck.bodies.size(); ++body)

@@ -74,7 +74,10 @@ BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
                         fmt::format("applies only to {}; remove it, or change the shape", shapes));
   };
   const bool has_shape = exists && !reader.is_rejected(selector);
-  const double radius = only_for(has_shape && (kind == sphere || kind == tube), "a sphere or a tube")
+  const std::optional<Pair> section = only_for(kind == tube, "a tube").optional_pair("section", body_lengths);
+  const bool has_section_key = kind == tube && reader.document().find(body.key("section")) != nullptr;
+  const double radius = only_for(has_shape && (kind == sphere || kind == tube) && !has_section_key,
+                                 "a sphere, or a tube without a section")
                             .required_real("radius", body_lengths);
   const double length = only_for(kind == tube, "a tube").required_real("length", body_lengths);
   const Triple semi_axes = required_sizes(reader, only_for(kind == ellipsoid, "an ellipsoid"),
@@ -90,14 +93,16 @@ BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
   const bool holds_fluid = kind == tube ? keys.choice<bool>("side", {{"inside", true}, {"outside", false}})
                                         : keys.choice<bool>("side", {{"outside", false}, {"inside", true}});
   keys.choice<int>("motion", {{"fixed", 0}});
-  body.size_key =
-      body.key(std::array{"radius", "semi_axes", "size", "radius", "scale"}[static_cast<int>(kind)]);
+  body.size_key = body.key(std::array{"radius", "semi_axes", "size", has_section_key ? "section" : "radius",
+                                      "scale"}[static_cast<int>(kind)]);
   if (kind == box) body.box_size = size;
-  if (kind == tube) body.tube = {radius, length};
+  const auto [width, height] = section.value_or(Pair{2 * radius, 2 * radius});
+  if (kind == tube) body.tube = {{}, {width / 2, height / 2}, length, !section};
   body.rods = read_body_rods(reader, keys, body);
   if (!exists) return body;
 
-  std::shared_ptr<const Shape> shape = kind == box         ? box_shape(size)
+  std::shared_ptr<const Shape> shape = kind == box ? box_shape(size)
+                                       : section   ? box_shape({length, width, height}, {true, false, false})
                                        : kind == tube      ? tube_shape(radius, length)
                                        : kind == ellipsoid ? ellipsoid_shape(semi_axes)
                                                            : ellipsoid_shape({radius, radius, radius});
@@ -107,8 +112,8 @@ BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
   }
   const Body& made = deck.bodies.all.emplace_back(shape, position.value_or(Triple{}), axes, holds_fluid);
   body.open_height += made.position()[2];
-  if (kind == tube && holds_fluid)
-    deck.fluid.duct = {{made.position()[1], made.position()[2]}, radius, length};
+  if (body.tube) body.tube->axis = {made.position()[1], made.position()[2]};
+  if (body.tube && holds_fluid) deck.fluid.duct = body.tube;
   return body;
 }
 

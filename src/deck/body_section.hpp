@@ -12,7 +12,7 @@ struct BodyKeys {
   std::string size_key;  ///< the key that sets its size, for messages
   BodyRods rods;
   std::optional<Triple> box_size;
-  std::optional<Pair> tube;         ///< its radius and its length
+  std::optional<Duct> tube;
   std::optional<Triple> open_edge;  ///< the middle of a mesh's highest edge that has one face, in its file
   double open_height = 0;           ///< of that edge, once the body is in place
 

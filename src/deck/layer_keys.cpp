@@ -61,12 +61,26 @@ Formula poiseuille_formula(const Layers& layers) {
 /// Duct::poiseuille, in y and z.
 Formula poiseuille_formula(const Duct& duct) {
   using enum Operation;
-  const auto squared_offset = [&](Variable variable, int c) {
-    return Formula(square, {Formula(subtract, {Formula(variable), duct.axis[c]})});
+  const int way = duct.narrow_way();
+  const double a = duct.radius(), b = duct.halves[1 - way];
+  const auto offset = [&](int c) {
+    return Formula(subtract, {Formula(c == 0 ? Variable::y : Variable::z), duct.axis[c]});
   };
-  const Formula room(subtract, {duct.radius * duct.radius, Formula(add, {squared_offset(Variable::y, 0),
-                                                                         squared_offset(Variable::z, 1)})});
-  return Formula(multiply, {0.25, Formula(max, {room, 0})});
+  const Formula u = offset(way), v = offset(1 - way), room(subtract, {a * a, Formula(square, {u})});
+  if (duct.is_round)
+    return Formula(multiply, {0.25, Formula(max, {Formula(subtract, {room, Formula(square, {v})}), 0})});
+  const Formula inner(min, {Formula(abs, {v}), b}), near(subtract, {inner, b}), far(subtract, {-b, inner});
+  Formula speed(multiply, {0.5, room});
+  for (int number = 0; number < Duct::modes; ++number) {
+    const Duct::Mode mode = duct.mode(number);
+    const auto of = [&](Operation function, const Formula& place) {
+      return Formula(function, {Formula(multiply, {mode.k, place})});
+    };
+    const Formula shape(multiply, {of(cos, u), Formula(add, {of(exp, near), of(exp, far)})});
+    speed = Formula(subtract, {speed, Formula(multiply, {mode.weight, shape})});
+  }
+  const Formula is_inside(both, {Formula(less, {0, room}), Formula(less, {near, 0})});
+  return Formula(select, {is_inside, Formula(max, {speed, 0}), 0});
 }
 
 void check_points(Reader& reader, const FluidSettings& fluid) {
@@ -154,11 +168,6 @@ void check_layers(Reader& reader, const Deck& deck) {
   const FluidSettings& fluid = deck.fluid;
   if (fluid.duct && fluid.pressure_gradient[1] != 0)
     reader.reject("fluid.pressure_gradient", "must be along the tube; give one number");
-  if (fluid.duct && (fluid.shear_rate != Pair{} || deck.load.acts("shear_rate") ||
-                     reader.values().at("fluid.flow") != reader.defaults().at("fluid.flow"))) {
-    reader.conflict({"fluid.shear_rate", "fluid.flow", "body.shape"},
-                    "a tube takes no flow from outside; drive it with fluid.pressure_gradient");
-  }
   if (!fluid.layers.has_top()) return;
   check_points(reader, fluid);
   check_headroom(reader, deck);

@@ -23,7 +23,7 @@ double drag_of_pressure(const Problem& problem, const Carpet& carpet, const RodS
   });
   carpet.ranks().reduce(rates.values, MPI_SUM);
   const Figures flows = MeanFlows(problem).values(rates, problem.fluid.pressure_gradient);
-  return -flows.at("pressure_gradient_x") * pi * duct.radius * duct.radius * duct.length;
+  return -flows.at("pressure_gradient_x") * duct.area() * duct.length;
 }
 
 }  // namespace

@@ -19,8 +19,7 @@ MeanFlows::Kind MeanFlows::kind_of(const Physics& physics) {
   if (physics.bodies.empty()) return Kind::wall;
   if (fluid.duct && (is_stokes || (physics.bodies.size() == 1 && fluid.model == FluidModel::local)))
     return Kind::tube;
-  // A vessel that is not closed all round joins its periodic images.
-  if (!is_stokes || (physics.bodies.vessel() != nullptr && !physics.carpet.periodic)) return Kind::none;
+  if (!is_stokes || physics.bodies.vessel() != nullptr) return Kind::none;
   return fluid.wall ? Kind::wall : Kind::thrust;
 }
 
@@ -50,7 +49,7 @@ MeanFlows::MeanFlows(const Physics& physics)
 }
 
 double MeanFlows::tube_flux(const Totals& sum) const {
-  return duct_.radius * sum[Totals::moment_x] / (2 * viscosity_ * duct_.length);
+  return duct_.radius() * sum[Totals::moment_x] / (2 * viscosity_ * duct_.length);
 }
 
 Figures MeanFlows::values(const Totals& sum, const Pair& imposed) const {

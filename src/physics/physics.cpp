@@ -20,7 +20,7 @@ Box Physics::around_bodies() const {
 
 Lever lever_of(const Physics& physics) {
   const FluidSettings& fluid = physics.fluid;
-  if (fluid.duct) return {Lever::in_tube, fluid.duct->axis, fluid.duct->radius};
+  if (fluid.duct) return {Lever::in_tube, *fluid.duct};
   return {fluid.wall || physics.surface.summary.count == 0 ? Lever::height : Lever::one};
 }
 

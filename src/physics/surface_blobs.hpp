@@ -12,7 +12,7 @@ struct SurfaceBlob {
   Triple position;  ///< a little beneath the surface
   Triple normal;    ///< into the fluid
   double area;
-  double width;  ///< of its shape; the square root of the area, unless it is close to the wall
+  double width;  ///< of its shape; about the square root of the area, or less close to the wall
   int body;
   int shell;  ///< the number of the closed surface that it belongs to; bodies that overlap share one
 };
@@ -22,7 +22,7 @@ struct SurfaceBlobs {
   struct Summary {
     Index count = 0;
     int shells = 0;
-    double least_spacing = 0, most_spacing = 0;
+    double least_spacing = 0, most_spacing = 0, most_width = 0;
     /// How many times wider than narrow the vessel is that holds the fluid; zero if there is none.
     double vessel_aspect = 0;
   } summary;

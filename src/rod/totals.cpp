@@ -1,7 +1,5 @@
 #include "rod/totals.hpp"
 
-#include <algorithm>
-
 namespace metachron {
 
 Totals Totals::plus(double factor, const Totals& others) const {
@@ -12,8 +10,7 @@ Totals Totals::plus(double factor, const Totals& others) const {
 
 double Lever::at(const Triple& point) const {
   if (kind != in_tube) return kind == height ? point[2] : 1;
-  const double y = point[1] - axis[0], z = point[2] - axis[1];
-  return std::max(radius * radius - y * y - z * z, 0.0) / (2 * radius);
+  return 2 * tube.poiseuille(point) / tube.radius();
 }
 
 Totals rates_of(const Triple& point, const Triple& force, const Lever& lever) {

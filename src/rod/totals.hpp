@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "rod/column.hpp"
+#include "rod/duct.hpp"
 #include "rod/sample.hpp"
 
 namespace metachron {
@@ -37,10 +38,9 @@ struct Totals {
 /// flow.
 struct Lever {
   enum Kind { height, in_tube, one } kind = height;
-  Pair axis{};        ///< y and z of the tube's
-  double radius = 0;  ///< of the tube
+  Duct tube{};
 
-  /// In a tube it is (R² − ρ²) / 2R, which is the height close to its wall.
+  /// In a round tube it is (R² − ρ²) / 2R, which is the height close to its wall.
   double at(const Triple& point) const;
 };
 

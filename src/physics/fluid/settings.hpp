@@ -1,33 +1,15 @@
 #pragma once
 
-#include <algorithm>
 #include <optional>
 #include <vector>
 
 #include "physics/fluid/layers.hpp"
+#include "rod/duct.hpp"
 
 namespace metachron {
 
 enum class FluidModel { local, none, stokes };
 enum class SumMethod { automatic, direct, fast };
-
-/// A tube along x that holds the fluid.
-struct Duct {
-  Pair axis;  ///< its y and z
-  double radius, length;
-  bool is_closed = false;  ///< whether a mean pressure gradient stops the net flux
-
-  /// The flux that a pressure drives which falls by one per length, if the viscosity is one.
-  double conductance() const { return pi * radius * radius * radius * radius / 8; }
-  /// The speed of that flow at a point. It is also the flux that a unit force per length drives from there.
-  double poiseuille(const Triple& point) const {
-    const double y = point[1] - axis[0], z = point[2] - axis[1];
-    return std::max(radius * radius - y * y - z * z, 0.0) / 4;
-  }
-  Duct in_units_of(double unit) const {
-    return {{axis[0] / unit, axis[1] / unit}, radius / unit, length / unit, is_closed};
-  }
-};
 
 /// The deck's [fluid].
 struct FluidSettings {

@@ -128,14 +128,28 @@ class Levers {
     const Real length = Units<Real>(pack_).length;
     if (lever_.kind == Lever::one) return reciprocal(length);
     const Real step = LaneAxes<Real>::of(pack_).into_carpet(axes_.into_base(Model::in_space(tangent))).y;
-    const Real y = pack_.get(PackLayout::root + 1) + (near_y_ + step * 0.5) * length - lever_.axis[0];
-    const Real z = height * length - lever_.axis[1];
+    const Real y = pack_.get(PackLayout::root + 1) + (near_y_ + step * 0.5) * length, z = height * length;
     near_y_ = near_y_ + step;
-    return max(lever_.radius * lever_.radius - y * y - z * z, 0) * reciprocal(length * (2 * lever_.radius));
+    const Duct& tube = lever_.tube;
+    // The number that only counts operations has no lanes.
+    if constexpr (requires { &Real::store_unaligned; }) {
+      if (!tube.is_round) return lane_by_lane(y, z) * reciprocal(length);
+    }
+    const Real across = y - tube.axis[0], up = z - tube.axis[1];
+    return max(tube.radius() * tube.radius() - across * across - up * up, 0) *
+           reciprocal(length * (2 * tube.radius()));
   }
 
  private:
-  const Lever lever_;
+  HWY_INLINE Real lane_by_lane(const Real& y, const Real& z) const {
+    std::array<double, Real::width> ys{}, zs{};
+    y.store_unaligned(ys.data());
+    z.store_unaligned(zs.data());
+    for (std::size_t lane = 0; lane < ys.size(); ++lane) ys[lane] = lever_.at({0, ys[lane], zs[lane]});
+    return Real::load_unaligned(ys.data());
+  }
+
+  const Lever& lever_;
   const Rows<Real> pack_;
   const SolveAxes<Model>& axes_;
   Real near_y_ = 0;

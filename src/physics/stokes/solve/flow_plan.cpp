@@ -12,7 +12,7 @@
 namespace metachron {
 namespace {
 
-constexpr double rough_tolerance = 2e-2;
+constexpr double rough_tolerance = 2e-2, rough_tolerance_of_bodies = 0.1;
 
 /// In rod lengths. None if it would not pay.
 std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding,
@@ -107,8 +107,7 @@ FlowPlan::FlowPlan(const Physics& physics, const Crowding& crowding, double tole
   constexpr double tightest = 4e-11, of_dense = 3;
   sum.tolerance =
       std::max(sum.tolerance / std::max(crowding.is_dense() ? of_dense : 1, magnification), tightest);
-  static const double rough_knob = std::getenv("ROUGH") ? std::atof(std::getenv("ROUGH")) : 1;
-  rough.tolerance = rough_knob * rough_tolerance / std::max(magnification / of_dense, 1.0);
+  rough.tolerance = physics.bodies.empty() ? rough_tolerance : rough_tolerance_of_bodies / magnification;
   // No residual can fall below the noise of its sum.
   sum.domain.noise = tolerance / 3;
   constexpr double share_that_pays = 0.8;
@@ -121,8 +120,7 @@ FlowPlan::FlowPlan(const Physics& physics, const Crowding& crowding, double tole
 /// Two levels seldom take a dozen iterations in a round, and lose little by an earlier restart.
 int FlowPlan::krylov_restart() const {
   constexpr double many_blobs = 5e5;
-  if (sum.domain.sources > of_rods.domain.sources)
-    return std::getenv("RESTART") ? std::atoi(std::getenv("RESTART")) : 60;
+  if (sum.domain.sources > of_rods.domain.sources) return 60;
   if (sum.domain.sources > many_blobs * sum.domain.laptops_of_memory()) return coarse_mesh ? 6 : 15;
   return coarse_mesh ? 14 : 30;
 }

@@ -29,15 +29,13 @@ Mobility::Settings with_bodies(Mobility::Settings of_rods, const Physics& physic
   return of_rods;
 }
 
-/// A pressure on a body makes little flow, and an error of the sum lets it leak. In a long vessel it is as
-/// many times larger than the shear stress as the vessel is long, and leaks through a wall as many times
-/// larger than the cross-section.
+/// A pressure on a body makes little flow, and an error of the sum lets it leak. In a long vessel the
+/// pressure grows with the length, and so does the wall that it leaks through. The leak is worst on flat
+/// walls, along which a mesh errs alike. As measured, this keeps it near 2% of the flow in a box.
 double magnification_by_bodies(const Physics& physics) {
   const SurfaceBlobs::Summary& surface = physics.surface.summary;
-  static const double of_any_body = std::getenv("MAG") ? std::atof(std::getenv("MAG")) : 3,
-                      per_squared_aspect = std::getenv("ASP") ? std::atof(std::getenv("ASP")) : 0.1;
-  if (surface.count == 0) return 1;
-  return of_any_body * (1 + per_squared_aspect * surface.vessel_aspect * surface.vessel_aspect);
+  constexpr double of_any_body = 2, per_cubed_aspect = 0.1;
+  return surface.count == 0 ? 1 : of_any_body + per_cubed_aspect * std::pow(surface.vessel_aspect, 3);
 }
 
 }  // namespace metachron

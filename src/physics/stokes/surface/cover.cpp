@@ -81,6 +81,7 @@ class Cover {
       const double spacing = std::sqrt(all->emplace_back(blobs_[i]).area);
       summary.least_spacing = std::min(summary.least_spacing, spacing);
       summary.most_spacing = std::max(summary.most_spacing, spacing);
+      summary.most_width = std::max(summary.most_width, blobs_[i].width);
     }
     if (const Body* vessel = bodies_.vessel())
       summary.vessel_aspect = vessel->box().side(vessel->box().longest_axis()) / Bulk(*vessel).size;
@@ -111,17 +112,20 @@ class Cover {
     const auto& [point, spacing, piece] = spread;
     const Triple normal = bodies_.all[body].normal(point, blur * spacing);
     if (bodies_.least_clearance(point + (wetted_within * spacing) * normal, 0).distance < 0) return {};
-    const Triple position = point - (radius_ * WideBlob::depth(spacing / radius_)) * normal;
+    // A pressure builds up in a vessel. Blobs that overlap more leak thirty times less.
+    constexpr double widening_in_vessel = 1.3;
+    const double wanted = (bodies_.all[body].holds_fluid() ? widening_in_vessel : 1) * spacing;
+    const Triple position = point - (radius_ * WideBlob::depth(wanted / radius_)) * normal;
     // A cloud that reached far through the wall would not keep the mobility positive.
     constexpr double least_height = 0.9, narrowest = 0.3;
-    const double width = std::min(spacing, distance_from_sides(position) / least_height);
+    const double width = std::min(wanted, distance_from_sides(position) / least_height);
     if (width < std::max(narrowest * spacing, WideBlob::least_width * radius_)) return {};
     return SurfaceBlob{position, normal, spacing * spacing, width, body, 0};
   }
 
   /// Where two surfaces meet, they become one shell, and blobs that nearly coincide become one blob.
   void join_at_seams() {
-    constexpr double meeting = 1.6, coinciding = 0.5;  // widths
+    constexpr double meeting = 1.6, coinciding = 0.35;  // widths
     std::vector<Ball> balls;
     balls.reserve(blobs_.size());
     for (const SurfaceBlob& blob : blobs_) balls.push_back({blob.position, meeting / 2 * blob.width});

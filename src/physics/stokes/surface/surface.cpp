@@ -32,12 +32,14 @@ std::vector<SurfaceBlob> all_blobs_in_radii(const Ranks& ranks, const SurfaceBlo
   return all;
 }
 
-/// Around each of this rank's roots, in radii. They reach a share of the rod's length, and a blob further.
+/// Around each of this rank's roots, in radii. They hold all that the rod can reach, and the patch of its
+/// image.
 std::vector<Ball> balls_at_roots(const Carpet& carpet, double length, double radius) {
+  constexpr double reach = 1.2;  // rod lengths
   std::vector<Ball> balls;
   for (Index local = 0; local < carpet.local_rods(); ++local) {
     const Root& root = carpet.root(local);
-    balls.push_back({(1 / radius) * root.position(), length * root.variation.length / radius + 2});
+    balls.push_back({(1 / radius) * root.position(), reach * length * root.variation.length / radius + 2});
   }
   return balls;
 }
@@ -65,11 +67,8 @@ Surface::Surface(const Carpet& carpet, const Physics& physics, double blob_radiu
       share_(ranks_, all, balls_at_roots(carpet, physics.rod.length, radius_),
              period_in_radii(physics, radius_)),
       among_blobs_(Overlaps::within(share_)),
-      images_(share_,
-              balls_at_roots(
-                  carpet, (std::getenv("PATCH") ? std::atof(std::getenv("PATCH")) : 0.9) * physics.rod.length,
-                  radius_),
-              bodies_under(carpet), physics.rod.segments),
+      images_(share_, balls_at_roots(carpet, physics.rod.length, radius_), bodies_under(carpet),
+              physics.rod.segments),
       inverse_(ranks_, all, share_, period_in_radii(physics, radius_), physics.fluid.wall),
       leaks_(physics.surface.summary.shells),
       forces_(share_.size()),
@@ -151,7 +150,7 @@ void add_excess_at(const Ranks& ranks, const Physics& physics, double blob_radiu
   std::vector<Triple> targets(points.size());
   std::ranges::transform(points, targets.begin(),
                          [&](const Triple& point) { return physics.bodies.image_near(0, point); });
-  const double reach = WideBlob::reach(physics.surface.summary.most_spacing) + 2 * blob_radius;
+  const double reach = WideBlob::reach(physics.surface.summary.most_width) + 2 * blob_radius;
   PointHalo halo =
       PointHalo::of(ranks, surface.positions, box_around(targets).widened(reach), period, Halo::Own::all);
   std::vector<Triple> forces(halo.positions.size()), unused(forces.size()), flows(points.size());

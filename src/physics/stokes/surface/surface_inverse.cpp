@@ -12,12 +12,7 @@ namespace {
 
 using namespace triples;
 
-double knob(const char* name, double value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
-const Index blobs_per_group = Index(knob("GROUP", 32));
-constexpr Index few_blobs = 48;
+constexpr Index blobs_per_group = 16, few_blobs = 48;
 
 /// The blobs are in a compact order, so each run of them is a patch.
 std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all) {
@@ -72,7 +67,7 @@ SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> 
 /// The blob itself comes last. Among few blobs, all are neighbours.
 auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& period) const
     -> std::vector<Neighbour> {
-  const std::size_t most_neighbours = knob("NEIGH", 24);
+  constexpr std::size_t most_neighbours = 12;
   const Triple& centre = share_[own].position;
   const auto turn = [&](Index local) { return uniform_random(0, share_.number(local), 0); };
   std::vector<Neighbour> found;
@@ -97,7 +92,7 @@ void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall
   const auto width = [&](Index i) { return share_[points[i].blob].width; };
   // Each is a share of a blob's own mobility. The first is a uniform flow, which is left to the groups. The
   // second keeps blobs apart that nearly coincide.
-  static const double uniform_share = knob("UNIFORM", 5), least_share = knob("NUGGET", 1e-3);
+  constexpr double uniform_share = 0.5, least_share = 1e-2;
   const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
   Eigen::MatrixXd mobility(3 * count, 3 * count);
   for (Index i = 0; i < count; ++i) {
@@ -156,7 +151,8 @@ void SurfaceInverse::add_groups(std::span<const Triple> velocities, std::span<Tr
     values[group(own)] = values[group(own)] + share(own) * velocities[own];
   ranks_.reduce(flattened(std::span(values)), MPI_SUM);
   of_groups_->apply(values, values);
-  static const double weight = knob("COARSE", 1);
+  // The levels overlap in the waves that they mend.
+  constexpr double weight = 0.4;
   for (Index own = 0; own < share_.own(); ++own)
     forces[own] = forces[own] + (weight * share(own)) * values[group(own)];
 }
