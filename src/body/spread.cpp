@@ -158,8 +158,18 @@ class Relaxation {
         if (squeeze > 0 && distance > 0) push = push + (pace * squeeze / distance) * apart;
       }
       const Triple step = push - dot(push, normals_[i]) * normals_[i];
-      if (!is_allowed_ || has_room(i, step)) own.point = own.point + step;
+      own.point = own.point + (is_allowed_ ? allowed_part(i, step) : step);
     }
+  }
+
+  /// At the end of its region a point slides along that.
+  Triple allowed_part(std::size_t i, const Triple& step) const {
+    for (const double angle : {0.0, 0.5, -0.5, 1.0, -1.0, 1.4, -1.4}) {
+      const Triple part =
+          std::cos(angle) * (std::cos(angle) * step + std::sin(angle) * cross(normals_[i], step));
+      if (has_room(i, part)) return part;
+    }
+    return {};
   }
 
   /// A point keeps nearly half a spacing from the end of its region, and from sharp edges.

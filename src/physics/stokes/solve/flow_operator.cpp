@@ -143,12 +143,13 @@ void FlowOperator::add_sum(Sum sum, std::optional<double> typical_force, std::sp
   mobility(sum).add_at_blobs(forces_, typical_force, result);
 }
 
-void FlowOperator::apply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result) {
+void FlowOperator::apply(Sum sum, std::span<const Triple> correction, Restraint* restraint,
+                         std::span<Triple> result) {
   respond(correction, restraint);
   set_surface_forces(1, correction);
   add_local_part(1, correction, result);
   std::ranges::fill(result.subspan(tangents_.size()), Triple{});
-  add_sum(Sum::rough, response_.drag_unit(), result);
+  add_sum(sum, response_.drag_unit(), result);
 }
 
 void FlowOperator::load_restraint(std::span<const Triple> correction, double factor, Restraint& restraint) {

@@ -51,9 +51,9 @@ class FlowOperator {
   Norms find_residual(Sum sum, std::span<const Triple> ambient, std::span<const Triple> velocities,
                       std::span<Triple> residual);
 
-  /// Collective. A δ = δ + (N − Z⁻¹) B⁻¹ δ, with the rough sum, for a correction δ of about unit length. The
+  /// Collective. A δ = δ + (N − Z⁻¹) B⁻¹ δ, for a correction δ of about unit length. The
   /// restraint may be null.
-  void apply(std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
+  void apply(Sum sum, std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
   /// Collective. Lets the restraint keep its answer to a multiple of this correction.
   void load_restraint(std::span<const Triple> correction, double factor, Restraint& restraint);
 

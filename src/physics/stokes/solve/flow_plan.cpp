@@ -12,7 +12,7 @@
 namespace metachron {
 namespace {
 
-constexpr double rough_tolerance = 2e-2, rough_tolerance_of_bodies = 0.1;
+constexpr double rough_tolerance = 2e-2;
 
 /// In rod lengths. None if it would not pay.
 std::optional<MeshShape> plan_coarse_mesh(const Mobility::Settings& sum, const Crowding& crowding,
@@ -107,7 +107,9 @@ FlowPlan::FlowPlan(const Physics& physics, const Crowding& crowding, double tole
   constexpr double tightest = 4e-11, of_dense = 3;
   sum.tolerance =
       std::max(sum.tolerance / std::max(crowding.is_dense() ? of_dense : 1, magnification), tightest);
-  rough.tolerance = physics.bodies.empty() ? rough_tolerance : rough_tolerance_of_bodies / magnification;
+  constexpr double spare_in_rough_sum = 2.5;
+  rough.tolerance = rough_tolerance / std::max(magnification / spare_in_rough_sum, 1.0);
+  if (!physics.bodies.empty()) sum.tolerance = std::min(sum.tolerance, rough.tolerance / 4);
   // No residual can fall below the noise of its sum.
   sum.domain.noise = tolerance / 3;
   constexpr double share_that_pays = 0.8;

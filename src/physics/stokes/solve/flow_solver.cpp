@@ -48,10 +48,10 @@ void FlowSolver::place(std::span<const Triple> midpoints, double time) {
 }
 
 /// Lowers the residual, whose norm is `error`, to this share. The Krylov method gets it at unit length.
-Krylov::Result FlowSolver::correct(double error, double share, Restraint* restraint,
+Krylov::Result FlowSolver::correct(FlowOperator::Sum sum, double error, double share, Restraint* restraint,
                                    std::span<Triple> ambient) {
   for (Triple& value : residual_) value = (1 / error) * value;
-  const auto multiply = [&](auto in, auto out) { operator_.apply(in, restraint, out); };
+  const auto multiply = [&](auto in, auto out) { operator_.apply(sum, in, restraint, out); };
   const auto precondition = [&](auto in, auto out) {
     const Stopwatch watch{effort_.preconditioning_seconds};
     preconditioner_.apply(in, out);
@@ -69,8 +69,12 @@ Krylov::Result FlowSolver::correct(double error, double share, Restraint* restra
 Krylov::Result FlowSolver::solve(const std::function<void()>& move, std::span<Triple> ambient,
                                  std::span<const Triple> velocities, Restraint* restraint) {
   constexpr int most_rounds = 20;
-  // A rough sum errs in a correction by a tenth of its tolerance, or a little more.
-  const double trusted = plan_.rough_sum ? 0.15 * plan_.rough_sum->tolerance : 1e-4;
+  // The blobs of a body overlap, so some patterns of their forces make less flow than a rough sum's error. A
+  // correction that goes deep enough to meet those is checked. If it did little good, the full sum takes
+  // over.
+  constexpr double least_unchecked_with_bodies = 0.03, least_gain = 2;
+  FlowOperator::Sum sum = FlowOperator::Sum::rough;
+  double last_error = infinity;
   int iterations = 0;
   for (int round = 0; round < most_rounds; ++round) {
     if (round > 0) move();
@@ -80,10 +84,17 @@ Krylov::Result FlowSolver::solve(const std::function<void()>& move, std::span<Tr
     if (!std::isfinite(error + goal)) break;
     if (error <= goal) return {true, iterations};
 
-    const Krylov::Result result = correct(error, std::max(goal / error, trusted), restraint, ambient);
+    if (surface_ && least_gain * error > last_error) sum = FlowOperator::Sum::full;
+    last_error = error;
+    // A rough sum errs in a correction by a tenth of its tolerance, or a little more.
+    const double trusted =
+        plan_.rough_sum && sum == FlowOperator::Sum::rough ? 0.15 * plan_.rough_sum->tolerance : 1e-4;
+    const Krylov::Result result = correct(sum, error, std::max(goal / error, trusted), restraint, ambient);
     iterations += result.iterations;
     if (!result.converged) break;
-    if (goal / error >= trusted && (!has_two_levels() || krylov_.is_flexible())) return {true, iterations};
+    const double least_unchecked = surface_ ? least_unchecked_with_bodies : trusted;
+    if (goal / error >= least_unchecked && (!has_two_levels() || krylov_.is_flexible()))
+      return {true, iterations};
   }
   return {false, iterations};
 }
@@ -95,7 +106,8 @@ Krylov::Result FlowSolver::solve_roughly(std::span<Triple> ambient, std::span<co
       operator_.find_residual(FlowOperator::Sum::rough, ambient, velocities, residual_);
   if (!std::isfinite(error + scale)) return {false, 0};
   if (error <= rough_error * scale) return {true, 0};
-  return correct(error, std::max(rough_error * scale / error, least_share), restraint, ambient);
+  return correct(FlowOperator::Sum::rough, error, std::max(rough_error * scale / error, least_share),
+                 restraint, ambient);
 }
 
 }  // namespace metachron

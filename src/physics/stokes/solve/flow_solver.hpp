@@ -49,7 +49,8 @@ class FlowSolver {
   Effort effort() const;
 
  private:
-  Krylov::Result correct(double error, double share, Restraint* restraint, std::span<Triple> ambient);
+  Krylov::Result correct(FlowOperator::Sum sum, double error, double share, Restraint* restraint,
+                         std::span<Triple> ambient);
 
   double tolerance_;
   FlowPlan plan_;
