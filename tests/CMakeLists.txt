@@ -12,7 +12,8 @@ function(add_test_program name)
 endfunction()
 
 # Unit tests need no MPI.
-add_test_program(unit_tests formula/*.cpp rod/*.cpp physics/beat/*.cpp physics/fluid/*.cpp deck/*.cpp paper/*.cpp)
+add_test_program(unit_tests formula/*.cpp rod/*.cpp body/*.cpp physics/beat/*.cpp physics/fluid/*.cpp deck/*.cpp
+                 paper/*.cpp)
 target_link_libraries(unit_tests PRIVATE GTest::gtest_main)
 add_test(NAME unit COMMAND unit_tests)
 

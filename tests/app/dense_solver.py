@@ -36,6 +36,28 @@ def wall_correction():
     return lambda dx, dy, at, source: function(dx, dy, at, source, (dx**2 + dy**2 + (at + source)**2)**-0.5)
 
 
+@functools.cache
+def sphere_correction():
+    """8πμ times the share of a held unit sphere in the flow at x of a point force at y (Oseen 1927)."""
+    x, y, inner = (sympy.Matrix(sympy.symbols(f"{name}:3")) for name in "xyw")
+    far, source, near, way = (sympy.sqrt(v.dot(v)) for v in (x, y, inner, x - inner))
+    gap, room = x - inner, source**2 - 1
+    line = sympy.log((near * way + x.dot(inner) - near**2) / (far * near + x.dot(inner)))
+    potential = room / (2 * source**3) * (3 * y / way + (gap - 2 * y * inner.dot(gap)) / way**3
+                                          + 3 / near * sympy.Matrix([line]).jacobian(inner).T)
+    dyad = inner * inner.T
+    tensor = (-sympy.eye(3) / (source * way) - gap * gap.T / (source * way)**3
+              - room / source * (dyad / way - (inner * gap.T + gap * inner.T) / (source**2 * way**3)
+                                 + 2 * dyad * inner.dot(gap) / way**3)
+              - (far**2 - 1) * potential.jacobian(x).T)
+    function = sympy.lambdify((*x, *y, *inner), list(tensor), cse=True)
+
+    def at(target, origin):
+        image = origin / (origin**2).sum(axis=-1, keepdims=True)
+        return np.array(function(*(c for v in (target, origin, image) for c in np.moveaxis(v, -1, 0))))
+    return at
+
+
 def rotne_prager(r):
     """The factors of I and of the unit dyad at the distances r."""
     far = np.maximum(r, 2)
@@ -88,6 +110,11 @@ class DenseCarpet:
                                axis=1)
         return steps.cumsum(axis=1), np.stack(spins, axis=1)
 
+    def boundary(self, points):
+        """Its share of the mobility, in nine parts. Lengths are in blob radii."""
+        gaps = points[:, None] - points
+        return self.wall(gaps[..., 0], gaps[..., 1], points[:, None, 2], points[None, :, 2])
+
     def mobility(self, midpoints, tangents):
         points = midpoints / self.blob
         weights = np.repeat(np.clip(points[:, 2] - self.lowest + 1, 0, 1), 3)
@@ -96,7 +123,7 @@ class DenseCarpet:
         r = np.linalg.norm(gaps, axis=-1)
         unit = gaps / np.maximum(r, 1e-30)[..., None]
         isotropic, dyadic = rotne_prager(r)
-        wall = self.wall(gaps[..., 0], gaps[..., 1], points[:, None, 2], points[None, :, 2])
+        wall = self.boundary(points)
         blobs = np.empty((len(points), 3, len(points), 3))
         for i, j in np.ndindex(3, 3):
             blobs[:, i, :, j] = isotropic * (i == j) + dyadic * unit[..., i] * unit[..., j] + wall[3 * i + j]
@@ -138,3 +165,24 @@ class DenseCarpet:
             change, forces = self.step(c, change, wanted, step)
             c = c + change
         return self.geometry(c)[0], forces
+
+
+class DenseSphere(DenseCarpet):
+    """Rods that stand upright on a held sphere around the origin, and face along its meridians. The sphere has
+    no blobs: its mobility is exact."""
+
+    def __init__(self, roots, *properties):
+        super().__init__(roots, *properties, wall=False)
+        self.size = np.linalg.norm(self.roots[0])
+        up = self.roots / self.size
+        along = up * up[:, 2:] - [0, 0, 1]
+        along /= np.linalg.norm(along, axis=1, keepdims=True)
+        self.clamps = Rotation.from_matrix(np.stack([along, np.cross(up, along), up], axis=-1))
+
+    def boundary(self, points):
+        """Faxén's operator on both blobs, by differences."""
+        step, size = 0.3, self.size / self.blob
+        moved = (points + step * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])[:, None]) / size
+        weights = np.array([1 - 1 / step**2, *[1 / (6 * step**2)] * 6])
+        parts = sphere_correction()(moved[:, None, :, None], moved[None, :, None, :])
+        return np.einsum("a,b,cabij->cij", weights, weights, parts) / size

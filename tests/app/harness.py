@@ -30,11 +30,13 @@ def merged(*decks):
 
 
 def write_deck(folder, base=SMALL_CARPET, name="deck.toml", **changes):
-    """`changes` holds a dictionary for each section; None removes a key."""
+    """`changes` holds a dictionary for each section, or a list of them for [[body]]; None removes a key."""
     lines = []
-    for section in {**base, **changes}:
-        keys = {**base.get(section, {}), **changes.get(section, {})}
-        lines += [f"[{section}]"] + [f"{k} = {json.dumps(v)}" for k, v in keys.items() if v is not None]
+    for section, given in {**base, **changes}.items():
+        is_list = isinstance(given, list)
+        for keys in given if is_list else [{**base.get(section, {}), **given}]:
+            lines.append(f"[[{section}]]" if is_list else f"[{section}]")
+            lines += [f"{k} = {json.dumps(v)}" for k, v in keys.items() if v is not None]
     path = Path(folder) / name
     path.write_text("\n".join(lines) + "\n")
     return path

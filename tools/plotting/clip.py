@@ -114,7 +114,9 @@ def choose_frames(run: Run, rod: int) -> tuple[Integers, float | None]:
 def beat_weights(run: Run) -> tuple[Integers, Floats]:
     """Frames, and their weights in a mean over the last beat; failing that, the last frame alone."""
     numbers, period = np.array([len(run.frames) - 1]), None
-    if run.rods:
+    if (given := run.deck.get("output", {}).get("period")) and (span := frames_since(run, given)):
+        numbers, period = spread(*span, MOST_FRAMES), given
+    elif run.rods:
         numbers, period = choose_frames(run, choose_patch(run.roots(), run.length)[1])
     if period is None:
         return numbers[-1:], np.ones(1)

@@ -1,5 +1,6 @@
-"""Rasterises the bodies. Only the sides that the fluid wets are drawn, so a vessel is seen cut open."""
+"""Rasterises the bodies. Their dry sides are drawn as a faint veil behind all else, so a vessel is seen into."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .common import Floats
 from .surfaces import Surfaces
 
 LAMP = np.array([-0.45, -0.55, -0.7])  # rightward, downward and ahead
+CLEAR, VEILED = -1, -2
 
 
 class Solids(NamedTuple):
@@ -22,10 +24,14 @@ def draw_solids(camera: Camera, surfaces: Surfaces) -> Solids:
     # Small triangles may be painted from the back to the front.
     surfaces = surfaces.refined(camera.distance / 60)
     normals, offsets = surfaces.normals, surfaces.corners.mean(axis=1) - camera.eye
-    facing = np.flatnonzero(np.einsum("tk,tk->t", normals, offsets) < 0)
+    is_wet = np.einsum("tk,tk->t", normals, offsets) < 0
+    facing = np.flatnonzero(is_wet)
     facing = facing[np.argsort(-np.linalg.norm(offsets[facing], axis=1))]
-    numbers = Image.new("I", camera.size, -1)
+    numbers = Image.new("I", camera.size, CLEAR)
     draw = ImageDraw.Draw(numbers)
+    dry = replace(surfaces, corners=surfaces.corners[~is_wet])
+    for corners in camera.project(dry.points)[0].reshape(-1, 6).tolist():
+        draw.polygon(corners, VEILED)
     screen, corner_depths = camera.project(surfaces.corners[facing])
     for number, corners in enumerate(screen.reshape(-1, 6).tolist()):
         draw.polygon(corners, number)
@@ -40,8 +46,9 @@ def draw_solids(camera: Camera, surfaces: Surfaces) -> Solids:
     depth = depth.clip(corner_depths.min(axis=1)[number], corner_depths.max(axis=1)[number])
     shown = camera.eye[2] + depth * rays[:, 2] >= (0 if surfaces.has_wall else -np.inf)
 
-    light = 0.66 + 0.36 * (normals @ camera.axes @ LAMP).clip(-0.2, 1)
+    light = 0.76 + 0.26 * (normals @ camera.axes @ LAMP).clip(-0.2, 1)
     colours = np.column_stack([np.outer(light, ImageColor.getrgb(BODY)).clip(0, 255), np.full(len(light), 255)])
     pixels, depths = np.zeros((len(nearest), 4), np.uint8), np.full(len(nearest), np.inf)
+    pixels[nearest == VEILED] = 0.4 * np.array([*ImageColor.getrgb(BODY), 255])
     pixels[pixel[shown]], depths[pixel[shown]] = colours[number[shown]], depth[shown]
     return Solids(Image.frombytes("RGBa", camera.size, pixels.tobytes()), depths)

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "physics/contact/force_memory.hpp"
-#include "physics/contact/rod_pair.hpp"
+#include "physics/contact/solids.hpp"
 #include "support/nearest.hpp"
 
 namespace metachron {

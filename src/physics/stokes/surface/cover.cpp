@@ -50,6 +50,8 @@ class Cover {
     for (const Root& root : physics.carpet.table.roots)
       balls.push_back({root.position(), reach * physics.rod.length * root.variation.length});
     rods_ = Balls(std::move(balls), bodies_.period);
+    if (const Body* vessel = bodies_.vessel())
+      vessel_aspect_ = vessel->box().side(vessel->box().longest_axis()) / Bulk(*vessel).size;
   }
 
   /// Returns false if there would be more than `most`.
@@ -83,8 +85,7 @@ class Cover {
       summary.most_spacing = std::max(summary.most_spacing, spacing);
       summary.most_width = std::max(summary.most_width, blobs_[i].width);
     }
-    if (const Body* vessel = bodies_.vessel())
-      summary.vessel_aspect = vessel->box().side(vessel->box().longest_axis()) / Bulk(*vessel).size;
+    summary.vessel_aspect = vessel_aspect_;
     return {summary, all};
   }
 
@@ -112,9 +113,11 @@ class Cover {
     const auto& [point, spacing, piece] = spread;
     const Triple normal = bodies_.all[body].normal(point, blur * spacing);
     if (bodies_.least_clearance(point + (wetted_within * spacing) * normal, 0).distance < 0) return {};
-    // A pressure builds up in a vessel. Blobs that overlap more leak thirty times less.
-    constexpr double widening_in_vessel = 1.3;
-    const double wanted = (bodies_.all[body].holds_fluid() ? widening_in_vessel : 1) * spacing;
+    // A pressure builds up along a long vessel. Blobs that overlap more leak thirty times less, but need the
+    // closer sums that such a vessel gets anyway.
+    constexpr double most_widening = 0.3, short_aspect = 4, long_aspect = 8;
+    const double share = std::clamp((vessel_aspect_ - short_aspect) / (long_aspect - short_aspect), 0.0, 1.0);
+    const double wanted = (1 + (bodies_.all[body].holds_fluid() ? most_widening * share : 0)) * spacing;
     const Triple position = point - (radius_ * WideBlob::depth(wanted / radius_)) * normal;
     // A cloud that reached far through the wall would not keep the mobility positive.
     constexpr double least_height = 0.9, narrowest = 0.3;
@@ -125,7 +128,7 @@ class Cover {
 
   /// Where two surfaces meet, they become one shell, and blobs that nearly coincide become one blob.
   void join_at_seams() {
-    constexpr double meeting = 1.6, coinciding = 0.35;  // widths
+    constexpr double meeting = 1.6, coinciding = 0.4;  // widths
     std::vector<Ball> balls;
     balls.reserve(blobs_.size());
     for (const SurfaceBlob& blob : blobs_) balls.push_back({blob.position, meeting / 2 * blob.width});
@@ -150,7 +153,7 @@ class Cover {
 
   const Bodies& bodies_;
   std::vector<Boundary::Side> sides_;
-  double radius_, resolution_, near_rods_;
+  double radius_, resolution_, near_rods_, vessel_aspect_ = 0;
   Balls rods_;
   std::vector<SurfaceBlob> blobs_;
   int shells_ = 0;
