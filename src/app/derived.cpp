@@ -60,10 +60,11 @@ std::string describe_bodies(const Deck& deck) {
   using triples::operator-;
   const SurfaceBlobs::Summary& blobs = deck.surface.summary;
   const Box box = deck.bodies.box();
+  std::string spacings = fmt::format("{:.3g}", blobs.least_spacing);
+  if (blobs.most_spacing > 1.1 * blobs.least_spacing)
+    spacings += fmt::format(" to {:.3g}", blobs.most_spacing);
   return fmt::format("{}, in a box of {:.4g}", deck.bodies.size(), fmt::join(box.high - box.low, " x ")) +
-         (blobs.count == 0 ? ""
-                           : fmt::format(", with {} blobs {:.3g} to {:.3g} apart", blobs.count,
-                                         blobs.least_spacing, blobs.most_spacing));
+         (blobs.count == 0 ? "" : fmt::format(", with {} blobs {} apart", blobs.count, spacings));
 }
 
 }  // namespace

@@ -339,7 +339,7 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
 void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
   summary.note = pump_->pumping().note(engine_.stepper());
-  summary.figures.merge(named_load(body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
+  summary.figures.merge(named_load(plan_.deck, body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
   if (summary.means.empty() || !pump_->pumping().flows().are_defined()) return;
   summary.note +=
       fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",

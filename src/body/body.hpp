@@ -27,6 +27,8 @@ class Body {
   bool holds_fluid() const { return holds_fluid_; }
   /// Around its triangles, in the laboratory's frame.
   const Box& box() const { return box_; }
+  /// Whether a wall z = 0 would cut it.
+  bool reaches_under_wall() const { return box_.low[2] < -1e-6 * box_.side(2); }
   /// The unit quaternion (w, x, y, z) that turns the laboratory's axes into its own.
   std::array<double, 4> orientation() const;
 

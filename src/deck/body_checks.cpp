@@ -61,7 +61,7 @@ void check_place(Reader& reader, const BodyKeys& keys, const Body& body, const D
   const FluidSettings& fluid = deck.fluid;
   const Box& box = body.box();
   const std::string position = keys.key("position");
-  const bool is_cut = fluid.wall && box.low[2] < -1e-6 * box.side(2);
+  const bool is_cut = fluid.wall && body.reaches_under_wall();
   if (keys.open_edge && !(fluid.wall && keys.open_height < 1e-3 * box.side(2))) {
     reader.reject(
         keys.key("file"),
@@ -204,11 +204,11 @@ void cover_with_blobs(Reader& reader, const BodyKeys& first, Deck& deck) {
                     "no part of any body is in the fluid; check their positions and sides");
   }
   // The pressure grows along a vessel, and so does the wall through which it leaks.
-  constexpr double longest_tight = 35;
+  constexpr double longest_tight = 20;
   if (deck.surface.summary.vessel_aspect > longest_tight && !deck.fluid.duct) {
     reader.problems().warn(
         {deck.file.string()},
-        "the vessel is so long and narrow that a tenth of the flow along it may leak through its blobs. "
+        "the vessel is so long and narrow that 5% or more of the flow along it may leak through its blobs. "
         "Check that with metachron converge, or use a closed tube, which repeats");
   }
 }

@@ -9,6 +9,10 @@ namespace {
 constexpr std::array load_names{"body_force_x",  "body_force_y",  "body_force_z",
                                 "body_torque_x", "body_torque_y", "body_torque_z"};
 
+bool has_meaning(const Problem& problem, std::string_view name) {
+  return name != "body_force_z" || !problem.fluid.wall || !problem.bodies.all.front().reaches_under_wall();
+}
+
 /// The flow of a tube's mean pressure gradient needs no blobs, but it drags on the tube all the same.
 double drag_of_pressure(const Problem& problem, const Carpet& carpet, const RodSource& rods) {
   const Duct& duct = problem.fluid.duct.value();
@@ -49,10 +53,11 @@ std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, c
   return loads;
 }
 
-Figures named_load(const std::vector<BodyLoad>& loads) {
+Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads) {
   Figures named;
-  for (std::size_t c = 0; c < load_names.size() && !loads.empty(); ++c)
-    named[load_names[c]] = loads.front()[c];
+  for (std::size_t c = 0; c < load_names.size() && !loads.empty(); ++c) {
+    if (has_meaning(problem, load_names[c])) named[load_names[c]] = loads.front()[c];
+  }
   return named;
 }
 
@@ -67,8 +72,11 @@ void BodyMeter::start(const StateParts& /*parts*/) {
 }
 
 std::vector<std::string> BodyMeter::columns() const {
-  if (problem_.fluid.model != FluidModel::stokes) return {};
-  return {load_names.begin(), load_names.end()};
+  std::vector<std::string> names;
+  for (const char* name : load_names) {
+    if (problem_.fluid.model == FluidModel::stokes && has_meaning(problem_, name)) names.emplace_back(name);
+  }
+  return names;
 }
 
 std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*/) {
@@ -90,7 +98,7 @@ std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*
 }
 
 void BodyMeter::conclude(Series& series, double /*time*/) {
-  for (const auto& [name, value] : named_load(loads_)) series.set(name, value);
+  for (const auto& [name, value] : named_load(problem_, loads_)) series.set(name, value);
 }
 
 void BodyMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {

@@ -13,8 +13,9 @@ using BodyLoad = std::array<double, 6>;
 /// Collective. For each body; none without a Stokes flow.
 std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, const RodSource& rods);
 
-/// The first body's, as body_force_x and so on.
-Figures named_load(const std::vector<BodyLoad>& loads);
+/// The first body's, as body_force_x and so on. If the wall cuts it, body_force_z is left out, since that
+/// depends on the zero of the pressure.
+Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads);
 
 /// Writes the bodies' surfaces once, and adds their places and loads to each frame.
 class BodyMeter : public Observer, public Instrument {

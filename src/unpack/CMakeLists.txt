@@ -2,9 +2,9 @@
 # matio's pkg-config file is not used, since it may name the headers of another HDF5.
 find_path(MATIO_INCLUDE_DIR matio.h)
 find_library(MATIO_LIBRARY matio)
-pkg_check_modules(ARCHIVES QUIET IMPORTED_TARGET libzip pugixml assimp)
+pkg_check_modules(ARCHIVES QUIET IMPORTED_TARGET libzip pugixml)
 if(NOT MATIO_INCLUDE_DIR OR NOT MATIO_LIBRARY OR NOT ARCHIVES_FOUND)
-  message(STATUS "matio, libzip, pugixml or assimp is missing, so beats are read from text only, and meshes not at all.")
+  message(STATUS "matio, libzip or pugixml is missing, so beats are read from text only, and meshes not at all.")
   return()
 endif()
 
@@ -14,5 +14,12 @@ set_target_properties(metachron_unpack PROPERTIES OUTPUT_NAME metachron-unpack I
 target_include_directories(metachron_unpack PRIVATE .. ${PROJECT_SOURCE_DIR}/include ${MATIO_INCLUDE_DIR})
 target_link_libraries(metachron_unpack PRIVATE ${MATIO_LIBRARY} PkgConfig::ARCHIVES HDF5::HDF5 MPI::MPI_CXX
                                                ZLIB::ZLIB fmt::fmt)
+pkg_check_modules(ASSIMP QUIET IMPORTED_TARGET assimp)
+if(ASSIMP_FOUND)
+  target_link_libraries(metachron_unpack PRIVATE PkgConfig::ASSIMP)
+  target_compile_definitions(metachron_unpack PRIVATE METACHRON_HAS_ASSIMP)
+else()
+  message(STATUS "Assimp is missing, so a body cannot be read from a mesh file.")
+endif()
 compile_by_module(metachron_unpack ${sources})
 add_dependencies(metachron metachron_unpack)

@@ -1,12 +1,15 @@
+#ifdef METACHRON_HAS_ASSIMP
 #include <assimp/postprocess.h>
 #include <assimp/scene.h>
 
 #include <assimp/Importer.hpp>
+#endif
 
 #include "unpack/formats.hpp"
 
 namespace metachron::unpack {
 
+#ifdef METACHRON_HAS_ASSIMP
 void read_mesh(std::string_view bytes, const std::string& ending, Sink& sink) {
   Assimp::Importer importer;
   // From memory, so that it opens none of the further files that this one may name.
@@ -28,5 +31,10 @@ void read_mesh(std::string_view bytes, const std::string& ending, Sink& sink) {
   sink.array("vertices", {{vertices.size() / 3, 3}, H5T_NATIVE_DOUBLE, false, vertices.data()});
   sink.array("faces", {{faces.size() / 3, 3}, H5T_NATIVE_DOUBLE, false, faces.data()});
 }
+#else
+void read_mesh(std::string_view /*bytes*/, const std::string& /*ending*/, Sink& /*sink*/) {
+  throw Refusal("needs Assimp, which this build lacks; install that, and build metachron again");
+}
+#endif
 
 }  // namespace metachron::unpack

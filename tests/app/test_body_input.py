@@ -50,6 +50,7 @@ def test_a_mesh_may_be_open_under_the_wall(tmp_path):
     write_mesh(tmp_path / "body.stl", whole[whole[..., 2].min(axis=1) > -0.4])
     output = run(tmp_path, base=still(MESH, shear_rate=1))
     assert output["body_load"][-1, 0, 0] == pytest.approx(4.30 * np.pi, rel=0.035)
+    assert "body_force_x" in output.series() and "body_force_z" not in {**output.series(), **output.summary()}
 
 
 def test_a_restart_refuses_another_mesh(tmp_path):

@@ -164,7 +164,7 @@ Trial Trials::simulate(const std::string& name, const Figures& keys,
     }
     trial.periods += 1;
     if (plan.deck.carpet.rods() == 0) {
-      trial.beats.push_back(named_load(body_loads(plan.deck, engine.carpet(), engine.stepper())));
+      trial.beats.push_back(named_load(plan.deck, body_loads(plan.deck, engine.carpet(), engine.stepper())));
       trial.scales = scales_of_load(trial.beats.back(), plan.deck.bodies.all.front());
     } else if (Figures means = pumping.means(engine.stepper()); !means.empty()) {
       trial.beats.push_back(std::move(means));
