@@ -118,22 +118,29 @@ def draw() -> Any:
         wall = simple.Box(XLength=2 * reach[0], YLength=2 * reach[1], ZLength=0.06, Center=(0, 0, -0.03))
         show_plain(wall, view, WALL, 0.7)
     if has_bodies:
+        solids = in_scene(bodies, length, centre)
+        if has_wall:
+            solids = simple.Clip(Input=solids, Invert=0)
+            set_properties(solids.ClipType, Origin=(0, 0, 0), Normal=(0, 0, 1))
         # Only the sides that the fluid wets are drawn, so a vessel is seen cut open.
-        show_plain(in_scene(bodies, length, centre), view, BODY, 0.5).BackfaceRepresentation = "Cull Backface"
+        show_plain(solids, view, BODY, 0.5).BackfaceRepresentation = "Cull Backface"
     if rods:
         draw_rods(view, in_scene(cilia, length, centre), pixel, math.sqrt(4 * reach[0] * reach[1] / rods),
-                  is_flat=not has_bodies)
+                  (0.0 if has_wall else of_bodies[4], max(of_bodies[5], 1)) if has_bodies else None)
     set_properties(simple.Show(clock, view), Color=INK, FontSize=20, WindowLocation="Any Location",
                    Position=(0.025, 0.93))
     return view
 
 
-def draw_rods(view: Any, scene: Any, pixel: float, gap: float, is_flat: bool) -> None:
+def draw_rods(view: Any, scene: Any, pixel: float, gap: float, heights: Vector | None) -> None:
+    """With bodies, `heights` are the least and the greatest of the scene."""
     (length,), (radius,), (rods,), (segments,), (frequency,) = map(
         constants, ("rod_length", "rod_radius", "rods", "segments", "frequency"))
     array, title, formula, colours = (
         ("cycles", "phase (cycles)", f"phase / {math.tau}", COLOURS) if frequency
-        else ("height", "height (rod lengths)", "coordsZ", COLOURS[:5]))
+        else ("height", "height (rod lengths)", "coordsZ", COLOURS[:5]) if heights is None
+        else ("height", "relative height", f"(coordsZ + {-heights[0]}) / {heights[1] - heights[0]}",
+              COLOURS[:5]))
     lines = simple.Calculator(Input=scene, ResultArrayName=array, Function=formula)
 
     # Rods are drawn thick enough to show their shading, until they would hide their neighbours.
@@ -153,7 +160,7 @@ def draw_rods(view: Any, scene: Any, pixel: float, gap: float, is_flat: bool) ->
         tips.GlyphType.ThetaResolution = tips.GlyphType.PhiResolution = sides
         parts = [tubes, tips]
         # Real shadows need ray tracing, so the rods are laid flat. From afar, wide lines do, and cost less.
-        for part in [] if not is_flat else parts if drawn > 4 * pixel else [lines]:
+        for part in [] if heights else parts if drawn > 4 * pixel else [lines]:
             flat = simple.Calculator(Input=part, CoordinateResults=1, Function=(
                 "(coordsX + 0.35 * coordsZ) * iHat + (coordsY + 0.15 * coordsZ) * jHat"
                 f" + {pixel} * kHat"))

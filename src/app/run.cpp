@@ -328,6 +328,7 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
     summary.figures["most_rods_crossing"] = recorder_->series().largest("rods_crossing");
   if (plan_.deck.beat.type == BeatType::table)
     summary.figures["beat_misfit"] = beat_misfit(plan_.deck).root_mean_square;
+  if (plan_.deck.period) summary.figures["period"] = *plan_.deck.period;
   if (const Index blobs = plan_.deck.surface.summary.count; blobs > 0)
     summary.counters["body_blobs"] = static_cast<double>(blobs);
   if (pump_->pumping().flows().has("flux_x"))

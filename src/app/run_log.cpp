@@ -6,6 +6,7 @@
 #include "app/deadline.hpp"
 #include "app/derived.hpp"
 #include "app/version.hpp"
+#include "measure/body_meter.hpp"
 #include "measure/mean_flows.hpp"
 #include "simulation/deck_warnings.hpp"
 
@@ -16,7 +17,10 @@ namespace {
 /// Those of the series that the log shows.
 std::vector<std::string> logged_columns(const Deck& deck) {
   std::vector<std::string> names{"energy", "power"};
-  if (deck.carpet.rods() == 0) names = {"body_force_x", "body_force_y", "body_force_z"};
+  if (deck.carpet.rods() == 0) {
+    names = load_columns(deck);
+    std::erase_if(names, [](const std::string& name) { return !name.starts_with("body_force"); });
+  }
   if (const std::string flow = MeanFlows(deck).headline(); !flow.empty()) names.push_back(flow);
   return names;
 }

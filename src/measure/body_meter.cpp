@@ -53,6 +53,14 @@ std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, c
   return loads;
 }
 
+std::vector<std::string> load_columns(const Problem& problem) {
+  std::vector<std::string> names;
+  for (const char* name : load_names) {
+    if (problem.fluid.model == FluidModel::stokes && has_meaning(problem, name)) names.emplace_back(name);
+  }
+  return names;
+}
+
 Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads) {
   Figures named;
   for (std::size_t c = 0; c < load_names.size() && !loads.empty(); ++c) {
@@ -69,14 +77,6 @@ void BodyMeter::start(const StateParts& /*parts*/) {
   vertices_ = std::ssize(scenery.triangles.vertices);
   faces_ = std::ssize(scenery.triangles.faces);
   write_body_mesh(carpet_, scenery, directory_);
-}
-
-std::vector<std::string> BodyMeter::columns() const {
-  std::vector<std::string> names;
-  for (const char* name : load_names) {
-    if (problem_.fluid.model == FluidModel::stokes && has_meaning(problem_, name)) names.emplace_back(name);
-  }
-  return names;
 }
 
 std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*/) {

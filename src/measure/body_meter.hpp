@@ -13,8 +13,9 @@ using BodyLoad = std::array<double, 6>;
 /// Collective. For each body; none without a Stokes flow.
 std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, const RodSource& rods);
 
-/// The first body's, as body_force_x and so on. If the wall cuts it, body_force_z is left out, since that
-/// depends on the zero of the pressure.
+/// The names of the first body's: body_force_x and so on. If the wall cuts it, body_force_z is left out,
+/// since that depends on the zero of the pressure.
+std::vector<std::string> load_columns(const Problem& problem);
 Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads);
 
 /// Writes the bodies' surfaces once, and adds their places and loads to each frame.
@@ -27,7 +28,7 @@ class BodyMeter : public Observer, public Instrument {
   void observe(const RodSource& /*rods*/, double /*time*/) override {}
   void start(const StateParts& parts) override;
 
-  std::vector<std::string> columns() const override;
+  std::vector<std::string> columns() const override { return load_columns(problem_); }
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void conclude(Series& series, double time) override;
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;

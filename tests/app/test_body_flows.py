@@ -67,7 +67,7 @@ def test_edges_and_seams_cost_a_few_per_cent(tmp_path):
 def test_two_spheres_shelter_each_other_as_stimson_and_jeffery_say(tmp_path):
     pair = [{**SPHERE, "position": [x, 0, 0]} for x in (-1.5431, 1.5431)]
     output = run(tmp_path, base=still(pair, wall=False, flow=[1, 0, 0]), ranks=2)
-    expect(output["body_load"][-1, :, 0] / (6 * PI), 0.70245, 0.003)
+    expect(output["body_load"][-1, :, 0] / (6 * PI), 0.70245, 0.002)
 
 
 def test_a_sphere_in_a_tube_has_habermans_drag(tmp_path):
@@ -129,7 +129,7 @@ def test_nothing_flows_through_a_closed_box(tmp_path):
                  fluid={"wall": False, "probes": probes.tolist()})
     along = output["probe_velocity"][-1, :, 0]
     print(f"{along @ areas / (np.abs(along) @ areas):.2%} leaks")
-    assert abs(along @ areas) < 0.02 * (np.abs(along) @ areas)
+    assert abs(along @ areas) < 0.015 * (np.abs(along) @ areas)
 
 
 @pytest.mark.parametrize("deck, clearance", [

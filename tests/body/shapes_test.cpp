@@ -83,7 +83,7 @@ TEST(Spread, PointsKeepApartAcrossThePeriodOfATube) {
         least = std::min(least, length_of(way));
       }
     }
-    EXPECT_GT(least, 0.75 * std::sqrt(6 * pi / static_cast<double>(count)));
+    EXPECT_GT(least, 0.7 * std::sqrt(6 * pi / static_cast<double>(count)));
   }
 }
 

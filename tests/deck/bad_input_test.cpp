@@ -62,7 +62,7 @@ TEST_F(DeckTest, EachMistakeIsOneProblemAtItsLine) {
       {"model = 'planar'\n[beat]\ntype = 'table'\nfile = 'beat.csv'", "vary in y"},
       {"model = 'planar'\n[beat]\ndirection = 90\n[fluid]\nshear_rate = 1",
        ":10: fluid.shear_rate would take"},
-      {"model = 'planar'\n[beat]\ndirection = '90'\n[load]\ntip_force = [0, 1, 0]",
+      {"model = 'planar'\n[beat]\ndirection = true\n[load]\ntip_force = [0, 1, 0]",
        ":8: beat.direction must"},
       {"model = 'planar'\n[load]\ntip_moment = [0, 1, 1]", ":8: load.tip_moment would take"},
       {"model = 'planar'\n[carpet]\nfile = 'roots.csv'\n[load]\nbody_force = [1, 0, 2]", "[0.0, 0.0, 2.0]"},

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from body_decks import BALL
 from harness import SMALL_CARPET, merged, run
 from metachron import BadInput, Simulation, SimulationWarning
 from test_python_ranks import run_script
@@ -61,3 +62,13 @@ def test_each_rank_gets_the_whole_carpets_means_and_the_flow_at_its_own_points(r
             results.append([*each.totals().values(), *each.means().values(), *each.flow_at(points).ravel()])
         assert np.allclose(*results, rtol=3e-3)
     """, ranks)
+
+
+def test_a_list_of_bodies_has_the_loads_of_the_program(tmp_path):
+    deck = merged(BALL, {"fluid": {"flow": [30, 0, 0], "probes": [[0, 0, 13]]}})
+    deck["body"] = [deck["body"], {"shape": "sphere", "radius": 3, "position": [0, 20, 0]}]
+    output, simulation = run(tmp_path, base=deck), Simulation(deck)
+    simulation.advance_to(deck["time"]["end"])
+    assert simulation.body_loads() == pytest.approx(output["body_load"][-1], abs=1e-4)
+    assert simulation.flow_at([0, 0, 13]) == pytest.approx(output["probe_velocity"][-1, 0], rel=1e-3)
+    assert Simulation("cilium.toml").body_loads().shape == (0, 6)

@@ -114,7 +114,7 @@ def choose_frames(run: Run, rod: int) -> tuple[Integers, float | None]:
 def beat_weights(run: Run) -> tuple[Integers, Floats]:
     """Frames, and their weights in a mean over the last beat; failing that, the last frame alone."""
     numbers, period = np.array([len(run.frames) - 1]), None
-    if (given := run.deck.get("output", {}).get("period")) and (span := frames_since(run, given)):
+    if (given := run.given_period) and (span := frames_since(run, given)):
         numbers, period = spread(*span, MOST_FRAMES), given
     elif run.rods:
         numbers, period = choose_frames(run, choose_patch(run.roots(), run.length)[1])

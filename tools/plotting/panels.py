@@ -22,6 +22,7 @@ class Stroboscope:
     shapes: Floats  # [shapes, nodes, 3]
     colours: Floats
     tip_path: Floats
+    direction: Floats
     names: list[str]  # of the coordinates
 
     @property
@@ -57,7 +58,7 @@ def stroboscope(clip: Clip) -> Stroboscope:
     names = [axis_name(direction), "y / L" if axis_name(direction) == "x / L" else "across / L", "z / L"]
     if not clip.is_flat:
         names = ["along the surface / L", "across / L", "height / L"]
-    return Stroboscope(turned(shapes[frames], direction), colours, tip_path, names)
+    return Stroboscope(turned(shapes[frames], direction), colours, tip_path, direction, names)
 
 
 def axis_name(direction: Floats) -> str:

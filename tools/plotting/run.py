@@ -41,13 +41,23 @@ class Run(metachron.Run):
             has_motors or "motor_friction" in beat
             or bool(beat.get("random_phase") or beat.get("frequency_spread")))
 
+    def _from_summary(self, key: str) -> object:
+        """A run that was killed may have no summary, and is drawn all the same."""
+        try:
+            return self.summary.get(key)
+        except BadInput:
+            return None
+
     @property
     def status(self) -> str | None:
-        """Only a caption depends on the summary, and a run that was killed may have none."""
-        try:
-            return str(self.summary["status"])
-        except (BadInput, KeyError):
-            return None
+        status = self._from_summary("status")
+        return None if status is None else str(status)
+
+    @property
+    def given_period(self) -> float | None:
+        """The value of output.period."""
+        period = self._from_summary("period")
+        return float(period) if isinstance(period, (int, float)) else None
 
     @cached_property
     def surfaces(self) -> Surfaces | None:

@@ -24,14 +24,14 @@ bool contains(const Names& names, const std::string& name) {
 }
 
 /// The known names that match a key best. A slip within the section beats a perfect match elsewhere, which
-/// beats anything more distant.
+/// beats anything more distant. Few decks have a body, so its keys lose a tie.
 Names best_matches(std::string_view section, std::string_view key, const Names& known) {
   Names best;
   int least = 0;
   for (const std::string& name : known) {
     const auto distance = misspelling_distance(key, key_of(name));
     if (!distance) continue;
-    const int cost = 2 * *distance + (section_of(name) == section ? 0 : 3);
+    const int cost = 4 * *distance + (section_of(name) == section ? 0 : name.starts_with("body") ? 7 : 6);
     if (best.empty() || cost < least) {
       best.clear();
       least = cost;
