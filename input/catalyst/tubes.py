@@ -1,5 +1,5 @@
 # script-version: 2.0
-"""Draws the cilia as tubes on their wall or bodies, in tubes_NNNNNN.png, and writes them as cilia_NNNNNN.pvtp.
+"""Draws the cilia on their wall or bodies, in tubes_NNNNNN.png, and writes them as cilia_NNNNNN.pvtp.
 
 The scene is in rod lengths about the carpet's centre, so it suits any units and any size of carpet.
 """

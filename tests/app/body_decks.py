@@ -33,7 +33,8 @@ def sphere_mesh(count):
     """Triangles [n, 3, 3] that enclose the volume of the unit sphere. About half of them are flipped."""
     number = np.arange(count) + 0.5
     z, angle = 1 - 2 * number / count, np.pi * (1 + 5**0.5) * number
-    hull = ConvexHull(np.column_stack([np.sqrt(1 - z * z) * np.cos(angle), np.sqrt(1 - z * z) * np.sin(angle), z]))
+    ring = np.sqrt(1 - z * z)
+    hull = ConvexHull(np.column_stack([ring * np.cos(angle), ring * np.sin(angle), z]))
     return hull.points[hull.simplices] * (4 * np.pi / 3 / hull.volume)**(1 / 3)
 
 
@@ -43,8 +44,8 @@ def write_mesh(path, triangles, binary=False):
     rows = [" ".join(f"{value:.7g}" for value in point) for point in points]
     faces = np.arange(3 * count).reshape(-1, 3)
     if path.suffix.lower() == ".stl" and binary:
-        data = b"solid, as some programs begin even a binary file".ljust(80) + struct.pack("<I", count) + b"".join(
-            struct.pack("<12fH", 0, 0, 0, *each.ravel(), 0) for each in triangles)
+        data = b"solid, as some programs begin even a binary file".ljust(80) + struct.pack("<I", count)
+        data += b"".join(struct.pack("<12fH", 0, 0, 0, *each.ravel(), 0) for each in triangles)
     elif path.suffix.lower() == ".stl":
         data = ("solid body\n" + "".join(
             "facet normal 0 0 0\nouter loop\n" + "".join(f"vertex {rows[i]}\n" for i in face)
@@ -53,10 +54,13 @@ def write_mesh(path, triangles, binary=False):
         data = ("mtllib missing.mtl\r\n" + "".join(f"v {row}\r\n" for row in rows)
                 + "".join("f {} {} {}\r\n".format(*face) for face in faces + 1)).encode()
     else:
-        data = (f"ply\nformat {'binary_little_endian' if binary else 'ascii'} 1.0\nelement vertex {3 * count}\n"
+        data = (f"ply\nformat {'binary_little_endian' if binary else 'ascii'} 1.0\n"
+                f"element vertex {3 * count}\n"
                 f"property float x\nproperty float y\nproperty float z\nelement face {count}\n"
                 "property list uchar int vertex_indices\nend_header\n").encode()
-        data += (points.astype("<f4").tobytes() + b"".join(struct.pack("<B3i", 3, *face) for face in faces) if binary
-                 else "".join(f"{row}\n" for row in rows + ["3 {} {} {}".format(*face) for face in faces]).encode())
+        if binary:
+            data += points.astype("<f4").tobytes() + b"".join(struct.pack("<B3i", 3, *face) for face in faces)
+        else:
+            data += "\n".join([*rows, *("3 {} {} {}".format(*face) for face in faces), ""]).encode()
     path.write_bytes(data)
     return path

@@ -168,8 +168,8 @@ class DenseCarpet:
 
 
 class DenseSphere(DenseCarpet):
-    """Rods that stand upright on a held sphere around the origin, and face along its meridians. The sphere has
-    no blobs: its mobility is exact."""
+    """Rods that stand upright on a held sphere around the origin, and face along its meridians. The sphere
+    has no blobs: its mobility is exact."""
 
     def __init__(self, roots, *properties):
         super().__init__(roots, *properties, wall=False)

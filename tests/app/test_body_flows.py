@@ -33,8 +33,8 @@ def test_a_spheres_drag_converges_at_second_order(tmp_path):
     assert 3 < errors[0] / errors[1] < 5.5
 
 
-@pytest.mark.parametrize("height, toward, along", [(1.5, 3.2054, 1.5957), (2, 2.1255, 1.3828), (3, 1.5692, 1.2272),
-                                                   (5, 1.2851, 1.1259)])
+@pytest.mark.parametrize("height, toward, along", [(1.5, 3.2054, 1.5957), (2, 2.1255, 1.3828),
+                                                   (3, 1.5692, 1.2272), (5, 1.2851, 1.1259)])
 def test_a_sphere_above_the_wall_has_brenners_and_oneills_drag(tmp_path, height, toward, along):
     found = load(tmp_path, {**SPHERE, "position": [0, 0, height]}, flow=[1, 0, 1])
     expect(found[[2, 0]] / (6 * PI), [toward, along], 0.008)
@@ -157,13 +157,15 @@ def test_oseens_solution_sticks_to_its_sphere():
     r = np.linalg.norm(x - y)
     free = np.eye(3) / r + np.outer(x - y, x - y) / r**3
     assert sphere_correction()(x, y).reshape(3, 3) == pytest.approx(-free)
-    assert sphere_correction()(2 * x, y).reshape(3, 3) == pytest.approx(sphere_correction()(y, 2 * x).reshape(3, 3).T)
+    there, back = (sphere_correction()(*pair).reshape(3, 3) for pair in ((2 * x, y), (y, 2 * x)))
+    assert there == pytest.approx(back.T)
 
 
 def test_rods_on_a_sphere_move_as_a_separate_dense_solver_says(tmp_path):
     ways = np.array([[1, 0, 0.3], [0.6, 0.7, 0.5], [-0.2, 1, -0.4], [0.5, -0.1, 1]])
     roots, steps = 3 * ways / np.linalg.norm(ways, axis=1, keepdims=True), 40
-    angle = 2 * PI * (15 * STEP * np.arange(steps + 1)[:, None, None] + roots[:, 2:] / 10 - np.arange(12) / 2 / 9)
+    times = STEP * np.arange(steps + 1)[:, None, None]
+    angle = 2 * PI * (15 * times + roots[:, 2:] / 10 - np.arange(12) / 2 / 9)
     curvatures = np.stack([0.15 * np.cos(angle), 0.3 * np.sin(angle), 0 * angle], axis=-1)
     nodes, forces = DenseSphere(roots, 6, 0.1, 12, 20, 100, 1e-3).run(curvatures, STEP)
     np.savetxt(tmp_path / "roots.csv", roots, delimiter=",", header="x,y,z", comments="")

@@ -19,8 +19,8 @@ def refusal(folder, deck, ranks=1):
     return metachron("run", write_deck(folder, deck), "--output", folder / "out", ranks=ranks, code=2).stderr
 
 
-@pytest.mark.parametrize("name, binary", [("a.stl", False), ("a b.STL", True), ("a.obj", False), ("a.ply", False),
-                                          ("a.ply", True)])
+@pytest.mark.parametrize("name, binary", [("a.stl", False), ("a b.STL", True), ("a.obj", False),
+                                          ("a.ply", False), ("a.ply", True)])
 def test_a_sphere_as_a_mesh_has_its_drag(tmp_path, name, binary):
     write_mesh(tmp_path / name, 1e-3 * (sphere_mesh(500) + [7, 0, 2]), binary)
     body = {"shape": "mesh", "file": name, "scale": 1e3, "position": [0, 0, 0]}
@@ -64,7 +64,8 @@ def test_a_restart_refuses_another_mesh(tmp_path):
 
 
 @pytest.mark.parametrize("name, data", [
-    ("body.stl", b""), ("body.stl", b"solid a\nendsolid a\n"), ("body.stl", bytes(80) + b"\xff\xff\xff\x0f" + bytes(50)),
+    ("body.stl", b""), ("body.stl", b"solid a\nendsolid a\n"),
+    ("body.stl", bytes(80) + b"\xff\xff\xff\x0f" + bytes(50)),
     ("body.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 9\n"), ("body.obj", b"v 0 0 0\nv 1 0 0\nl 1 2\n"),
     ("body.obj", b"v 0 0 nan\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"), ("body.ply", b"ply\nformat ascii 1.0\nelement"),
     ("body.step", b"ISO-10303-21;"), ("missing.stl", None),
@@ -106,7 +107,8 @@ RIDGE = {"body": {"shape": "box", "size": [12, 2, 4], "position": [0, 2, 0]}}
     (merged(CILIA, PERIODIC, {"body": {**SPHERE, "radius": 7, "position": [0, 0, 20]}}), "its own image"),
     (merged(CILIA, PERIODIC, RIDGE, {"fluid": {"top": "wall", "depth": 9, "pressure_gradient": 1}}), "ridge"),
     (merged(CILIA, PERIODIC, {"body": {**SPHERE, "position": [2, 2, 8]},
-                              "fluid": {"top": "surface", "depth": 12, "mucus_height": 7, "mucus_viscosity": 1}}),
+                              "fluid": {"top": "surface", "depth": 12, "mucus_height": 7,
+                                        "mucus_viscosity": 1}}),
      "body"),
 ])
 def test_a_bad_deck_is_refused(tmp_path, deck, words):

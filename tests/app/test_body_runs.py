@@ -126,11 +126,13 @@ def test_the_order_of_waves_is_measured_along_the_surface(tmp_path, phase, least
      lambda p: 8 - np.linalg.norm(p[..., 1:], axis=-1)),
 ], ids=["obstacle", "own tube"])
 def test_contact_keeps_rods_off_bodies(tmp_path, deck, clearance, model):
-    deck = merged(deck, {"beat": {"type": "none", "phase": None}, "rod": {"model": "planar" if "carpet" in deck else None},
+    deck = merged(deck, {"beat": {"type": "none", "phase": None},
+                         "rod": {"model": "planar" if "carpet" in deck else None},
                          "fluid": {"model": model, "body_resolution": 0.5 if model == "stokes" else None},
                          "time": {"end": 0.01, "step": None}, "output": {"interval": 0.001}})
     free = metachron("run", write_deck(tmp_path, deck), "--output", tmp_path / "free")
-    assert clearance(Output(tmp_path / "free")["position"][:, :, 2:]).min() < 0 and "contact.wall" in free.stderr
+    assert clearance(Output(tmp_path / "free")["position"][:, :, 2:]).min() < 0
+    assert "contact.wall" in free.stderr
     held = run(tmp_path, base=deck, contact={"wall": True})
     least = clearance(held["position"][:, :, 2:]).min()
     print(f"the centreline comes within {least:.3f}")

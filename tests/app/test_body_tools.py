@@ -23,7 +23,8 @@ def plot(output):
     (merged(CAVITY, {"beat": {"random_phase": True}, "fluid": {"grid": [9, 1, 9]},
                      "constants": {"f": 150}, "output": {"period": "1 / f", "interval": STEP}}),
      {"flow.png", "waves.png"}),
-    (still({**SPHERE, "position": [0, 0, 0.5]}, shear_rate=1, grid=[9, 3, 9], body_resolution=0.4), {"flow.png"}),
+    (still({**SPHERE, "position": [0, 0, 0.5]}, shear_rate=1, grid=[9, 3, 9], body_resolution=0.4),
+     {"flow.png"}),
 ], ids=["cavity", "no rods"])
 def test_bodies_are_plotted(tmp_path, deck, pictures):
     output = run(tmp_path, base=deck)
@@ -46,8 +47,8 @@ def test_paraview_opens_the_surfaces(tmp_path):
     pair = [{**SPHERE, "position": [x, 0, 0]} for x in (-2, 2)]
     output = run(tmp_path, base=still(pair, wall=False, body_resolution=0.3), ranks=2)
     subprocess.run(["pvpython", ROOT / "tests/app/paraview_points.py", output.path / "bodies.xmf",
-                    tmp_path / "read.npz"], env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"},
-                   **QUIET)
+                    tmp_path / "read.npz"],
+                   env={"PATH": "/usr/bin:/bin", "OMPI_MCA_ess_singleton_isolated": "1"}, **QUIET)
     read = np.load(tmp_path / "read.npz")
     assert np.array_equal(read["times"], output.times()) and set(read["body"][-1]) == {0, 1}
     assert np.linalg.norm(np.abs(read["points"][-1]) - [2, 0, 0], axis=1) == pytest.approx(1, abs=1e-5)
@@ -65,8 +66,8 @@ def test_catalyst_draws_a_body_and_its_rods(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["duct", "embryo", "microchannel", "node_pit"])
 def test_the_examples_take_their_first_steps(tmp_path, name):
-    done = metachron("run", ROOT / f"input/{name}.toml", "--set", "time.end=2e-4", "--set", "output.interval=2e-4",
-                     cwd=tmp_path)
+    done = metachron("run", ROOT / f"input/{name}.toml", "--set", "time.end=2e-4",
+                     "--set", "output.interval=2e-4", cwd=tmp_path)
     assert done.stderr == "" and (tmp_path / "output" / name / "bodies.xmf").exists()
 
 

@@ -71,4 +71,5 @@ def test_a_list_of_bodies_has_the_loads_of_the_program(tmp_path):
     simulation.advance_to(deck["time"]["end"])
     assert simulation.body_loads() == pytest.approx(output["body_load"][-1], abs=1e-4)
     assert simulation.flow_at([0, 0, 13]) == pytest.approx(output["probe_velocity"][-1, 0], rel=1e-3)
-    assert Simulation("cilium.toml").body_loads().shape == (0, 6)
+    with pytest.raises(BadInput, match="needs a .body"):
+        Simulation("cilium.toml").body_loads()

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-PROGRAM = os.environ.get("METACHRON_PROGRAM", str(Path(__file__).resolve().parents[2] / "build" / "metachron"))
+PROGRAM = os.environ.get("METACHRON_PROGRAM", str(Path(__file__).resolve().parents[2] / "build/metachron"))
 LENGTH, STEPS_PER_BEAT, FREQUENCY = 6, 100, 15
 
 

@@ -41,7 +41,8 @@ def stroboscope(clip: Clip) -> Stroboscope:
     clip = clip.only(clip.middle)
     if clip.surfaces is not None and not clip.is_flat:
         root = clip.position[-1, 0, 0]
-        clip = replace(clip, position=(clip.position - root) @ upright_axes(clip.surfaces.normal_near(root, 0.1)))
+        axes = upright_axes(clip.surfaces.normal_near(root, 0.1))
+        clip = replace(clip, position=(clip.position - root) @ axes)
     shapes = clip.position[:, 0]
     motion, last = shapes, len(shapes) - 1
     frames = spread(0, last, MOST_SHAPES)

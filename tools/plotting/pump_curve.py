@@ -1,4 +1,4 @@
-"""pump_curve.csv and pump_curve.png: what a ciliated channel or tube pumps along x against a pressure gradient."""
+"""pump_curve.csv and pump_curve.png: what a channel or a tube pumps along x against a pressure gradient."""
 
 import argparse
 from functools import partial

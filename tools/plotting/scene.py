@@ -86,4 +86,5 @@ class Scene:
         daylight = 0.55 + 0.5 * np.sqrt(heights.clip(0, 1))
         haze = 0.25 * (0.5 + (depth / self.camera.distance - 1) / 0.6).clip(0, 1)
         nodes = Nodes(screen[..., 0], screen[..., 1], depth, radius, daylight, haze)
-        return draw_tubes(self.camera.size, nodes, colours, None if self.solids is None else self.solids.depths)
+        depths = None if self.solids is None else self.solids.depths
+        return draw_tubes(self.camera.size, nodes, colours, depths)

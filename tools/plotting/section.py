@@ -54,7 +54,7 @@ def _draw_rods(axes: Axes, run: Run, across: int, level: float, width: float) ->
 
 def add_section(page: Page, run: Run, across: int, frames: tuple[Integers, Floats],
                 shown: float | None = None) -> Axes:
-    """The weighted mean of some frames, in the middle plane across an axis. `shown` is the picture's height."""
+    """The weighted mean of some frames, in the middle plane across an axis. `shown` is the height drawn."""
     grid = _grid_axes(run)
     first, second = (c for c in range(3) if c != across)
     xs, ys, level = grid[first], grid[second], float(grid[across][len(grid[across]) // 2])
@@ -71,8 +71,9 @@ def add_section(page: Page, run: Run, across: int, frames: tuple[Integers, Float
     fastest = np.percentile(speed, 100 if shown else 99.5) or 1
     image = axes.pcolormesh(xs, ys, speed, cmap="Blues", shading="gouraud", vmin=0, vmax=fastest)
     if speed.any():
-        axes.streamplot(xs, ys, plane[..., first], plane[..., second], color=MUTED, linewidth=0.6,
-                        arrowsize=0.7, density=1.3)
+        is_dry = (speed == 0) & (run.surfaces is not None)
+        u, v = (np.where(is_dry, np.nan, plane[..., axis]) for axis in (first, second))
+        axes.streamplot(xs, ys, u, v, color=MUTED, linewidth=0.6, arrowsize=0.7, density=1.3)
     if run.rods:
         _draw_rods(axes, run, across, level, float(np.ptp(xs)))
     if run.surfaces is not None:

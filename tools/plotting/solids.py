@@ -1,4 +1,4 @@
-"""Rasterises the bodies. Their dry sides are drawn as a faint veil behind all else, so a vessel is seen into."""
+"""Rasterises the bodies. Their dry sides are a faint veil behind all else, so one can see into a vessel."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -47,7 +47,8 @@ def draw_solids(camera: Camera, surfaces: Surfaces) -> Solids:
     shown = camera.eye[2] + depth * rays[:, 2] >= (0 if surfaces.has_wall else -np.inf)
 
     light = 0.76 + 0.26 * (normals @ camera.axes @ LAMP).clip(-0.2, 1)
-    colours = np.column_stack([np.outer(light, ImageColor.getrgb(BODY)).clip(0, 255), np.full(len(light), 255)])
+    shades = np.outer(light, ImageColor.getrgb(BODY)).clip(0, 255)
+    colours = np.column_stack([shades, np.full(len(light), 255)])
     pixels, depths = np.zeros((len(nearest), 4), np.uint8), np.full(len(nearest), np.inf)
     pixels[nearest == VEILED] = 0.4 * np.array([*ImageColor.getrgb(BODY), 255])
     pixels[pixel[shown]], depths[pixel[shown]] = colours[number[shown]], depth[shown]

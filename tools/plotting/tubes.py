@@ -30,7 +30,8 @@ class Nodes(NamedTuple):
     haze: Floats  # the share of white in it
 
 
-def draw_tubes(size: tuple[int, int], nodes: Nodes, colours: Floats, hidden_beyond: Floats | None) -> Image.Image:
+def draw_tubes(size: tuple[int, int], nodes: Nodes, colours: Floats,
+               hidden_beyond: Floats | None) -> Image.Image:
     """A picture that is clear between the tubes, whose colours are [rods, 3]. Each pixel may have a depth
     beyond which they are hidden."""
     # Discs this far apart leave scallops of a fifth of a pixel.
