@@ -57,6 +57,10 @@ SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> 
     groups_ = groups_of(all);
     all_groups_ = std::make_unique<BlobShare>(alone, groups_, std::vector<Ball>(), period);
     of_groups_ = std::make_unique<SurfaceInverse>(alone, groups_, *all_groups_, period, has_wall);
+    // Away from a wall, the mobility of the longest wave grows with the number of blobs across the surface.
+    constexpr double least_uniform_share = 0.5, blobs_across = 200;
+    const double across = has_wall ? 0 : std::sqrt(static_cast<double>(all.size()));
+    uniform_share_ = std::max(least_uniform_share, across / blobs_across);
   }
   ranks.together([&] {
     for (Index own = 0; own < share.own(); ++own) add_column(earlier_neighbours(own, period), has_wall);
@@ -90,16 +94,15 @@ auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& pe
 void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall) {
   const Index count = std::ssize(points);
   const auto width = [&](Index i) { return share_[points[i].blob].width; };
-  // Each is a share of a blob's own mobility. The first is a uniform flow, which is left to the groups. The
-  // second keeps blobs apart that nearly coincide.
-  constexpr double uniform_share = 0.5, least_share = 1e-2;
+  // This share of a blob's own mobility keeps blobs apart that nearly coincide.
+  constexpr double least_share = 1e-2;
   const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
   Eigen::MatrixXd mobility(3 * count, 3 * count);
   for (Index i = 0; i < count; ++i) {
     for (Index j = 0; j <= i; ++j) {
       auto block = mobility.block<3, 3>(3 * i, 3 * j);
       block = blob_tensor(points[i].position, points[j].position, {width(i), width(j)}, has_wall);
-      block.diagonal().array() += own * ((of_groups_ ? uniform_share : 0) + (i == j ? least_share : 0));
+      block.diagonal().array() += own * (uniform_share_ + (i == j ? least_share : 0));
     }
   }
   const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(mobility);

@@ -41,6 +41,8 @@ class SurfaceInverse {
   std::vector<std::size_t> ends_;  ///< of each column
   std::vector<Triple> velocities_, forces_;
   // Unless the blobs are few.
+  /// A uniform flow of this share of a blob's own mobility is added to all, and so left to the groups.
+  double uniform_share_ = 0;
   std::vector<SurfaceBlob> groups_;
   std::unique_ptr<BlobShare> all_groups_;
   std::unique_ptr<SurfaceInverse> of_groups_;
