@@ -1,7 +1,5 @@
 #include "physics/stokes/surface/blob_share.hpp"
 
-#include <numeric>
-
 #include "parallel/rank_tree.hpp"
 #include "physics/stokes/kernel/wide_blob.hpp"
 
@@ -14,16 +12,19 @@ Ball cloud_of(const SurfaceBlob& blob) {
 
 /// Recursive bisection. Where it can, it cuts across the axes that divided the rods, so that a rank's blobs
 /// lie beneath its rods.
-std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> all, const Box& own_roots) {
+std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> all,
+                             const std::vector<Ball>& reaches) {
+  Box own_roots;
+  for (const Ball& reach : reaches) own_roots.include(reach.centre);
   const RankTree tree(ranks);
   std::vector<Box> roots(tree.forks().size());
   tree.fold(0, own_roots, [&](std::size_t depth, Box& ours, const Box& theirs) {
     ours.include(theirs);
     roots[depth] = ours;
   });
-  std::vector<Index> numbers(all.size());
-  std::iota(numbers.begin(), numbers.end(), 0);
-  std::span<Index> block = numbers;
+  std::vector<Index> firsts;
+  for (Index first = 0; first < std::ssize(all); first += BlobShare::run) firsts.push_back(first);
+  std::span<Index> block = firsts;
   for (std::size_t depth = 0; depth < roots.size() && !block.empty(); ++depth) {
     const auto [first, middle, end, is_lower] = tree.forks()[depth];
     Box box;
@@ -36,7 +37,12 @@ std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> al
     block = is_lower ? block.first(cut) : block.subspan(cut);
   }
   std::ranges::sort(block);
-  return {block.begin(), block.end()};
+  std::vector<Index> numbers;
+  for (const Index first : block) {
+    for (Index number = first; number < std::min(first + BlobShare::run, std::ssize(all)); ++number)
+      numbers.push_back(number);
+  }
+  return numbers;
 }
 
 struct WishForBlob {
@@ -47,12 +53,12 @@ struct WishForBlob {
 }  // namespace
 
 BlobShare::BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, const std::vector<Ball>& reaches,
-                     const std::optional<Pair>& period) {
-  Box roots;
-  for (const Ball& reach : reaches) roots.include(reach.centre);
-  numbers_ = own_block(ranks, all, roots);
-  own_ = std::ssize(numbers_);
+                     const std::optional<Pair>& period)
+    : BlobShare(ranks, all, own_block(ranks, all, reaches), reaches, period) {}
 
+BlobShare::BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, std::vector<Index> own,
+                     const std::vector<Ball>& reaches, const std::optional<Pair>& period)
+    : own_(std::ssize(own)), numbers_(std::move(own)) {
   std::vector<int> owners(all.size());
   std::vector<Ball> wanted = reaches;
   for (const Index number : numbers_) {

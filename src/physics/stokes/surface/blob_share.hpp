@@ -11,9 +11,15 @@ namespace metachron {
 /// rods. Lengths are in the rods' blob radii, like those of WideBlob.
 class BlobShare {
  public:
+  /// Ranks own whole runs of this many blobs, which are patches, since the blobs are in a compact order.
+  static constexpr Index run = 64;
+
   /// Collective. `all` are in those units and the same on all ranks, and `reaches` are of this rank's rods.
   BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, const std::vector<Ball>& reaches,
             const std::optional<Pair>& period);
+  /// Collective. The same, where the numbers of this rank's own are given, in rising order.
+  BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, std::vector<Index> own,
+            const std::vector<Ball>& reaches, const std::optional<Pair>& period);
 
   Index own() const { return own_; }
   /// With the ghosts.

@@ -1,6 +1,7 @@
 #include "physics/stokes/surface/surface_inverse.hpp"
 
 #include <Eigen/Dense>
+#include <numeric>
 
 #include "physics/stokes/kernel/kernels.hpp"
 #include "physics/stokes/kernel/wide_blob.hpp"
@@ -12,7 +13,7 @@ namespace {
 
 using namespace triples;
 
-constexpr Index blobs_per_group = 16, few_blobs = 48;
+constexpr Index blobs_per_group = 4, few_blobs = 48;
 
 /// The blobs are in a compact order, so each run of them is a patch.
 std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all) {
@@ -50,22 +51,35 @@ Eigen::Matrix3d blob_tensor(const Triple& target, const Triple& source, const Pa
 }  // namespace
 
 SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> all, BlobShare& share,
-                               const std::optional<Pair>& period, bool has_wall)
+                               const std::optional<Pair>& period, bool has_wall, Index merged)
     : ranks_(ranks), share_(share), velocities_(share.size()), forces_(share.size()) {
-  if (std::ssize(all) > few_blobs) {
-    const Ranks alone(MPI_COMM_SELF);
-    groups_ = groups_of(all);
-    all_groups_ = std::make_unique<BlobShare>(alone, groups_, std::vector<Ball>(), period);
-    of_groups_ = std::make_unique<SurfaceInverse>(alone, groups_, *all_groups_, period, has_wall);
-    // Away from a wall, the mobility of the longest wave grows with the number of blobs across the surface.
-    constexpr double least_uniform_share = 0.5, blobs_across = 200;
-    const double across = has_wall ? 0 : std::sqrt(static_cast<double>(all.size()));
-    uniform_share_ = std::max(least_uniform_share, across / blobs_across);
-  }
+  if (std::ssize(all) > few_blobs) make_groups(all, period, has_wall, merged);
   ranks.together([&] {
     for (Index own = 0; own < share.own(); ++own) add_column(earlier_neighbours(own, period), has_wall);
     entries_.shrink_to_fit();
   });
+}
+
+void SurfaceInverse::make_groups(std::span<const SurfaceBlob> all, const std::optional<Pair>& period,
+                                 bool has_wall, Index merged) {
+  // So few take less time than the messages that sharing them would need.
+  constexpr Index most_groups_for_one = 500;
+  const std::vector<SurfaceBlob> groups = groups_of(all);
+  has_all_groups_ = merged * blobs_per_group > BlobShare::run || std::ssize(groups) <= most_groups_for_one;
+  std::vector<Index> own_groups(has_all_groups_ ? groups.size() : 0);
+  std::iota(own_groups.begin(), own_groups.end(), 0);
+  for (Index own = 0; own < share_.own(); ++own) {
+    const Index group = share_.number(own) / blobs_per_group;
+    if (own_groups.empty() || own_groups.back() < group) own_groups.push_back(group);
+    members_.push_back({static_cast<std::int32_t>(has_all_groups_ ? group : std::ssize(own_groups) - 1),
+                        static_cast<float>(share_[own].area / groups[group].area)});
+  }
+  const Ranks sharing = has_all_groups_ ? Ranks(MPI_COMM_SELF) : ranks_;
+  groups_ = std::make_unique<BlobShare>(sharing, groups, std::move(own_groups), std::vector<Ball>(), period);
+  of_groups_ =
+      std::make_unique<SurfaceInverse>(sharing, groups, *groups_, period, has_wall, merged * blobs_per_group);
+  // The levels overlap in the waves that they mend. These weights took the fewest iterations.
+  weight_of_groups_ = merged == 1 ? 0.6 : 0.9;
 }
 
 /// The blob itself comes last. Among few blobs, all are neighbours.
@@ -94,15 +108,19 @@ auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& pe
 void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall) {
   const Index count = std::ssize(points);
   const auto width = [&](Index i) { return share_[points[i].blob].width; };
-  // This share of a blob's own mobility keeps blobs apart that nearly coincide.
-  constexpr double least_share = 1e-2;
+  // Each is a share of a blob's own mobility. The first keeps the shortest waves, which make little flow,
+  // from getting large forces. The second is a uniform flow, which is thus left to the groups. A wall screens
+  // it.
+  constexpr double least_share = 0.1, most_uniform_share = 12, share_per_height = 0.2;
+  const double height = has_wall ? std::max(points.back().position[2] / width(count - 1), 0.5) : infinity;
+  const double uniform_share = of_groups_ ? std::min(most_uniform_share, share_per_height * height) : 0;
   const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
   Eigen::MatrixXd mobility(3 * count, 3 * count);
   for (Index i = 0; i < count; ++i) {
     for (Index j = 0; j <= i; ++j) {
       auto block = mobility.block<3, 3>(3 * i, 3 * j);
       block = blob_tensor(points[i].position, points[j].position, {width(i), width(j)}, has_wall);
-      block.diagonal().array() += own * (uniform_share_ + (i == j ? least_share : 0));
+      block.diagonal().array() += own * (uniform_share + (i == j ? least_share : 0));
     }
   }
   const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(mobility);
@@ -147,17 +165,17 @@ void SurfaceInverse::apply(std::span<const Triple> velocities, std::span<Triple>
 
 /// A group moves at the mean velocity of its blobs, and they share its force by their areas.
 void SurfaceInverse::add_groups(std::span<const Triple> velocities, std::span<Triple> forces) {
-  std::vector<Triple> values(groups_.size());
-  const auto group = [&](Index own) { return share_.number(own) / blobs_per_group; };
-  const auto share = [&](Index own) { return share_[own].area / groups_[group(own)].area; };
-  for (Index own = 0; own < share_.own(); ++own)
-    values[group(own)] = values[group(own)] + share(own) * velocities[own];
-  ranks_.reduce(flattened(std::span(values)), MPI_SUM);
+  std::vector<Triple> values(groups_->own());
+  for (std::size_t own = 0; own < members_.size(); ++own) {
+    const auto [group, share] = members_[own];
+    values[group] = values[group] + share * velocities[own];
+  }
+  if (has_all_groups_) ranks_.reduce(flattened(std::span(values)), MPI_SUM);
   of_groups_->apply(values, values);
-  // The levels overlap in the waves that they mend.
-  constexpr double weight = 0.4;
-  for (Index own = 0; own < share_.own(); ++own)
-    forces[own] = forces[own] + (weight * share(own)) * values[group(own)];
+  for (std::size_t own = 0; own < members_.size(); ++own) {
+    const auto [group, share] = members_[own];
+    forces[own] = forces[own] + (weight_of_groups_ * share) * values[group];
+  }
 }
 
 }  // namespace metachron

@@ -10,13 +10,13 @@ namespace metachron {
 /// It is Σ wᵢ wᵢᵀ, a sparse Cholesky factorisation (Vecchia 1988; Schäfer, Katzfuss and Owhadi 2021). The
 /// blobs are put in a random order, and wᵢ is the last column of the inverse factor of the mobility among
 /// blob i and its earlier neighbours. That holds for short waves alone. So the sum is made blind to uniform
-/// flows, and the same is added for groups of blobs, and for groups of those. All ranks work out the groups'
-/// part.
+/// flows, and the same is added for groups of blobs, and for groups of those. Ranks share the levels of
+/// groups while those are many, and all of them work out the coarser ones.
 class SurfaceInverse {
  public:
-  /// Collective. The share of `all` must outlive it.
+  /// Collective. The share of `all` must outlive it. Each of those stands for `merged` blobs of the bodies.
   SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> all, BlobShare& share,
-                 const std::optional<Pair>& period, bool has_wall);
+                 const std::optional<Pair>& period, bool has_wall, Index merged = 1);
 
   /// Collective. The forces on this rank's blobs that would move them so.
   void apply(std::span<const Triple> velocities, std::span<Triple> forces);
@@ -30,7 +30,13 @@ class SurfaceInverse {
     Index blob;
     Triple position;  ///< of its image
   };
+  struct Member {
+    std::int32_t group;  ///< among this rank's
+    float share;         ///< of the group's area
+  };
 
+  void make_groups(std::span<const SurfaceBlob> all, const std::optional<Pair>& period, bool has_wall,
+                   Index merged);
   std::vector<Neighbour> earlier_neighbours(Index own, const std::optional<Pair>& period) const;
   void add_column(std::span<const Neighbour> points, bool has_wall);
   void add_groups(std::span<const Triple> velocities, std::span<Triple> forces);
@@ -41,10 +47,10 @@ class SurfaceInverse {
   std::vector<std::size_t> ends_;  ///< of each column
   std::vector<Triple> velocities_, forces_;
   // Unless the blobs are few.
-  /// A uniform flow of this share of a blob's own mobility is added to all, and so left to the groups.
-  double uniform_share_ = 0;
-  std::vector<SurfaceBlob> groups_;
-  std::unique_ptr<BlobShare> all_groups_;
+  std::vector<Member> members_;
+  bool has_all_groups_ = false;
+  double weight_of_groups_ = 0;
+  std::unique_ptr<BlobShare> groups_;
   std::unique_ptr<SurfaceInverse> of_groups_;
 };
 
