@@ -61,7 +61,7 @@ def add_section(page: Page, run: Run, across: int, frames: tuple[Integers, Float
     plane = np.sum([weight * _middle_plane(run, number, across) for number, weight in zip(*frames)], axis=0)
     when = "its mean over the last beat" if len(frames[0]) > 1 else f"at t = {run.time(-1):.4g}"
     page.heading("The flow", f"{when}, in the plane {'xyz'[across]} = {round(level, 12) + 0:.3g}")
-    aspect = (shown or np.ptp(ys)) / np.ptp(xs)
+    aspect = (shown or float(np.ptp(ys))) / float(np.ptp(xs))
     height = float(np.clip(ROOM * aspect, 1.5, 4.5))
     width = ROOM if shown else min(ROOM, height / aspect)
     left = MARGIN + Y_LABELS + (ROOM - width) / 2

@@ -33,8 +33,8 @@ def draw_solids(camera: Camera, surfaces: Surfaces) -> Solids:
     for corners in camera.project(dry.points)[0].reshape(-1, 6).tolist():
         draw.polygon(corners, VEILED)
     screen, corner_depths = camera.project(surfaces.corners[facing])
-    for number, corners in enumerate(screen.reshape(-1, 6).tolist()):
-        draw.polygon(corners, number)
+    for triangle, corners in enumerate(screen.reshape(-1, 6).tolist()):
+        draw.polygon(corners, triangle)
 
     nearest = np.asarray(numbers).ravel()
     pixel = np.flatnonzero(nearest >= 0)

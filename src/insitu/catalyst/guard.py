@@ -104,14 +104,14 @@ def create_producer(function: Function, name: str) -> Any:
 def is_empty(offered: Any, channel: str) -> bool:
     """A run without bodies has their channel all the same."""
     count = offered.GetInputDescriptionByName(channel).GetGrid().GetFieldData().GetArray("bodies")
-    return count is not None and count.GetValue(0) == 0
+    return count is not None and bool(count.GetValue(0) == 0)
 
 
 def load(function: Function, name: str) -> ModuleType | None:
     global script
     script = function(name)
     offered = detail._get_active_data_description()
-    names = [offered.GetInputDescriptionName(i) for i in range(offered.GetNumberOfInputDescriptions())]
+    names = [str(offered.GetInputDescriptionName(i)) for i in range(offered.GetNumberOfInputDescriptions())]
     names = sorted((name for name in names if not is_empty(offered, name)), key=lambda name: name != "cilia")
     if named_channels.isdisjoint(names) and not v2_internals.has_customized_execution(script):
         raise Refusal("None of its sources is named after a channel, so it would never see the simulation. "
