@@ -39,7 +39,7 @@ void bisect_triangle(Corners corners, const Takes& takes) {
   const Triple sides{side(0), side(1), side(2)};
   const auto longest = std::ranges::max_element(sides);
   if (takes(corners, *longest)) return;
-  std::ranges::rotate(corners, corners.begin() + (longest - sides.begin()));
+  std::rotate(corners.begin(), corners.begin() + (longest - sides.begin()), corners.end());
   const Triple cut = between(corners[0], corners[1], 0.5);
   bisect_triangle({corners[0], cut, corners[2]}, takes);
   bisect_triangle({cut, corners[1], corners[2]}, takes);
@@ -259,11 +259,12 @@ std::vector<SpreadPoint> spread_by_count(const Body& body, const std::optional<P
   const Allowance has_allowed_foot = [&](const Triple& point) {
     return is_allowed(foot_on(body, point).point);
   };
-  const auto [cells, area] = cover_region(faces_in_laboratory(body), has_allowed_foot);
+  const auto cover = cover_region(faces_in_laboratory(body), has_allowed_foot);
+  const double area = cover.second;
   if (!(area > 0)) return {};
   const double size = std::sqrt(area / static_cast<double>(count));
   Candidates candidates;
-  for (const Corners& cell : cells) {
+  for (const Corners& cell : cover.first) {
     bisect_triangle(cell, [&](const Corners& part, double longest) {
       if (!is_small(part, longest, size)) return false;
       const Triple point = foot_on(body, candidates.place_in(part)).point;

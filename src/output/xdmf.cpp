@@ -113,7 +113,7 @@ void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirecto
 }
 
 std::string xdmf_bodies_index(Index vertices, Index faces, const std::vector<double>& times) {
-  const std::string surface =
+  std::string surface =
       fmt::format("   <Topology TopologyType=\"Triangle\" NumberOfElements=\"{}\">{}</Topology>\n", faces,
                   data_item(body_mesh, {"triangles", {3}, Storage::int32}, faces)) +
       geometry(body_mesh, {"vertices", {3}}, vertices) +
