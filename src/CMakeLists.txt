@@ -11,16 +11,23 @@ add_custom_target(version BYPRODUCTS ${version_source}
           -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/cmake/WriteVersion.cmake
   VERBATIM)
 
-add_library(metachron SHARED ${sources} ${kernels} ${version_source})
+add_library(metachron_options INTERFACE)
+target_compile_options(metachron_options INTERFACE -fno-math-errno -fno-semantic-interposition -ffp-contract=fast
+                                                   $<$<CONFIG:Release>:-O2>)
+target_include_directories(metachron_options INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(metachron_options INTERFACE MPI::MPI_CXX metachron_dependencies)
+
+# The kernels take longest to compile. As the first target they start first, and no core waits for them at the end.
+add_library(metachron_kernels OBJECT ${kernels})
+set_target_properties(metachron_kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_link_libraries(metachron_kernels PRIVATE metachron_options)
+
+add_library(metachron SHARED ${sources} $<TARGET_OBJECTS:metachron_kernels> ${version_source})
 add_library(metachron::metachron ALIAS metachron)
 add_dependencies(metachron version)
 target_compile_features(metachron PUBLIC cxx_std_20)
-target_compile_options(metachron PRIVATE -fno-math-errno -fno-semantic-interposition -ffp-contract=fast
-                                         $<$<CONFIG:Release>:-O2>)
-target_include_directories(metachron
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(metachron PUBLIC MPI::MPI_CXX PRIVATE metachron_dependencies)
+target_include_directories(metachron PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(metachron PUBLIC MPI::MPI_CXX PRIVATE metachron_options)
 
 add_subdirectory(physics/loads)
 

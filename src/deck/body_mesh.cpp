@@ -13,7 +13,8 @@ namespace {
 /// Throws UnreadableText.
 Triangles saved_triangles(const std::filesystem::path& file, double scale) {
   const std::vector<DataItem> items = read_mesh_file(file);
-  if (items.size() != 2) throw UnreadableText("holds no faces; save a surface, and not points or lines");
+  if (items.size() != 2)
+    throw UnreadableText("holds no faces, or is cut short; save a whole surface, and not points or lines");
   const std::vector<double>&coordinates = items[0].values, &corners = items[1].values;
   if (std::ssize(corners) / 3 > max_mesh_faces) {
     throw UnreadableText(fmt::format("has {} triangles, over the limit of {}; decimate it",

@@ -11,6 +11,8 @@ namespace metachron::unpack {
 
 #ifdef METACHRON_HAS_ASSIMP
 void read_mesh(std::string_view bytes, const std::string& ending, Sink& sink) {
+  // Assimp would search for the end of a cut header until its time runs out.
+  if (ending == "ply" && bytes.find("end_header") == std::string_view::npos) refuse_as_damaged();
   Assimp::Importer importer;
   // From memory, so that it opens none of the further files that this one may name.
   const aiScene* scene =

@@ -3,4 +3,4 @@ file(GLOB kinds CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src kinds/*.hpp
 list(TRANSFORM kinds REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${kinds})
 file(CONFIGURE OUTPUT load_kinds.hpp CONTENT "${includes}")
-target_include_directories(metachron PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(metachron_options INTERFACE ${CMAKE_CURRENT_BINARY_DIR})

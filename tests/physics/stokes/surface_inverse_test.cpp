@@ -44,6 +44,7 @@ std::map<Index, Triple> forces_for_noise(const Ranks& ranks, std::span<const Sur
 /// The counts leave ranks without blobs, and give none, one and three shared levels of groups.
 TEST(SurfaceInverse, IsTheSameOnAnyRanks) {
   const Ranks ranks(MPI_COMM_WORLD);
+  if (ranks.size() == 1) GTEST_SKIP();
   for (const Index count : {30, 70, 901, 2503, 33'001}) {
     const std::vector<SurfaceBlob> all = blobs_on_sphere(count, 5);
     const std::map<Index, Triple> alone = forces_for_noise(Ranks(MPI_COMM_SELF), all);
