@@ -1,6 +1,24 @@
 #include "rod/totals.hpp"
 
 namespace metachron {
+namespace {
+
+/// The sums of Totals' moments, which stay in registers while a rod is summed.
+struct MomentSums {
+  void add(double weight, const Triple& force) {
+    first = {first[0] + weight * force[0], first[1] + weight * force[1], first[2] + weight * force[2]};
+    second = {second[0] + weight * weight * force[0], second[1] + weight * weight * force[1]};
+  }
+
+  Totals with(double time, double work, const Lever& lever) const {
+    return {{time, work, first[0], first[1], lever.kind == Lever::one ? first[2] : second[0], second[1]}};
+  }
+
+  Triple first{};
+  Pair second{};
+};
+
+}  // namespace
 
 Totals Totals::plus(double factor, const Totals& others) const {
   Totals sum = *this;
@@ -14,21 +32,15 @@ double Lever::at(const Triple& point) const {
 }
 
 Totals rates_of(const Triple& point, const Triple& force, const Lever& lever) {
-  const double weight = lever.at(point);
-  Totals rates;
-  for (int c = 0; c < 2; ++c) {
-    rates[Totals::moment_x + c] = weight * force[c];
-    rates[Totals::second_moment_x + c] = weight * weight * force[c];
-  }
-  if (lever.kind == Lever::one) rates[Totals::moment_z] = force[2];
-  return rates;
+  MomentSums sums;
+  sums.add(lever.at(point), force);
+  return sums.with(0, 0, lever);
 }
 
 Totals rates_of(const RodSample& rod, const Lever& lever) {
-  Totals rates{{1, rod.power}};
-  for (std::size_t j = 0; j < rod.force.size(); ++j)
-    rates = rates.plus(1, rates_of(rod.force_position(j), rod.force[j], lever));
-  return rates;
+  MomentSums sums;
+  for (std::size_t j = 0; j < rod.force.size(); ++j) sums.add(lever.at(rod.force_position(j)), rod.force[j]);
+  return sums.with(1, rod.power, lever);
 }
 
 TotalsView::TotalsView(const TotalsLayout& layout, Column<const double> rows) : layout_(layout), rows_(rows) {
