@@ -35,6 +35,13 @@ struct Rods {
   std::vector<double> phase, elastic_energy, kinetic_energy, power;  ///< of each rod
 };
 
+/// All bodies at one time, whether free or held, in the laboratory's frame.
+struct BodyMotions {
+  std::vector<Triple> position, velocity, spin;  ///< the first two of each one's centre
+  /// The unit quaternion (w, x, y, z) that turns the laboratory's axes into the body's.
+  std::vector<std::array<double, 4>> orientation;
+};
+
 /// What a force is shown: the midpoints of the segments, rod after rod. The arrays last for that call.
 struct Midpoints {
   double time;
@@ -84,6 +91,8 @@ class Simulation {
   double time() const;
   /// With Scope::carpet, all ranks call it together, and not from a callback.
   Rods rods(Scope scope = Scope::rank) const;
+  /// The same on all ranks.
+  BodyMotions bodies() const;
 
   // All ranks call these four together, and not from a callback.
 

@@ -95,8 +95,8 @@ void Run::add_meters_of_rods() {
   // The pump's meter fills it in.
   if (MeanFlows(deck).has_efficiency()) recorder_->add_zero_columns({"efficiency"});
   const bool beats = deck.beat.type != BeatType::none || deck.rod.model == RodModel::reduced;
-  if (!deck.carpet.table.summary.is_on_wall) {
-    if (beats) add_instrument<SurfaceWaveMeter>(carpet);
+  if (!deck.carpet.table.summary.is_on_wall || deck.rod.base == RodBase::free) {
+    if (beats && deck.rod.base != RodBase::free) add_instrument<SurfaceWaveMeter>(carpet);
   } else if (beats) {
     add_instrument<WaveMeter>(deck, carpet);
   } else {
@@ -130,6 +130,7 @@ ExitCode Run::run_and_report() {
       advance();
       summary = summarise(reason.empty() ? "finished" : "stopped", reason);
       add_results(summary);
+      write_swimmers();
       has_finished = true;
       finish_observers();
     });
@@ -341,10 +342,16 @@ void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
   summary.note = pump_->pumping().note(engine_.stepper());
   summary.figures.merge(named_load(plan_.deck, body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
-  if (summary.means.empty() || !pump_->pumping().flows().are_defined()) return;
+  if (summary.means.empty() || plan_.deck.carpet.rods() == 0 || !pump_->pumping().flows().are_defined()) return;
   summary.note +=
       fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",
                   summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");
+}
+
+void Run::write_swimmers() {
+  if (!plan_.deck.travels()) return;
+  const std::string table = pump_->pumping().swimming().table(engine_.stepper());
+  ranks_.on_first([&] { directory_.write("swimmers.csv", table); });
 }
 
 void Run::finish_observers() {

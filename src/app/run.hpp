@@ -63,6 +63,7 @@ class Run : private Driver {
 
   Summary summarise(const std::string& status, const std::string& message) const;
   void add_results(Summary& summary) const;
+  void write_swimmers();
   void finish_observers();
   void write_summary(const Summary& summary);
 

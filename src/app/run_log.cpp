@@ -21,6 +21,10 @@ std::vector<std::string> logged_columns(const Deck& deck) {
     names = load_columns(deck);
     std::erase_if(names, [](const std::string& name) { return !name.starts_with("body_force"); });
   }
+  if (deck.only_swims() && deck.bodies.any_free()) {
+    names.assign(deck.carpet.rods() > 0 ? 1 : 0, "power");
+    std::ranges::copy_n(motion_columns(deck).begin(), 3, std::back_inserter(names));
+  }
   if (const std::string flow = MeanFlows(deck).headline(); !flow.empty()) names.push_back(flow);
   return names;
 }

@@ -25,8 +25,8 @@ std::string block(const char* title, const std::map<std::string, double>& values
 }  // namespace
 
 int order_of_mean(std::string_view name) {
-  if (name.starts_with("mean_flow_rate") || name == "mean_tube_flux") return 0;
-  return name == "mean_power" ? 2 : name == "efficiency" ? 3 : 1;
+  if (name.starts_with("mean_flow_rate") || name == "mean_tube_flux" || name == "mean_speed") return 0;
+  return name == "mean_power" ? 2 : name.ends_with("efficiency") ? 3 : 1;
 }
 
 Timing::Timing(const Activity& activity, const Ranks& ranks)

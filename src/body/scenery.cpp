@@ -16,21 +16,46 @@ bool faces_fluid(const Body& body, const std::array<Triple, 3>& corners) {
   return body.shape().encloses(foot + hair * normalised(across)) == body.holds_fluid();
 }
 
+const Triangles& shown_of(const Bodies& bodies, int body) {
+  constexpr int few = 8;
+  const Shape& shape = bodies.all[body].shape();
+  return bodies.all[body].is_free() && bodies.size() > few ? shape.outline() : shape.triangles();
+}
+
 }  // namespace
 
-Scenery::Scenery(const Bodies& bodies, bool has_wall) {
+Index Scenery::count_vertices(const Bodies& bodies) {
+  Index count = 0;
+  for (int body = 0; body < bodies.size(); ++body) count += std::ssize(shown_of(bodies, body).vertices);
+  return count;
+}
+
+void Scenery::move(const Bodies& bodies) {
+  auto moved = triangles.vertices.begin();
   for (int body = 0; body < bodies.size(); ++body) {
-    const Triangles& own = bodies.all[body].shape().triangles();
+    for (const Triple& vertex : shown_of(bodies, body).vertices) *moved++ = bodies.all[body].into_laboratory(vertex);
+  }
+}
+
+Scenery::Scenery(const Bodies& bodies, bool has_wall) {
+  std::vector<bool> is_flipped;
+  for (int body = 0; body < bodies.size(); ++body) {
+    const Triangles& own = shown_of(bodies, body);
+    if (body == 0 || &own != &shown_of(bodies, body - 1)) {
+      is_flipped.resize(own.faces.size());
+      for (std::size_t face = 0; face < own.faces.size(); ++face) is_flipped[face] = !faces_fluid(bodies.all[body], own.corners(face));
+    }
     const auto first = static_cast<std::int32_t>(triangles.vertices.size());
     for (const Triple& vertex : own.vertices)
       triangles.vertices.push_back(bodies.all[body].into_laboratory(vertex));
-    for (const auto& [a, b, c] : own.faces) {
+    for (std::size_t number = 0; number < own.faces.size(); ++number) {
+      const auto& [a, b, c] = own.faces[number];
       std::array face{first + a, first + b, first + c};
       const auto is_buried = [&](std::int32_t vertex) {
         return has_wall && triangles.vertices[vertex][2] <= 0;
       };
       if (std::ranges::all_of(face, is_buried)) continue;
-      if (!faces_fluid(bodies.all[body], {own.vertices[a], own.vertices[b], own.vertices[c]}))
+      if (is_flipped[number])
         std::swap(face[1], face[2]);
       triangles.faces.push_back(face);
       bodies_of_faces.push_back(body);

@@ -51,8 +51,8 @@ Triple stretched(const Triple& point, const Triple& factors) {
 class EllipsoidShape : public Shape {
  public:
   explicit EllipsoidShape(const Triple& semi_axes)
-      : Shape(mapped_cube(cuts, {},
-                          [&](const Triple& point) { return stretched(normalised(point), semi_axes); })),
+      : Shape(with_cuts(24, semi_axes)),
+        outline_(with_cuts(6, semi_axes)),
         squares_(stretched(semi_axes, semi_axes)),
         least_square_(std::ranges::min(squares_)) {}
 
@@ -85,14 +85,18 @@ class EllipsoidShape : public Shape {
 
   bool encloses(const Triple& point) const override { return dot(point, gradient(point)) < 1; }
   Triple outward(const Triple& point, double /*blur*/) const override { return normalised(gradient(point)); }
+  const Triangles& outline() const override { return outline_; }
 
  private:
-  static constexpr int cuts = 24;
+  static Triangles with_cuts(int cuts, const Triple& semi_axes) {
+    return mapped_cube(cuts, {}, [&](const Triple& point) { return stretched(normalised(point), semi_axes); });
+  }
 
   Triple gradient(const Triple& point) const {
     return {point[0] / squares_[0], point[1] / squares_[1], point[2] / squares_[2]};
   }
 
+  Triangles outline_;
   Triple squares_;
   double least_square_;
 };
@@ -155,6 +159,15 @@ class BoxShape : public Shape {
 };
 
 }  // namespace
+
+Shape::Shape(Triangles triangles) : triangles_(std::move(triangles)) {
+  for (std::size_t face = 0; face < triangles_.faces.size(); ++face) {
+    for (const Triple& corner : triangles_.corners(face)) {
+      box_.include(corner);
+      radius_ = std::max(radius_, length_of(corner));
+    }
+  }
+}
 
 double area_of(const std::array<Triple, 3>& corners) {
   return length_of(cross(corners[1] - corners[0], corners[2] - corners[0])) / 2;

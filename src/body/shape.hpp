@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "support/types.hpp"
+#include "support/box.hpp"
 
 namespace metachron {
 
@@ -39,12 +39,19 @@ class Shape {
 
   /// Close to the surface, for pictures and for spreading points. Of an endless shape they cover one period.
   const Triangles& triangles() const { return triangles_; }
+  /// Fewer, for a body that is drawn anew in each frame.
+  virtual const Triangles& outline() const { return triangles_; }
+  /// Around the triangles; and their largest distance from the origin.
+  const Box& box() const { return box_; }
+  double radius() const { return radius_; }
 
  protected:
-  explicit Shape(Triangles triangles) : triangles_(std::move(triangles)) {}
+  explicit Shape(Triangles triangles);
 
  private:
   Triangles triangles_;
+  Box box_;
+  double radius_ = 0;
 };
 
 std::shared_ptr<const Shape> ellipsoid_shape(const Triple& semi_axes);

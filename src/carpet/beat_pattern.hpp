@@ -12,6 +12,7 @@ struct BeatPattern {
   double direction_spread = 0;  ///< each rod's direction is off by up to this many degrees
   /// Of the root's place. A table of roots holds them, added to its own phases and directions.
   Formula phase_by_place{}, direction_by_place{};
+  Formula mirror{};  ///< where this is not zero, a rod is the mirror image of the deck's
   bool random_phase = false;
   double frequency_spread = 0;  ///< each rod's frequency is off by up to this fraction
   Index seed = 0;

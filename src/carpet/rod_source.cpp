@@ -4,7 +4,11 @@
 
 namespace metachron {
 
-/// The marks' name tells what they divide, so a restart with another output.period starts them afresh.
+std::string name_of_marks(const TotalsLayout& layout) {
+  return fmt::format("marks_{}_a_{}", layout.marks_per_beat,
+                     layout.period > 0 ? fmt::format("period_of_{}", layout.period) : "beat");
+}
+
 std::vector<TermState> states_of_totals(const TotalsLayout& layout, const TotalsAccess& rows) {
   std::vector<TermState> states;
   const auto add = [&](const std::string& name, Index first, Index end) {
@@ -21,9 +25,7 @@ std::vector<TermState> states_of_totals(const TotalsLayout& layout, const Totals
     if (end > first) states.push_back({name, end - first, save, load});
   };
   add("totals", 0, layout.marks_passed());
-  add(fmt::format("marks_{}_a_{}", layout.marks_per_beat,
-                  layout.period > 0 ? fmt::format("period_of_{}", layout.period) : "beat"),
-      layout.marks_passed(), layout.rows());
+  add(name_of_marks(layout),      layout.marks_passed(), layout.rows());
   return states;
 }
 

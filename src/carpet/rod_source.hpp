@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "body/moving_bodies.hpp"
 #include "carpet/term_output.hpp"
 #include "rod/sample.hpp"
 #include "rod/totals.hpp"
@@ -18,6 +19,16 @@ struct TermState {
   std::function<void(Index local, std::span<double>)> save;
   std::function<void(Index local, std::span<const double>)> load;
 };
+
+/// The same for numbers that all ranks hold alike.
+struct SharedState {
+  std::string name;
+  std::function<std::vector<double>()> save;
+  std::function<void(std::span<const double>)> load;
+};
+
+/// Tells what the marks divide, so that a restart with another output.period starts them afresh.
+std::string name_of_marks(const TotalsLayout& layout);
 
 /// The states in which checkpoints hold the rods' totals. `rows` calls its second argument with one rod's.
 using TotalsAccess = std::function<void(Index local, const std::function<void(Column<double>)>&)>;
@@ -46,6 +57,11 @@ class RodSource {
   virtual const SurfaceSample* surface() const { return nullptr; }
   /// Like those of the terms, with a row for each of the surface's blobs.
   virtual std::vector<TermState> surface_states() const { return {}; }
+  /// Null unless some body is free.
+  virtual const MovingBodies* moving_bodies() const { return nullptr; }
+  virtual std::vector<SharedState> shared_states() const { return {}; }
+  /// Of a rod whose base is free.
+  virtual LastBeats last_beats(Index /*local*/) const { return {}; }
 
   virtual std::vector<TermColumn> term_columns() const { return {}; }
   virtual std::vector<TermField> term_fields() const { return {}; }
@@ -63,5 +79,10 @@ class RodSource {
     load(local, record);
   }
 };
+
+/// The bodies where they are now, given where they started.
+inline const Bodies& present_bodies(const RodSource& rods, const Bodies& first) {
+  return rods.moving_bodies() != nullptr ? rods.moving_bodies()->bodies : first;
+}
 
 }  // namespace metachron

@@ -19,11 +19,13 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
     // Checkpoints hold this, so it must stay what it is for rods that do not differ.
     summary.checksum = add_checksum<double>(
         summary.checksum, std::array{root.x, root.y, root.direction, root.phase, root.frequency});
-    if (root.variation != Variation{})
-      summary.checksum = add_checksum<Variation>(summary.checksum, {&root.variation, 1});
+    if (const Variation& own = root.variation; own != Variation{}) {
+      summary.checksum = add_checksum<double>(summary.checksum, std::array{own.length, own.radius, own.stiffness, own.amplitude, own.tilt});
+    }
     summary.variations.include(root.variation);
     summary.stoutest = std::max(summary.stoutest, root.variation.radius / root.variation.length);
     summary.is_on_wall &= root.is_on_wall();
+    summary.is_upright &= root.body < 0;
     summary.has_phases |= root.phase != 0;
     summary.heights = {std::min(summary.heights[0], root.z), std::max(summary.heights[1], root.z)};
     summary.bounds.include(root.x, root.y);

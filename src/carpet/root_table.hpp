@@ -15,6 +15,8 @@ struct RootSummary {
   double lowest_frequency = 0, highest_frequency = 0;
   bool has_phases = false;
   bool is_on_wall = true;      ///< whether all roots are
+  bool is_upright = true;      ///< whether all point along +z
+  Index carried = 0;           ///< how many stand on free bodies
   double first_direction = 0;  ///< degrees
   double largest_skew = 0;     ///< the sine of any direction's angle with the first
   VariationRange variations;

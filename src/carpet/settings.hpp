@@ -22,6 +22,7 @@ struct CarpetSettings {
   Lattice lattice = Lattice::square;  ///< hexagonal shifts the odd rows by half a spacing
   std::array<Index, 2> count{1, 1};   ///< zeros if a deck with bodies has no [carpet]
   Pair spacing{};                     ///< L
+  double height = 0;                  ///< L, at which a lattice of free rods starts
   bool periodic = false;
   std::optional<Pair> size;    ///< L: the periods of a table of roots
   std::filesystem::path file;  ///< a table of roots, which takes the lattice's place

@@ -42,9 +42,9 @@ bool spans(const Body& body, const Pair& period, int axis) {
 /// A box that is as long as the period joins its images.
 void fit_into_period(Reader& reader, const BodyKeys& keys, const Pair& period, Body& body) {
   const std::array endless{spans(body, period, 0), spans(body, period, 1), false};
-  if (keys.tube || (!endless[0] && !endless[1])) return;
+  if (keys.tube || (keys.is_copy && body.is_free()) || (!endless[0] && !endless[1])) return;
   const int c = endless[0] ? 0 : 1;
-  if (!keys.box_size || body.axes().up[2] != 1 || body.holds_fluid() || (endless[0] && endless[1])) {
+  if (!keys.box_size || body.axes().up[2] != 1 || body.holds_fluid() || body.is_free() || (endless[0] && endless[1])) {
     return reader.conflict(
         {keys.size_key, keys.key("shape"), "carpet.count", "carpet.size"},
         fmt::format("{} is {:.4g} wide along {}, and so meets its own image after the period {:.4g}; make it "
@@ -62,12 +62,14 @@ void check_place(Reader& reader, const BodyKeys& keys, const Body& body, const D
   const Box& box = body.box();
   const std::string position = keys.key("position");
   const bool is_cut = fluid.wall && body.reaches_under_wall();
-  if (keys.open_edge && !(fluid.wall && keys.open_height < 1e-3 * box.side(2))) {
+  if (keys.open_edge && !(fluid.wall && !body.is_free() && keys.open_height < 1e-3 * box.side(2))) {
     reader.reject(
         keys.key("file"),
         fmt::format("is open at ({:.5g}) in the file's coordinates, where an edge has a face on one "
                     "side only; fill its holes{}",
                     fmt::join(*keys.open_edge, ", "), fluid.wall ? ", or sink them into the wall" : ""));
+  } else if (body.is_free()) {
+    return;
   } else if (fluid.wall && (box.high[2] <= 0 || box.low[2] >= fluid.layers.ceiling)) {
     reader.conflict({position, keys.key("shape"), keys.size_key},
                     fmt::format("{} lies wholly {}; move it with position", keys.section,
@@ -142,12 +144,12 @@ void check_model(Reader& reader, const Deck& deck) {
                     "rod.model = \"spatial\" or \"planar\"");
   }
   if (fluid.model == FluidModel::stokes) return;
-  if (!has_rods(reader.document()) || fluid.measures_flow()) {
+  if ((!has_rods(reader.document()) && !deck.bodies.any_free()) || fluid.measures_flow()) {
     reader.conflict(
         {"fluid.model", "body.shape"},
         fmt::format("the flow around a body needs fluid.model = \"stokes\"; set that, or {}",
                     fluid.measures_flow() ? "remove the probes, grid and tracers" : "give it rods"));
-  } else if (deck.has_background_flow() && !(fluid.duct && deck.bodies.size() == 1)) {
+  } else if (deck.has_background_flow() && std::ranges::count_if(deck.bodies.all, std::not_fn(&Body::is_free)) > (fluid.duct ? 1 : 0)) {
     reader.problems().warn(
         reader.document().find("body.shape")->place,
         "with local drag, the background flow passes through the bodies, and the rods feel "
@@ -166,7 +168,7 @@ void check_points_in_fluid(Reader& reader, const Deck& deck) {
                   fmt::format("has the point ({}), which a body keeps out of the fluid; move it",
                               fmt::join(*dry, ", ")));
   }
-  if (const auto dry = std::ranges::find_if(probes, is_dry); dry != probes.end()) {
+  if (const auto dry = std::ranges::find_if(probes, is_dry); dry != probes.end() && !deck.fluid.in_body_frame) {
     reader.problems().warn(
         reader.document().find("fluid.probes")->place,
         fmt::format("the probe at ({}) is not in the fluid, and will read zero", fmt::join(*dry, ", ")));
@@ -175,7 +177,7 @@ void check_points_in_fluid(Reader& reader, const Deck& deck) {
 
 /// No blob of a body can be much narrower than those of the rods.
 void check_fineness(Reader& reader, const BodyKeys& keys, const Body& body, const Deck& deck) {
-  constexpr double most_without_warning = 2.2, most = 6;
+  constexpr double most_without_warning = 2.2, most = 16;
   const double coarseness = WideBlob::least_width * blob_radius_of(deck) / own_spacing(body);
   if (coarseness <= most_without_warning) return;
   const std::string text = fmt::format(
@@ -219,7 +221,10 @@ void suit_rod_to_bodies(Deck& deck) {
   // The blob radius is then a ninth of the spacing, which leaves room to refine that in narrow gaps.
   constexpr double length_in_spacings = 4;
   double spacing = infinity;
-  for (const Body& body : deck.bodies.all) spacing = std::min(spacing, own_spacing(body));
+  const Shape* last = nullptr;
+  for (const Body& body : deck.bodies.all) {
+    if (std::exchange(last, &body.shape()) != &body.shape()) spacing = std::min(spacing, own_spacing(body));
+  }
   RodSettings& rod = deck.rod = {};
   rod.length = length_in_spacings * spacing / deck.fluid.body_resolution;
   rod.radius = rod.length / 60;
@@ -240,10 +245,11 @@ void repeat_bodies(Reader& reader, std::span<const BodyKeys> bodies, Deck& deck)
   const Pair period = deck.bodies.period.emplace(CarpetExtent(carpet, deck.rod.length).size);
   for (int body = 0; body < deck.bodies.size(); ++body)
     fit_into_period(reader, bodies[body], period, deck.bodies.all[body]);
+  deck.bodies.index();
 }
 
 void check_bodies(Reader& reader, std::span<const BodyKeys> bodies, bool has_all_roots, Deck& deck) {
-  if (bodies.empty()) return;
+  if (bodies.empty()) return check_swimmers(reader, bodies, deck);
   check_kinds(reader, bodies, deck);
   const auto is_misread = [&](const BodyKeys& keys) {
     return std::ranges::any_of(std::array{keys.key("shape"), keys.key("file"), keys.size_key},
@@ -252,13 +258,16 @@ void check_bodies(Reader& reader, std::span<const BodyKeys> bodies, bool has_all
   if (std::ranges::any_of(bodies, is_misread)) return;
   check_model(reader, deck);
   for (int body = 0; body < deck.bodies.size(); ++body) {
+    if (bodies[body].is_copy && !reader.is_sound()) continue;
     check_place(reader, bodies[body], deck.bodies.all[body], deck);
     if (reader.is_sound()) check_dry_side(reader, bodies[body], deck.bodies.all[body], deck);
   }
+  check_swimmers(reader, bodies, deck);
   if (!reader.is_sound() || !has_all_roots || deck.fluid.model != FluidModel::stokes) return;
   check_points_in_fluid(reader, deck);
-  for (int body = 0; body < deck.bodies.size(); ++body)
-    check_fineness(reader, bodies[body], deck.bodies.all[body], deck);
+  for (int body = 0; body < deck.bodies.size(); ++body) {
+    if (!bodies[body].is_copy) check_fineness(reader, bodies[body], deck.bodies.all[body], deck);
+  }
   if (reader.is_sound()) cover_with_blobs(reader, bodies.front(), deck);
 }
 

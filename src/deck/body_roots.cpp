@@ -19,8 +19,7 @@ bool has_room_for_foot(const Deck& deck, const Triple& point, int body) {
 }
 
 /// The pieces of a mesh may overlap.
-bool is_wetted(const Deck& deck, const Triple& point, int body) {
-  const Body& ground = deck.bodies.all[body];
+bool is_wetted(const Deck& deck, const Triple& point, const Body& ground) {
   const double step = deck.rod.radius / 10;
   const Triple own = ground.into_own(point), normal = ground.shape().foot(own).normal;
   return std::ranges::any_of(std::array{step, -step}, [&](double way) {
@@ -29,11 +28,41 @@ bool is_wetted(const Deck& deck, const Triple& point, int body) {
   });
 }
 
+/// In the laboratory's frame. Those on a free body are spread in its own, and so are the same wherever it starts.
+std::vector<Triple> spread_places(const Deck& deck, int body, const BodyKeys& keys) {
+  const bool is_mesh = deck.mesh_checksums.contains(keys.key("file"));
+  const Body& ground = deck.bodies.all[body];
+  if (!ground.is_free()) {
+    return spread_roots(deck.bodies, body, keys.rods, [&](const Triple& point) {
+      return has_room_for_foot(deck, point, body) && (!is_mesh || is_wetted(deck, point, ground));
+    });
+  }
+  const Bodies alone{{ground.at_origin()}, std::nullopt};
+  std::vector<Triple> places = spread_roots(alone, 0, keys.rods, [&](const Triple& point) { return !is_mesh || is_wetted(deck, point, alone.all[0]); });
+  for (Triple& place : places) place = ground.into_laboratory(place);
+  return places;
+}
+
+void add_listed_places(Reader& reader, const Deck& deck, const Body& ground, const BodyKeys& keys, std::vector<Triple>& places) {
+  const double most_offset = deck.rod.length / 4;
+  for (const Triple& own : keys.rods.places) {
+    places.push_back(ground.into_laboratory(own));
+    if (const double offset = std::abs(ground.clearance(places.back()).distance); offset > most_offset) {
+      return reader.reject(keys.key("roots"), fmt::format("has the point ({}), which is {:.3g} away from the surface; give it in the body's frame, within {:.3g} of that", fmt::join(own, ", "), offset, most_offset));
+    }
+  }
+}
+
 }  // namespace
 
 std::string attach_root(const Deck& deck, std::span<const BodyKeys> bodies, Root& root) {
   const double most_offset = deck.rod.length / 4;
   const std::string name = fmt::format("the root ({})", fmt::join(root.position(), ", "));
+  if (deck.rod.base == RodBase::free) {
+    const bool is_dry = (deck.fluid.wall && (root.z < 0 || root.z > deck.fluid.layers.ceiling)) ||
+                        deck.bodies.least_clearance(root.position(), 0).distance < 0;
+    return is_dry ? name + " is not in the fluid; move or remove it" : "";
+  }
   int nearest = -1;
   double offset = infinity;
   for (int body = 0; body < deck.bodies.size(); ++body) {
@@ -67,14 +96,17 @@ void add_roots_on_bodies(Reader& reader, const Deck& deck, std::span<const BodyK
           "+y; move the bodies, or remove [carpet]");
     }
   }
+  std::vector<Triple> places;
   for (int body = 0; body < std::ssize(bodies); ++body) {
     const BodyKeys& keys = bodies[body];
-    if (keys.rods.count == 0) continue;
-    const bool is_mesh = deck.mesh_checksums.contains(keys.key("file"));
-    const std::vector<Triple> places = spread_roots(deck.bodies, body, keys.rods, [&](const Triple& point) {
-      return has_room_for_foot(deck, point, body) && (!is_mesh || is_wetted(deck, point, body));
-    });
-    if (places.empty()) {
+    const Body& ground = deck.bodies.all[body];
+    if (keys.is_copy && ground.is_free()) {
+      for (Triple& place : places) place = ground.into_laboratory(deck.bodies.all[body - 1].into_own(place));
+    } else {
+      places = keys.rods.count > 0 ? spread_places(deck, body, keys) : std::vector<Triple>();
+      add_listed_places(reader, deck, ground, keys, places);
+    }
+    if (keys.rods.count > 0 && places.size() == keys.rods.places.size() && !keys.is_copy) {
       reader.conflict(
           {keys.key("region"), keys.key("rods"), keys.key("position")},
           fmt::format("the rods of {} find no place on its wetted surface; check its position, and "

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "deck/text/limits.hpp"
+#include "support/random.hpp"
 
 namespace metachron::deck {
 namespace {
@@ -49,6 +50,7 @@ BodyRods read_body_rods(Reader& reader, Section& keys, const BodyKeys& body) {
                    "confines the rods that are spread; set their number in rods, or remove it")
           .formulas("region", 1, of_root)[0];
   if (has_region) rods.region = region;
+  rods.places = keys.points("roots", false);
   rods.direction = keys.formulas("direction", 3, of_root);
   if (body.tube && reader.document().find(body.key("direction")) == nullptr) {
     rods.direction[0] = 1;
@@ -57,8 +59,56 @@ BodyRods read_body_rods(Reader& reader, Section& keys, const BodyKeys& body) {
   return rods;
 }
 
+/// A lattice of equal bodies.
+struct Copies {
+  std::array<Index, 3> count;
+  double spacing;
+  bool random_axis, random_phase;
+  Index seed;
+
+  Index total() const { return count[0] * count[1] * count[2]; }
+};
+
+Copies read_copies(Reader& reader, Section keys, const BodyKeys& body) {
+  Copies copies{};
+  copies.count = keys.optional_counts("count", max_copies);
+  Section lattice = keys.only_if(reader.document().find(body.key("count")) != nullptr, body.key("count"), fmt::format("needs {}; give that, or remove the key", body.key("count")));
+  copies.spacing = lattice.required_real("spacing", body_lengths);
+  copies.random_axis = lattice.boolean("random_axis", false);
+  copies.random_phase = lattice.boolean("random_phase", false);
+  copies.seed = lattice.integer("seed", 0, 0, 1'000'000'000'000'000);
+  if (copies.total() == 0) copies.count = {1, 1, 1};
+  return copies;
+}
+
+/// Uniform over all turns (Shoemake 1992).
+Orientation random_orientation(Index seed, Index number) {
+  constexpr Index first_purpose = 400;
+  const auto draw = [&](Index i) { return uniform_random(seed, number, first_purpose + i); };
+  const double a = std::sqrt(draw(0)), b = std::sqrt(1 - draw(0));
+  return {a * std::cos(two_pi * draw(1)), {a * std::sin(two_pi * draw(1)), b * std::cos(two_pi * draw(2)), b * std::sin(two_pi * draw(2))}};
+}
+
+void add_copies(Reader& reader, const Copies& copies, const Body& first, BodyKeys keys, Deck& deck, std::vector<BodyKeys>& all) {
+  constexpr Index phase_purpose = 403;
+  const auto [nx, ny, nz] = copies.count;
+  const bool are_too_many = deck.bodies.size() + copies.total() > max_copies;
+  if (are_too_many) reader.reject(keys.key("count"), fmt::format("gives more than the limit of {} bodies; use fewer", max_copies));
+  for (Index i = 0; i < (are_too_many ? 1 : copies.total()); ++i, keys.is_copy = true) {
+    const Index number = deck.bodies.size();
+    const std::array site{i % nx, i / nx % ny, i / (nx * ny)};
+    Placement place = first.placement();
+    for (int c = 0; c < 3; ++c) place.position[c] += static_cast<double>(site[c]) * copies.spacing;
+    if (copies.random_axis) place.orientation = random_orientation(copies.seed, number);
+    if (copies.random_phase) keys.rods.phase = uniform_random(copies.seed, number, phase_purpose);
+    Body& body = deck.bodies.all.emplace_back(first);
+    if (i > 0 || copies.random_axis) body.move_to(place);
+    all.push_back(keys);
+  }
+}
+
 /// In a deck without bodies, it only makes the keys known.
-BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
+void read_body(Reader& reader, int number, bool exists, Deck& deck, std::vector<BodyKeys>& all) {
   using enum ShapeKind;
   BodyKeys body{};
   body.section = body_section(number);
@@ -92,14 +142,16 @@ BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
       body);
   const bool holds_fluid = kind == tube ? keys.choice<bool>("side", {{"inside", true}, {"outside", false}})
                                         : keys.choice<bool>("side", {{"outside", false}, {"inside", true}});
-  keys.choice<int>("motion", {{"fixed", 0}});
+  body.drive = read_drive(reader, keys, body, kind != tube && !holds_fluid);
+  const Copies copies = read_copies(reader, keys.only_if(kind != tube && !holds_fluid, selector, "does not apply to a tube or a vessel; remove it"), body);
   body.size_key = body.key(std::array{"radius", "semi_axes", "size", has_section_key ? "section" : "radius",
                                       "scale"}[static_cast<int>(kind)]);
   if (kind == box) body.box_size = size;
+  if (kind == sphere || kind == ellipsoid) body.semi_axes = kind == sphere ? Triple{radius, radius, radius} : semi_axes;
   const auto [width, height] = section.value_or(Pair{2 * radius, 2 * radius});
   if (kind == tube) body.tube = {{}, {width / 2, height / 2}, length, !section};
   body.rods = read_body_rods(reader, keys, body);
-  if (!exists) return body;
+  if (!exists) return;
 
   std::shared_ptr<const Shape> shape = kind == box ? box_shape(size)
                                        : section   ? box_shape({length, width, height}, {true, false, false})
@@ -110,11 +162,12 @@ BodyKeys read_body(Reader& reader, int number, bool exists, Deck& deck) {
     const std::optional<Triple> centre = read_mesh(reader, file, scale, axes, holds_fluid, body, deck, shape);
     if (!position) position = centre;
   }
-  const Body& made = deck.bodies.all.emplace_back(shape, position.value_or(Triple{}), axes, holds_fluid);
+  Body made(shape, position.value_or(Triple{}), axes, holds_fluid);
+  made.set_free(body.drive);
   body.open_height += made.position()[2];
   if (body.tube) body.tube->axis = {made.position()[1], made.position()[2]};
   if (body.tube && holds_fluid) deck.fluid.duct = body.tube;
-  return body;
+  add_copies(reader, copies, made, body, deck, all);
 }
 
 }  // namespace
@@ -125,23 +178,24 @@ bool has_carpet(const Document& document) {
 
 bool has_rods(const Document& document) {
   return has_carpet(document) || std::ranges::any_of(document.entries, [](const Entry& entry) {
-           return entry.section.starts_with("body") && entry.key == "rods" &&
-                  (entry.value.kind != Value::Kind::number || entry.value.number != 0);
+           if (!entry.section.starts_with("body")) return false;
+           if (entry.key == "roots") return entry.value.kind != Value::Kind::array || !entry.value.items.empty();
+           return entry.key == "rods" && (entry.value.kind != Value::Kind::number || entry.value.number != 0);
          });
 }
 
 std::vector<BodyKeys> read_bodies(Reader& reader, Deck& deck) {
   const int count = count_bodies(reader.document());
-  if (count == 0) read_body(reader, 0, false, deck);
+  std::vector<BodyKeys> bodies;
+  if (count == 0) read_body(reader, 0, false, deck, bodies);
   if (count > max_bodies) {
     reader.problems().add(
         {deck.file.string()},
         fmt::format("there are {} bodies, over the limit of {}; use fewer", count, max_bodies));
     reader.problems().throw_if_any();
   }
-  std::vector<BodyKeys> bodies;
-  bodies.reserve(count);
-  for (int number = 0; number < count; ++number) bodies.push_back(read_body(reader, number, true, deck));
+  for (int number = 0; number < count; ++number) read_body(reader, number, true, deck, bodies);
+  deck.bodies.index();
   return bodies;
 }
 

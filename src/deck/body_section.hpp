@@ -6,11 +6,14 @@
 
 namespace metachron::deck {
 
-/// What one [body] says, beyond the Body that it makes.
+/// What one [body] says, beyond the Body that it makes. Each copy has its own.
 struct BodyKeys {
   std::string section;
   std::string size_key;  ///< the key that sets its size, for messages
   BodyRods rods;
+  std::shared_ptr<BodyDrive> drive;  ///< null unless it is free
+  bool is_copy = false;              ///< of the one before
+  std::optional<Triple> semi_axes;   ///< of a sphere or an ellipsoid
   std::optional<Triple> box_size;
   std::optional<Duct> tube;
   std::optional<Triple> open_edge;  ///< the middle of a mesh's highest edge that has one face, in its file
@@ -29,6 +32,12 @@ bool has_carpet(const Document& document);
 
 /// Makes the deck's bodies, and its duct.
 std::vector<BodyKeys> read_bodies(Reader& reader, Deck& deck);
+
+/// Reads `motion` and what drives a free body. Returns null for one that is held.
+std::shared_ptr<BodyDrive> read_drive(Reader& reader, const Section& keys, const BodyKeys& body, bool may_be_free);
+/// Once the rods and the fluid are known: reports what does not go with free bodies and bases, and gives each body its
+/// resistance and its film.
+void check_swimmers(Reader& reader, std::span<const BodyKeys> bodies, Deck& deck);
 
 /// Reads a mesh into a body's shape. Returns its centre, or nothing after a problem.
 std::optional<Triple> read_mesh(Reader& reader, const std::filesystem::path& file, double scale,

@@ -52,6 +52,7 @@ void read_disorder(Reader& reader, Section& grid, CarpetSettings& carpet) {
 
 std::vector<Root> listed_lattice(Reader& reader, const Deck& deck) {
   std::vector<Root> roots = scattered_roots(deck.carpet, deck.beat);
+  for (Root& root : roots) root.z = deck.carpet.height;
   if (roots.empty()) {
     reader.conflict(
         {"carpet.patch_radius", "carpet.patch_spacing", "carpet.count", "carpet.spacing"},
@@ -75,6 +76,8 @@ void apply_formulas_of_place(Reader& reader, const Deck& deck, std::span<const B
     if (root.body >= 0) checked(bodies[static_cast<int>(root.body)].key("direction"), root.direction);
     root.phase += checked("beat.phase", deck.beat.phase_by_place(place));
     root.direction += checked("beat.direction", deck.beat.direction_by_place(place));
+    if (checked("beat.mirror", deck.beat.mirror(place)) != 0) root.variation.handedness = -1;
+    if (root.body >= 0) root.phase += bodies[static_cast<int>(root.body)].rods.phase;
   }
 }
 
@@ -90,12 +93,15 @@ RootTable list_roots(Reader& reader, const Deck& deck, std::span<const BodyKeys>
   if (text) {
     const RootPlacer attach = [&](Root& root) { return attach_root(deck, bodies, root); };
     roots = parse_roots(*text, {.direction = deck.beat.direction, .frequency = deck.beat.frequency}, deck.rod,
-                        carpet.file.string(), reader.problems(), bodies.empty() ? nullptr : attach);
+                        carpet.file.string(), reader.problems(), bodies.empty() && deck.rod.base != RodBase::free ? nullptr : attach);
   }
   if (!carpet.is_listed) return RootTable(std::move(roots));
   add_roots_on_bodies(reader, deck, bodies, roots);
   apply_formulas_of_place(reader, deck, bodies, roots);
   RootTable table(std::move(roots));
+  table.summary.carried = std::ranges::count_if(table.roots, [&](const Root& root) {
+    return root.body >= 0 && deck.bodies.all[static_cast<int>(root.body)].is_free();
+  });
   // Places that were worked out may round differently on another machine.
   table.summary.checksum = add_checksum<char>(0, text.value_or(""));
   return table;
@@ -150,6 +156,7 @@ void read_beat(Reader& reader, Deck& deck) {
   } else {
     beat.direction_by_place = direction;
   }
+  beat.mirror = keys.formulas("mirror", 1, of_root)[0];
   beat.direction_spread = keys.real("direction_spread", 0, {0, 180});
   beat.random_phase = keys.boolean("random_phase", false);
   beat.frequency_spread = keys.real("frequency_spread", 0, {0, 0.9});
@@ -204,13 +211,15 @@ void read_carpet(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies,
   const Section::Spread spread = carpet.lattice == Lattice::hexagonal ? hexagonal_spacing : square_spacing;
   carpet.spacing = grid.pair("spacing", spread(rod.length / 2), positive, spread);
   read_disorder(reader, grid, carpet);
+  carpet.height = grid.only_if(rod.base == RodBase::free, "rod.base", "applies only to rod.base = \"free\", since other rods stand on the wall; remove it")
+                      .real("height", 0, deck.fluid.wall ? non_negative : finite);
   carpet.periodic = keys.boolean("periodic", false);
   carpet.size = keys.only_if(!carpet.file.empty(), "carpet.file",
                              "applies only with carpet.file; a lattice's size is count times spacing")
                     .optional_pair("size", positive);
 
   if (!is_given) carpet.count = {};
-  carpet.is_listed = !bodies.empty() || !beat.phase_by_place.equals(0) || !beat.direction_by_place.equals(0);
+  carpet.is_listed = !bodies.empty() || !beat.phase_by_place.equals(0) || !beat.direction_by_place.equals(0) || !beat.mirror.equals(0) || carpet.height != 0 || (rod.base == RodBase::free && !carpet.file.empty());
   repeat_bodies(reader, bodies, deck);
   if (!carpet.has_lattice()) check_no_phase_lag(reader, beat);
   if (const Index sites = carpet.count[0] * carpet.count[1];

@@ -27,7 +27,7 @@ Pair unit_vector(double degrees) {
 /// The horizontal direction that lies in every rod's plane, or zero if the planes are not parallel.
 Pair shared_direction(const Deck& deck) {
   const RootSummary& table = deck.carpet.table.summary;
-  if (table.largest_skew > rounding || !table.is_on_wall || deck.beat.direction_spread > 0) return {};
+  if (table.largest_skew > rounding || !table.is_upright || deck.beat.direction_spread > 0) return {};
   return unit_vector(table.count == 0 ? deck.beat.direction : table.first_direction);
 }
 
@@ -123,7 +123,7 @@ void confine_to_plane(Reader& reader, Deck& deck) {
   const auto in_plane = [&](const Triple& v) { return project(v, along, 0); };
   confine(reader, deck, "fluid.pressure_gradient", {gradient[0], gradient[1], 0}, in_plane, basis);
   // On a body, the rods' planes share no direction.
-  const bool are_upright = deck.carpet.table.summary.is_on_wall;
+  const bool are_upright = deck.carpet.table.summary.is_upright;
   const auto upright_plane = [&](const Triple& v) { return project(v, along, are_upright ? v[2] : 0); };
   for (int c = 0; c < 3 && reader.is_sound(); ++c) {
     const auto slope = [&](const char* name) { return deck.load.formulas_of(name)[c]; };

@@ -26,7 +26,13 @@ class BodyChannel : public ChannelSource {
              {"wall", whole, 1, std::vector<Index>{has_wall_ ? 1 : 0}},
              {"bounds", whole, 1, std::vector{low[0], high[0], low[1], high[1], low[2], high[2]}}}};
   }
-  Channel fill(const RodSource& /*rods*/, double /*time*/) override { return blank(); }
+  Channel fill(const RodSource& rods, double /*time*/) override {
+    if (const MovingBodies* moving = rods.moving_bodies()) {
+      if (!scenery_.triangles.vertices.empty()) scenery_.move(moving->bodies);
+      box_ = moving->bodies.box();
+    }
+    return blank();
+  }
 
  private:
   Scenery scenery_;

@@ -26,10 +26,10 @@ Channel FlowChannel::fill(const RodSource& rods, double time) {
   return channel;
 }
 
-Channel TracerChannel::share_at(double time) const {
+Channel TracerChannel::share_of(std::vector<Triple> places) const {
   std::vector<Index> numbers(meter_.tracer_share().count);
   std::iota(numbers.begin(), numbers.end(), meter_.tracer_share().first);
-  return {PointCloud{meter_.tracers_at(time)}, {{"tracer", ChannelArray::Place::point, 1, numbers}}};
+  return {PointCloud{std::move(places)}, {{"tracer", ChannelArray::Place::point, 1, numbers}}};
 }
 
 }  // namespace metachron

@@ -219,6 +219,20 @@ std::vector<BodyLoad> LiveCarpet::body_loads() const {
   return metachron::body_loads(deck_, engine_.carpet(), engine_.stepper());
 }
 
+BodyMotions LiveCarpet::bodies() const {
+  const MovingBodies* moving = engine_.stepper().moving_bodies();
+  const Bodies& all = present_bodies(engine_.stepper(), deck_.bodies);
+  BodyMotions shown;
+  for (int body = 0; body < all.size(); ++body) {
+    const SixVector motion = moving != nullptr ? moving->states[body].motion : SixVector{};
+    shown.position.push_back(all.all[body].position());
+    shown.orientation.push_back(all.all[body].placement().orientation.numbers());
+    shown.velocity.push_back(motion.linear);
+    shown.spin.push_back(motion.angular);
+  }
+  return shown;
+}
+
 Rods LiveCarpet::collect(Scope scope) {
   Rods own;
   ranks_.together([&] { own = own_rods(engine_, deck_, time_); });

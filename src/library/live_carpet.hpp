@@ -27,6 +27,7 @@ class LiveCarpet : private Driver {
   Figures means();
   std::vector<Triple> flow_at(std::span<const Triple> points) const;
   std::vector<BodyLoad> body_loads() const;
+  BodyMotions bodies() const;
 
   double time() const { return time_; }
   const std::vector<std::string>& warnings() const { return lookout_.warnings(); }

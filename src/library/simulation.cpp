@@ -144,6 +144,10 @@ std::vector<std::array<double, 6>> Simulation::body_loads() const {
   return loads;
 }
 
+BodyMotions Simulation::bodies() const {
+  return self_->carpet().bodies();
+}
+
 double Simulation::time() const {
   return self_->carpet().time();
 }

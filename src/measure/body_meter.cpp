@@ -1,6 +1,5 @@
 #include "measure/body_meter.hpp"
 
-#include "body/scenery.hpp"
 #include "output/xdmf.hpp"
 
 namespace metachron {
@@ -8,6 +7,8 @@ namespace {
 
 constexpr std::array load_names{"body_force_x",  "body_force_y",  "body_force_z",
                                 "body_torque_x", "body_torque_y", "body_torque_z"};
+
+constexpr std::array motion_names{"body_x", "body_y", "body_z", "body_velocity_x", "body_velocity_y", "body_velocity_z", "body_spin_x", "body_spin_y", "body_spin_z"};
 
 bool has_meaning(const Problem& problem, std::string_view name) {
   return name != "body_force_z" || !problem.fluid.wall || !problem.bodies.all.front().reaches_under_wall();
@@ -36,7 +37,7 @@ std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, c
   using namespace triples;
   const SurfaceSample* surface = rods.surface();
   if (surface == nullptr) return {};
-  const Bodies& bodies = problem.bodies;
+  const Bodies& bodies = present_bodies(rods, problem.bodies);
   std::vector<BodyLoad> loads(bodies.size());
   for (std::size_t i = 0; i < surface->forces.size(); ++i) {
     const int body = surface->bodies[i];
@@ -69,18 +70,37 @@ Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads) {
   return named;
 }
 
+std::vector<std::string> motion_columns(const Problem& problem) {
+  if (!problem.bodies.any_free()) return {};
+  return {motion_names.begin(), motion_names.end()};
+}
+
+double BodyMeter::bytes_per_frame(const Problem& problem) {
+  constexpr double numbers_per_body = 19;
+  const double vertices = problem.bodies.any_free() ? static_cast<double>(Scenery::count_vertices(problem.bodies)) : 0;
+  return numbers_per_body * sizeof(double) * problem.bodies.size() + 3 * sizeof(float) * vertices;
+}
+
+std::vector<std::string> BodyMeter::columns() const {
+  std::vector<std::string> names = load_columns(problem_);
+  std::ranges::move(motion_columns(problem_), std::back_inserter(names));
+  return names;
+}
+
 BodyMeter::BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory)
     : problem_(problem), carpet_(carpet), directory_(directory) {}
 
 void BodyMeter::start(const StateParts& /*parts*/) {
-  const Scenery scenery(problem_.bodies, problem_.fluid.wall);
+  Scenery scenery(problem_.bodies, problem_.fluid.wall);
   vertices_ = std::ssize(scenery.triangles.vertices);
   faces_ = std::ssize(scenery.triangles.faces);
   write_body_mesh(carpet_, scenery, directory_);
+  if (problem_.bodies.any_free()) scenery_ = std::move(scenery);
 }
 
 std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*/) {
-  loads_ = body_loads(problem_, carpet_, rods);
+  const std::vector<BodyLoad> loads = body_loads(problem_, carpet_, rods);
+  row_ = named_load(problem_, loads);
   std::vector<FrameArray> arrays;
   const auto add = [&](const char* name, const auto& row_of) {
     const Index bodies = problem_.bodies.size();
@@ -89,20 +109,31 @@ std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*
     for (int body = 0; carpet_.ranks().is_first() && body < bodies; ++body)
       std::ranges::copy(row_of(body), std::back_inserter(array.values));
   };
-  const std::vector<Body>& all = problem_.bodies.all;
-  add("body_position", [&](int body) { return all[body].position(); });
-  add("body_orientation", [&](int body) { return all[body].orientation(); });
-  for (const char* name : {"body_velocity", "body_spin"}) add(name, [](int /*body*/) { return Triple{}; });
-  if (!loads_.empty()) add("body_load", [&](int body) { return loads_[body]; });
+  const Bodies& bodies = present_bodies(rods, problem_.bodies);
+  const MovingBodies* moving = rods.moving_bodies();
+  const auto motion = [&](int body) { return moving != nullptr ? moving->states[body].motion : SixVector{}; };
+  add("body_position", [&](int body) { return bodies.all[body].position(); });
+  add("body_orientation", [&](int body) { return bodies.all[body].placement().orientation.numbers(); });
+  add("body_velocity", [&](int body) { return motion(body).linear; });
+  add("body_spin", [&](int body) { return motion(body).angular; });
+  if (!loads.empty()) add("body_load", [&](int body) { return loads[body]; });
+  if (!scenery_) return arrays;
+
+  const int first = bodies.first_free();
+  for (int i = 0; i < std::ssize(motion_names); ++i) row_[motion_names[i]] = i < 3 ? bodies.all[first].position()[i] : motion(first)[i - 3];
+  scenery_->move(bodies);
+  const Share share = carpet_.ranks().share_of(vertices_);
+  arrays.push_back(FrameArray::of_vectors(moving_vertices, {vertices_, 3}, share.first,
+                                          std::span(scenery_->triangles.vertices).subspan(share.first, share.count), Storage::float32));
   return arrays;
 }
 
 void BodyMeter::conclude(Series& series, double /*time*/) {
-  for (const auto& [name, value] : named_load(problem_, loads_)) series.set(name, value);
+  for (const auto& [name, value] : row_) series.set(name, value);
 }
 
 void BodyMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
-  if (faces_ > 0) directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, times));
+  if (faces_ > 0) directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, scenery_.has_value(), times));
 }
 
 }  // namespace metachron

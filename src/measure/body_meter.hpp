@@ -1,5 +1,6 @@
 #pragma once
 
+#include "body/scenery.hpp"
 #include "deck/output_settings.hpp"
 #include "measure/mean_flows.hpp"
 #include "output/instrument.hpp"
@@ -18,7 +19,11 @@ std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, c
 std::vector<std::string> load_columns(const Problem& problem);
 Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads);
 
-/// Writes the bodies' surfaces once, and adds their places and loads to each frame.
+/// Those of the first free body's place and motion: body_x and so on. None if all are held.
+std::vector<std::string> motion_columns(const Problem& problem);
+
+/// Writes the bodies' surfaces once, and adds their places, motions and loads to each frame. If some are free, so it
+/// does with the surfaces' vertices.
 class BodyMeter : public Observer, public Instrument {
  public:
   BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory);
@@ -28,7 +33,9 @@ class BodyMeter : public Observer, public Instrument {
   void observe(const RodSource& /*rods*/, double /*time*/) override {}
   void start(const StateParts& parts) override;
 
-  std::vector<std::string> columns() const override { return load_columns(problem_); }
+  static double bytes_per_frame(const Problem& problem);
+
+  std::vector<std::string> columns() const override;
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void conclude(Series& series, double time) override;
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
@@ -38,7 +45,8 @@ class BodyMeter : public Observer, public Instrument {
   const Carpet& carpet_;
   OutputDirectory& directory_;
   Index vertices_ = 0, faces_ = 0;
-  std::vector<BodyLoad> loads_;
+  std::optional<Scenery> scenery_;  ///< if it moves
+  Figures row_;
 };
 
 }  // namespace metachron

@@ -53,7 +53,8 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       counts_(counts),
       extent_(problem.carpet, problem.rod.length),
       has_wall_(problem.fluid.wall && (problem.fluid.model != FluidModel::none || problem.contact.wall)),
-      bodies_(problem.bodies),
+      has_bodies_(!problem.bodies.empty()),
+      first_bodies_(problem.bodies),
       searches_all_(feel_each_other(problem) || carpet.total_rods() <= most_rods_searched),
       wall_radii_(segment_radii(problem, problem.contact.wall)),
       segment_length_(problem.rod.length / problem.rod.segments),
@@ -64,9 +65,14 @@ ContactCounter::ContactCounter(const Problem& problem, const Carpet& carpet, War
       search_(carpet.ranks(), segment_radii(problem, problem.contact.rods),
               feel_each_other(problem) ? extent_.period : std::nullopt) {}
 
-std::vector<FrameArray> ContactCounter::measure(const RodSource& /*rods*/, double time) {
+std::vector<FrameArray> ContactCounter::measure(const RodSource& rods, double time) {
+  follow_bodies(rods);
   choose_patch(time);
   return {};
+}
+
+void ContactCounter::follow_bodies(const RodSource& rods) {
+  bodies_ = &present_bodies(rods, first_bodies_);
 }
 
 void ContactCounter::note(Index local, const RodSample& rod) {
@@ -104,6 +110,7 @@ void ContactCounter::inspect(const RodSource& rods, double time) {
   const bool for_wall = has_wall() && !warned_of_wall_, for_crossing = !warned_of_crossing_;
   if (!for_wall && !for_crossing) return;
   last_look_ = time;
+  follow_bodies(rods);
   choose_patch(time);
   Tally on_wall;
   carpet_.ranks().together([&] {
@@ -141,11 +148,12 @@ bool ContactCounter::is_on_wall(const RodSample& rod, const Variation& variation
   const double free_from =
       root_radii * wall_radii_[0] * variation.radius / (segment_length_ * variation.length);
   // No body is nearer than this to the present node.
-  double room = bodies_.empty() ? infinity : 0;
+  double room = has_bodies_ ? 0 : infinity;
+  const double length = segment_length_ * variation.length * static_cast<double>(wall_radii_.size());
   for (int j = 1; has_wall() && j <= std::ssize(wall_radii_); ++j) {
     const double least = j > free_from ? variation.radius * wall_radii_[j - 1] : 0;
     room -= segment_length_ * variation.length;
-    if (room < least) room = bodies_.least_clearance(rod.position[j]).distance;
+    if (room < least) room = std::min(bodies_->least_clearance(rod.position[j], length).distance, length);
     if (room < least || (has_wall_ && !(rod.position[j][2] >= least))) return true;
   }
   return false;
@@ -187,10 +195,10 @@ void ContactCounter::warn_of_wall(const std::string& rods, double time) {
                   "is not physical there. Set contact.wall = true, or check the loads, the beat and "
                   "rod.rest_curvature.{}",
                   time, rods,
-                  bodies_.empty() ? "the wall"
+                  !has_bodies_ ? "the wall"
                   : has_wall_     ? "the wall or a body"
                                   : "a body",
-                  bodies_.empty() ? "under" : "through",
+                  has_bodies_ ? "through" : "under",
                   counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
 }
 

@@ -20,7 +20,7 @@ class ContactCounter : public Instrument {
 
   ContactCounter(const Problem& problem, const Carpet& carpet, Warn warn, Counts counts = Counts::in_series);
 
-  bool has_wall() const { return has_wall_ || !bodies_.empty(); }
+  bool has_wall() const { return has_wall_ || has_bodies_; }
 
   std::vector<std::string> columns() const override { return {"rods_on_wall", "rods_crossing"}; }
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
@@ -46,6 +46,7 @@ class ContactCounter : public Instrument {
     void add(Index number);
   };
 
+  void follow_bodies(const RodSource& rods);
   void choose_patch(double time);
   bool is_on_wall(const RodSample& rod, const Variation& variation) const;
   void watch(Index local, const RodSample& rod);
@@ -59,7 +60,9 @@ class ContactCounter : public Instrument {
   Counts counts_;
   CarpetExtent extent_;
   bool has_wall_;
-  Bodies bodies_;
+  bool has_bodies_;
+  Bodies first_bodies_;
+  const Bodies* bodies_ = nullptr;  ///< during a look
   bool searches_all_;
   std::vector<double> wall_radii_;  ///< of the deck's rod's segments
   double segment_length_;

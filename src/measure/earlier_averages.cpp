@@ -8,7 +8,7 @@ namespace {
 
 /// A track integrates two flows and the power. A rod has one, for its flow rate. Under a top it has two: for
 /// its flux, and for Σ z F over the viscosity and the area.
-struct Track {
+struct EarlierTrack {
   static constexpr Index marks_per_beat = 40, ring_size = marks_per_beat + 2;
   enum Entry {
     marks_passed,
@@ -33,7 +33,7 @@ Totals totals_of_tracks(const Problem& problem, double time, const double* integ
       continue;
     }
     const double unit = viscosity * CarpetExtent(problem.carpet, problem.rod.length).area();
-    const double moment = totals[Totals::moment_x + c] = unit * integrals[Track::size + c];
+    const double moment = totals[Totals::moment_x + c] = unit * integrals[EarlierTrack::size + c];
     totals[Totals::second_moment_x + c] = 2 * (layers.poiseuille_slope() * moment - unit * integrals[c]);
   }
   return totals;
@@ -44,15 +44,15 @@ std::vector<double> rows_of_tracks(const Problem& problem, const TotalsLayout& l
   const auto put = [&](Index row, const Totals& totals) {
     std::copy_n(totals.values.begin(), layout.entries, &rows[row]);
   };
-  put(TotalsLayout::total(0), totals_of_tracks(problem, track[Track::last_time], track + Track::integrals));
-  const Index stride = Track::marks_per_beat / layout.marks_per_beat;
-  const auto earlier_marks = static_cast<Index>(track[Track::marks_passed]);
+  put(TotalsLayout::total(0), totals_of_tracks(problem, track[EarlierTrack::last_time], track + EarlierTrack::integrals));
+  const Index stride = EarlierTrack::marks_per_beat / layout.marks_per_beat;
+  const auto earlier_marks = static_cast<Index>(track[EarlierTrack::marks_passed]);
   const Index marks = (earlier_marks + stride - 1) / stride;
   rows[layout.marks_passed()] = static_cast<double>(marks);
-  rows[layout.cycles()] = track[Track::last_cycles];
+  rows[layout.cycles()] = track[EarlierTrack::last_cycles];
   for (Index number = std::max<Index>(marks - layout.ring_size(), 0); number < marks; ++number) {
-    const double* mark = track + Track::mark(number * stride);
-    const bool is_known = number * stride >= earlier_marks - Track::ring_size;
+    const double* mark = track + EarlierTrack::mark(number * stride);
+    const bool is_known = number * stride >= earlier_marks - EarlierTrack::ring_size;
     put(layout.mark(number), is_known ? totals_of_tracks(problem, mark[0], mark + 1) : Totals{{-1}});
   }
   return rows;
@@ -63,7 +63,7 @@ std::vector<double> rows_of_tracks(const Problem& problem, const TotalsLayout& l
 void migrate_averages(const Problem& problem, const Checkpoints& checkpoints, double time, RodSource& rods) {
   const TotalsLayout layout = totals_layout_of(problem);
   if (layout.marks_per_beat == 0 || problem.period) return;
-  const Index width = (problem.fluid.layers.has_top() ? 2 : 1) * Track::size;
+  const Index width = (problem.fluid.layers.has_top() ? 2 : 1) * EarlierTrack::size;
   const std::vector<TermState> states = rods.term_states();
   const auto give = [&](const std::string& name, Index local, std::span<const double> rows) {
     const auto state = std::ranges::find(states, name, &TermState::name);
@@ -71,7 +71,7 @@ void migrate_averages(const Problem& problem, const Checkpoints& checkpoints, do
   };
   const std::vector<TermState> ours = states_of_totals(layout, {});
   checkpoints.load("beats", width, [&](Index local, std::span<const double> track) {
-    if (track[Track::marks_passed] == 0 || track[Track::last_time] != time) return;
+    if (track[EarlierTrack::marks_passed] == 0 || track[EarlierTrack::last_time] != time) return;
     const std::vector<double> rows = rows_of_tracks(problem, layout, track.data());
     give(ours[0].name, local, std::span(rows).first(ours[0].width));
     give(ours[1].name, local, std::span(rows).last(ours[1].width));

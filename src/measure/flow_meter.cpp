@@ -55,8 +55,14 @@ Box shown_fluid(const Problem& problem) {
   return box;
 }
 
+/// In the frame of the first free body.
+Box around_swimmer(const Problem& problem) {
+  const Box& box = problem.bodies.all[problem.bodies.first_free()].shape().box();
+  return box.widened(std::max(problem.carpet.rods() > 0 ? 1.5 * problem.rod.length : 0, box.side(box.longest_axis())));
+}
+
 FlowGrid flow_grid(const Problem& problem) {
-  const Box box = shown_fluid(problem);
+  const Box box = problem.fluid.in_body_frame ? around_swimmer(problem) : shown_fluid(problem);
   FlowGrid grid{problem.fluid.grid, box.low, box.high - box.low};
   for (int c = 0; c < 3; ++c) {
     // A single layer cuts through the middle, but without bodies a level one lies at the top.
@@ -107,12 +113,20 @@ double kept_in_layer(double height, double before, const Boundary& boundary) {
   return std::clamp(height, std::nextafter(layers.ceiling, layers.depth), layers.depth);
 }
 
+/// A free body may overtake a tracer, which it then pushes along.
+Triple pushed_by_free_body(const Triple& place, const Bodies& bodies) {
+  constexpr double hair = 1e-3;  // radii
+  const Clearance end = bodies.least_clearance(place, 0);
+  if (end.distance > 0 || !bodies.all[end.body].is_free()) return place;
+  return place + (hair * bodies.all[end.body].shape().radius() - end.distance) * end.normal;
+}
+
 /// The flow vanishes on a body only to within its error, and a step is straight. So a tracer covers at most
 /// half of its distance to any body's tangent plane.
 Triple kept_off_bodies(Triple place, const Triple& before, const Bodies& bodies) {
   const Triple step = place - before;
   const Clearance start = bodies.least_clearance(before, 2 * length_of(step));
-  if (start.distance > 2 * length_of(step)) return place;
+  if (start.distance > 2 * length_of(step) || bodies.all[start.body].is_free()) return pushed_by_free_body(place, bodies);
   place = place - std::min(dot(step, start.normal) + start.distance / 2, 0.0) * start.normal;
   // The surface may curve toward it, or meet another.
   constexpr int most_halvings = 20;
@@ -132,6 +146,7 @@ FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const
       segments_(problem.rod.segments),
       boundary_(Boundary::of(problem.fluid)),
       bodies_(problem.bodies),
+      in_body_frame_(problem.fluid.in_body_frame),
       storage_(storage_for(output.precision)),
       cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
       probes_(problem.fluid.probes),
@@ -168,17 +183,30 @@ std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time, 
     for (int c = 0; c < 3; ++c)
       points[i][c] = grid_.origin[c] + static_cast<double>(index[c]) * grid_.spacing[c];
   }
-  return at_grid_.velocities(Segments(carpet_, rods, segments_), points, time);
+  return flow_in_frame(at_grid_, rods, std::move(points), time);
 }
 
-std::vector<Triple> FlowMeter::tracers_at(double time) const {
+std::vector<Triple> FlowMeter::flow_in_frame(FlowSampler& sampler, const RodSource& rods, std::vector<Triple> points, double time) const {
+  const Segments segments(carpet_, rods, segments_);
+  if (!in_body_frame_) return sampler.velocities(segments, points, time);
+  const MovingBodies& moving = *rods.moving_bodies();
+  const int first = moving.bodies.first_free();
+  const Body& body = moving.bodies.all[first];
+  for (Triple& point : points) point = body.into_laboratory(point);
+  std::vector<Triple> flow = sampler.velocities(segments, points, time);
+  for (std::size_t i = 0; i < flow.size(); ++i)
+    flow[i] = body.axes().into_base(flow[i] - moving.states[first].motion.motion_at(points[i] - body.position()).linear);
+  return flow;
+}
+
+std::vector<Triple> FlowMeter::tracers_at(const RodSource& rods, double time) const {
   const double step = time - time_;
   std::vector<Triple> places;
   carpet_.ranks().together([&] { places.resize(tracers_.size()); });
   for (std::size_t i = 0; i < places.size(); ++i) {
     places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
     places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], boundary_);
-    if (!bodies_.empty()) places[i] = kept_off_bodies(places[i], tracers_[i], bodies_);
+    if (!bodies_.empty()) places[i] = kept_off_bodies(places[i], tracers_[i], present_bodies(rods, bodies_));
   }
   return places;
 }
@@ -188,12 +216,12 @@ void FlowMeter::observe(const RodSource& rods, double time) {
   if (all_tracers_ == 0) return;
   const double step = time - time_;
   const std::vector<Triple> flow =
-      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(time), time);
+      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(rods, time), time);
   for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
     const Triple before = tracers_[i];
     tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
     if (boundary_.layers.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], before[2], boundary_);
-    if (!bodies_.empty()) tracers_[i] = kept_off_bodies(tracers_[i], before, bodies_);
+    if (!bodies_.empty()) tracers_[i] = kept_off_bodies(tracers_[i], before, present_bodies(rods, bodies_));
     accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
   }
   velocities_ = flow;
@@ -202,7 +230,7 @@ void FlowMeter::observe(const RodSource& rods, double time) {
 
 /// The tracers' past velocities no longer hold.
 void FlowMeter::change_loads(const RodSource& rods, double time, const Problem& /*before*/) {
-  tracers_ = tracers_at(time);
+  tracers_ = tracers_at(rods, time);
   time_ = time;
   std::ranges::fill(accelerations_, Triple{});
   observe(rods, time);
@@ -240,8 +268,7 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
     const auto [first, count] = ranks.share_of(std::ssize(probes_));
     arrays.push_back(
         FrameArray::of_vectors("probe_velocity", {std::ssize(probes_), 3}, first,
-                               at_probes_.velocities(Segments(carpet_, rods, segments_),
-                                                     std::span(probes_).subspan(first, count), time),
+                               flow_in_frame(at_probes_, rods, {probes_.begin() + first, probes_.begin() + first + count}, time),
                                storage_));
   }
   if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
@@ -255,7 +282,7 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   }
   if (all_tracers_ > 0)
     arrays.push_back(FrameArray::of_vectors("tracer_position", {all_tracers_, 3}, tracer_share().first,
-                                            tracers_at(time), storage_));
+                                            tracers_at(rods, time), storage_));
   return arrays;
 }
 

@@ -24,7 +24,8 @@ class FlowMeter : public Observer, public Instrument {
                                    const std::function<std::array<Index, 3>(Index)>& place);
   Share tracer_share() const { return carpet_.ranks().share_of(all_tracers_); }
   /// Where this rank's tracers are expected, a little after their last step.
-  std::vector<Triple> tracers_at(double time) const;
+  std::vector<Triple> tracers_at(const RodSource& rods, double time) const;
+  std::span<const Triple> last_tracers() const { return tracers_; }
 
   // As an observer, it moves the tracers.
   const char* name() const override { return "tracers"; }
@@ -39,11 +40,15 @@ class FlowMeter : public Observer, public Instrument {
   void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
 
  private:
+  /// At the probes or the grid's points, and in their frame.
+  std::vector<Triple> flow_in_frame(FlowSampler& sampler, const RodSource& rods, std::vector<Triple> points, double time) const;
+
   const Carpet& carpet_;
   OutputDirectory& directory_;
   int segments_;
   Boundary boundary_;
-  Bodies bodies_;
+  Bodies bodies_;  ///< as they started
+  bool in_body_frame_;
   Storage storage_;
   Cadence cadence_;
   std::vector<Triple> probes_;

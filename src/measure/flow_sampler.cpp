@@ -27,10 +27,12 @@ double FlowSampler::uniform_above() const {
                                                 : infinity;
 }
 
-void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
+void FlowSampler::prepare(const Segments& segments, std::span<const Triple> targets, double all_targets) {
   Mobility::Settings settings = rods_;
   Domain& domain = settings.domain;
-  Box box = ranks_.around(box_around(targets)).shifted({0, 0, -domain.boundary.wall_height});
+  Box box = box_around(targets);
+  if (problem_.travels()) box.include(box_around(segments.midpoints));
+  box = ranks_.around(box).shifted({0, 0, -domain.boundary.wall_height});
   box.include(domain.box());
   domain.extent = box.shadow();
   if (!domain.boundary.has_wall) domain.floor = box.low[2];
@@ -48,10 +50,11 @@ void FlowSampler::prepare(std::span<const Triple> targets, double all_targets) {
   }
   if (follows) domain.extent = rods_.domain.extent.widened(reach);
   const bool has_grown = domain.ceiling != ceiling_ || reach != reach_;
-  if (mobility_ && !(has_grown && (domain.period || follows))) return;
+  const bool is_outrun = problem_.travels() && !wandering_ && !domain.period;
+  if (mobility_ && !is_outrun && !(has_grown && (domain.period || follows))) return;
 
   domain.targets = all_targets;
-  domain.uses = wandering_ ? 200 : 20;
+  domain.uses = wandering_ ? 200 : is_outrun ? 1 : 20;
   // No mesh should reach out to a distant probe.
   if (settings.method != SumMethod::direct)
     settings.method = wandering_ && !follows ? SumMethod::direct : SumMethod::automatic;
@@ -65,8 +68,14 @@ std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<
   if (segments.surface == nullptr) return in_fluid(segments, points, time);
   std::vector<Triple> wet, all(points.size());
   std::vector<std::size_t> places;
+  const MovingBodies* moving = segments.moving_bodies;
+  const Bodies& bodies = moving != nullptr ? moving->bodies : problem_.bodies;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (problem_.bodies.least_clearance(points[i], 0).distance <= 0) continue;
+    if (const Clearance clearance = bodies.least_clearance(points[i], 0); clearance.distance <= 0) {
+      const Triple arm = triples::operator-(bodies.image_near(clearance.body, points[i]), bodies.all[clearance.body].position());
+      if (moving != nullptr) all[i] = moving->states[clearance.body].motion.motion_at(arm).linear;
+      continue;
+    }
     wet.push_back(points[i]);
     places.push_back(i);
   }
@@ -83,7 +92,7 @@ std::vector<Triple> FlowSampler::in_fluid(const Segments& segments, std::span<co
   if (all_targets == 0) return {};
   std::vector<Triple> targets(points.begin(), points.end());
   for (Triple& target : targets) target[2] = std::min(target[2], highest);
-  prepare(targets, all_targets);
+  prepare(segments, targets, all_targets);
 
   const Layers& layers = rods_.domain.boundary.layers;
   std::vector<Triple> flow = mobility_->at_points(segments.midpoints, segments.forces, targets);

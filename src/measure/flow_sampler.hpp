@@ -8,7 +8,7 @@
 namespace metachron {
 
 /// The fluid's velocity at each rank's own points: the background flow, and what the forces of the rods and
-/// the bodies add. It is zero where a body keeps the fluid out.
+/// the bodies add. Within a body, it is that body's own velocity.
 class FlowSampler {
  public:
   /// If `wandering`, the points will differ from call to call. The problem must outlive it.
@@ -20,7 +20,7 @@ class FlowSampler {
  private:
   std::vector<Triple> in_fluid(const Segments& segments, std::span<const Triple> points, double time);
   double uniform_above() const;
-  void prepare(std::span<const Triple> targets, double all_targets);
+  void prepare(const Segments& segments, std::span<const Triple> targets, double all_targets);
 
   const Problem& problem_;
   Ranks ranks_;

@@ -30,6 +30,7 @@ double size_of(const Figures& figures, const std::string& name) {
 Pumping::Pumping(const Problem& problem, const Carpet& carpet)
     : carpet_(carpet),
       flows_(problem),
+      swimming_(problem, carpet),
       layout_(totals_layout_of(problem)),
       gradient_(problem.fluid.pressure_gradient),
       has_varying_loads_(loads_of(problem).formulas.uses(of_time)) {}
@@ -85,15 +86,27 @@ Figures Pumping::means_of(const Totals& rates) const {
 }
 
 Figures Pumping::means(const RodSource& rods) const {
+  Figures all = means_of_rods(rods);
+  if (!all.empty() || carpet_.total_rods() == 0) all.merge(swimming_.means(rods));
+  return all;
+}
+
+Figures Pumping::scales(const RodSource& rods) const {
+  Figures all = scales_of_rods(rods);
+  all.merge(swimming_.scales(rods));
+  return all;
+}
+
+Figures Pumping::means_of_rods(const RodSource& rods) const {
   const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
   if (!rates || carpet_.total_rods() == 0) return {};
   return flows_.are_defined() ? means_of(*rates) : Figures{{"mean_power", (*rates)[Totals::work]}};
 }
 
-Figures Pumping::scales(const RodSource& rods) const {
+Figures Pumping::scales_of_rods(const RodSource& rods) const {
   constexpr double share_of_strokes = 0.1;
   const std::optional<Totals> rates = sum(rods, &TotalsView::last_beat);
-  if (!rates) return {};
+  if (!rates || carpet_.total_rods() == 0) return {};
   const auto strokes_of = [&](const TotalsView& rod) {
     Totals size;
     for (Index back = 0; back < layout_.marks_per_beat; ++back) {
@@ -121,11 +134,12 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
   const std::optional<Totals> earlier = sum(rods, &TotalsView::beat_before);
   const Figures now = means(rods), scale = scales(rods);
   if (!earlier || now.empty()) return {};
-  const Figures before = means_of(*earlier);
+  Figures before = means_of(*earlier);
+  before.merge(swimming_.means(rods, 1));
   std::vector<std::string> changes;
   for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_tube_flux", "mean_thrust_x",
-                           "mean_thrust_y", "mean_thrust_z", "mean_power"}) {
-    if (now.contains(name) && std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
+                           "mean_thrust_y", "mean_thrust_z", "mean_speed", "mean_power"}) {
+    if (now.contains(name) && before.contains(name) && std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
       changes.push_back(fmt::format("{} went from {:.4g} to {:.4g}", name, before.at(name), now.at(name)));
   }
   if (changes.empty()) return {};
@@ -141,7 +155,10 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
 }
 
 std::string Pumping::note(const RodSource& rods) const {
-  if (carpet_.total_rods() == 0) return "There are no means, since there are no rods.";
+  if (carpet_.total_rods() == 0) {
+    if (rods.moving_bodies() == nullptr) return "There are no means, since there are no rods.";
+    return means(rods).empty() ? "There are no means without a whole output.period. series.csv has the first free body's path." : "";
+  }
   if (layout_.entries == 0) return "There are no means, since there is no fluid.";
   if (!flows_.are_defined()) {
     return "An endless fluid has no flow rate, mean flow or efficiency, and their columns of series.csv hold "

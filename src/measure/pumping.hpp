@@ -2,7 +2,7 @@
 
 #include "carpet/carpet.hpp"
 #include "carpet/rod_source.hpp"
-#include "measure/mean_flows.hpp"
+#include "measure/swimming.hpp"
 #include "steppers/problem.hpp"
 
 namespace metachron {
@@ -17,12 +17,14 @@ class Pumping {
   Pumping(const Problem& problem, const Carpet& carpet);
 
   const MeanFlows& flows() const { return flows_; }
+  const Swimming& swimming() const { return swimming_; }
   /// pumped_x, pumped_y and work, or those of them that have a meaning.
   std::vector<std::string> names_of_totals() const;
   /// Their values, if all rods are at `time`.
   Figures totals(const RodSource& rods, double time) const;
 
-  /// Each rod is averaged over its own last beat. Empty until every rod has made a whole one.
+  /// Each rod is averaged over its own last beat. Empty until every rod has made a whole one. Those of any
+  /// swimmers are among them.
   Figures means(const RodSource& rods) const;
 
   /// For each of those, the size against which an error in it is judged. A mean that is a small remainder of
@@ -48,12 +50,16 @@ class Pumping {
   Figures means_of(const Totals& rates) const;
 
  private:
+  Figures means_of_rods(const RodSource& rods) const;
+  Figures scales_of_rods(const RodSource& rods) const;
+
   using Reader = std::function<std::optional<Totals>(const TotalsView&)>;
   /// Empty if any rod's is.
   std::optional<Totals> sum(const RodSource& rods, const Reader& read) const;
 
   const Carpet& carpet_;
   MeanFlows flows_;
+  Swimming swimming_;
   TotalsLayout layout_;
   Pair gradient_;
   bool has_varying_loads_;

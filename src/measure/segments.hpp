@@ -13,6 +13,7 @@ struct Segments {
   std::vector<Triple> midpoints;
   std::vector<Triple> forces;  ///< on the fluid
   const SurfaceSample* surface;
+  const MovingBodies* moving_bodies;
 };
 
 }  // namespace metachron

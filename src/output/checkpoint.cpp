@@ -18,6 +18,7 @@ constexpr const char* tracers_dataset = "state_of_tracers";
 constexpr const char* table_prefix = "rods_of_";
 constexpr const char* term_prefix = "term_";
 constexpr const char* surface_prefix = "surface_";
+constexpr const char* shared_prefix = "shared_";
 
 void require_read(bool succeeded, const std::filesystem::path& path) {
   if (succeeded) return;
@@ -118,6 +119,10 @@ void Checkpoints::write(const RodSource& rods, const RunState& state,
   }
   if (tracers) file.add(tracers_dataset, *tracers);
   std::list<std::vector<double>> surface_rows;
+  for (const SharedState& each : rods.shared_states()) {
+    const std::vector<double>& values = surface_rows.emplace_back(each.save());
+    if (!values.empty()) file.add(shared_prefix + each.name, {std::ssize(values)}, values);
+  }
   for (const TermState& each : rods.surface_states())
     file.add(surface_prefix + each.name, rows_of_blobs(*rods.surface(), each, surface_rows.emplace_back()));
   file.write(datasets, [&](Index local, auto rows) {
@@ -214,6 +219,13 @@ void Checkpoints::load(RodSource& rods) const {
       const std::string name = term_prefix + term.name;
       if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)
         read_rows(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), term.width, term.load);
+    }
+    for (const SharedState& state : rods.shared_states()) {
+      const std::string name = shared_prefix + state.name;
+      if (H5Lexists(file, name.c_str(), H5P_DEFAULT) <= 0) continue;
+      const std::vector<double> values = read_whole<double>(file, name, H5T_NATIVE_DOUBLE, path());
+      require_read(values.size() == state.save().size(), path());
+      state.load(values);
     }
     for (const TermState& state : rods.surface_states()) {
       read_rows(Handle(H5Dopen2(file, (surface_prefix + state.name).c_str(), H5P_DEFAULT)), state.width,

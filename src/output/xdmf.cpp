@@ -112,13 +112,14 @@ void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirecto
   file.publish();
 }
 
-std::string xdmf_bodies_index(Index vertices, Index faces, const std::vector<double>& times) {
-  std::string surface =
+std::string xdmf_bodies_index(Index vertices, Index faces, bool do_move, const std::vector<double>& times) {
+  const std::string topology =
       fmt::format("   <Topology TopologyType=\"Triangle\" NumberOfElements=\"{}\">{}</Topology>\n", faces,
-                  data_item(body_mesh, {"triangles", {3}, Storage::int32}, faces)) +
-      geometry(body_mesh, {"vertices", {3}}, vertices) +
-      attribute(body_mesh, {"body", {1}, Storage::int32}, faces, "Cell");
-  return time_series("bodies", times, [&](Index /*frame*/) { return surface; });
+                  data_item(body_mesh, {"triangles", {3}, Storage::int32}, faces));
+  return time_series("bodies", times, [&](Index frame) {
+    return topology + (do_move ? geometry(frame_name(frame), {moving_vertices, {3}, Storage::float32}, vertices) : geometry(body_mesh, {"vertices", {3}}, vertices)) +
+           attribute(body_mesh, {"body", {1}, Storage::int32}, faces, "Cell");
+  });
 }
 
 std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,

@@ -24,7 +24,9 @@ std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vect
 /// Collective. Writes bodies.h5, with the first rank's triangles.
 void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirectory& directory);
 /// The text of bodies.xmf.
-std::string xdmf_bodies_index(Index vertices, Index faces, const std::vector<double>& times);
+/// If they move, each frame has their vertices under this name, in single precision.
+inline constexpr const char* moving_vertices = "body_vertices";
+std::string xdmf_bodies_index(Index vertices, Index faces, bool do_move, const std::vector<double>& times);
 
 struct FlowGrid {
   std::array<Index, 3> counts{};

@@ -9,7 +9,7 @@ namespace metachron {
 
 bool CeilingGuard::is_needed(const Physics& physics) {
   const RodSettings rod = physics.largest_rod();
-  const double highest =
+  const double highest = physics.base() == RodBase::free || physics.base() == RodBase::carried ? infinity :
       physics.carpet.table.summary.heights[1] + rod.length + rod.radius * std::max(rod.taper, 1.0);
   return !physics.contact.wall && physics.carpet.rods() > 0 && highest > physics.fluid.layers.ceiling;
 }
@@ -27,14 +27,19 @@ void CeilingGuard::start(const RodSource& rods) {
   RodSample rod(static_cast<int>(radii_.size()) - 1);
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     rods.sample(local, rod);
-    std::ranges::transform(rod.position, nodes_.begin() + local * std::ssize(radii_),
-                           [&](const Triple& node) { return triples::operator-(node, rod.position[0]); });
+    std::ranges::copy(rod.position, nodes_.begin() + local * std::ssize(radii_));
   }
   require_clear(ExitCode::bad_input, "in its starting shape");
 }
 
 CouplingTerm::Turn CeilingGuard::solve(CoupledRods& rods, const Linearisation& /*other*/) {
+  const Index count = std::ssize(radii_);
+  std::ranges::fill(nodes_, Triple{});
   rods.sweep({.end_nodes = nodes_});
+  for (Index local = 0; local < carpet_.local_rods(); ++local) {
+    const double root = rods.do_bases_move() ? rods.bases()->start_of(local)[2] : carpet_.root(local).z;
+    for (Triple& node : std::span(nodes_).subspan(local * count, count)) node[2] += root;
+  }
   return {Solved::already};
 }
 
@@ -48,7 +53,7 @@ void CeilingGuard::require_clear(ExitCode code, const std::string& when) const {
   for (Index local = 0; local < carpet_.local_rods(); ++local) {
     const double thickness = carpet_.root(local).variation.radius;
     for (Index j = 0; j < count; ++j) {
-      if (carpet_.root(local).z + nodes_[local * count + j][2] + thickness * radii_[j] > layers_.ceiling)
+      if (nodes_[local * count + j][2] + thickness * radii_[j] > layers_.ceiling)
         first = std::min(first, static_cast<double>(carpet_.numbers()[local]));
     }
   }

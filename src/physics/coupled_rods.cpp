@@ -10,13 +10,14 @@ namespace metachron {
 using namespace triples;
 
 CoupledRods::CoupledRods(const Carpet& carpet, const Chain& chain, const StepRule& rule, const Kernel& kernel,
-                         const PackVector& state, const CouplingTerms& terms)
+                         const PackVector& state, const CouplingTerms& terms, MovingBases* bases)
     : carpet_(carpet),
       chain_(chain),
       rule_(rule),
       kernel_(kernel),
       state_(state),
       terms_(terms),
+      bases_(bases),
       workspace_(kernel.workspace_size(chain)),
       exchange_(ExchangeLayout::rows(chain.segments()) * kernel.width),
       factors_(FactorLayout::rows(chain.segments(), chain.freedom()) * kernel.width),
@@ -40,8 +41,28 @@ void CoupledRods::begin(double target) {
   note_change();
 }
 
+void CoupledRods::place_bodies() {
+  if (bases_ != nullptr) bases_->begin(step_, rule_.curved_guess);
+}
+
 void CoupledRods::sweep(const Readout& readout) {
-  visit_packs(readout, nullptr, false);
+  move_bodies();
+  visit_packs(Visit::whole, readout);
+}
+
+/// A rod's load on its base does not depend on how that moves, unless its phase does. Then the two take turns.
+void CoupledRods::move_bodies() {
+  constexpr int most_turns = 50;
+  constexpr double settled = 1e-6;
+  if (bases_ == nullptr || bases_->bodies() == nullptr) return;
+  std::vector<BaseResponse> of_terms(bases_->bodies()->size());
+  for (const auto& term : terms_) term->add_to_bodies(of_terms);
+  const bool are_carried = chain_.base == RodBase::carried;
+  for (int turn = 0; turn < most_turns; ++turn) {
+    if (are_carried) visit_packs(Visit::to_bases, {});
+    const double change = bases_->balance(of_terms);
+    if (!are_carried || chain_.freedom() != Freedom::phase || !(carpet_.ranks().max(change) > settled)) return;
+  }
 }
 
 void CoupledRods::update() {
@@ -49,7 +70,9 @@ void CoupledRods::update() {
 }
 
 void CoupledRods::correct() {
-  visit_packs({}, nullptr, true);
+  move_bodies();
+  visit_packs(Visit::keeping_rates, {});
+  if (bases_ != nullptr) bases_->correct();
   corrects_ = true;
   note_change();
 }
@@ -86,13 +109,19 @@ void CoupledRods::conclude(bool solved) {
   carpet_.ranks().reduce(largest, MPI_MAX);
   if (uses_.flow && rule_.controls_error() && std::isfinite(largest[0]))
     largest[0] = std::pow(typical_error(std::sqrt(largest[0])), 2);
+  if (solved && rule_.controls_error() && bases_ != nullptr && bases_->bodies() != nullptr) {
+    const double segments = chain_.segments();
+    largest[0] = std::max(largest[0], std::pow(segments * bases_->bodies()->error_of_particles(segments * chain_.length_unit), 2));
+  }
   const Outcome<double> worst{largest[0], solved ? largest[1] : std::numeric_limits<double>::infinity(),
                               largest[2]};
-  visit_packs({}, &worst, false);
+  visit_packs(Visit::whole, {}, &worst);
 }
 
 /// Spare lanes keep what an earlier pack left, which is sound.
-void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates) {
+void CoupledRods::visit_packs(Visit visit, const Readout& readout, const Outcome<double>* worst) {
+  const bool keeps_rates = visit == Visit::keeping_rates, stops_at_base = visit == Visit::to_bases;
+  const bool gives_way = chain_.base == RodBase::pinned || chain_.base == RodBase::free;
   const LocalArray<double> state(state_);
   const Coupling coupling{exchange_.data(),
                           readout.factors != nullptr ? factors_.data() : nullptr,
@@ -100,7 +129,8 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
                           uses_,
                           !readout.start_nodes.empty(),
                           !readout.end_nodes.empty(),
-                          !readout.bases.empty()};
+                          !readout.bases.empty() || stops_at_base || (gives_way && readout.factors != nullptr),
+ stops_at_base};
   const int width = kernel_.width, segments = chain_.segments();
   outcome_ = {0, 0, 0};
   weighted_errors_ = {};
@@ -114,7 +144,8 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
     kernel_.couple(chain_, rule_, target_, worst, state_.pack(state, pack), coupling, workspace_.data());
     for (Index lane = 0; worst == nullptr && lane < lanes; ++lane) {
       const Column<const double> exchange{exchange_.data() + lane, width};
-      read_exchange(first + lane, exchange, readout);
+      if (chain_.base_moves()) bases_->read(first + lane, coupling, exchange);
+      if (!stops_at_base) read_exchange(first + lane, exchange, readout);
       for (Index j = 0; keeps_rates && j < segments; ++j)
         rates_[(first + lane) * segments + j] = exchange.triple(ExchangeLayout::rate(j));
     }
@@ -125,6 +156,7 @@ void CoupledRods::visit_packs(const Readout& readout, const Outcome<double>* wor
 
 void CoupledRods::fill_exchange(Index local, Column<double> exchange) const {
   for (const auto& term : terms_) term->add(local, exchange);
+  if (chain_.base_moves()) bases_->fill(local, corrects_, exchange);
   for (Index j = 0; corrects_ && j < chain_.segments(); ++j)
     exchange.set_triple(ExchangeLayout::rate(j), rates_[local * chain_.segments() + j]);
 }
@@ -157,11 +189,16 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   };
   read_nodes(readout.start_nodes, ExchangeLayout::start_node);
   read_nodes(readout.end_nodes, ExchangeLayout::end_node);
+  Triple node = carpet_.root(local).position();
+  if (chain_.base_moves()) {
+    node = bases_->start_of(local) + bases_->way_to_guess(local);
+    if (!readout.guessed_nodes.empty()) readout.guessed_nodes[first + local] = bases_->way_to_guess(local);
+    if (!readout.end_nodes.empty()) readout.end_nodes[first + local] = exchange.triple(ExchangeLayout::way_to_end);
+  }
   for (Index j = 0, i = first + local; !readout.guessed_nodes.empty() && j < segments; ++j, ++i) {
     readout.guessed_nodes[i + 1] = readout.guessed_nodes[i] + h * exchange.triple(ExchangeLayout::tangent(j));
   }
   if (!readout.bases.empty()) readout.bases[local] = base_response_in(exchange);
-  Triple node = carpet_.root(local).position();
   for (Index j = 0; !readout.midpoints.empty() && j < segments; ++j) {
     const Triple tangent = exchange.triple(ExchangeLayout::tangent(j));
     readout.midpoints[first + j] = node + (h / 2) * tangent;

@@ -4,6 +4,7 @@
 
 #include "carpet/pack_vector.hpp"
 #include "physics/coupling_term.hpp"
+#include "physics/moving_bases.hpp"
 #include "rod/factors.hpp"
 #include "rod/kernel.hpp"
 
@@ -15,11 +16,13 @@ using CouplingTerms = std::vector<std::unique_ptr<CouplingTerm>>;
 /// carpet's frame and the deck's units.
 class CoupledRods {
  public:
-  /// All of these must outlive it.
+  /// All of these must outlive it. `bases` is null if no base or body moves.
   CoupledRods(const Carpet& carpet, const Chain& chain, const StepRule& rule, const Kernel& kernel,
-              const PackVector& state, const CouplingTerms& terms);
+              const PackVector& state, const CouplingTerms& terms, MovingBases* bases = nullptr);
 
   const StepTimes& step() const { return step_; }
+  MovingBases* bases() const { return bases_; }
+  bool do_bases_move() const { return chain_.base_moves(); }
   /// Whether the geometry is where an earlier solve of this step led, and not extrapolated.
   bool is_correcting() const { return corrects_; }
 
@@ -27,11 +30,11 @@ class CoupledRods {
   struct Readout {
     std::span<Triple> midpoints{}, tangents{}, normals{}, guessed_velocities{};
     RodFactors* factors = nullptr;
-    /// These hold each rod's N + 1 nodes, from its root: at the step's start, the guess, and the end.
+    /// These hold each rod's N + 1 nodes at the step's start, the guess, and the end, from its root at the start.
     std::span<Triple> start_nodes{}, guessed_nodes{}, end_nodes{};
     std::span<BaseResponse> bases{};  ///< one for each rod
   };
-  /// Solves for each rod's motion under all terms as they are. It does not communicate.
+  /// Solves for each rod's motion under all terms as they are. It communicates only if some body is free.
   void sweep(const Readout& readout);
   /// The same, unless nothing has changed since the last.
   void update();
@@ -51,10 +54,12 @@ class CoupledRods {
   void note_change() { ++revision_; }
   Index revision() const { return revision_; }
 
-  // For the stepper. All but `correct` are collective.
+  // For the stepper. All are collective.
 
   /// Starts a try at the next step toward `target`.
   void begin(double target);
+  /// Once the rule is that of this step.
+  void place_bodies();
   /// Moves the geometry to where the last solve led.
   void correct();
   /// Takes the step, or rejects it. One that is not `solved` counts as unsound.
@@ -62,7 +67,9 @@ class CoupledRods {
 
  private:
   double typical_error(double largest) const;
-  void visit_packs(const Readout& readout, const Outcome<double>* worst, bool keeps_rates);
+  enum class Visit { to_bases, whole, keeping_rates };
+  void move_bodies();
+  void visit_packs(Visit visit, const Readout& readout, const Outcome<double>* worst = nullptr);
   void fill_exchange(Index local, Column<double> exchange) const;
   void read_exchange(Index local, Column<const double> exchange, const Readout& readout);
 
@@ -72,6 +79,7 @@ class CoupledRods {
   const Kernel& kernel_;
   const PackVector& state_;
   const CouplingTerms& terms_;
+  MovingBases* bases_;
   ExchangeUse uses_;
   AlignedBuffer workspace_, exchange_, factors_;  ///< of one pack
   std::vector<Triple> velocities_, rates_;

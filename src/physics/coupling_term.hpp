@@ -14,7 +14,7 @@ namespace metachron {
 class CoupledRods;
 
 /// A term that needs many rods at once, and so makes them take their steps together. Its members are
-/// collective, apart from `add`, `sample` and those that are given no rods.
+/// collective, apart from `add`, `add_to_bodies`, `sample` and those that are given no rods.
 class CouplingTerm {
  public:
   virtual ~CouplingTerm() = default;
@@ -38,6 +38,8 @@ class CouplingTerm {
   virtual bool place(CoupledRods& rods) = 0;
   /// Within each sweep: adds its part to one rod's column of the exchange table.
   virtual void add(Index local, Column<double> exchange) const = 0;
+  /// Before each sweep, if some body is free: adds this rank's part of what it does to each body.
+  virtual void add_to_bodies(std::span<BaseResponse> /*bodies*/) const {}
 
   /// A term whose turn leaves it `partly` solved gets another.
   enum class Solved { already, now, partly, failed };

@@ -26,6 +26,13 @@ struct Physics {
   SurfaceBlobs surface;          ///< of the bodies, in a Stokes flow
   std::optional<double> period;  ///< T; if given, means are taken over it, and not over each rod's own beat
 
+  RodBase base() const { return carpet.table.summary.carried > 0 ? RodBase::carried : rod.base; }
+  /// Whether rods or bodies leave their places; and whether any base or body moves at all.
+  bool travels() const { return rod.base == RodBase::free || bodies.any_free(); }
+  /// Whether nothing is held that could pump.
+  bool only_swims() const { return travels() && (rod.base == RodBase::free || carpet.table.summary.carried == carpet.rods()); }
+  bool has_moving_bases() const { return rod.base != RodBase::clamped || bodies.any_free(); }
+
   /// As long and as thick as any.
   RodSettings largest_rod() const { return rod.varied(carpet.variations().most); }
   /// In the middle of their range.

@@ -15,6 +15,7 @@ struct SurfaceBlob {
   double width;  ///< of its shape; about the square root of the area, or less close to the wall
   int body;
   int shell;  ///< the number of the closed surface that it belongs to; bodies that overlap share one
+  int frame = -1;  ///< the body, if that is free. All that are held share one frame
 };
 
 struct SurfaceBlobs {
@@ -26,7 +27,7 @@ struct SurfaceBlobs {
     /// How many times wider than narrow the vessel is that holds the fluid; zero if there is none.
     double vessel_aspect = 0;
   } summary;
-  /// In a compact order. Only the first rank has them.
+  /// Where they start, frame by frame, and within each in a compact order. Only the first rank has them.
   std::shared_ptr<const std::vector<SurfaceBlob>> all;
 };
 

@@ -1,5 +1,6 @@
 #include "rod/base.hpp"
 
+#include <Eigen/Geometry>
 #include <cmath>
 
 namespace metachron {
@@ -15,6 +16,13 @@ BaseAxes BaseAxes::of(const Triple& normal, double direction) {
           : BaseAxes{{1, 0, 0}, {0, -1, 0}, normal};
   const double cosine = std::cos(direction * (pi / 180)), sine = std::sin(direction * (pi / 180));
   return {tipped.into_carpet({cosine, sine, 0}), tipped.into_carpet({-sine, cosine, 0}), normal};
+}
+
+Orientation BaseAxes::orientation() const {
+  Eigen::Matrix3d columns;
+  columns << Eigen::Vector3d(along.data()), Eigen::Vector3d(across.data()), Eigen::Vector3d(up.data());
+  const Eigen::Quaterniond turn(columns);
+  return {turn.w(), {turn.x(), turn.y(), turn.z()}};
 }
 
 }  // namespace metachron

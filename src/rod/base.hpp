@@ -15,6 +15,10 @@ struct BaseAxes {
   /// along the unit vector `normal`. If that is −z, they turn about x.
   static BaseAxes of(const Triple& normal, double direction);
 
+  static BaseAxes of(const Orientation& turn) { return {turn(Triple{1, 0, 0}), turn(Triple{0, 1, 0}), turn(Triple{0, 0, 1})}; }
+  /// The turn from the carpet's axes to these.
+  Orientation orientation() const;
+
   /// As the nine rows of a table.
   static BaseAxes read(Column<const double> rows) { return {rows.triple(0), rows.triple(3), rows.triple(6)}; }
   void write(Column<double> rows) const {
@@ -41,8 +45,14 @@ struct Base {
 /// velocity v and the spin ω, the rod would put the force and moment `load` − `impedance` (v, ω) on it. That
 /// holds for the rod's phase and the flow around it as they are. A planar rod answers only in its plane.
 struct BaseResponse {
-  std::array<double, 6> load;  ///< the force, and the moment about the base
-  std::array<std::array<double, 6>, 6> impedance;
+  SixVector load;  ///< the force, and the moment about the base
+  SixMatrix impedance;
+
+  BaseResponse& operator+=(const BaseResponse& other) {
+    load += other.load;
+    impedance += other.impedance;
+    return *this;
+  }
 };
 
 }  // namespace metachron

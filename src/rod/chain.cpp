@@ -8,6 +8,7 @@ using namespace triples;
 
 Chain::Chain(const RodSettings& rod, LoadSet its_loads, Surroundings its_fluid, CurvatureSeries preferred)
     : model(rod.model),
+      base(rod.base),
       length_unit(rod.length / rod.segments),
       moment_unit(rod.bending_stiffness / length_unit),
       clamp(rod.clamp()),

@@ -66,10 +66,12 @@ struct Chain {
   Freedom freedom() const {
     return motors ? Freedom::sliding : motor_friction > 0 ? Freedom::phase : Freedom::none;
   }
+  bool base_moves() const { return base != RodBase::clamped; }
   /// Turns a force per length into that on a segment, in the chain's units; and a segment's drag too.
   double per_force_density() const { return length_unit * length_unit / moment_unit; }
 
   RodModel model;
+  RodBase base;
   double length_unit;
   double moment_unit;
   Pair clamp;  ///< the cosine and sine of half the tilt

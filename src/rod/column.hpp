@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/types.hpp"
+#include "support/rigid.hpp"
 
 namespace metachron {
 
@@ -16,6 +16,16 @@ struct Column {
   Triple triple(Index row) const { return {(*this)[row], (*this)[row + 1], (*this)[row + 2]}; }
   void set_triple(Index row, const Triple& value) const {
     for (int i = 0; i < 3; ++i) (*this)[row + i] = value[i];
+  }
+  SixVector six(Index row) const { return {triple(row), triple(row + 3)}; }
+  void set_six(Index row, const SixVector& value) const {
+    set_triple(row, value.linear);
+    set_triple(row + 3, value.angular);
+  }
+  Orientation orientation(Index row) const { return {(*this)[row], triple(row + 1)}; }
+  void set_orientation(Index row, const Orientation& value) const {
+    (*this)[row] = value.w;
+    set_triple(row + 1, value.u);
   }
 
   /// A rotation or its like, which in the plane has only the row of y.

@@ -35,7 +35,16 @@ struct ExchangeLayout {
     base_impedance = base_load + 6,
     /// In: the rod's share of the bodies' rates of the moment and the second moment of Totals, as vectors.
     body_moments = base_impedance + 36,
-    header_rows = body_moments + 6
+    // The rest is only for a base that moves.
+    body_power = body_moments + 6,  ///< in: the rod's share of its body's work on the fluid
+    base_force,                     ///< in, with node_force
+    base_motion = base_force + 3,   ///< its velocity and spin: in if it is carried, and otherwise out
+    base_rate = base_motion + 6,    ///< in, for a correction: those that lead to the geometry to use
+    /// Out: where the root is at the step's start, and its way from there to the guess and to the end.
+    start_root = base_rate + 6,
+    way_to_guess = start_root + 3,
+    way_to_end = way_to_guess + 3,
+    header_rows = way_to_end + 3
   };
 
   static Index base_impedance_at(int i, int k) { return base_impedance + 6 * i + k; }
@@ -56,18 +65,16 @@ struct ExchangeLayout {
   static Index guessed_velocity(Index j) { return ambient(j) + 26; }
   /// Out: its joint's ċ. In, for a correction: the ċ that leads to the geometry to use.
   static Index rate(Index j) { return ambient(j) + 29; }
-  /// In: a force on its far end. Out: where that end is at the step's start and end, from the root, exactly.
+  /// In: a force on its far end. Out: where that end is at the step's start and end, exactly, from
+  /// where the root is at the start.
   static Index node_force(Index j) { return ambient(j) + 32; }
   static Index start_node(Index j) { return ambient(j) + 35; }
   static Index end_node(Index j) { return ambient(j) + 38; }
 };
 
 inline BaseResponse base_response_in(Column<const double> exchange) {
-  BaseResponse response{};
-  for (int i = 0; i < 6; ++i) {
-    response.load[i] = exchange[ExchangeLayout::base_load + i];
-    for (int k = 0; k < 6; ++k) response.impedance[i][k] = exchange[ExchangeLayout::base_impedance_at(i, k)];
-  }
+  BaseResponse response{exchange.six(ExchangeLayout::base_load), {}};
+  for (int i = 0; i < 6; ++i) response.impedance.rows[i] = exchange.six(ExchangeLayout::base_impedance_at(i, 0));
   return response;
 }
 
@@ -85,7 +92,9 @@ enum class Freedom {
 /// that reaches its joint from beyond, and v the joint's velocity.
 struct FactorLayout {
   static Index rows(Index segments, Freedom freedom) {
-    return freedom == Freedom::sliding ? sliding(segments, segments) : tangent(segments);
+    return freedom == Freedom::sliding ? sliding(segments, segments)
+           : freedom == Freedom::phase ? base_phase(segments) + 3
+                                       : tangent(segments);
   }
   static Index tangent(Index j) { return 30 * j; }
   static Index from_moment(Index j) { return tangent(j) + 3; }  ///< xx, xy, xz, yy, yz, zz
@@ -93,6 +102,8 @@ struct FactorLayout {
   static Index from_velocity(Index j) { return tangent(j) + 18; }
   /// A phase that feels the load adds a aᵀ to the midpoints' mobility. This is a, or else left as it was.
   static Index phase(Index j) { return tangent(j) + 27; }
+  /// The same at the base.
+  static Index base_phase(Index segments) { return tangent(segments); }
   /// With motors: the joint's a, and then the spin's fall with ρ, as in simd/sliding-inl.hpp.
   static Index sliding(Index segments, Index j) { return tangent(segments) + 6 * j; }
 };
@@ -105,6 +116,7 @@ struct Coupling {
   ExchangeUse uses{};
   bool wants_start = false, wants_end = false;  ///< whether to fill in start_node and end_node
   bool wants_base = false;                      ///< and base_load and base_impedance
+  bool stops_at_base = false;  ///< whether to leave out all the rest but the way to the guess
 };
 
 }  // namespace metachron

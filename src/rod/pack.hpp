@@ -9,6 +9,23 @@ namespace metachron {
 /// Why a rod has stopped.
 enum class Failure { none, not_finite, folded, step_too_small };
 
+/// The state of a base that moves, in the axes that it started with, and in the chain's units.
+struct BaseLayout {
+  enum Row {
+    offset,  ///< from where it started
+    orientation = offset + 3,
+    whole_turn = orientation + 4,  ///< the integral of its spin
+    shift = whole_turn + 3,        ///< over the last step
+    turn = shift + 3,
+    velocity = turn + 3,
+    spin = velocity + 3,
+    velocity_change = spin + 3,
+    rows = velocity_change + 3
+  };
+  /// The rows before this one tell where it has come, and are noted at the marks of TotalsLayout.
+  static constexpr int path_rows = shift;
+};
+
 /// A pack holds as many rods as the kernel has lanes. It is a table with one column per rod, stored
 /// row by row, so that a row is one SIMD load. This class numbers the rows.
 ///
@@ -17,14 +34,14 @@ enum class Failure { none, not_finite, folded, step_too_small };
 class PackLayout {
  public:
   enum Header {
-    // Fixed by the deck.
+    // Fixed by the deck. But a base that moves keeps `root` and the clamp's rows up to date.
     root,                       ///< the base's position, in three rows
-    base_axes = root + 3,       ///< and its BaseAxes, in nine
+    first_root = root + 3,      ///< that at the start
+    base_axes = first_root + 3,  ///< its BaseAxes at the start, in nine rows
     frequency = base_axes + 9,  ///< or with motors, 1/τ
     phase_offset,               ///< cycles
-    clamp_cosine,               ///< of half the tilt
-    clamp_sine,
-    length_unit,
+    clamp,  ///< its Orientation in those axes, in four rows: w, x, y and z
+    length_unit = clamp + 4,
     per_moment_unit,
     base_area,  ///< over that of the deck's rod
     failure,
@@ -58,7 +75,8 @@ class PackLayout {
         first_part_(chain.motors ? static_cast<int>(bound(segments_)) : first_motor_),
         part_stride_(3 + chain.own.beat_terms * spin_rows_),
         first_total_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_),
-        rows_(first_total_ + chain.totals.rows()) {}
+        first_base_(first_total_ + chain.totals.rows()),
+        rows_(first_base_ + (chain.base_moves() ? BaseLayout::rows : 0)) {}
 
   int rows() const { return rows_; }
   /// The rows before those of the loads.
@@ -103,6 +121,8 @@ class PackLayout {
 
   /// The first of TotalsLayout's rows.
   Index totals() const { return first_total_; }
+  /// Only if the base moves: the first of BaseLayout's rows.
+  Index base() const { return first_base_; }
 
  private:
   int spin_rows_;
@@ -115,12 +135,13 @@ class PackLayout {
   int first_part_;
   int part_stride_;
   int first_total_;
+  int first_base_;
   int rows_;
 };
 
 /// The rows of a table that holds what a RodSample does, with positions relative to the root.
 struct SampleLayout {
-  enum Header { elastic_energy, kinetic_energy, power, formula_fault, header_rows };
+  enum Header { elastic_energy, kinetic_energy, power, formula_fault, base_velocity, header_rows = base_velocity + 3 };
 
   static Index rows(Index segments) { return position(segments); }
   /// The first two are those of segment j's far end.

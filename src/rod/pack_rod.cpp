@@ -9,10 +9,9 @@ namespace {
 
 StraightRod straight_rod(const Chain& chain, Column<const double> column) {
   const double length = column[PackLayout::length_unit] * chain.segments();
-  const double cosine = column[PackLayout::clamp_cosine], sine = column[PackLayout::clamp_sine];
   const Base base = base_of(column);
   return {base.position,
-          base.axes.into_carpet(length * Triple{2 * sine * cosine, 0, cosine * cosine - sine * sine})};
+          base.axes.into_carpet(column.orientation(PackLayout::clamp)(Triple{0, 0, length}))};
 }
 
 }  // namespace
@@ -20,11 +19,11 @@ StraightRod straight_rod(const Chain& chain, Column<const double> column) {
 void start_rod(const Chain& chain, const Root& root, Column<double> column) {
   const Base base = root.base();
   column.set_triple(PackLayout::root, base.position);
+  column.set_triple(PackLayout::first_root, base.position);
   base.axes.write(column.from(PackLayout::base_axes));
   column[PackLayout::frequency] = root.frequency;
   column[PackLayout::phase_offset] = root.phase;
-  column[PackLayout::clamp_cosine] = chain.clamp[0];
-  column[PackLayout::clamp_sine] = chain.clamp[1];
+  column.set_orientation(PackLayout::clamp, {chain.clamp[0], {0, chain.clamp[1], 0}});
   column[PackLayout::length_unit] = chain.length_unit;
   column[PackLayout::per_moment_unit] = 1 / chain.moment_unit;
   column[PackLayout::base_area] = root.variation.radius * root.variation.radius;
@@ -90,7 +89,7 @@ const Chain& chain_in(const Chain& shared, Column<const double> column) {
   const PackLayout layout(shared);
   chain.length_unit = column[PackLayout::length_unit];
   chain.moment_unit = 1 / column[PackLayout::per_moment_unit];
-  chain.clamp = {column[PackLayout::clamp_cosine], column[PackLayout::clamp_sine]};
+  chain.clamp = {column[PackLayout::clamp], column[PackLayout::clamp + 2]};
   const double rotation = chain.length_unit / chain.moment_unit,
                translation = chain.length_unit * chain.per_force_density();
   for (int j = 0; j < chain.segments(); ++j) {

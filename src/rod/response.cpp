@@ -24,8 +24,8 @@ void RodResponse::hold(std::span<const Triple> tangents) {
   }
 }
 
-void RodResponse::respond(Index pack, float* field) {
-  response_kernels().respond(factors(pack), drag_, freedom(), field, scratch_.data());
+void RodResponse::respond(Index pack, float* field, float* base) {
+  response_kernels().respond(factors(pack), drag_, freedom(), field, scratch_.data(), base);
 }
 
 void RodResponse::filter(Index pack, const float* along, const float* across, float* field) {

@@ -25,8 +25,8 @@ class RodResponse : public RodFactors {
   /// For rods whose motion is given, so that C vanishes.
   void hold(std::span<const Triple> tangents);
 
-  /// Turns a pack's δ into B⁻¹ δ, over the unit of drag.
-  void respond(Index pack, float* field);
+  /// Turns a pack's δ into B⁻¹ δ, over the unit of drag. `base` is as in ResponseKernels.
+  void respond(Index pack, float* field, float* base = nullptr);
 
   /// Multiplies the parts along the tangents, and across them, by matrices over the segments.
   void filter(Index pack, const float* along, const float* across, float* field);

@@ -10,11 +10,14 @@
 namespace metachron {
 
 enum class RodModel { spatial, planar, reduced };
+/// A deck cannot ask for the last, which is that of rods on a free body.
+enum class RodBase { clamped, pinned, free, carried };
 enum class RodStart { preferred, straight, given, beating };
 
 /// The deck's [rod]. CrossSection properties are those at the base. Units: length L, time T, force F.
 struct RodSettings {
   RodModel model = RodModel::spatial;
+  RodBase base = RodBase::clamped;
   double length = 0;  ///< L
   double radius = 0;  ///< L
   int segments = 32;

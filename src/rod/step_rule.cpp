@@ -97,6 +97,8 @@ bool has_strong_tension(const Chain& chain) {
   // In EI / L². The first is a sixth of Euler's load.
   constexpr double strong_load = 0.4, shear_per_load = 40;
   const SlowestRod rod(chain);
+  // However stiff a pinned rod is, any load turns it.
+  if (chain.base == RodBase::pinned && chain.loads.any) return true;
   return rod.load(chain.load_scale) + rod.bending_by(norm(chain.shear())) / shear_per_load > strong_load;
 }
 
@@ -132,7 +134,8 @@ double step_for_load(const Scales& scales, double load) {
 double newton_step_for(const Chain& chain, const Scales& scales) {
   constexpr double harmless_shear = 0.25, shear_strain = 2, twisting_share = 1.0 / 6;
   // Newton's correction knows nothing of motors, whose own pace keeps the steps short.
-  if (chain.motors) return unlimited;
+  // Nor does it know a base that moves.
+  if (chain.motors || chain.base_moves()) return unlimited;
   double load = 0;
   if (leaves_a_plane(chain)) {
     const Link& link = chain.links.front();

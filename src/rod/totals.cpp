@@ -44,12 +44,10 @@ Totals rates_of(const RodSample& rod, const Lever& lever) {
 }
 
 TotalsView::TotalsView(const TotalsLayout& layout, Column<const double> rows) : layout_(layout), rows_(rows) {
-  // In cycles. A mark that is missed by less is missed by rounding, or by a time.end with few digits.
-  constexpr double near_miss = 1.5e-3;
   if (layout.marks_per_beat == 0) return;
   const double passed = rows[layout.marks_passed()];
   const bool nearly =
-      rows[layout.cycles_change()] > 0 && passed / layout.marks_per_beat < rows[layout.cycles()] + near_miss;
+      rows[layout.cycles_change()] > 0 && passed / layout.marks_per_beat < rows[layout.cycles()] + TotalsLayout::near_miss;
   latest_ = static_cast<Index>(passed) - (nearly ? 0 : 1);
 }
 
@@ -60,7 +58,7 @@ Totals TotalsView::read(Index first_row) const {
 }
 
 Totals TotalsView::mark(Index number) const {
-  if (static_cast<double>(number) < rows_[layout_.marks_passed()]) return read(layout_.mark(number));
+  if (!is_ahead(number)) return read(layout_.mark(number));
   const double ahead = static_cast<double>(number) / layout_.marks_per_beat - rows_[layout_.cycles()];
   return now().plus(ahead / rows_[layout_.cycles_change()], read(layout_.change(0)));
 }

@@ -59,6 +59,10 @@ struct TotalsLayout {
   int marks_per_beat = 0;  ///< zero if there is no beat
   double period = 0;       ///< if not zero, it takes the place of the rod's own phase
   Lever lever{};
+  int path_entries = 0;  ///< that follow the totals in each mark, if the rod swims by itself
+
+  /// In cycles. A mark that is missed by less is missed by rounding, or by a time.end with few digits.
+  static constexpr double near_miss = 1.5e-3;
 
   static Index total(int entry) { return entry; }
   /// Over the last step.
@@ -73,9 +77,10 @@ struct TotalsLayout {
   Index origin() const { return marks_passed() + 3; }
   int ring_size() const { return 2 * marks_per_beat + 1; }
   /// A mark whose totals are not known has a negative time.
-  Index mark(Index number) const { return marks_passed() + 4 + number % ring_size() * entries; }
+  Index mark(Index number) const { return marks_passed() + 4 + number % ring_size() * mark_size(); }
+  int mark_size() const { return entries + path_entries; }
 
-  int rows() const { return 2 * entries + (marks_per_beat > 0 ? 4 + ring_size() * entries : 0); }
+  int rows() const { return 2 * entries + (marks_per_beat > 0 ? 4 + ring_size() * mark_size() : 0); }
 };
 
 /// One rod's totals, as they stand in its rows.
@@ -92,14 +97,21 @@ class TotalsView {
   /// What the stretch before a mark of the last beat adds to its mean, counting back from the latest mark.
   Totals share_of_stretch(Index back) const;
 
+  /// The number of the last mark that has been reached, or all but reached.
+  Index latest_mark() const { return latest_; }
+  Totals mark(Index number) const;
+  /// Whether a mark is yet to be noted.
+  bool is_ahead(Index number) const { return static_cast<double>(number) >= rows_[layout_.marks_passed()]; }
+  /// Of its phase, since the first mark.
+  double cycles() const { return layout_.marks_per_beat > 0 ? rows_[layout_.cycles()] : 0; }
+
  private:
   Totals read(Index first_row) const;
-  Totals mark(Index number) const;
   std::optional<Totals> mean_until(Index number) const;
 
   const TotalsLayout& layout_;
   Column<const double> rows_;
-  Index latest_ = -1;  ///< the number of the last mark that has been reached
+  Index latest_ = -1;
 };
 
 /// Adds a step to a rod's totals, for steppers that do not keep them in their kernel. Their rates vary

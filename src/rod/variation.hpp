@@ -13,12 +13,13 @@ struct Variation {
   double stiffness = 1;  ///< on EI, GJ and the internal viscosity
   double amplitude = 1;  ///< on the beat's preferred curvature
   double tilt = 0;       ///< degrees, added
+  double handedness = 1;  ///< or −1, if its preferred shapes are mirrored in the plane of its beat
 
   bool operator==(const Variation&) const = default;
 };
 
 inline constexpr std::array variation_fields{&Variation::length, &Variation::radius, &Variation::stiffness,
-                                             &Variation::amplitude, &Variation::tilt};
+                                             &Variation::amplitude, &Variation::tilt, &Variation::handedness};
 
 /// The least and the most of each, over a carpet.
 struct VariationRange {

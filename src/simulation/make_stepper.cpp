@@ -10,6 +10,7 @@
 #include "steppers/bodies_alone.hpp"
 #include "steppers/coupling_terms.hpp"
 #include "steppers/lockstep.hpp"
+#include "steppers/particles.hpp"
 #include "steppers/semi_analytic.hpp"
 
 namespace metachron {
@@ -79,7 +80,7 @@ Maker maker_for(const Problem& problem) {
             ? "the baselines take no added force. Remove time.stepper."
             : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
   }
-  if (problem.carpet.rods() == 0) return maker<BodiesAlone>();
+  if (problem.carpet.rods() == 0) return problem.bodies.any_free() ? maker<Particles>() : maker<BodiesAlone>();
   if ((!problem.bodies.empty() || !problem.carpet.table.summary.is_on_wall) &&
       (kind != StepperKind::semi_analytic || problem.rod.model == RodModel::reduced)) {
     throw SharedError(
@@ -87,6 +88,8 @@ Maker maker_for(const Problem& problem) {
         "the baselines and the reduced model take no bodies, and only rods that stand upright on "
         "the plane z = 0. Remove time.stepper, and choose rod.model = \"spatial\" or \"planar\".");
   }
+  if (problem.rod.base != RodBase::clamped && kind != StepperKind::semi_analytic)
+    throw SharedError(ExitCode::bad_input, "the baselines take only clamped rods. Remove time.stepper or rod.base.");
   if (couples_rods(problem))
     return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;
   if (problem.rod.model == RodModel::reduced) {

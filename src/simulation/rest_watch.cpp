@@ -25,7 +25,7 @@ double slack_at(RunStage stage) {
 /// Under loads that vary, only the end of a run shows whether a rod has stayed where it was.
 bool can_rest(const Problem& problem, RunStage stage) {
   if (stage == RunStage::start && loads_of(problem).formulas.uses(of_time)) return false;
-  return problem.carpet.rods() > 0 && problem.rod.model != RodModel::reduced &&
+  return problem.carpet.rods() > 0 && problem.rod.model != RodModel::reduced && !problem.has_moving_bases() &&
          problem.beat.type == BeatType::none && problem.forces.empty() && loads_of(problem).are_steady &&
          !problem.rod.has_live_curvature() &&
          (problem.fluid.model != FluidModel::stokes || !problem.has_background_flow());

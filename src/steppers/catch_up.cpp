@@ -26,6 +26,11 @@ void copy_rods(const Carpet& carpet, const RodSource& from, RodSource& to) {
       to.load(local, record);
     }
     copy_states(from.term_states(), to.term_states(), carpet.local_rods());
+    for (const SharedState& source : from.shared_states()) {
+      for (const SharedState& target : to.shared_states()) {
+        if (target.name == source.name) target.load(source.save());
+      }
+    }
     if (from.surface() != nullptr)
       copy_states(from.surface_states(), to.surface_states(), std::ssize(from.surface()->numbers));
   });

@@ -4,12 +4,14 @@
 #include "physics/beat/beat.hpp"
 #include "physics/fluid/drag.hpp"
 #include "physics/loads/loads.hpp"
+#include "rod/pack.hpp"
 
 namespace metachron {
 namespace {
 
 Chain chain_with(const Physics& physics, const RodSettings& rod, LoadSet loads, CurvatureSeries preferred) {
   Chain chain(rod, std::move(loads), surroundings(physics.fluid, rod), std::move(preferred));
+  chain.base = physics.base();
   chain.motor_friction = physics.beat.motor_friction.value_or(0);
   if (physics.beat.has_motors()) chain.motors = physics.beat.motors;
   return chain;
@@ -17,8 +19,9 @@ Chain chain_with(const Physics& physics, const RodSettings& rod, LoadSet loads, 
 
 Chain shared_chain(const Physics& physics, LoadSet loads, const BeatSettings& beat) {
   const VariationRange range = physics.carpet.variations();
-  const bool own_beats = range.any(&Variation::length) || range.any(&Variation::amplitude);
-  const bool adds = own_beats && physics.beat.has_shapes();
+  const bool mirrors = range.any(&Variation::handedness);
+  const bool own_beats = range.any(&Variation::length) || range.any(&Variation::amplitude) || mirrors;
+  const bool adds = own_beats && physics.beat.has_shapes() && !mirrors;
   // Own terms that take the place of the chain's need only as many harmonics from it, and a long rod has
   // most.
   const Variation variation{.length = own_beats && !adds ? range.most.length : 1};
@@ -48,7 +51,8 @@ TotalsLayout totals_layout_of(const Physics& physics) {
                             : is_lean                 ? few_marks
                                                       : many_marks,
           .period = physics.period.value_or(0),
-          .lever = lever};
+          .lever = lever,
+          .path_entries = physics.rod.base == RodBase::free ? BaseLayout::path_rows : 0};
 }
 
 LoadSet loads_of(const Physics& physics) {
@@ -67,7 +71,8 @@ Chain chain_of(const Physics& physics, LoadSet loads) {
 }
 
 Chain chain_for_layout(const Physics& physics) {
-  return shared_chain(physics, loads_of(physics), physics.beat.has_shapes() ? BeatSettings{} : physics.beat);
+  const bool is_shared = physics.beat.has_shapes() && !physics.carpet.variations().any(&Variation::handedness);
+  return shared_chain(physics, loads_of(physics), is_shared ? BeatSettings{} : physics.beat);
 }
 
 Chain own_chain(const Physics& physics, LoadSet loads, const Variation& variation) {

@@ -8,7 +8,7 @@
 namespace metachron {
 
 bool couples_rods(const Problem& problem) {
-  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on() ||
+  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on() || problem.bodies.any_free() ||
          CeilingGuard::is_needed(problem);
 }
 
@@ -36,6 +36,7 @@ Footprint coupling_footprint(const Problem& problem) {
     sum.indexed_in_all = 3.0 * segments;
     sum.record += StokesTerm::stored_bytes_per_rod(segments);
   }
+  if (problem.base() != RodBase::clamped) sum.memory += 2.5 * sizeof(BaseResponse);
   if (!problem.forces.empty()) sum.memory += UserForceTerm::bytes_per_rod(segments);
   if (problem.contact.is_on()) {
     sum.memory += ContactTerm::bytes_per_rod(segments);

@@ -24,6 +24,9 @@ Problem creeping_rods(Problem problem, double creep_time) {
   problem.fluid.layers = layers;
   problem.fluid.model = FluidModel::none;
   problem.load = {};
+  problem.rod.base = RodBase::clamped;
+  problem.carpet.table.summary.carried = 0;
+  for (Body& body : problem.bodies.all) body.set_free(nullptr);
   problem.forces = {};
   problem.contact.is_easing = true;
   problem.beat.motor_friction.reset();

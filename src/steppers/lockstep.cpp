@@ -1,11 +1,30 @@
 #include "steppers/lockstep.hpp"
 
 #include "parallel/profile.hpp"
+#include "rod/pack_base.hpp"
 #include "rod/pack_rod.hpp"
 #include "steppers/coupling_terms.hpp"
 #include "support/error.hpp"
 
 namespace metachron {
+namespace {
+
+/// Collective. The local indices of the rods that have the lowest number on their free body.
+std::vector<Index> first_rods_on_bodies(const Carpet& carpet, const MovingBases& bases) {
+  std::vector<double> lowest(bases.bodies()->size(), infinity);
+  const auto number = [&](Index local) { return static_cast<double>(carpet.numbers()[local]); };
+  for (Index local = carpet.local_rods() - 1; local >= 0; --local) {
+    if (bases.carrier(local) >= 0) lowest[bases.carrier(local)] = number(local);
+  }
+  carpet.ranks().reduce(lowest, MPI_MIN);
+  std::vector<Index> firsts;
+  for (Index local = 0; local < carpet.local_rods(); ++local) {
+    if (bases.carrier(local) >= 0 && lowest[bases.carrier(local)] == number(local)) firsts.push_back(local);
+  }
+  return firsts;
+}
+
+}  // namespace
 
 LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet)
     : LockstepStepper(problem, carpet, make_coupling_terms(problem, carpet)) {}
@@ -14,7 +33,12 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
     : SemiAnalyticStepper(problem, carpet, chain_of(problem), kernel_of(problem, carpet.ranks()),
                           Clocks::shared),
       terms_(std::move(terms)),
-      rods_(carpet, chain_, rule_, kernel_, state_, terms_) {
+      bases_(problem.has_moving_bases() ? std::make_unique<MovingBases>(carpet, problem, chain_.totals) : nullptr),
+      rods_(carpet, chain_, rule_, kernel_, state_, terms_, bases_.get()) {
+  if (chain_.base == RodBase::carried) {
+    first_rods_ = first_rods_on_bodies(carpet, *bases_);
+    powers_on_bodies_.resize(carpet.local_rods());
+  }
   // Coupled steps are dear, so they do not start from a thousandth of the way to a very early stop.
   if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
   if (rule_.controls_error() && chain_.motors) rule_.least_first = 1e-5 * chain_.motors->motor_time;
@@ -54,9 +78,10 @@ void LockstepStepper::attempt(double target) {
   constexpr int mark_of_a_step = 100;
   MPI_Pcontrol(mark_of_a_step);
   rods_.begin(target);
-  if (rule_.controls_error() && chain_.varies_in_time()) keep_formulas_in_sight(target);
+  if (rule_.controls_error() && (chain_.varies_in_time() || free_bodies() != nullptr)) keep_formulas_in_sight(target);
   for (const auto& term : terms_) term->guess(rods_.step());
   adapt_rule();
+  rods_.place_bodies();
   const CouplingTerm* failed = nullptr;
   for (int pass = 0; pass <= rule_.corrections && failed == nullptr; ++pass) {
     if (pass > 0) rods_.correct();
@@ -77,13 +102,31 @@ void LockstepStepper::attempt(double target) {
   progress_ = progress();
   if (progress_.steps == steps_before) return;
   for (const auto& term : terms_) term->commit(rods_);
+  if (free_bodies() != nullptr) commit_bodies(*free_bodies());
+}
+
+void LockstepStepper::commit_bodies(FreeBodies& bodies) {
+  const LocalArray<double> array(state_);
+  std::vector<double> cycles(bodies.size());
+  for (const Index local : first_rods_) {
+    const Column<double> totals = column_of(array, local).from(PackLayout(chain_).totals());
+    cycles[bases_->carrier(local)] = TotalsView(chain_.totals, {totals.top, totals.width}).cycles();
+  }
+  carpet_.ranks().reduce(cycles, MPI_SUM);
+  bodies.commit(cycles);
+  for (Index local = 0; local < std::ssize(powers_on_bodies_); ++local) {
+    if (bases_->carrier(local) < 0) continue;
+    seat_base(chain_, bodies.offset_of(bases_->carrier(local), carpet_.root(local).position()), column_of(array, local));
+    powers_on_bodies_[local] = bases_->power_of(local);
+  }
 }
 
 void LockstepStepper::keep_formulas_in_sight(double target) {
   const Index rods =
       chain_.varies_by_place() ? carpet_.local_rods() : std::min<Index>(carpet_.local_rods(), 1);
   for (int round = 0; round < most_rounds_of_foresight; ++round) {
-    double shortest = infinity;
+    const double for_bodies = free_bodies() != nullptr ? free_bodies()->step_in_sight(rods_.step().end) : 0;
+    double shortest = for_bodies > 0 ? for_bodies : infinity;
     for (Index local = 0; local < rods; ++local) {
       const LocalArray<const double> array(state_);
       const double step = step_in_sight(chain_, column_of(array, local), rods_.step().end);
@@ -145,12 +188,24 @@ std::map<std::string, double> LockstepStepper::figures() const {
 void LockstepStepper::sample(Index local, RodSample& sample) const {
   SemiAnalyticStepper::sample(local, sample);
   for (const auto& term : terms_) term->sample(local, sample);
+  if (!powers_on_bodies_.empty()) sample.power += powers_on_bodies_[local];
 }
 
 std::vector<TermState> LockstepStepper::term_states() const {
   std::vector<TermState> states = SemiAnalyticStepper::term_states();
   for (const auto& term : terms_) std::ranges::move(term->states(), std::back_inserter(states));
+  if (chain_.base != RodBase::carried) return states;
+  states.push_back({"power_on_body", 1, [this](Index local, auto row) { row[0] = powers_on_bodies_[local]; },
+                    [this](Index local, auto row) { powers_on_bodies_[local] = row[0]; }});
   return states;
+}
+
+const MovingBodies* LockstepStepper::moving_bodies() const {
+  return free_bodies() != nullptr ? &free_bodies()->now() : nullptr;
+}
+
+std::vector<SharedState> LockstepStepper::shared_states() const {
+  return free_bodies() != nullptr ? free_bodies()->states() : std::vector<SharedState>();
 }
 
 const SurfaceSample* LockstepStepper::surface() const {

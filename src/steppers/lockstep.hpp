@@ -27,6 +27,8 @@ class LockstepStepper : public SemiAnalyticStepper {
   std::vector<TermState> term_states() const override;
   const SurfaceSample* surface() const override;
   std::vector<TermState> surface_states() const override;
+  const MovingBodies* moving_bodies() const override;
+  std::vector<SharedState> shared_states() const override;
   std::vector<TermColumn> term_columns() const override;
   std::vector<TermField> term_fields() const override;
   Index earlier_record_size(int format_version) const override;
@@ -40,8 +42,13 @@ class LockstepStepper : public SemiAnalyticStepper {
   /// These return the term that has failed, if any.
   const CouplingTerm* place();
   const CouplingTerm* solve();
+  FreeBodies* free_bodies() const { return bases_ ? bases_->bodies() : nullptr; }
+  void commit_bodies(FreeBodies& bodies);
 
   CouplingTerms terms_;
+  std::unique_ptr<MovingBases> bases_;  ///< null if no base or body moves
+  std::vector<Index> first_rods_;       ///< of the free bodies, as far as they are on this rank
+  mutable std::vector<double> powers_on_bodies_;  ///< of each carried rod, in the last step
   CoupledRods rods_;
   StepRule lasting_rule_;  ///< before the terms adapt it to a step
   Progress progress_;

@@ -17,6 +17,7 @@ Chain lone_chain(const Physics& physics, int segments) {
   lone.fluid = physics.fluid;
   lone.beat = physics.beat;
   lone.rod.model = RodModel::planar;
+  lone.rod.base = RodBase::clamped;
   lone.rod.segments = segments;
   if (lone.rod.has_live_curvature()) lone.rod.rest_formulas.reset();
   lone.fluid.shear_rate = {};

@@ -21,8 +21,9 @@ void PackSampler::sample(Index lane, const Root& root, RodSample& sample) {
     sample_window(array);
   }
   sample = rods_[lane - first_lane_];
-  for (Triple& node : sample.position) node = triples::operator+(node, root.position());
   const Column<const double> column = state_.column(array, lane);
+  const Triple base = column.triple(PackLayout::root);
+  for (Triple& node : sample.position) node = triples::operator+(node, base);
   sample.phase =
       phase_angle(root.frequency * column[PackLayout::time] + root.phase + column[PackLayout::lead]);
   if (!chain_.motors) return;
@@ -45,6 +46,7 @@ void PackSampler::sample_window(const LocalArray<const double>& array) {
       rod.curvature[j] = column.triple(SampleLayout::curvature(j));
       rod.force[j] = column.triple(SampleLayout::force(j));
     }
+    rod.velocity[0] = column.triple(SampleLayout::base_velocity);
     rod.elastic_energy = column[SampleLayout::elastic_energy];
     rod.kinetic_energy = column[SampleLayout::kinetic_energy];
     rod.power = column[SampleLayout::power];

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "rod/flaw.hpp"
+#include "rod/pack_base.hpp"
 #include "rod/pack_rod.hpp"
 #include "rod/scales.hpp"
 #include "support/error.hpp"
@@ -103,6 +104,7 @@ void SemiAnalyticStepper::start_rods(const Problem& problem) {
     set_own_parts(chain_, own, root.variation.amplitude, step_rule_of(problem.time, own, root.frequency),
                   column_of(array, local));
   }
+  for (Index local = 0; chain_.base_moves() && local < rods; ++local) start_base(chain_, column_of(array, local));
   // A spare lane computes on a sound rod, and never keeps the pack waiting.
   for (Index lane = rods; lane < state_.lanes(); ++lane) {
     for (Index row = 0; row < PackLayout(chain_).rows(); ++row)
@@ -258,6 +260,11 @@ void SemiAnalyticStepper::read_totals(const std::function<void(const TotalsView&
     read({chain_.totals, column_of(array, local).from(first)});
 }
 
+LastBeats SemiAnalyticStepper::last_beats(Index local) const {
+  const LocalArray<const double> array(state_);
+  return chain_.totals.path_entries > 0 ? last_beats_of(chain_, column_of(array, local)) : LastBeats{};
+}
+
 Index SemiAnalyticStepper::record_size() const {
   return PackLayout(chain_).own_rows() - PackLayout::first_state_row;
 }
@@ -298,6 +305,11 @@ std::vector<TermState> SemiAnalyticStepper::term_states() const {
       add(entry.name, layout.load_state(entry, 0), Index{2} * entry.state_size * chain_.segments());
   }
   if (chain_.motors) add("motors", layout.stroke_clock(), layout.state_rows() - layout.stroke_clock());
+  if (!chain_.base_moves()) return states;
+  add("base", layout.base(), BaseLayout::rows);
+  // The kernel's own rounding of the root is kept too, so that a restart shows the same rods.
+  add("root", PackLayout::root, 3);
+  add("clamp", PackLayout::clamp, 4);
   return states;
 }
 

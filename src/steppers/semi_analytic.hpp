@@ -36,6 +36,7 @@ class SemiAnalyticStepper : public Stepper {
 
   void sample(Index local, RodSample& sample) const override;
   void read_totals(const std::function<void(const TotalsView&)>& read) const override;
+  LastBeats last_beats(Index local) const override;
   std::vector<TermColumn> term_columns() const override { return motors_.columns(); }
   std::vector<TermField> term_fields() const override { return motors_.fields(); }
   Index record_size() const override;

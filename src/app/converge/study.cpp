@@ -17,7 +17,7 @@ struct Refinement {
 std::vector<Refinement> refinements_of(const Deck& deck) {
   std::vector<Refinement> all{deck.time.step ? Refinement{"time.step", *deck.time.step, 0.5}
                                              : Refinement{"time.tolerance", deck.time.tolerance, 0.25}};
-  if (deck.carpet.rods() == 0) all.clear();
+  if (deck.carpet.rods() == 0 && !deck.travels()) all.clear();
   if (deck.fluid.model == FluidModel::stokes)
     all.push_back({"fluid.tolerance", deck.fluid.tolerance, 0.25, true});
   if (deck.surface.summary.count > 0) all.push_back({"fluid.body_resolution", deck.fluid.body_resolution, 2});

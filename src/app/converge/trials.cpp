@@ -39,6 +39,7 @@ std::string progress_of(const Figures& means) {
   std::vector<std::string> parts;
   for (const auto& [name, label] : {std::pair{"mean_flow_rate_x", "flow rate"},
                                     {"mean_tube_flux", "flux"},
+                                    {"mean_speed", "speed"},
                                     {"mean_power", "power"},
                                     {"body_force_x", "force"}}) {
     if (means.contains(name)) parts.push_back(fmt::format("{} {:.6g}", label, means.at(name)));
@@ -163,7 +164,7 @@ Trial Trials::simulate(const std::string& name, const Figures& keys,
       throw StudyStopped(reason_to_stop_);
     }
     trial.periods += 1;
-    if (plan.deck.carpet.rods() == 0) {
+    if (plan.deck.carpet.rods() == 0 && !plan.deck.travels()) {
       trial.beats.push_back(named_load(plan.deck, body_loads(plan.deck, engine.carpet(), engine.stepper())));
       trial.scales = scales_of_load(trial.beats.back(), plan.deck.bodies.all.front());
     } else if (Figures means = pumping.means(engine.stepper()); !means.empty()) {

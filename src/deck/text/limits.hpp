@@ -20,6 +20,7 @@ inline constexpr double max_tilt = 90;  ///< degrees
 inline constexpr double max_fixed_steps = 1e12;
 inline constexpr Index max_flow_points = 4'000'000;
 inline constexpr int max_bodies = 1000;
+inline constexpr Index max_copies = 100'000;  ///< of all bodies together
 inline constexpr Index max_rods_on_body = 2'000'000;
 inline constexpr Index max_mesh_faces = 1'000'000;
 inline constexpr Index max_surface_blobs = 4'000'000;

@@ -65,6 +65,10 @@ CurvatureSeries preferred_curvature(const BeatSettings& beat, const RodSettings&
     for (int term = 0; term < series.terms(); ++term)
       series.coefficient(joint, term) = factor * series.coefficient(joint, term);
     series.coefficient(joint, 0) = series.coefficient(joint, 0) + fixed_rest_curvature(own, joint);
+    for (int term = 0; term < series.terms(); ++term) {
+      series.coefficient(joint, term)[0] *= variation.handedness;
+      series.coefficient(joint, term)[2] *= variation.handedness;
+    }
   }
   return series;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <utility>
 #include <vector>
@@ -35,6 +36,15 @@ struct Contact {
   float gap;                    ///< along the normal at the step's end, beyond the least that is to be kept
   float force = 0;
 };
+
+/// A contact with a solid has no second node. In its place stands −1, or this if the solid is a free body.
+inline std::int32_t node_of_body(int body) {
+  return -2 - body;
+}
+/// The free body that a contact presses on, or else −1.
+inline int free_body_of(const Contact& contact) {
+  return std::max(-2 - contact.node[1], -1);
+}
 
 /// An own rod and a partner. Lists of contacts are in this order.
 struct Pairing {

@@ -33,11 +33,16 @@ void ContactRecord::note_step(const ContactSearch& search, std::span<const Conta
   std::ranges::copy(search.least_distances(), least_distances_.begin());
 }
 
-void ContactRecord::note_work(std::span<const Triple> node_forces, std::span<const Triple> velocities,
-                              double step) {
+void ContactRecord::note_work(std::span<const Triple> node_forces, std::span<const SixVector> body_loads, const CoupledRods& rods) {
   using namespace triples;
+  const std::span<const Triple> velocities = rods.velocities();
+  const double step = rods.step().length;
+  // Only the sum over the rods is shown.
+  for (std::size_t body = 0; body < body_loads.size() && !works_.empty(); ++body)
+    works_[0] += step * body_loads[body].dot(rods.bases()->bodies()->motions()[body]);
   for (Index rod = 0; rod < std::ssize(works_); ++rod) {
-    Triple velocity{};
+    Triple velocity = rods.do_bases_move() ? rods.bases()->motion_of(rod).linear : Triple{};
+    works_[rod] += step * dot(node_forces[rod * nodes_], velocity);
     for (Index j = 1; j < nodes_; ++j) {
       velocity = 2 * velocities[rod * (nodes_ - 1) + j - 1] - velocity;
       works_[rod] += step * dot(node_forces[rod * nodes_ + j], velocity);

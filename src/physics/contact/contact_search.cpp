@@ -30,6 +30,7 @@ ContactSearch::ContactSearch(const Carpet& carpet, const Physics& physics)
              Boundary::of(physics.fluid).sides(),
              carpet.local_rods()} {
   paths_.bodies = physics.bodies;
+  paths_.are_rooted = physics.rod.base != RodBase::free;
   for (int j = 0; j <= paths_.segments; ++j)
     paths_.radii.push_back(section_at(physics.rod, physics.rod.length * j / paths_.segments).radius);
   for (const Nodes nodes : {&Paths::start, &Paths::guess, &Paths::end})
@@ -63,6 +64,21 @@ void ContactSearch::shift(Nodes nodes) {
     const Triple per_segment = (1.0 / paths_.segments) * at_tip;
     for (int j = 0; j <= paths_.segments; ++j, ++node) *node = *node + j * per_segment;
   }
+}
+
+void ContactSearch::follow(const MovingBases& bases, double aim) {
+  for (Index local = 0; bases.kind() != RodBase::clamped && local < paths_.own_rods; ++local) paths_.roots[local] = bases.start_of(local);
+  const FreeBodies* bodies = bases.bodies();
+  if (bodies == nullptr) return;
+  paths_.bodies = bodies->now().bodies;
+  paths_.bodies_at_guess.resize(bodies->size());
+  for (int body = 0; body < bodies->size(); ++body) paths_.bodies_at_guess[body] = bodies->toward_guess(body, aim);
+  follow_end(bases);
+}
+
+void ContactSearch::follow_end(const MovingBases& bases) {
+  paths_.bodies_at_end.resize(paths_.bodies_at_guess.size());
+  for (int body = 0; body < std::ssize(paths_.bodies_at_end); ++body) paths_.bodies_at_end[body] = bases.bodies()->at_end(body);
 }
 
 void ContactSearch::find(Nodes aim, const GapAims& aims) {

@@ -5,7 +5,7 @@
 #include "physics/contact/ghost_rods.hpp"
 #include "physics/contact/rod_pair.hpp"
 #include "physics/contact/solids.hpp"
-#include "physics/physics.hpp"
+#include "physics/moving_bases.hpp"
 
 namespace metachron {
 
@@ -22,6 +22,9 @@ class ContactSearch {
   }
   /// Moves the tubes of spatial rods by a hair, in a seeded way, so that no two meet exactly head-on.
   void shift(Nodes nodes);
+  /// If bases or bodies move: takes their start, and the share `aim` of their way to the guess; and their end.
+  void follow(const MovingBases& bases, double aim);
+  void follow_end(const MovingBases& bases);
 
   /// Starts a step. Its searches add ghosts, but drop none.
   void begin();

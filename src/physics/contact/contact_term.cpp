@@ -81,6 +81,7 @@ void ContactTerm::adapt_step(StepRule& rule) const {
 void ContactTerm::guess(const StepTimes& step) {
   step_ = step;
   forces_ = record_.node_forces();
+  solver_.release_bodies();
   const double pressed_rods = carpet_.ranks().sum(static_cast<double>(record_.pressed_rods(forces_).size()));
   pressed_before_ = pressed_rods > 0;
   if (pace_) pace_->begin(pressed_rods);
@@ -102,6 +103,10 @@ bool ContactTerm::place(CoupledRods& rods) {
               .guessed_nodes = search_.own(&Paths::guess),
               .end_nodes = search_.own(&Paths::end)});
   solver_.take_factors(beta);
+  if (rods.bases() != nullptr) {
+    search_.follow(*rods.bases(), first_aim);
+    solver_.follow(*rods.bases(), search_.paths());
+  }
   read_revision_ = rods.revision();
   const std::span<Triple> start = search_.own(&Paths::start), guess = search_.own(&Paths::guess);
   for (std::size_t i = 0; i < guess.size(); ++i) guess[i] = between(start[i], guess[i], first_aim);
@@ -120,6 +125,12 @@ bool ContactTerm::place(CoupledRods& rods) {
 void ContactTerm::add(Index local, Column<double> exchange) const {
   const Triple* forces = &forces_[local * (rod_.segments + 1) + 1];
   for (Index j = 0; j < rod_.segments; ++j) exchange.set_triple(ExchangeLayout::node_force(j), forces[j]);
+  exchange.set_triple(ExchangeLayout::base_force, forces[-1]);
+}
+
+void ContactTerm::add_to_bodies(std::span<BaseResponse> bodies) const {
+  const std::span<const SixVector> loads = solver_.body_loads();
+  for (std::size_t body = 0; body < loads.size(); ++body) bodies[body].load += loads[body];
 }
 
 /// Each turn is one pass.
@@ -169,6 +180,7 @@ bool ContactTerm::read_end(CoupledRods& rods) {
   if (read_revision_ == rods.revision()) return true;
   rods.sweep({.end_nodes = search_.own(&Paths::end)});
   search_.shift(&Paths::end);
+  if (rods.bases() != nullptr) search_.follow_end(*rods.bases());
   read_revision_ = rods.revision();
   return rods.is_sound();
 }
@@ -271,7 +283,7 @@ void ContactTerm::keep_answer(double factor) {
 }
 
 void ContactTerm::commit(const CoupledRods& rods) {
-  record_.note_work(forces_, rods.velocities(), step_.length);
+  record_.note_work(forces_, solver_.body_loads(), rods);
   constexpr double fading = 0.95;
   record_.note_step(search_, set_.contacts(), forces_, std::max(step_.length, fading * usual_step_));
   longest_step_ = std::max(longest_step_, step_.length);

@@ -33,6 +33,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
   void guess(const StepTimes& step) override;
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
+  void add_to_bodies(std::span<BaseResponse> bodies) const override;
   Turn solve(CoupledRods& rods, const Linearisation& other) override;
   void commit(const CoupledRods& rods) override;
 

@@ -9,10 +9,6 @@
 namespace metachron {
 namespace {
 
-float own_compliance(const std::array<float, 2>& gives) {
-  return gives[0] * gives[0] + gives[1] * gives[1];
-}
-
 std::span<double> numbers_of(std::vector<Double4>& sums) {
   return {reinterpret_cast<double*>(sums.data()), 4 * sums.size()};
 }
@@ -33,38 +29,53 @@ void ForceSolver::take_factors(double beta) {
   has_compliances_ = false;
 }
 
-void ForceSolver::find_compliances() {
+void ForceSolver::follow(MovingBases& bases, const Paths& paths) {
+  bases_ = &bases;
+  base_.resize(Index{36} * factors_.width());
+  if (do_bases_move()) kept_forces_.resize(factors_.packs() * std::ssize(field_));
+  if (bases.bodies() == nullptr) return;
+  (bodies_ ? *bodies_ : bodies_.emplace()).follow(bases, paths, factors_.drag_unit());
+  body_loads_.resize(bases.bodies()->size());
+}
+
+float ForceSolver::compliance_of(std::size_t contact) const {
+  const auto [own, other] = gives_[contact];
+  return own * own + other * other + (bodies_ ? bodies_->compliance(contact) : 0);
+}
+
+void ForceSolver::find_compliances(bool with_bases, std::vector<NodeCompliance>& nodes) {
   const Index width = factors_.width();
   for (Index pack = 0; pack < factors_.packs(); ++pack) {
-    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data());
+    if (with_bases) bases_->give_compliances(factors_, pack, base_.data());
+    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, factors_.freedom(), with_bases ? base_.data() : nullptr, field_.data());
     for (Index lane = 0, rod = pack * width; lane < width && rod < factors_.rods(); ++lane, ++rod) {
       for (Index j = 0; j + 1 < nodes_; ++j) {
-        for (int c = 0; c < 6; ++c)
-          compliances_[rod * nodes_ + j + 1][c] = field_[(6 * j + c) * width + lane];
+        for (int c = 0; c < 6; ++c) nodes[rod * nodes_ + j + 1][c] = field_[(6 * j + c) * width + lane];
       }
+      constexpr std::array root_entries{0, 1, 2, 7, 8, 14};
+      for (int c = 0; with_bases && c < 6; ++c) nodes[rod * nodes_][c] = base_[root_entries[c] * width + lane];
     }
   }
+}
+
+void ForceSolver::find_compliances() {
+  const bool are_carried = do_bases_move() && bases_->kind() == RodBase::carried;
+  find_compliances(do_bases_move() && !are_carried, compliances_);
   has_compliances_ = true;
+  if (!are_carried) return;
+  std::vector<NodeCompliance>& added = bodies_.value().compliances();
+  added.resize(factors_.rods() * nodes_);
+  find_compliances(true, added);
+  for (std::size_t node = 0; node < added.size(); ++node) {
+    for (int c = 0; c < 6; ++c) added[node][c] -= compliances_[node][c];
+  }
 }
 
 void ForceSolver::find_gives(std::span<const Contact> contacts) {
   resize_scratch(gives_, contacts.size());
   for (std::size_t i = 0; i < contacts.size(); ++i) {
     const Contact& contact = contacts[i];
-    const float x = contact.normal[0], y = contact.normal[1], z = contact.normal[2];
-    // Along a rod, or across a plane to which it is held, the compliance is lost in the rounding.
-    const auto at_node = [&](Index node) {
-      constexpr float rounding = 1e-5F;
-      const auto& [xx, xy, xz, yy, yz, zz] = compliances_[node];
-      const float along_normal =
-          x * (xx * x + 2 * (xy * y + xz * z)) + y * (yy * y + 2 * yz * z) + zz * z * z;
-      return std::sqrt(std::abs(along_normal) + rounding * std::abs(xx + yy + zz));
-    };
-    const auto give = [&](int side) {
-      const float share = contact.share[side];
-      return (1 - share) * at_node(contact.node[side]) + share * at_node(contact.node[side] + 1);
-    };
-    gives_[i] = {give(0), contact.partner == the_wall ? 0 : give(1)};
+    gives_[i] = {give_of(contact, 0, compliances_), contact.partner == the_wall ? 0 : give_of(contact, 1, compliances_)};
   }
 }
 
@@ -73,11 +84,12 @@ double ForceSolver::misfit(std::span<const Contact> contacts, GhostRods& ghosts)
   if (!has_compliances_) find_compliances();
   ghosts.share(compliances_, nodes_);
   ranks_.together([&] { find_gives(contacts); });
+  if (bodies_) bodies_->find_gives(contacts, ghosts, gives_);
   double largest = 0;
   for (std::size_t i = 0; i < contacts.size(); ++i) {
     // A linear answer may leave a contact pulling a little, which the next solve undoes.
     constexpr double weight_of_pull = 0.1;
-    const double deflection = own_compliance(gives_[i]) * contacts[i].force / stiffness_;
+    const double deflection = compliance_of(i) * contacts[i].force / stiffness_;
     largest =
         std::max(largest, std::abs(std::min<double>(
                               contacts[i].gap, deflection < 0 ? weight_of_pull * deflection : deflection)));
@@ -103,10 +115,11 @@ void ForceSolver::set_up(std::span<const Contact> contacts, GhostRods& ghosts) {
       sites_[i] = {
           Float4{normal[0], normal[1], normal[2], 0}, {node[0], partner == the_wall ? wall : node[1]}, share};
       rods_[i] = {sites_[i].node[0] / nodes_, sites_[i].node[1] / nodes_};
-      columns_.compliance[i] = own_compliance(gives_[chosen_[i]]);
+      columns_.compliance[i] = compliance_of(chosen_[i]);
     }
     std::fill(sites_.begin() + std::ssize(chosen_), sites_.end(), ContactSite{Float4{}, {wall, wall}, {}});
-    motion_.assign(wall + nodes_, Float4{});
+    const Index on_bodies = bodies_ ? bodies_->number_nodes(contacts, chosen_, wall + nodes_, sites_) + 1 : 0;
+    motion_.assign(wall + nodes_ + on_bodies, Float4{});
     sums_.assign(motion_.size(), Double4{});
   });
   find_moving(ghosts);
@@ -118,7 +131,7 @@ void ForceSolver::find_moving(GhostRods& ghosts) {
   for (const auto& [own, other] : rods_) loads_[own] = loads_[other] = 1;
   ghosts_ = ghosts.narrowed(std::vector<char>(loads_.begin(), loads_.end()));
   ghosts_->collect(loads_, 1);
-  may_move_.assign(factors_.packs(), 0);
+  may_move_.assign(factors_.packs(), do_bases_move() ? 1 : 0);
   for (Index rod = 0; rod < factors_.rods(); ++rod) {
     if (loads_[rod] > 0) may_move_[rod / factors_.width()] = 1;
   }
@@ -129,16 +142,46 @@ void ForceSolver::move_rods() {
   const SolverKernels& kernels = solver_kernels();
   kernels.press(columns_, sums_.data());
   ghosts_->collect(numbers_of(sums_), Index{4} * nodes_);
+  if (bases_ != nullptr) move_bases();
   for (Index pack = 0; pack < factors_.packs(); ++pack) {
     if (may_move_[pack] == 0) continue;
     const Index first = pack * factors_.width(), node = first * nodes_;
     const auto rods = static_cast<int>(std::min<Index>(factors_.width(), factors_.rods() - first));
-    kernels.take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field_.data());
-    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data(),
-                              scratch_.data());
-    kernels.give_motion(nodes_ - 1, rods, field_.data(), &motion_[node]);
+    float* const field = do_bases_move() ? &kept_forces_[pack * std::ssize(field_)] : field_.data();
+    if (do_bases_move()) {
+      bases_->give_motions(factors_, pack, base_.data());
+      for (Index lane = 0; lane < rods; ++lane) {
+        for (int c = 0; c < 3; ++c) motion_[node + lane * nodes_][c] = base_[c * factors_.width() + lane];
+      }
+    } else {
+      kernels.take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field);
+    }
+    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field, scratch_.data(), do_bases_move() ? base_.data() : nullptr);
+    kernels.give_motion(nodes_ - 1, rods, field, &motion_[node]);
   }
   ghosts_->share(motion_, nodes_);
+}
+
+/// Finds how the bases and the bodies answer the forces. If the bases move, it leaves the forces in `kept_forces_`.
+void ForceSolver::move_bases() {
+  const Index width = factors_.width();
+  for (Index pack = 0; do_bases_move() && pack < factors_.packs(); ++pack) {
+    const Index first = pack * width, node = first * nodes_;
+    const auto rods = static_cast<int>(std::min(width, factors_.rods() - first));
+    solver_kernels().take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field_.data());
+    std::ranges::copy(field_, &kept_forces_[pack * std::ssize(field_)]);
+    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data(), scratch_.data(), base_.data());
+    for (Index lane = 0, root = node; lane < rods; ++lane, root += nodes_) {
+      const Double4 force = std::exchange(sums_[root], {});
+      for (int c = 0; c < 3; ++c) base_[c * width + lane] += static_cast<float>(force.parts[c]) - given_forces_[root][c];
+    }
+    bases_->take_loads(factors_, pack, base_.data());
+  }
+  std::vector<SixVector> loads(body_loads_.size());
+  for (std::size_t body = 0; body < loads.size(); ++body) loads[body] = given_body_loads_[body].times(-factors_.drag_unit());
+  if (bodies_) bodies_->take_loads(sums_, factors_.drag_unit(), loads);
+  bases_->respond(loads);
+  if (bodies_) bodies_->give_motion(motion_);
 }
 
 /// Turns weights into steps. Two points of a rod move each other by at most the product of their gives σ. So
@@ -152,11 +195,12 @@ void ForceSolver::bound_steps() {
   }
   ghosts_->collect(loads_, 1);
   ghosts_->share(loads_, 1);
+  const std::vector<float> of_bodies = bodies_ ? bodies_->bounds(ranks_, chosen_, steps) : std::vector<float>();
   for (std::size_t i = 0; i < rods_.size(); ++i) {
     const auto part = [&](int side) {
       return gives_[chosen_[i]][side] * static_cast<float>(loads_[rods_[i][side]]);
     };
-    steps[i] /= std::max(part(0) + part(1), std::numeric_limits<float>::min());
+    steps[i] /= std::max(part(0) + part(1) + (bodies_ ? of_bodies[i] : 0), std::numeric_limits<float>::min());
   }
 }
 
@@ -167,6 +211,7 @@ void ForceSolver::add_node_forces(double unit, std::span<Triple> node_forces) {
   for (std::size_t i = 0; i < node_forces.size(); ++i) {
     for (int c = 0; c < 3; ++c) node_forces[i][c] += sums_[i].parts[c] * unit;
   }
+  if (bodies_) bodies_->take_loads(sums_, unit, body_loads_);
   std::ranges::fill(sums_, Double4{});
 }
 
@@ -187,6 +232,8 @@ int ForceSolver::solve(std::span<Contact> contacts, GhostRods& ghosts, double to
     for (int c = 0; c < 3; ++c)
       given_forces_[i][c] = static_cast<float>(std::exchange(node_forces[i][c], 0) * (1 / unit));
   }
+  given_body_loads_.clear();
+  for (SixVector& load : body_loads_) given_body_loads_.push_back(std::exchange(load, {}).times(1 / unit));
 
   int iteration = 0;
   for (;; ++iteration) {
@@ -216,6 +263,7 @@ void ForceSolver::hold(std::span<const Contact> contacts, GhostRods& ghosts) {
   }
   set_up(contacts, ghosts);
   std::ranges::fill(given_forces_, Float4{});
+  given_body_loads_.assign(body_loads_.size(), {});
   for (std::size_t i = 0; i < chosen_.size(); ++i)
     columns_.step[i] = columns_.compliance[i] > 0 ? 1 / std::sqrt(columns_.compliance[i]) : 0;
   bound_steps();
@@ -228,13 +276,15 @@ void ForceSolver::answer(std::span<Triple> velocities, int iterations) {
   const SolverKernels& kernels = solver_kernels();
   const Index segments = nodes_ - 1;
   for (Index rod = 0; rod < factors_.rods(); ++rod) {
-    Triple node{};
+    Triple node = do_bases_move() ? bases_->answer_of_base(rod).linear : Triple{};
+    for (int c = 0; c < 3; ++c) motion_[rod * nodes_][c] = static_cast<float>(node[c]);
     for (Index j = 0; j < segments; ++j) {
       node = 2 * velocities[rod * segments + j] - node;
       for (int c = 0; c < 3; ++c) motion_[rod * nodes_ + j + 1][c] = static_cast<float>(node[c]);
     }
   }
   ghosts_->share(motion_, nodes_);
+  if (bodies_) bodies_->give_motion(motion_);
   std::fill_n(columns_.given_gap, columns_.count, 0);
   std::fill_n(columns_.force, columns_.count, 0);
   kernels.find_gaps(columns_, motion_.data());

@@ -1,9 +1,6 @@
 #pragma once
 
-#include "physics/contact/contact.hpp"
-#include "physics/contact/ghost_rods.hpp"
-#include "physics/contact/solver_kernels.hpp"
-#include "rod/factors.hpp"
+#include "physics/contact/body_sites.hpp"
 
 namespace metachron {
 
@@ -26,6 +23,11 @@ class ForceSolver {
   RodFactors& factors() { return factors_; }
   /// After that sweep, in a step with this β.
   void take_factors(double beta);
+  /// After that, if bases or bodies move. Both must last for the step.
+  void follow(MovingBases& bases, const Paths& paths);
+  /// This rank's part of the loads on the free bodies that go with the nodes' forces.
+  std::span<const SixVector> body_loads() const { return body_loads_; }
+  void release_bodies() { std::ranges::fill(body_loads_, SixVector{}); }
 
   /// The largest overlap, or gap across which a force acts that would move the rods by as much.
   double misfit(std::span<const Contact> contacts, GhostRods& ghosts);
@@ -42,11 +44,15 @@ class ForceSolver {
   void keep_answer(double factor, std::span<Contact> contacts, std::span<Triple> node_forces);
 
  private:
+  bool do_bases_move() const { return bases_ != nullptr && bases_->kind() != RodBase::clamped; }
+  float compliance_of(std::size_t contact) const;
+  void find_compliances(bool with_bases, std::vector<NodeCompliance>& nodes);
   void find_compliances();
   void find_gives(std::span<const Contact> contacts);
   void set_up(std::span<const Contact> contacts, GhostRods& ghosts);
   void find_moving(GhostRods& ghosts);
   void move_rods();
+  void move_bases();
   void bound_steps();
   void add_node_forces(double unit, std::span<Triple> node_forces);
 
@@ -55,7 +61,7 @@ class ForceSolver {
   RodFactors factors_;
   double stiffness_ = 1;  ///< the force per length for which the factors' compliances are 1
   bool has_compliances_ = false;
-  std::vector<std::array<float, 6>> compliances_;  ///< of each node
+  std::vector<NodeCompliance> compliances_;  ///< of each node, with any carrier held
 
   /// For each side of a contact: the root of its compliance along the normal, or a little more.
   std::vector<std::array<float, 2>> gives_;
@@ -72,6 +78,11 @@ class ForceSolver {
   std::vector<double> loads_;   ///< of each rod, for the steps' bound
   std::vector<char> may_move_;  ///< for each pack
   AlignedVector<float> field_, scratch_;
+
+  MovingBases* bases_ = nullptr;
+  std::optional<BodySites> bodies_;
+  std::vector<SixVector> body_loads_, given_body_loads_;
+  AlignedVector<float> base_, kept_forces_;  ///< the second has all packs' fields
 };
 
 }  // namespace metachron

@@ -11,7 +11,7 @@
 namespace metachron {
 
 /// The centrelines of the own rods and the ghosts during a step, in which each node moves on a straight line.
-/// Nodes are given from their rod's root, so that they do not depend on where the carpet lies.
+/// Nodes are given from where their rod's root starts the step, so that they do not depend on where the carpet lies.
 struct Paths {
   int segments;
   double length;              ///< of the longest rod
@@ -27,7 +27,10 @@ struct Paths {
     double thickness;  ///< the factor on the radii
   };
   std::vector<Size> sizes{};
-  Bodies bodies{};
+  Bodies bodies{};  ///< at the step's start
+  /// Where each body is at the guess and at the end. They are empty if none is free.
+  std::vector<Placement> bodies_at_guess{}, bodies_at_end{};
+  bool are_rooted = true;  ///< whether the rods grow from a solid
   /// At the step's start, at a guess of its end, and at the end that the present forces give.
   std::vector<Triple> start{}, guess{}, end{};
 
@@ -37,6 +40,13 @@ struct Paths {
     return std::max(radius(rod, segment), radius(rod, segment + 1));
   }
   Index rods() const { return own_rods + ghosts; }
+  Triple end_of(std::int32_t node, double share) const { return triples::between(end[node], end[node + 1], share); }
+
+  /// The point that lies to a body at the step's start as this one does to it when it is `there`.
+  Triple seen_by(int body, std::span<const Placement> there, const Triple& point) const {
+    if (there.empty() || !bodies.all[body].is_free()) return point;
+    return bodies.all[body].into_laboratory(there[body].into_own(bodies.image_near(body, point)));
+  }
 };
 
 /// What counts as near, in shares of the distance at which two tubes touch.

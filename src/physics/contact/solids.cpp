@@ -8,7 +8,7 @@ namespace {
 using namespace triples;
 
 /// Gaps are those to the rod's mirror image, which makes them twice the heights. A body stands in as its
-/// tangent plane.
+/// tangent plane. One that is free is taken where it starts the step, and the rod as it sees that.
 class RodAndSolids {
  public:
   RodAndSolids(const Paths& paths, std::span<const Triple> aim, const GapRule& rule, Index rod,
@@ -16,9 +16,9 @@ class RodAndSolids {
       : paths_(paths), aim_(aim), rule_(rule), rod_(rod), contacts_(contacts) {}
 
   void keep_off_sides() {
-    for (int j = 0; j < paths_.segments; ++j) {
+    for (int j = first_node(); j < paths_.segments; ++j) {
       for (const Boundary::Side& side : paths_.sides) {
-        const Site site = site_at(j, 1, side.holds_roots);
+        const Site site = node_at(j, side.holds_roots);
         note_distance(site, side.distance(site.aim));
         add_contact(site, side, side.distance(site.start));
       }
@@ -28,12 +28,13 @@ class RodAndSolids {
   /// The nodes are kept off, and so is any point between two where an edge or a bulge comes nearer.
   void keep_off(int body) {
     const double segment = paths_.sizes[rod_].segment;
+    body_ = body;
     Clearance near = paths_.bodies.clearance(body, paths_.roots[rod_], 2 * paths_.length);
-    for (int j = 0; j < paths_.segments && near.distance < 2 * paths_.length; ++j) {
-      const Site node = site_at(j, 1, true);
+    for (int j = first_node(); j < paths_.segments && near.distance < 2 * paths_.length; ++j) {
+      const Site node = node_at(j, true);
       const Clearance far = paths_.bodies.clearance(body, node.aim);
-      const Triple along = node.aim - site_at(j, 0, true).aim;
-      if (j > 0 && dot(near.normal, along) < 0 && dot(far.normal, along) > 0 &&
+      const Triple along = node.aim - site_at(node.segment, 0, true).aim;
+      if (j > first_node() && dot(near.normal, along) < 0 && dot(far.normal, along) > 0 &&
           far.distance < segment + node.touching + node.motion())
         keep_dip_off(body, j, along, std::min(near.distance, far.distance));
       keep_site_off(body, node, far);
@@ -53,15 +54,22 @@ class RodAndSolids {
     double motion() const { return std::max(length_of(aim - start), length_of(end - start)); }
   };
 
+  /// Nodes go by the segment that they end, so the root is −1. It counts only if the rod grows from no solid.
+  int first_node() const { return paths_.are_rooted ? 0 : -1; }
+  Site node_at(int j, bool holds_roots) const { return site_at(std::max(j, 0), j < 0 ? 0 : 1, holds_roots); }
+
   /// Every tube meets a solid at its root, so within two radii of that it need only keep half its arclength.
   Site site_at(int j, double share, bool holds_roots) const {
     const auto place = [&, i = rod_ * paths_.nodes() + j](std::span<const Triple> nodes) {
-      return paths_.roots[rod_] + (share == 1 ? nodes[i + 1] : between(nodes[i], nodes[i + 1], share));
+      const Triple point = paths_.roots[rod_] + (share == 1 ? nodes[i + 1] : between(nodes[i], nodes[i + 1], share));
+      if (!meets_free_body()) return point;
+      if (nodes.data() == paths_.start.data()) return paths_.bodies.image_near(body_, point);
+      return paths_.seen_by(body_, nodes.data() == paths_.end.data() ? paths_.bodies_at_end : paths_.bodies_at_guess, point);
     };
     const double radius = std::lerp(paths_.radius(rod_, j), paths_.radius(rod_, j + 1), share);
     return {j,
             share,
-            std::min(radius, holds_roots ? (j + share) * paths_.sizes[rod_].segment / 2 : infinity),
+            std::min(radius, holds_roots && paths_.are_rooted ? (j + share) * paths_.sizes[rod_].segment / 2 : infinity),
             place(paths_.start),
             place(aim_),
             place(paths_.end)};
@@ -99,6 +107,8 @@ class RodAndSolids {
     add_contact(site, {clearance.normal, dot(clearance.normal, place) - clearance.distance, true}, before);
   }
 
+  bool meets_free_body() const { return body_ >= 0 && !paths_.bodies_at_end.empty() && paths_.bodies.all[body_].is_free(); }
+
   void note_distance(const Site& site, double distance) {
     closeness_.least_distance = std::min(closeness_.least_distance, distance / site.touching);
   }
@@ -111,7 +121,7 @@ class RodAndSolids {
       return;
     const auto twice = [&](int c) { return static_cast<float>(2 * side.normal[c]); };
     contacts_.push_back({the_wall,
-                         {static_cast<std::int32_t>(rod_ * paths_.nodes() + site.segment), -1},
+                         {static_cast<std::int32_t>(rod_ * paths_.nodes() + site.segment), meets_free_body() ? node_of_body(body_) : -1},
                          {static_cast<float>(site.share), 0},
                          {twice(0), twice(1), twice(2)},
                          static_cast<float>(2 * (side.distance(site.end) - site.touching - least))});
@@ -122,6 +132,7 @@ class RodAndSolids {
   const GapRule& rule_;
   const Index rod_;
   std::vector<Contact>& contacts_;
+  int body_ = -1;  ///< that is being looked at
   Closeness closeness_{rule_.nearness.reach};
 };
 
@@ -131,7 +142,7 @@ Closeness add_wall_contacts(const Paths& paths, std::span<const Triple> aim, con
                             std::vector<Contact>& contacts) {
   RodAndSolids search(paths, aim, rule, rod, contacts);
   search.keep_off_sides();
-  for (int body = 0; body < paths.bodies.size(); ++body) search.keep_off(body);
+  paths.bodies.near({paths.roots[rod], 2 * paths.length}, [&](int body) { search.keep_off(body); });
   return search.closeness();
 }
 

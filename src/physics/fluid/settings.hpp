@@ -28,6 +28,7 @@ struct FluidSettings {
   double body_resolution = 1;  ///< divides the spacing of the blobs on bodies
 
   // Where the flow is measured.
+  bool in_body_frame = false;  ///< whether the probes and the grid move with the first free body
   std::vector<Triple> probes;
   std::array<Index, 3> grid{};  ///< points along x, y and z; zeros for none
   std::vector<Triple> tracers;

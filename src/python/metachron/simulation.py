@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .bodies import Bodies, unpack_bodies
 from .errors import BadInput, Error, SimulationWarning
 from .force import Force, evaluate
 from .rods import Floats, Integers, Rods, unpack_rods
@@ -110,6 +111,11 @@ class Simulation:
     def body_loads(self) -> Floats:
         """The fluid's force on each body's surface, and its torque about the centre, (bodies, 6)."""
         return np.frombuffer(self._core.body_loads()).reshape(-1, 6)
+
+    @property
+    def bodies(self) -> Bodies:
+        """Where the bodies are at this time, and how they move."""
+        return unpack_bodies(self._core.bodies())
 
     @property
     def time(self) -> float:

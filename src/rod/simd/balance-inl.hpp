@@ -15,7 +15,7 @@ namespace metachron::HWY_NAMESPACE {
 
 /// What acts along a rod. The common cases are built without the branches of the rest.
 enum class Along {
-  drag,    ///< and nothing at the tip
+  drag,    ///< and nothing at the tip, with a clamp that stays
   mass,    ///< with drag, a uniform force and tension
   simple,  ///< drag, plain loads and tension
   anything
@@ -25,7 +25,7 @@ HWY_INLINE Along along_rod(const Chain& chain, bool is_coupled) {
   const LoadSet& loads = chain.loads;
   if (chain.has_rotary_inertia || is_coupled || loads.any_intricate) return Along::anything;
   if (chain.has_mass) return loads.any_along ? Along::anything : Along::mass;
-  return loads.any ? Along::simple : Along::drag;
+  return loads.any || chain.base_moves() ? Along::simple : Along::drag;
 }
 
 /// What placing the segments has found at the tip.
@@ -112,7 +112,7 @@ class Balance {
   HWY_INLINE void add_mass(Index j, const LaneLink<Real>& link, SegmentImpedance<Real>& own, Vector& near,
                            Vector& far) {
     const Real sixth = bdf_.over_beta * (1.0 / 6) * link.mass, third = sixth + sixth;
-    const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : none();
+    const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : chain_.base_moves() ? history_.base_velocity(bdf_.memory) : none();
     own.half_normal = own.half_normal + sixth * 3;
     own.turning = own.turning - sixth;
     own.spinning = own.spinning + sixth;

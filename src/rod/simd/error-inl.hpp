@@ -28,6 +28,16 @@ class ErrorGauge {
         rate_weight_(1 + 2 * bdf.ratio),
         rule_{rule, pack} {}
 
+  /// Before the joints, for a base that moves.
+  HWY_INLINE void add_base(const BaseMotion<Model>& motion) {
+    const BaseMotion<Model> last = history_.base_motion();
+    position_gap_ = motion.velocity + Model::vector(history_.of_base(BaseLayout::shift)) * change_weight_ -
+                    last.velocity * rate_weight_;
+    angle_gap_ = motion.spin + Model::spin(history_.of_base(BaseLayout::turn)) * change_weight_ -
+                 last.spin * rate_weight_;
+    squared_gap_ = dot(position_gap_, position_gap_);
+  }
+
   HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) { add_gap(work, gap(j, rate)); }
 
   /// For a segment with motors, whose sliding has the speed ζ γ̇. When one team is torn off, the segment slips
@@ -92,7 +102,8 @@ class MotionGauge {
   HWY_INLINE bool is_needed() const { return rule_.least_motion < 1; }
 
   /// The square of the share of the rule's error that the step in `work` is allowed.
-  HWY_NOINLINE Real squared_share(const Work<Model>* work, const Real& sharpest_joint) {
+  HWY_NOINLINE Real squared_share(const Work<Model>* work, const Real& sharpest_joint,
+ const BaseMotion<Model>& base) {
     const History<Model> history(chain_, pack_);
     const double segments = chain_.segments();
     const LaneRule<Real> own{rule_, pack_};
@@ -120,7 +131,14 @@ class MotionGauge {
         select(under_way, pack_.get(PackLayout::squared_reach), 0),
         squared_size(now - origin_, 1, select(own.template get<&StepRule::twist_lever>() > 0, Real(1), 0)));
 
-    const Real squared_motion = max(squared_reach_, squared_ahead * (1 / (segments * segments)));
+    Real squared_motion = max(squared_reach_, squared_ahead * (1 / (segments * segments)));
+    // A narrow beat is to be followed as closely, however far it has taken the rod.
+    if (chain_.base_moves() && chain_.beat.terms() == 1 && !chain_.motors) {
+      const Vector3<Real> offset = history.of_base(BaseLayout::offset), turn = history.of_base(BaseLayout::whole_turn);
+      const Real squared_foresight = bending_foresight * bending_foresight;
+      squared_motion = max(squared_motion, (dot(offset, offset) + dot(base.velocity, base.velocity) * squared_foresight) * (1 / (segments * segments)) +
+          dot(turn, turn) + dot(base.spin, base.spin) * squared_foresight);
+    }
     // No error can be told from the rounding of the shape, whose largest turn is under N |c|.
     const double rounding = relative_rounding * segments * segments / rule_.error_per_step;
     const Real least = max(sharpest_joint * (rounding * rounding), least_motion * least_motion);

@@ -50,6 +50,24 @@ class Exchange {
     return Model::vector(vector_at(ExchangeLayout::node_force(j))) * units_.per_force();
   }
 
+  // Only for a base that moves.
+  HWY_INLINE Vector base_force() const {
+    return Model::vector(vector_at(ExchangeLayout::base_force)) * units_.per_force();
+  }
+  HWY_INLINE Real body_power() const { return table_.get(ExchangeLayout::body_power) * units_.per_moment; }
+  /// From the rows base_motion or base_rate.
+  HWY_INLINE BaseMotion<Model> base_motion(Index row) const {
+    return {Model::vector(vector_at(row)) * per_length_, Model::spin(vector_at(row + 3))};
+  }
+  HWY_INLINE void report_base_motion(const BaseMotion<Model>& motion) const {
+    put(ExchangeLayout::base_motion, motion.velocity * units_.length);
+    table_.set(ExchangeLayout::base_motion + 3, axes_.into_carpet(Model::in_space(motion.spin)));
+  }
+  HWY_INLINE void report_way(Index row, const Vector3<Real>& way) const {
+    table_.set(row, axes_.into_carpet(way * units_.length));
+  }
+  HWY_INLINE void report_start(const Vector3<Real>& root) const { table_.set(ExchangeLayout::start_root, root); }
+
   /// Puts the table's drag in the place of the link's, for the midpoint's velocity alone. Returns the force
   /// that this and the ambient flow add at the midpoint.
   HWY_INLINE Vector replace_drag(Index j, const LaneLink<Real>& link, const Vector& t,
@@ -82,9 +100,9 @@ class Exchange {
     second = second + vector_at(ExchangeLayout::body_moments + 3) * (units_.per_moment * per_length_);
   }
 
-  HWY_NOINLINE void report(const Workspace<Model>& space) const {
+  HWY_NOINLINE void report(const Workspace<Model>& space, const Vector& base_velocity) const {
     const Real h = units_.length;
-    Vector near = Model::vector({0, 0, 0});
+    Vector near = base_velocity;
     for (int j = 0; j < chain_.segments(); ++j) {
       const Work<Model>& work = space.work[j];
       put(ExchangeLayout::tangent(j), work.tangent);
@@ -114,11 +132,11 @@ class Exchange {
     put_block(3, 3, body.d.full(), moment_unit);
   }
 
-  /// Places the nodes exactly, given each joint's rotation.
+  /// Places the nodes exactly, given the base's way from the step's start, its clamp, and each joint's rotation.
   template <class Rotation>
-  HWY_NOINLINE void report_nodes(Index (*row)(Index), const Rotation rotation) const {
-    auto frame = clamp_of<Model>(pack_);
-    Vector node = Model::vector({0, 0, 0});
+  HWY_NOINLINE void report_nodes(Index (*row)(Index), const Vector3<Real>& way, const Quaternion<Real>& clamp, const Rotation rotation) const {
+    typename Model::Frame frame(clamp);
+    Vector node = Model::vector(way * units_.length);
     for (int j = 0; j < chain_.segments(); ++j) {
       frame.cross(Turn<Real, Spin>(rotation(j), Toward::tip));
       node = node + frame.tangent() * units_.length;

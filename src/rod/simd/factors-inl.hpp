@@ -48,15 +48,17 @@ class FactorWriter {
 
   /// After a solve at some phase, and after one a radian later. By reciprocity, the motion that a shift of
   /// the phase causes is also the pattern of forces that shifts it, by `compliance` per unit.
-  HWY_NOINLINE void begin_phase(const Work<Model>* work) const {
-    for (Index j = 0; j < segments_; ++j) table_.set(FactorLayout::phase(j), midpoint_velocity(work, j));
+  HWY_NOINLINE void begin_phase(const Work<Model>* work, const Vector& of_base) const {
+    for (Index j = 0; j < segments_; ++j) table_.set(FactorLayout::phase(j), midpoint_velocity(work, j, of_base));
+    table_.set(FactorLayout::base_phase(segments_), in_carpet(of_base));
   }
-  HWY_NOINLINE void end_phase(const Work<Model>* work, const Real& compliance) const {
+  HWY_NOINLINE void end_phase(const Work<Model>* work, const Vector& of_base, const Real& compliance) const {
     const Real scale = sqrt(max(compliance, 0) * unit_);
-    for (Index j = 0; j < segments_; ++j) {
-      const auto before = table_.template get<Vector3<Real>>(FactorLayout::phase(j));
-      table_.set(FactorLayout::phase(j), (midpoint_velocity(work, j) - before) * scale);
-    }
+    const auto finish = [&](Index row, const Vector3<Real>& velocity) METACHRON_LAMBDA {
+      table_.set(row, (velocity - table_.template get<Vector3<Real>>(row)) * scale);
+    };
+    for (Index j = 0; j < segments_; ++j) finish(FactorLayout::phase(j), midpoint_velocity(work, j, of_base));
+    finish(FactorLayout::base_phase(segments_), in_carpet(of_base));
   }
 
  private:
@@ -68,9 +70,8 @@ class FactorWriter {
 
   HWY_INLINE Vector3<Real> in_carpet(const auto& v) const { return axes_.into_carpet(Model::in_space(v)); }
 
-  HWY_INLINE Vector3<Real> midpoint_velocity(const Work<Model>* work, Index j) const {
-    const Vector far = work[j].result.velocity;
-    return in_carpet((j > 0 ? far + work[j - 1].result.velocity : far) * 0.5);
+  HWY_INLINE Vector3<Real> midpoint_velocity(const Work<Model>* work, Index j, const Vector& of_base) const {
+    return in_carpet((work[j].result.velocity + (j > 0 ? work[j - 1].result.velocity : of_base)) * 0.5);
   }
 
   const Rows<Real> table_;

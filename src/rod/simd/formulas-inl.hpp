@@ -40,7 +40,7 @@ HWY_NOINLINE typename Model::Real work_out(const FormulaTable& formulas, Index s
   const Real h = pack.get(PackLayout::length_unit);
   table.set(FormulaTable::time, time);
   if (work_out_once(formulas, time, table)) return 0;
-  table.set(FormulaTable::root_x, root);
+  table.set(FormulaTable::root_x, pack.template get<Vector3<Real>>(PackLayout::first_root));
   for (Index j = 0; formulas.uses(along_the_rod) && j <= segments; ++j) {
     table.set(FormulaTable::arclength(j), h * (static_cast<double>(j) + (j < segments ? share : 0)));
     if (!formulas.uses(of_point) || poses == nullptr) continue;

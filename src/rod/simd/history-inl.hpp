@@ -63,6 +63,17 @@ struct History {
            rows.template get<Spin>(layout.momentum_change(j)) * weight;
   }
 
+  // Only for a base that moves.
+  HWY_INLINE Vector3<Real> of_base(BaseLayout::Row row) const {
+    return rows.template get<Vector3<Real>>(layout.base() + row);
+  }
+  HWY_INLINE BaseMotion<Model> base_motion() const {
+    return {Model::vector(of_base(BaseLayout::velocity)), Model::spin(of_base(BaseLayout::spin))};
+  }
+  HWY_INLINE Vector base_velocity(const Real& weight) const {
+    return Model::vector(of_base(BaseLayout::velocity) + of_base(BaseLayout::velocity_change) * weight);
+  }
+
   template <class Value>
   HWY_INLINE void replace(const typename Real::Mask& where, Index row, const Value& value) const {
     rows.set(row, select(where, value, rows.template get<Value>(row)));
@@ -77,6 +88,12 @@ struct History {
     replace(where, row, value);
   }
 };
+
+/// At the end of the last step.
+template <class Model>
+HWY_INLINE BaseMotion<Model> last_base_motion(const Chain& chain, const History<Model>& history) {
+  return chain.base_moves() ? history.base_motion() : BaseMotion<Model>::none();
+}
 
 /// Guesses where the joints will be at the step's end: on the line through the last two states, or on the
 /// parabola that also has the last rate.
@@ -93,6 +110,10 @@ struct Extrapolation {
         of_rate(select(bdf.ratio > 0, bdf.step * (1 + bdf.ratio), 0)) {}
 
   /// How far that lies beyond BDF2's history.
+  template <class Value>
+  HWY_INLINE Value advance(const Value& change, const Value& rate) const {
+    return is_parabola ? change * of_change + rate * of_rate : change * of_change;
+  }
   HWY_INLINE typename Model::Spin advance(const History<Model>& history, Index j) const {
     const typename Model::Spin line = history.rotation_change(j) * of_change;
     return is_parabola ? line + history.rotation_rate(j) * of_rate : line;
@@ -145,10 +166,10 @@ template <class Model>
 struct PoseWalk {
   using Vector = typename Model::Vector;
 
-  Vector node = Model::vector({0, 0, 0}), node_velocity = node;
-  typename Model::Spin spin = Model::spin({0, 0, 0});
+  Vector node = Model::vector({0, 0, 0}), node_velocity;
+  typename Model::Spin spin;
 
-  HWY_INLINE PoseWalk() {}  // NOLINT(modernize-use-equals-default): it needs the kernel's instruction set
+  HWY_INLINE explicit PoseWalk(const BaseMotion<Model>& base) : node_velocity(base.velocity), spin(base.spin) {}
 
   /// `frame` has just crossed the joint, which turns at `own_spin`.
   HWY_INLINE Pose<Model> next(const typename Model::Frame& frame, const typename Model::Joint& joint,

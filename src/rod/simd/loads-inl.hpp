@@ -104,7 +104,7 @@ class Loads<Model, LoadList<Kinds...>> {
       const History<Model> history(chain_, pack_);
       const Real time = pack_.get(PackLayout::time);
       const Plumb<Model> plumb(pack_);
-      PoseWalk<Model> walk;
+      PoseWalk<Model> walk(last_base_motion(chain_, history));
       auto frame = clamp_of<Model>(pack_);
       for (Index j = 0; j < chain_.segments(); ++j) {
         const Turn<Real, Spin> turn(history.rotation(j), Toward::tip);

@@ -28,7 +28,7 @@ struct Units {
 
 template <class Model>
 HWY_INLINE typename Model::Frame clamp_of(Rows<typename Model::Real> pack) {
-  return {pack.get(PackLayout::clamp_cosine), pack.get(PackLayout::clamp_sine)};
+  return typename Model::Frame(pack.template get<Quaternion<typename Model::Real>>(PackLayout::clamp));
 }
 
 /// The part of a Link in which rods may differ.

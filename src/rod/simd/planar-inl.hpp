@@ -53,8 +53,8 @@ struct Planar {
     Vector direction;
 
     HWY_INLINE Frame() : direction{0, 1} {}
-    HWY_INLINE Frame(const Real& cosine, const Real& sine)
-        : direction{2 * sine * cosine, cosine * cosine - sine * sine} {}
+    HWY_INLINE explicit Frame(const Quaternion<Real>& unit)
+        : direction{2 * unit.u.y * unit.w, unit.w * unit.w - unit.u.y * unit.u.y} {}
     HWY_INLINE const Vector& tangent() const { return direction; }
     HWY_INLINE Vector normal() const { return {direction.z, 0 - direction.x}; }
 

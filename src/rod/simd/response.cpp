@@ -87,8 +87,16 @@ class Joints {
   Real sliding_torque_ = 0, sliding_rate_ = 0;
 };
 
+HWY_INLINE void meet_base(float* base, const Vector& force, const Vector& moment, Vector& velocity, Vector& spin) {
+  if (base == nullptr) return;
+  velocity = vector_at(base, 0);
+  spin = vector_at(base, 3);
+  put(base, 0, force);
+  put(base, 3, moment);
+}
+
 void respond(const float* factors, std::span<const std::array<float, 2>> drag, Freedom freedom, float* field,
-             float* scratch) {
+             float* scratch, float* base) {
   const Index segments = std::ssize(drag);
   const bool has_phase = freedom == Freedom::phase;
   Joints joints(factors, segments, freedom, scratch);
@@ -103,6 +111,7 @@ void respond(const float* factors, std::span<const std::array<float, 2>> drag, F
     joints.pass(j, force, moment);
   }
   Vector velocity{0, 0, 0}, spin{0, 0, 0};
+  meet_base(base, force, moment, velocity, spin);
   for (Index j = 0; j < segments; ++j) {
     const Vector tangent = vector_at(factors, FactorLayout::tangent(j));
     spin = joints.spin(j, velocity, spin);
@@ -119,10 +128,14 @@ HWY_INLINE Vector next_phase_motion(const float* factors, Index j, const Vector&
   return vector_at(factors, FactorLayout::phase(j)) * 2 - near;
 }
 
-void comply(const float* factors, int segments, Freedom freedom, float* field, float* scratch) {
+HWY_INLINE Vector first_phase_motion(const float* factors, Index segments, Freedom freedom) {
+  return freedom == Freedom::phase ? vector_at(factors, FactorLayout::base_phase(segments)) : Vector{0, 0, 0};
+}
+
+void comply(const float* factors, int segments, Freedom freedom, float* field, float* scratch, float* base) {
   const bool has_phase = freedom == Freedom::phase;
   Joints joints(factors, segments, freedom, scratch);
-  Vector with_phase{0, 0, 0};
+  Vector with_phase = first_phase_motion(factors, segments, freedom);
   Real shift = 0;
   for (Index j = 0; has_phase && j < segments; ++j) {
     with_phase = next_phase_motion(factors, j, with_phase);
@@ -135,7 +148,8 @@ void comply(const float* factors, int segments, Freedom freedom, float* field, f
     joints.pass(j, force, moment);
   }
   Vector velocity{0, 0, 0}, spin{0, 0, 0};
-  with_phase = velocity;
+  meet_base(base, force, moment, velocity, spin);
+  with_phase = first_phase_motion(factors, segments, freedom);
   for (Index j = 0; j < segments; ++j) {
     spin = joints.spin(j, velocity, spin);
     velocity = add_cross(velocity, spin, vector_at(factors, FactorLayout::tangent(j)));
@@ -153,14 +167,17 @@ HWY_INLINE Matrix3<Real> add_products(const Matrix3<Real>& sum, const Matrix3<Re
 /// The compliance of a segment's spin ω and of its far end's velocity v follows from its parent's as a
 /// covariance would, under ω = S ω_parent − V v_parent + (a part with the covariance from_moment). With
 /// motors, the sliding rate is a third such quantity.
-void own_compliance(const float* factors, int segments, Freedom freedom, float* matrices) {
+void own_compliance(const float* factors, int segments, Freedom freedom, const float* base, float* matrices) {
   using Matrix = Matrix3<Real>;
   const bool has_phase = freedom == Freedom::phase, slides = freedom == Freedom::sliding;
   const Joints joints(factors, segments, freedom, nullptr);
-  Vector with_phase{0, 0, 0};
-  const Matrix none{with_phase, with_phase, with_phase};
-  Matrix vv = none, wv = none, ww = none;
-  Vector sliding_v = with_phase, sliding_w = with_phase;
+  Vector with_phase = first_phase_motion(factors, segments, freedom), sliding_v{0, 0, 0}, sliding_w = sliding_v;
+  const Matrix none{sliding_v, sliding_v, sliding_v};
+  const auto block = [&](Index row, Index column) METACHRON_LAMBDA {
+    const auto at = [&](Index k) METACHRON_LAMBDA { return vector_at(base, 6 * (column + k) + row); };
+    return base == nullptr ? none : Matrix{at(0), at(1), at(2)};
+  };
+  Matrix vv = block(0, 0), wv = block(3, 0), ww = block(3, 3);
   Real sliding = 0;
   // Adds axis · ω to the sliding rate, given ω's covariance with v.
   const auto shift = [&](const Vector& axis, const Matrix& with_v) METACHRON_LAMBDA {

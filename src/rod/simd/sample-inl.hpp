@@ -40,7 +40,7 @@ void relax_pack(const Chain& chain, double* pack, void* workspace) {
 template <class Model>
 HWY_NOINLINE typename Model::Real find_loads(const Chain& chain, const History<Model>& history,
                                              const Workspace<Model>& space) {
-  PoseWalk<Model> walk;
+  PoseWalk<Model> walk(BaseMotion<Model>::none());
   auto frame = clamp_of<Model>(history.rows);
   for (Index j = 0; j < chain.segments(); ++j) {
     const auto joint = frame.cross({history.rotation(j), Toward::tip});
@@ -70,8 +70,10 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
   const Bdf2<Real> no_step(1, 0);
 
   auto frame = clamp_of<Model>(history.rows);
-  Vector position = Model::vector({0, 0, 0}), velocity = position;
-  Spin spin = Model::spin({0, 0, 0});
+  const BaseMotion<Model> base = last_base_motion(chain, history);
+  Vector position = Model::vector({0, 0, 0}), velocity = base.velocity;
+  Spin spin = base.spin;
+  out.set(SampleLayout::base_velocity, axes.into_carpet(Model::in_space(velocity * h)));
   Real elastic = 0, kinetic = 0, power = 0, sliding = 0;
   const double sliding_stiffness =
       chain.motors ? chain.motors->sliding_stiffness / (chain.segments() * chain.segments()) : 0;

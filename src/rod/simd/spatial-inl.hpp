@@ -77,9 +77,8 @@ struct Spatial {
     Vector u;
 
     HWY_INLINE Frame() : w(std::numbers::sqrt2), u{0, 0, 0} {}
-    /// Turned about y, given the cosine and sine of half the angle.
-    HWY_INLINE Frame(const Real& cosine, const Real& sine)
-        : w(cosine * std::numbers::sqrt2), u{0, sine * std::numbers::sqrt2, 0} {}
+    HWY_INLINE explicit Frame(const Quaternion<Real>& unit)
+        : w(unit.w * std::numbers::sqrt2), u(unit.u * std::numbers::sqrt2) {}
     HWY_INLINE Vector tangent() const {
       return {u.x * u.z + w * u.y, u.y * u.z - w * u.x, 1 - u.x * u.x - u.y * u.y};
     }

@@ -10,7 +10,8 @@
 //   ω)/dt
 //
 // Here n_j and m_j are what the rod beyond the joint exerts on the rest, B and η the joint's stiffness and
-// viscosity, Z the local drag, and f and l the terms' force and torque. The clamp has v = ω = 0.
+// viscosity, Z the local drag, and f and l the terms' force and torque. A clamp has v = ω = 0, unless
+// it moves (base-inl.hpp).
 //
 // BDF2 writes each of c, v and ρI ω as y = y_history + β ẏ. With the geometry taken at a guess, the
 // extrapolated c, that leaves one linear system for ċ, which is symmetric, positive definite and
@@ -60,6 +61,7 @@ class Sweep {
         exchange_(chain, {pack}, coupling),
         factors_(chain, {pack}, coupling.factors),
         corrects_(coupling.corrects),
+        stops_at_base_(coupling.stops_at_base),
         space_(chain, workspace),
         along_(along_rod(chain, exchange_.is_used())),
         needs_poses_(!chain.loads.are_simple || coupling.uses.forces || chain.loads.formulas.uses(of_point)),
@@ -84,6 +86,10 @@ class Sweep {
     beat_.write_beating(space_.preferred);
     const Real squared_speed = chain_.motors ? motors(bdf).add_torques(space_) : 0;
     Outcome<Real> outcome;
+    if (stops_at_base_) {
+      chain_.motors ? fold<true>(bdf, corrects_) : fold<false>(bdf, corrects_);
+      return {0, 0, 0};
+    }
     // Coupled rods are corrected all together, by further attempts.
     const int corrections = exchange_.is_used() ? 0 : rule_.corrections;
     const Mask long_step =
@@ -95,15 +101,16 @@ class Sweep {
       if (needs_newton) note_guess(bdf, from_last_solve);
       solve(bdf, from_last_solve, outcome);
       // Other rods meet the motion of the symmetric system, whose factors they have.
-      if (exchange_.is_used()) exchange_.report(space_);
+      if (exchange_.is_used()) exchange_.report(space_, base_motion_.velocity);
       if (gauging_ == Gauging::afterwards) rates_ = find_rates(bdf);
       if (!needs_newton) continue;
       newton().correct(bdf, time, long_step, outcome);
       if (chain_.totals.entries > 0 && !exchange_.uses().flow) rates_.replace(long_step, find_rates(bdf));
     }
+    if (chain_.base == RodBase::carried) rates_.power = rates_.power + exchange_.body_power();
     if (motion_.is_needed())
       outcome.squared_error =
-          outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint);
+          outcome.squared_error / motion_.squared_share(space_.work, outcome.sharpest_joint, base_motion_);
     if (chain_.motors && rule_.controls_error()) {
       // As an error of fourth order, which the controller meets in one step.
       const Real coarseness = motors(bdf).coarseness(squared_speed), square = coarseness * coarseness;
@@ -117,11 +124,18 @@ class Sweep {
   /// Fills in the nodes that `coupling` wants of the last attempt.
   HWY_INLINE void report_nodes(const Bdf2<Real>& bdf, const Coupling& coupling) const {
     const History<Model> history(chain_, pack_);
+    Vector3<Real> way{0, 0, 0};
+    auto clamp = chain_.base_moves() ? base().clamp() : pack_.template get<Quaternion<Real>>(PackLayout::clamp);
     if (coupling.wants_start)
-      exchange_.report_nodes(ExchangeLayout::start_node,
+      exchange_.report_nodes(ExchangeLayout::start_node, way, clamp,
                              [&](Index j) METACHRON_LAMBDA { return history.rotation(j); });
     if (!coupling.wants_end) return;
-    exchange_.report_nodes(ExchangeLayout::end_node, [&](Index j) METACHRON_LAMBDA {
+    if (chain_.base_moves()) {
+      way = base().shift(bdf, base_motion_);
+      clamp = turned(clamp, base().turn(bdf, base_motion_));
+      exchange_.report_way(ExchangeLayout::way_to_end, way);
+    }
+    exchange_.report_nodes(ExchangeLayout::end_node, way, clamp, [&](Index j) METACHRON_LAMBDA {
       return history.rotation(j, bdf.memory) + space_.work[j].result.rate * bdf.beta;
     });
   }
@@ -136,17 +150,19 @@ class Sweep {
       commit_where(bdf, AllLanes{});
       if (chain_.motors) motors(bdf).commit(AllLanes{});
     }
+    if (chain_.base_moves()) base().commit(bdf, base_motion_, accepted);
     if (chain_.loads.state_size > 0)
       Loads<Model, LoadKinds>(chain_, pack_, space_.load_table).commit(bdf, accepted);
     if (chain_.totals.entries > 0) TotalsKeeper<Model>(chain_, pack_, bdf, accepted).add(rates_);
   }
 
  private:
+  HWY_INLINE MovingBase<Model> base() const { return {chain_, pack_}; }
   HWY_INLINE NewtonCorrector<Model> newton() const { return {chain_, rule_, pack_, space_}; }
   HWY_INLINE MotorTeams<Model> motors(const Bdf2<Real>& bdf) const { return {chain_, pack_, bdf}; }
 
   HWY_INLINE Rates<Real> find_rates(const Bdf2<Real>& bdf) const {
-    return rates_in_flow<Model, LoadKinds>(chain_, pack_, space_, exchange_, axes_, bdf, time_);
+    return rates_in_flow<Model, LoadKinds>(chain_, pack_, space_, exchange_, axes_, bdf, time_, base_motion_.velocity);
   }
 
   HWY_INLINE void note_fault(const Real& fault) const {
@@ -158,13 +174,17 @@ class Sweep {
   }
 
   /// Lanes whose own rule has no corrections start from the extrapolated state again.
-  HWY_NOINLINE void undo_correction(const Bdf2<Real>& bdf) const {
+  HWY_NOINLINE void undo_correction(const Bdf2<Real>& bdf) {
     const History<Model> history(chain_, pack_);
     const Mask corrects = pack_.get(rule_.own_row + own_corrections) > 0;
     for (Index j = 0; j < chain_.segments(); ++j) {
       Spin& rate = space_.work[j].result.rate;
       rate = select(corrects, rate, history.rotation_change(j) * ((bdf.ratio - bdf.memory) * bdf.over_beta));
     }
+    if (!chain_.base_moves()) return;
+    const BaseMotion<Model> first = base().extrapolated(rule_, bdf);
+    base_motion_ = {Model::vector(select(corrects, Model::in_space(base_motion_.velocity), Model::in_space(first.velocity))),
+                    select(corrects, base_motion_.spin, first.spin)};
   }
 
   HWY_NOINLINE void note_guess(const Bdf2<Real>& bdf, bool from_last_solve) const {
@@ -202,24 +222,49 @@ class Sweep {
     chain_.motors ? solve<true>(bdf, from_last_solve, outcome) : solve<false>(bdf, from_last_solve, outcome);
   }
 
+  /// Places the segments, and adds their terms. Returns the largest c².
+  template <bool slides>
+  HWY_INLINE Real fold(const Bdf2<Real>& bdf, bool from_last_solve) {
+    const bool unequal = chain_.own.any;
+    if (along_ == Along::drag && !from_last_solve)
+      return unequal ? place_and_add_drag<true, slides>(bdf) : place_and_add_drag<false, slides>(bdf);
+    if (chain_.base_moves()) place_base(bdf, from_last_solve);
+    const Real sharpest = needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
+    if (along_ == Along::mass && !slides) {
+      unequal ? add_terms<Along::mass, true>(bdf) : add_terms<Along::mass, false>(bdf);
+    } else if (along_ == Along::simple && !slides) {
+      unequal ? add_terms<Along::simple, true>(bdf) : add_terms<Along::simple, false>(bdf);
+    } else {
+      unequal ? add_terms<Along::anything, true, slides>(bdf) : add_terms<Along::anything, false, slides>(bdf);
+    }
+    return sharpest;
+  }
+
+  /// Leaves the guess in `base_motion_`.
+  HWY_NOINLINE void place_base(const Bdf2<Real>& bdf, bool from_last_solve) {
+    if (!from_last_solve) base_motion_ = base().extrapolated(rule_, bdf);
+    if (corrects_) base_motion_ = exchange_.base_motion(ExchangeLayout::base_rate);
+    base().place(bdf, base_motion_);
+    if (!exchange_.is_used()) return;
+    exchange_.report_start(base().root());
+    exchange_.report_way(ExchangeLayout::way_to_guess, base().shift(bdf, base_motion_));
+  }
+
+  /// Takes the whole rod as its base sees it, and finds how that moves.
+  HWY_NOINLINE void reach_base(const Bdf2<Real>& bdf, BodyInSpace<Real> rod) {
+    if (chain_.base_moves() && exchange_.uses().nodes) rod.force = rod.force + Model::in_space(exchange_.base_force());
+    if (exchange_.wants_base()) exchange_.report_base(rod);
+    if (chain_.base == RodBase::carried) {
+      base_motion_ = exchange_.base_motion(ExchangeLayout::base_motion);
+    } else if (chain_.base_moves()) {
+      base_motion_ = base().balance(rod, bdf.beta);
+      if (exchange_.is_used()) exchange_.report_base_motion(base_motion_);
+    }
+  }
+
   template <bool slides>
   HWY_INLINE void solve(const Bdf2<Real>& bdf, bool from_last_solve, Outcome<Real>& outcome) {
-    const bool unequal = chain_.own.any;
-    if (along_ == Along::drag && !from_last_solve) {
-      outcome.sharpest_joint =
-          unequal ? place_and_add_drag<true, slides>(bdf) : place_and_add_drag<false, slides>(bdf);
-    } else {
-      outcome.sharpest_joint =
-          needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
-      if (along_ == Along::mass && !slides) {
-        unequal ? add_terms<Along::mass, true>(bdf) : add_terms<Along::mass, false>(bdf);
-      } else if (along_ == Along::simple && !slides) {
-        unequal ? add_terms<Along::simple, true>(bdf) : add_terms<Along::simple, false>(bdf);
-      } else {
-        unequal ? add_terms<Along::anything, true, slides>(bdf)
-                : add_terms<Along::anything, false, slides>(bdf);
-      }
-    }
+    outcome.sharpest_joint = fold<slides>(bdf, from_last_solve);
     rule_.estimates_error() ? solve_and_gauge<true, slides>(bdf, outcome)
                             : solve_and_gauge<false, slides>(bdf, outcome);
   }
@@ -256,7 +301,7 @@ class Sweep {
       beat_.shift(slope, shift);
       beat_.write_beating(space_.preferred);
       solve(bdf, corrects_, unused);
-      if (factors_.are_wanted() && shift == 0) factors_.begin_phase(space_.work);
+      if (factors_.are_wanted() && shift == 0) factors_.begin_phase(space_.work, base_motion_.velocity);
       torque[shift] = 0;
       for (int j = 0; j < chain_.segments(); ++j) {
         const Spin strain =
@@ -268,7 +313,7 @@ class Sweep {
     const Real friction = bdf.over_beta * pack_.get(PackLayout::per_moment_unit) * chain_.motor_friction;
     const Real stiffness = friction + torque[0] - torque[1];
     const Real shift = (torque[0] - friction * two_pi * (bdf.ratio - bdf.memory) * last_change) / stiffness;
-    if (factors_.are_wanted()) factors_.end_phase(space_.work, bdf.beta / stiffness);
+    if (factors_.are_wanted()) factors_.end_phase(space_.work, base_motion_.velocity, bdf.beta / stiffness);
     lead_change_ = last_change * bdf.ratio + shift * (1 / two_pi);
     beat_.set_phase(phase);
     beat_.shift(slope, shift);
@@ -281,9 +326,9 @@ class Sweep {
     Work<Model>* work = space_.work;
     const Index last = chain_.segments() - 1;
     const bool implicit_tension = rule_.implicit_tension;
-    PoseWalk<Model> walk;
+    PoseWalk<Model> walk(base_motion_);
     Vector reach = no_vector();
-    Spin spin = no_spin(), end_turn = no_spin();
+    Spin spin = base_motion_.spin, end_turn = no_spin();
     for (Index j = 0; j <= last; ++j) {
       if (corrects_) work[j].result.rate = exchange_.rate(j);
       const Spin advance = from_last_solve ? work[j].result.rate * bdf.beta : placer.extrapolated(j);
@@ -330,7 +375,7 @@ class Sweep {
       if (along == Along::anything && factors_.are_wanted()) factors_.write_joint(j, work[j], inverse);
       if (slides && factors_.are_wanted()) factors_.write_sliding(j, work[j], space_.sliding()[j]);
     }
-    if (along == Along::anything && exchange_.wants_base()) exchange_.report_base(body.in_space());
+    if (chain_.base_moves() || exchange_.wants_base()) reach_base(bdf, body.in_space());
   }
 
   /// A rod on which only the drag of still fluid acts knows no direction in space, so the frame of its tip
@@ -346,14 +391,14 @@ class Sweep {
     const Index last = chain_.segments() - 1;
     const auto place_one = [&](Index j) METACHRON_LAMBDA { placer.place(j, placer.extrapolated(j)); };
     place_one(last);
-    const auto fold = [&](Index j, auto overlapped) METACHRON_LAMBDA {
+    const auto fold_one = [&](Index j, auto overlapped) METACHRON_LAMBDA {
       const Vector tangent = work[j].tangent;
       body.moment = add_cross(body.moment, tangent, body.force);
       body.add_segment(tangent, links[j].impedance);
       sliding.add_joint(j, body, work[j], overlapped);
     };
-    for (Index j = last; j > 0; --j) fold(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
-    fold(0, [] {});
+    for (Index j = last; j > 0; --j) fold_one(j, [&]() METACHRON_LAMBDA { place_one(j - 1); });
+    fold_one(0, [] {});
     axes_ = SolveAxes<Model>(pack_, placer.frame());
     return placer.sharpest();
   }
@@ -367,8 +412,9 @@ class Sweep {
     const bool gauges_later = gauging_ == Gauging::afterwards;
     const Links<Model, false> links(chain_, pack_);
     const Links<Model, true> own_links(chain_, pack_);
-    Vector velocity = no_vector();
-    Spin spin = no_spin();
+    Vector velocity = base_motion_.velocity;
+    Spin spin = base_motion_.spin;
+    if (estimate_error && chain_.base_moves()) error.add_base(base_motion_);
     Real squared_rate = 0;
     const int segments = chain_.segments();
     const bool keep_velocity = chain_.has_mass || exchange_.is_used() || gauges_later;
@@ -415,7 +461,7 @@ class Sweep {
   const Rows<Real> pack_;
   const Exchange<Model> exchange_;
   const FactorWriter<Model> factors_;
-  const bool corrects_;
+  const bool corrects_, stops_at_base_;
   const Workspace<Model> space_;
   const Along along_;
   const bool needs_poses_;
@@ -427,6 +473,7 @@ class Sweep {
   Tip<Model> tip_;
   SolveAxes<Model> axes_;
   Rates<Real> rates_;
+  BaseMotion<Model> base_motion_ = BaseMotion<Model>::none();
 };
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -11,6 +11,7 @@
 #define METACHRON_TOTALS_INL
 #endif
 
+#include "rod/simd/base-inl.hpp"
 #include "rod/simd/exchange-inl.hpp"
 #include "rod/simd/loads-inl.hpp"
 
@@ -41,7 +42,7 @@ struct SolveAxes : Plumb<Model> {
 
   /// For a step that is solved in the frame of the tip, in which the clamp has this frame.
   HWY_INLINE SolveAxes(Rows<Real> pack, const typename Model::Frame& clamp) : Plumb<Model>(pack) {
-    const auto half_cosine = pack.get(PackLayout::clamp_cosine), half_sine = pack.get(PackLayout::clamp_sine);
+    const auto half_cosine = pack.get(PackLayout::clamp), half_sine = pack.get(PackLayout::clamp + 2);
     const auto cosine = half_cosine * half_cosine - half_sine * half_sine, sine = 2 * half_sine * half_cosine;
     along = clamp.normal() * cosine + clamp.tangent() * sine;
     up = clamp.tangent() * cosine - clamp.normal() * sine;
@@ -162,12 +163,13 @@ HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<
                                                        const Exchange<Model>& exchange,
                                                        const SolveAxes<Model>& axes,
                                                        const Bdf2<typename Model::Real>& bdf,
-                                                       const typename Model::Real& time) {
+                                                       const typename Model::Real& time,
+ const typename Model::Vector& base_velocity) {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
   const Loads<Model, LoadKinds> loads(chain, pack, space.load_table);
   const bool has_stokes_flow = exchange.uses().flow;
-  Vector near = Model::vector({0, 0, 0});
+  Vector near = base_velocity;
   Vector3<Real> moment{0, 0, 0}, second_moment{0, 0, 0};
   Real near_height = axes.base_height, power = 0;
   Levers<Model> levers(chain.totals.lever, pack, axes);
@@ -276,10 +278,11 @@ class TotalsKeeper {
       rows_.set(layout_.marks_passed(), select(due, passed + 1, passed));
       const Real back = min(beyond * reciprocal(change), 1);
       const Real of_rate = (back * back - back) * bdf_.step, of_change = back * back;
-      Real marks[Totals::most_entries];
+      Real marks[Totals::most_entries + BaseLayout::path_rows];
       for (int k = 0; k < layout_.entries; ++k)
         marks[k] =
             rows_.get(TotalsLayout::total(k)) + rates[k] * of_rate - rows_.get(layout_.change(k)) * of_change;
+      if (layout_.path_entries > 0) MovingBase<Model>(chain_, pack_).write_path(of_rate, of_change, marks + layout_.entries);
       store_marks(due, passed, marks);
     }
   }
@@ -295,7 +298,7 @@ class TotalsKeeper {
       const Index row = layout_.mark(static_cast<Index>(number_of[lane]));
       // The ring is seldom in the cache, and a plain store need not wait for it.
       const bool is_all = !(!same).any();
-      for (int k = 0; k < layout_.entries; ++k)
+      for (int k = 0; k < layout_.mark_size(); ++k)
         is_all ? rows_.set(row + k, marks[k]) : replace(same, row + k, marks[k]);
       due = due & !same;
     }

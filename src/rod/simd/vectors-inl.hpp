@@ -186,6 +186,29 @@ struct BodyInSpace {
   Symmetric3<Real> d;
 };
 
+/// A base's velocity and spin.
+template <class Model>
+struct BaseMotion {
+  typename Model::Vector velocity;
+  typename Model::Spin spin;
+
+  static HWY_INLINE BaseMotion none() { return {Model::vector({0, 0, 0}), Model::spin({0, 0, 0})}; }
+};
+
+template <class Real>
+struct Quaternion {
+  Real w;
+  Vector3<Real> u;
+
+  static HWY_INLINE Quaternion load(const double* rows) {
+    return {Real::load(rows), Vector3<Real>::load(rows + Real::width)};
+  }
+  HWY_INLINE void store(double* rows) const {
+    w.store(rows);
+    u.store(rows + Real::width);
+  }
+};
+
 enum class Toward { tip, base };
 
 /// A joint's rotation c = 4 tan(θ/4) n, as one who crosses it meets it: b = ±c/4, with the gain 1 + b².

@@ -13,17 +13,13 @@ FlowOperator::FlowOperator(const Carpet& carpet, const Physics& physics, const F
       drag_(drag),
       response_(response),
       surface_(surface),
+      period_of_travel_(physics.travels() ? plan.sum.domain.period : std::nullopt),
       background_(physics),
-      full_sum_(carpet.ranks(), plan.sum),
+      sums_(carpet.ranks(), plan, physics.travels()),
       tangents_(carpet.local_rods() * physics.rod.segments),
       forces_(tangents_.size() + (surface != nullptr ? surface->size() : 0)),
-      field_(response.field_size()) {
-  if (plan.rough_sum) rough_sum_.emplace(carpet.ranks(), *plan.rough_sum);
-
-  if (surface != nullptr) {
-    points_ = surface->blank_sample().positions;
-    points_.insert(points_.begin(), tangents_.size(), {});
-  }
+      field_(response.field_size()),
+      base_(Index{6} * response.width()) {
   const auto add_rod = [&](const SlenderBody& body) {
     for (std::size_t j = 0; j < body.local.size(); ++j) {
       local_excess_.push_back({body.local[j].along - 1 / drag_.solving[j].tangential,
@@ -40,22 +36,43 @@ FlowOperator::FlowOperator(const Carpet& carpet, const Physics& physics, const F
                         plan.sum.radius));
 }
 
+void FlowOperator::follow(MovingBases* bases) {
+  bases_ = bases;
+  if (free_blobs() != nullptr) surface_->move(bases->bodies()->guessed());
+}
+
+void FlowOperator::add_to_bodies(std::span<const Triple> ambient, std::span<BaseResponse> bodies) const {
+  const std::vector<SixVector> loads = free_blobs()->loads_of(ambient.subspan(tangents_.size()));
+  for (int body = 0; body < std::ssize(bodies); ++body) {
+    bodies[body].load += loads[body];
+    if (carpet_.ranks().is_first()) bodies[body].impedance += free_blobs()->drag(body);
+  }
+}
+
+/// A phase that feels the load and a body that carries its rod move each other. And a correction may change which
+/// bodies touch.
+bool FlowOperator::is_inexact() const {
+  return free_blobs() != nullptr && ((bases_->kind() == RodBase::carried && response_.freedom() == Freedom::phase) || bases_->bodies()->may_touch());
+}
+
 void FlowOperator::place(std::span<const Triple> midpoints, double time) {
+  const Index segments = response_.segments(), count = std::ssize(midpoints);
   std::span<const Triple> points = midpoints;
-  if (surface_ != nullptr) {
-    surface_->place(midpoints);
+  if (surface_ != nullptr || period_of_travel_) {
+    points_.resize(forces_.size());
     std::ranges::copy(midpoints, points_.begin());
+    for (Index i = 0; period_of_travel_ && i < count; ++i) points_[i] = points_[i] + way_home(midpoints[i - i % segments], *period_of_travel_);
+    if (surface_ != nullptr) surface_->place(points_);
     points = points_;
   }
-  full_sum_.place(points);
-  if (rough_sum_) rough_sum_->place(points);
+  sums_.place(points);
   if (background_.is_still()) return;
   carpet_.ranks().together([&] {
     background_flow_.resize(points.size());
     for (Index i = 0; i < std::ssize(points); ++i) {
-      const Triple root =
-          i < std::ssize(midpoints) ? carpet_.root(i / response_.segments()).position() : points[i];
-      background_flow_[i] = background_.at(points[i], {root[0], root[1]}, time);
+      const Triple& point = i < count ? midpoints[i] : surface_->positions()[i - count];
+      const Triple root = i < count ? carpet_.root(i / segments).position() : point;
+      background_flow_[i] = background_.at(point, {root[0], root[1]}, time);
     }
   });
 }
@@ -98,11 +115,25 @@ void FlowOperator::add_local_part(double factor, std::span<const Triple> flow,
   }
 }
 
+/// Finds how the bases and the bodies answer a correction.
+void FlowOperator::move_bases(std::span<const Triple> correction) {
+  for (Index pack = 0; bases_->kind() != RodBase::clamped && pack < response_.packs(); ++pack) {
+    response_.read(pack, correction, 1, field_.data());
+    response_.respond(pack, field_.data(), base_.data());
+    bases_->take_loads(response_, pack, base_.data());
+  }
+  bases_->respond(free_blobs() != nullptr ? free_blobs()->loads_of(correction.subspan(tangents_.size())) : std::vector<SixVector>());
+  body_motions_.assign(bases_->answer_of_bodies().begin(), bases_->answer_of_bodies().end());
+}
+
 /// Finds the forces B⁻¹ δ that the rods take from a correction δ, less what a restraint holds back.
 void FlowOperator::respond(std::span<const Triple> correction, Restraint* restraint) {
+  if (bases_ != nullptr) move_bases(correction);
+  const bool bases_move = bases_ != nullptr && bases_->kind() != RodBase::clamped;
   for (Index pack = 0; pack < response_.packs(); ++pack) {
     response_.read(pack, correction, 1, field_.data());
-    response_.respond(pack, field_.data());
+    if (bases_move) bases_->give_motions(response_, pack, base_.data());
+    response_.respond(pack, field_.data(), bases_move ? base_.data() : nullptr);
     response_.write(pack, field_.data(), response_.drag_unit(), forces_);
   }
   if (restraint == nullptr) return;
@@ -115,6 +146,7 @@ void FlowOperator::respond(std::span<const Triple> correction, Restraint* restra
     }
   }
   restraint->answer(motion_);
+  for (std::size_t body = 0; body < body_motions_.size(); ++body) body_motions_[body] += bases_->answer_of_bodies()[body];
   for (std::size_t i = 0; i < tangents_.size();) {
     for (const Drag& drag : drag_.solving) {
       forces_[i] = forces_[i] - scale_parts(motion_[i], tangents_[i], drag.tangential, drag.normal);
@@ -123,16 +155,19 @@ void FlowOperator::respond(std::span<const Triple> correction, Restraint* restra
   }
 }
 
-/// Once the rods' forces are known.
+/// Once the rods' forces and the bodies' motions are known. A correction's forces are those that it takes away.
 void FlowOperator::set_surface_forces(double sign, std::span<const Triple> unknowns) {
   if (surface_ == nullptr) return;
   for (std::size_t i = tangents_.size(); i < forces_.size(); ++i) forces_[i] = sign * unknowns[i];
-  surface_->subtract_images(rod_forces(), std::span(forces_).subspan(tangents_.size()));
+  std::vector<SixVector> motions = body_motions_;
+  for (SixVector& motion : motions) motion = motion.times(-sign);
+  surface_->find_forces(rod_forces(), motions, std::span(forces_).subspan(tangents_.size()));
 }
 
 std::span<const Triple> FlowOperator::surface_forces(std::span<const Triple> velocities,
                                                      std::span<const Triple> ambient) {
   drag_forces(velocities, ambient, rod_forces());
+  if (free_blobs() != nullptr) body_motions_.assign(bases_->bodies()->motions().begin(), bases_->bodies()->motions().end());
   set_surface_forces(-1, ambient);
   return std::span(forces_).subspan(tangents_.size());
 }
@@ -149,6 +184,7 @@ void FlowOperator::apply(Sum sum, std::span<const Triple> correction, Restraint*
   set_surface_forces(1, correction);
   add_local_part(1, correction, result);
   std::ranges::fill(result.subspan(tangents_.size()), Triple{});
+  if (free_blobs() != nullptr) free_blobs()->add_velocities(1, body_motions_, result.subspan(tangents_.size()));
   add_sum(sum, response_.drag_unit(), result);
 }
 
@@ -171,12 +207,14 @@ FlowOperator::Norms FlowOperator::find_residual(Sum sum, std::span<const Triple>
     }
   }
   add_local_part(-1, ambient, residual);
+  std::ranges::fill(residual.subspan(tangents_.size()), Triple{});
+  if (free_blobs() != nullptr) free_blobs()->add_velocities(-1, body_motions_, residual.subspan(tangents_.size()));
   for (std::size_t i = tangents_.size(); i < residual.size(); ++i) {
-    residual[i] = background_at(i);
-    squares[1] += dot(residual[i], residual[i]);
+    squares[1] += std::max(dot(residual[i], residual[i]), dot(background_at(i), background_at(i)));
+    residual[i] = residual[i] + background_at(i);
   }
   add_sum(sum, std::nullopt, residual);
-  full_sums_ += &mobility(sum) == &full_sum_ ? 1 : 0;
+  full_sums_ += &mobility(sum) == &sums_.full() ? 1 : 0;
   for (const Triple& value : residual) squares[0] += dot(value, value);
   carpet_.ranks().reduce(squares, MPI_SUM);
   return {std::sqrt(squares[0]), std::sqrt(squares[1])};

@@ -7,10 +7,15 @@
 //
 // A body is a set of blobs that stay still, with the forces λ = σ − P f; see RootImages. Its unknowns −σ
 // follow the rods' u in one vector, and its residual is the fluid's velocity at its blobs.
+//
+// The motion of a free body or base is no unknown. It follows from u and σ, by the balance of loads in MovingBases,
+// so every iterate is free of net force and torque. The body's blobs then have the fluid's slip as their residual.
 #pragma once
 
 #include "physics/background.hpp"
+#include "physics/moving_bases.hpp"
 #include "physics/restraint.hpp"
+#include "physics/stokes/solve/flow_sums.hpp"
 #include "physics/stokes/solve/own_drag.hpp"
 #include "physics/stokes/surface/surface.hpp"
 #include "rod/response.hpp"
@@ -26,7 +31,14 @@ class FlowOperator {
   FlowOperator(const Carpet& carpet, const Physics& physics, const FlowPlan& plan, const OwnDrag& drag,
                RodResponse& response, Surface* surface);
 
-  const std::string& method() const { return full_sum_.method(); }
+  const std::string& method() const { return sums_.method(); }
+
+  /// From now on, these move in answer to the flow. They may be null, and must outlive it.
+  void follow(MovingBases* bases);
+  /// Adds this rank's part of the blobs' load and drag on the free bodies.
+  void add_to_bodies(std::span<const Triple> ambient, std::span<BaseResponse> bodies) const;
+  /// Whether `apply` leaves out a part of how the rods answer, so that no correction may go unchecked.
+  bool is_inexact() const;
 
   /// For the stepper to fill in before it places the rods.
   std::span<Triple> tangents() { return tangents_; }
@@ -64,9 +76,11 @@ class FlowOperator {
   Triple background_at(std::size_t segment) const {
     return background_flow_.empty() ? Triple{} : background_flow_[segment];
   }
-  Mobility& mobility(Sum sum) { return sum == Sum::rough && rough_sum_ ? *rough_sum_ : full_sum_; }
+  Mobility& mobility(Sum sum) { return sum == Sum::rough ? sums_.rough() : sums_.full(); }
   std::span<Triple> rod_forces() { return std::span(forces_).first(tangents_.size()); }
   void set_surface_forces(double sign, std::span<const Triple> unknowns);
+  const FreeBlobs* free_blobs() const { return surface_ != nullptr ? surface_->free_blobs() : nullptr; }
+  void move_bases(std::span<const Triple> correction);
   void add_sum(Sum sum, std::optional<double> typical_force, std::span<Triple> result);
   void respond(std::span<const Triple> correction, Restraint* restraint);
   void add_local_part(double factor, std::span<const Triple> flow, std::span<Triple> result) const;
@@ -75,16 +89,18 @@ class FlowOperator {
   const OwnDrag& drag_;
   RodResponse& response_;
   Surface* surface_;
-  std::vector<Triple> points_;  ///< with bodies: the midpoints, and then their blobs
+  MovingBases* bases_ = nullptr;
+  std::optional<Pair> period_of_travel_;  ///< if rods travel through a fluid that repeats
+  std::vector<Triple> points_;  ///< that the sums see, if those are not just the midpoints
+  std::vector<SixVector> body_motions_;  ///< that go with the forces that are about to be summed
   Background background_;
   std::vector<SlenderBody::Local> local_excess_;  ///< D − Z⁻¹, for one rod's segments or else for all
-  Mobility full_sum_;
-  std::optional<Mobility> rough_sum_;
+  FlowSums sums_;
   std::vector<Triple> tangents_;
   std::vector<Triple> background_flow_;  ///< empty if it is still
   std::vector<Triple> forces_;           ///< that are about to be summed
   std::vector<Triple> motion_;           ///< that a restraint answers
-  AlignedVector<float> field_;
+  AlignedVector<float> field_, base_;
   double full_sums_ = 0, summing_seconds_ = 0;
 };
 

@@ -23,6 +23,7 @@ class FlowSolver {
   /// The stepper keeps it up to date with the geometry.
   RodResponse& response() { return response_; }
   FlowOperator& fluid() { return operator_; }
+  const FlowOperator& fluid() const { return operator_; }
   /// Null without bodies.
   const Surface* surface() const { return surface_.get(); }
   /// How many vectors this rank's `ambient` holds.
@@ -32,8 +33,8 @@ class FlowSolver {
   void place(std::span<const Triple> midpoints, double time);
 
   /// Collective. Improves `ambient` until it is the flow that the rods' motion in it causes. `velocities`
-  /// hold that motion for the first guess. `move` must bring them up to date with `ambient`, without
-  /// communicating; it is not called after the last correction.
+  /// hold that motion for the first guess. `move` must bring them, and the motion of any free bodies, up to date with `ambient`;
+  /// it is not called after the last correction.
   Krylov::Result solve(const std::function<void()>& move, std::span<Triple> ambient,
                        std::span<const Triple> velocities, Restraint* restraint = nullptr);
 

@@ -13,7 +13,7 @@ StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tole
       bending_force_(physics.typical_rod().bending_stiffness / std::pow(physics.typical_rod().length, 2)),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
-      starts_in_flow_(flow_.surface() != nullptr && physics.has_background_flow()),
+      starts_in_flow_(flow_.surface() != nullptr && physics.has_background_flow() && !physics.bodies.any_free()),
       drag_(&flow_.drag().solving),
       ambient_(flow_.unknowns()),
       forces_(carpet.local_rods() * segments_),
@@ -78,6 +78,23 @@ void StokesTerm::solve_at_rest(double time) {
   surface_->keep_forces();
 }
 
+void StokesTerm::solve_for_bodies(const StepTimes& step, MovingBases& bases) {
+  guess(step);
+  flow_.fluid().follow(&bases);
+  const auto move = [&] {
+    std::vector<BaseResponse> loads(bases.bodies()->size());
+    add_to_bodies(loads);
+    bases.balance(std::move(loads));
+  };
+  move();
+  flow_.place({}, step.end);
+  const Krylov::Result result = flow_.solve(move, ambient_, {});
+  last_iterations_ = result.iterations;
+  if (!result.converged) throw SharedError(ExitCode::numerics, explain_failure(step.end - step.length));
+  move();
+  surface_->note_forces(flow_.fluid().surface_forces({}, ambient_));
+}
+
 void StokesTerm::guess(const StepTimes& step) {
   attempts_ += 1;
   if (step.last_length == 0) history_.forget();
@@ -97,6 +114,7 @@ void StokesTerm::guess(const StepTimes& step) {
 bool StokesTerm::place(CoupledRods& rods) {
   const OwnDrag& drag = flow_.drag();
   const bool restates = flow_.has_two_levels();
+  flow_.fluid().follow(rods.bases());
   if (restates && rods.is_correcting())
     flow_.fluid().restate(drag.solving, drag.guessing, rods.velocities(), ambient_);
   drag_ = &drag.guessing;
@@ -159,8 +177,11 @@ void StokesTerm::commit(const CoupledRods& rods) {
   if (flow_.has_two_levels())
     flow_.fluid().restate(flow_.drag().solving, flow_.drag().guessing, rods.velocities(), ambient_);
   history_.record(rods.step().length, at_rods());
-  if (!surface_) return;
-  surface_->history().record(rods.step().length, at_bodies());
+  if (surface_) commit_bodies(rods.step().length);
+}
+
+void StokesTerm::commit_bodies(double step) {
+  surface_->history().record(step, at_bodies());
   surface_->keep_forces();
 }
 

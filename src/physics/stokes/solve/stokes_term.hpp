@@ -20,6 +20,10 @@ class StokesTerm : public CouplingTerm {
   /// Collective. Solves for the flow around the bodies, and around the rods as if they were held still.
   void solve_at_rest(double time);
 
+  /// Collective. For free bodies in a deck without rods: a whole try at a step, and what `commit` does for it.
+  void solve_for_bodies(const StepTimes& step, MovingBases& bases);
+  void commit_bodies(double step);
+
   FlowSolver::Effort effort() const { return flow_.effort(); }
 
   std::string name() const override { return flow_.method(); }
@@ -31,6 +35,7 @@ class StokesTerm : public CouplingTerm {
   void guess(const StepTimes& step) override;
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
+  void add_to_bodies(std::span<BaseResponse> bodies) const override { flow_.fluid().add_to_bodies(ambient_, bodies); }
   Turn solve(CoupledRods& rods, const Linearisation& other) override;
   bool takes_linearisation() const override { return true; }
   void commit(const CoupledRods& rods) override;
@@ -60,7 +65,7 @@ class StokesTerm : public CouplingTerm {
   FlowSolver flow_;
   FlowHistory history_;
   std::optional<SurfaceState> surface_;
-  bool starts_in_flow_;            ///< whether there are bodies in a background flow
+  bool starts_in_flow_;            ///< whether there are only held bodies, in a background flow
   const std::vector<Drag>* drag_;  ///< that the sweeps use
   std::vector<Triple> ambient_, forces_;
   /// The midpoints of this try, and those of the last step, at which `forces_` act. The rods' power is that

@@ -20,7 +20,7 @@ class SurfaceState {
 
   /// Collective. The forces of a solve, which become the sample's if they are kept.
   void note_forces(std::span<const Triple> forces);
-  void keep_forces() { sample_.forces = solved_; }
+  void keep_forces();
   /// Gives a rod an even share of those forces' moments, so that the rods' totals hold them.
   void add_moments(Column<double> exchange) const;
 
@@ -28,6 +28,7 @@ class SurfaceState {
 
  private:
   const Carpet& carpet_;
+  const Surface& surface_;
   Lever lever_;
   SurfaceSample sample_;
   FlowHistory history_;

@@ -22,24 +22,23 @@ std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> al
     ours.include(theirs);
     roots[depth] = ours;
   });
-  std::vector<Index> firsts;
-  for (Index first = 0; first < std::ssize(all); first += BlobShare::run) firsts.push_back(first);
-  std::span<Index> block = firsts;
+  std::vector<Share> runs = runs_of(all, BlobShare::run);
+  std::span<Share> block = runs;
   for (std::size_t depth = 0; depth < roots.size() && !block.empty(); ++depth) {
     const auto [first, middle, end, is_lower] = tree.forks()[depth];
     Box box;
-    for (const Index number : block) box.include(all[number].position);
+    for (const Share& run : block) box.include(all[run.first].position);
     int axis = roots[depth].is_empty() ? box.longest_axis() : roots[depth].longest_axis();
     if (2 * box.side(axis) < box.side(box.longest_axis())) axis = box.longest_axis();
     const Index cut = std::ssize(block) * (middle - first) / (end - first);
     std::ranges::nth_element(block, block.begin() + cut, {},
-                             [&](Index number) { return std::pair(all[number].position[axis], number); });
+                             [&](const Share& run) { return std::pair(all[run.first].position[axis], run.first); });
     block = is_lower ? block.first(cut) : block.subspan(cut);
   }
-  std::ranges::sort(block);
+  std::ranges::sort(block, {}, &Share::first);
   std::vector<Index> numbers;
-  for (const Index first : block) {
-    for (Index number = first; number < std::min(first + BlobShare::run, std::ssize(all)); ++number)
+  for (const auto& [first, count] : block) {
+    for (Index number = first; number < first + count; ++number)
       numbers.push_back(number);
   }
   return numbers;
@@ -51,6 +50,15 @@ struct WishForBlob {
 };
 
 }  // namespace
+
+std::vector<Share> runs_of(std::span<const SurfaceBlob> all, Index length) {
+  std::vector<Share> runs;
+  for (Index number = 0; number < std::ssize(all); ++number) {
+    if (runs.empty() || runs.back().count == length || all[number].frame != all[number - 1].frame) runs.push_back({number, 0});
+    runs.back().count += 1;
+  }
+  return runs;
+}
 
 BlobShare::BlobShare(const Ranks& ranks, std::span<const SurfaceBlob> all, const std::vector<Ball>& reaches,
                      const std::optional<Pair>& period)

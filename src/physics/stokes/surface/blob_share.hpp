@@ -11,7 +11,8 @@ namespace metachron {
 /// rods. Lengths are in the rods' blob radii, like those of WideBlob.
 class BlobShare {
  public:
-  /// Ranks own whole runs of this many blobs, which are patches, since the blobs are in a compact order.
+  /// Ranks own whole runs of this many blobs, which are patches, since the blobs are in a compact order. Each
+  /// frame starts a new run.
   static constexpr Index run = 64;
 
   /// Collective. `all` are in those units and the same on all ranks, and `reaches` are of this rank's rods.
@@ -40,6 +41,9 @@ class BlobShare {
   Balls balls_;
   std::optional<Ghosts> ghosts_;
 };
+
+/// Cuts each frame's blobs into runs of this length, of which the last may be shorter.
+std::vector<Share> runs_of(std::span<const SurfaceBlob> all, Index length);
 
 /// Of two opposite separations between a blob and its own images, one is the lesser.
 inline bool is_lesser_way(const Triple& separation) {

@@ -38,16 +38,17 @@ struct Bulk {
 /// Decides where the blobs stand, body by body.
 class Cover {
  public:
-  Cover(const Physics& physics, double blob_radius)
-      : bodies_(physics.bodies),
-        sides_(Boundary::of(physics.fluid).sides()),
+  /// Of bodies that are held, near which these rods stand.
+  Cover(const Physics& physics, const Bodies& bodies, std::vector<Boundary::Side> sides, std::span<const Root> roots, double blob_radius)
+      : bodies_(bodies),
+        sides_(std::move(sides)),
         radius_(blob_radius),
         resolution_(physics.fluid.body_resolution),
         // A cilium pumps mostly with its upper half, which is three such spacings away.
         near_rods_(physics.typical_rod().length / 6) {
     constexpr double reach = 0.8;  // rod lengths
     std::vector<Ball> balls;
-    for (const Root& root : physics.carpet.table.roots)
+    for (const Root& root : roots)
       balls.push_back({root.position(), reach * physics.rod.length * root.variation.length});
     rods_ = Balls(std::move(balls), bodies_.period);
     if (const Body* vessel = bodies_.vessel())
@@ -72,22 +73,22 @@ class Cover {
     return !points.empty();
   }
 
-  SurfaceBlobs finish() {
+  /// In a compact order.
+  struct Blobs {
+    std::vector<SurfaceBlob> all;
+    int shells = 0;
+  };
+  Blobs finish() {
     join_at_seams();
     std::vector<Triple> positions(blobs_.size());
     std::ranges::transform(blobs_, positions.begin(), &SurfaceBlob::position);
-    const auto all = std::make_shared<std::vector<SurfaceBlob>>();
-    all->reserve(blobs_.size());
-    SurfaceBlobs::Summary summary{std::ssize(blobs_), shells_, infinity, 0};
-    for (const Index i : compact_order(positions)) {
-      const double spacing = std::sqrt(all->emplace_back(blobs_[i]).area);
-      summary.least_spacing = std::min(summary.least_spacing, spacing);
-      summary.most_spacing = std::max(summary.most_spacing, spacing);
-      summary.most_width = std::max(summary.most_width, blobs_[i].width);
-    }
-    summary.vessel_aspect = vessel_aspect_;
-    return {summary, all};
+    Blobs ordered{{}, shells_};
+    ordered.all.reserve(blobs_.size());
+    for (const Index i : compact_order(positions)) ordered.all.push_back(blobs_[i]);
+    return ordered;
   }
+
+  double vessel_aspect() const { return vessel_aspect_; }
 
  private:
   double distance_from_sides(const Triple& point) const {
@@ -159,6 +160,39 @@ class Cover {
   int shells_ = 0;
 };
 
+/// In the body's frame, and as if it were alone. None if they would be more than `most`.
+Cover::Blobs cover_free_body(const Physics& physics, const Body& body, std::span<const Root> roots, double blob_radius, Index most) {
+  const Bodies alone{{body.at_origin()}, std::nullopt};
+  Cover cover(physics, alone, {}, roots, blob_radius);
+  return cover.add(0, most) ? cover.finish() : Cover::Blobs{};
+}
+
+/// Those on each free body in its frame, and last all others.
+std::vector<std::vector<Root>> roots_by_frame(const Physics& physics) {
+  std::vector<std::vector<Root>> roots(physics.bodies.size() + 1);
+  for (Root root : physics.carpet.table.roots) {
+    const Body* body = root.body < 0 ? nullptr : &physics.bodies.all[static_cast<int>(root.body)];
+    if (body == nullptr || !body->is_free()) {
+      roots.back().push_back(root);
+      continue;
+    }
+    const Triple own = body->into_own(root.position());
+    std::tie(root.x, root.y, root.z) = std::tie(own[0], own[1], own[2]);
+    roots[static_cast<int>(root.body)].push_back(root);
+  }
+  return roots;
+}
+
+SurfaceBlobs summarised(Cover::Blobs blobs, double vessel_aspect) {
+  SurfaceBlobs::Summary summary{std::ssize(blobs.all), blobs.shells, infinity, 0, 0, vessel_aspect};
+  for (const SurfaceBlob& blob : blobs.all) {
+    summary.least_spacing = std::min(summary.least_spacing, std::sqrt(blob.area));
+    summary.most_spacing = std::max(summary.most_spacing, std::sqrt(blob.area));
+    summary.most_width = std::max(summary.most_width, blob.width);
+  }
+  return {summary, std::make_shared<const std::vector<SurfaceBlob>>(std::move(blobs.all))};
+}
+
 }  // namespace
 
 /// A flow through a vessel is more sensitive to its walls than a flow past a body. A long or flat body, which
@@ -172,11 +206,38 @@ double own_spacing(const Body& body) {
 }
 
 SurfaceBlobs cover_bodies(const Physics& physics, double blob_radius, Index most) {
-  Cover cover(physics, blob_radius);
+  const std::vector<Body>& bodies = physics.bodies.all;
+  const std::vector<std::vector<Root>> roots = roots_by_frame(physics);
+  const auto too_many = [&] { return SurfaceBlobs{{.count = most + 1}, nullptr}; };
+  Bodies held{{}, physics.bodies.period};
+  std::vector<int> numbers;
   for (int body = 0; body < physics.bodies.size(); ++body) {
-    if (!cover.add(body, most)) return {{.count = most + 1}, nullptr};
+    if (bodies[body].is_free()) continue;
+    held.all.push_back(bodies[body]);
+    numbers.push_back(body);
   }
-  return cover.finish();
+  held.index();
+  Cover cover(physics, held, Boundary::of(physics.fluid).sides(), roots.back(), blob_radius);
+  for (int body = 0; body < held.size(); ++body) {
+    if (!cover.add(body, most)) return too_many();
+  }
+  Cover::Blobs blobs = cover.finish(), own;
+  for (SurfaceBlob& blob : blobs.all) blob.body = numbers[blob.body];
+
+  const auto are_alike = [&](const Root& a, const Root& b) {
+    return length_of(a.position() - b.position()) < 1e-6 * physics.rod.length && a.variation.length == b.variation.length;
+  };
+  for (int body = 0; body < physics.bodies.size(); ++body) {
+    if (!bodies[body].is_free()) continue;
+    const bool is_copy = body > 0 && bodies[body].drive() == bodies[body - 1].drive() && std::ranges::equal(roots[body], roots[body - 1], are_alike);
+    if (!is_copy) own = cover_free_body(physics, bodies[body], roots[body], blob_radius, most);
+    if (own.all.empty() || std::ssize(blobs.all) + std::ssize(own.all) > most) return too_many();
+    for (const SurfaceBlob& blob : own.all) {
+      blobs.all.push_back({bodies[body].into_laboratory(blob.position), bodies[body].axes().into_carpet(blob.normal), blob.area, blob.width, body, blobs.shells + blob.shell, body});
+    }
+    blobs.shells += own.shells;
+  }
+  return summarised(std::move(blobs), cover.vessel_aspect());
 }
 
 }  // namespace metachron

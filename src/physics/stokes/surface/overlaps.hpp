@@ -9,11 +9,14 @@ namespace metachron {
 /// WideBlob. The second of each pair is one of a body.
 class Overlaps {
  public:
-  /// Each pair of a share's blobs falls to one rank.
+  /// Of the blobs that share a frame. Each pair falls to one rank.
   static Overlaps within(const BlobShare& blobs);
   /// Of rods' blobs at these points. `widths` are those of the blobs in the `clouds`.
   static Overlaps with_points(std::span<const Triple> points, const Balls& clouds,
                               const std::function<double(Index)>& widths);
+
+  /// Adds a pair. Those of one first blob must follow each other.
+  void note(Index first, Index second, const Triple& separation, const Pair& widths, double weight = 1);
 
   /// Adds the flows both ways, times `unit`. The arrays of the first and the second blobs may be the same.
   void add(double unit, std::span<const Triple> first_forces, std::span<const Triple> second_forces,
@@ -25,8 +28,6 @@ class Overlaps {
     std::array<float, 3> direction;
     float isotropic, radial;
   };
-
-  void note(Index first, Index second, const Triple& separation, const Pair& widths, double weight = 1);
 
   std::vector<Entry> entries_;
 };

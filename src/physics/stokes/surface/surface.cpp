@@ -63,10 +63,14 @@ Surface::Surface(const Carpet& carpet, const Physics& physics, double blob_radiu
       all_blobs_(std::ssize(all)),
       radius_(blob_radius),
       unit_(1 / (8 * pi * physics.fluid.viscosity * radius_)),
+      most_width_(physics.surface.summary.most_width / radius_),
+      period_(physics.bodies.period),
+      travels_(physics.travels()),
       blur_(blur_of(physics, radius_)),
       share_(ranks_, all, balls_at_roots(carpet, physics.rod.length, radius_),
              period_in_radii(physics, radius_)),
       among_blobs_(Overlaps::within(share_)),
+      encounters_(ranks_, share_, period_in_radii(physics, radius_)),
       images_(share_, balls_at_roots(carpet, physics.rod.length, radius_), bodies_under(carpet),
               physics.rod.segments),
       inverse_(ranks_, all, share_, period_in_radii(physics, radius_), physics.fluid.wall),
@@ -79,6 +83,19 @@ Surface::Surface(const Carpet& carpet, const Physics& physics, double blob_radiu
   inverse_.apply(normals, normals);
   leaks_ = net_pressures(normals);
   for (double& leak : leaks_) leak = leak != 0 ? unit_ / std::abs(leak) : 0;
+
+  for (Index own = 0; own < size(); ++own) positions_.push_back(radius_ * share_[own].position);
+  if (physics.bodies.any_free()) free_.emplace(ranks_, physics.bodies, share_, inverse_, radius_, unit_);
+  if (travels_) return;
+  Box of_rods;
+  for (const auto& [centre, reach] : balls_at_roots(carpet, physics.rod.length, radius_)) of_rods.include(Box{centre, centre}.widened(reach));
+  encounters_.gather_blobs(in_radii(positions_), of_rods, most_width_);
+}
+
+std::vector<Triple> Surface::in_radii(std::span<const Triple> points) const {
+  std::vector<Triple> scaled(points.size());
+  std::ranges::transform(points, scaled.begin(), [&](const Triple& point) { return (1 / radius_) * point; });
+  return scaled;
 }
 
 SurfaceSample Surface::blank_sample() const {
@@ -94,16 +111,25 @@ SurfaceSample Surface::blank_sample() const {
   return sample;
 }
 
-void Surface::place(std::span<const Triple> midpoints) {
-  with_rods_ = Overlaps::with_points(blur_.lift_blobs(midpoints), share_.balls(),
-                                     [&](Index blob) { return share_[blob].width; });
+void Surface::place(std::span<Triple> points) {
+  const std::span<Triple> blobs = points.last(size());
+  std::ranges::copy(positions_, blobs.begin());
+  if (free_ && period_) free_->bring_home(*period_, blobs);
+  const std::vector<Triple> midpoints = blur_.lift_blobs(points.first(points.size() - size()));
+  if (travels_) encounters_.gather_blobs(in_radii(blobs), box_around(midpoints), most_width_);
+  encounters_.place_rods(midpoints);
 }
 
-void Surface::subtract_images(std::span<const Triple> rod_forces, std::span<Triple> forces) {
-  std::fill(std::ranges::copy(forces, forces_.begin()).out, forces_.end(), Triple{});
+void Surface::find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces) {
+  std::ranges::fill(forces_, Triple{});
   images_.subtract_images(rod_forces, forces_);
   share_.collect(forces_);
-  std::copy_n(forces_.begin(), size(), forces.begin());
+  for (Index own = 0; own < size(); ++own) forces[own] = forces[own] + forces_[own];
+  if (!free_) return;
+  std::vector<SixVector> values = free_->loads_of(forces_);
+  ranks_.reduce(flattened(std::span(values)), MPI_SUM);
+  for (int body = 0; body < std::ssize(values); ++body) values[body] = motions[body].plus(-1, free_->motion_under(body, values[body]));
+  free_->add_tractions(values, forces);
 }
 
 /// For each shell, the sum of the forces along the normals.
@@ -117,28 +143,33 @@ std::vector<double> Surface::net_pressures(std::span<const Triple> forces) const
 void Surface::add_excess(std::span<const Triple> forces, std::span<Triple> velocities) {
   const std::size_t segments = forces.size() - size();
   std::ranges::copy(forces.last(size()), forces_.begin());
+  if (free_) free_->turn_back(forces_);
   share_.share(forces_);
   std::ranges::fill(flows_, Triple{});
   among_blobs_.add(unit_, forces_, forces_, flows_, flows_);
-  std::vector<Triple> rod_forces(forces.begin(), forces.end() - size()), rod_flows(segments);
-  blur_.weigh(rod_forces);
-  with_rods_.add(unit_, rod_forces, forces_, rod_flows, flows_);
-  blur_.weigh(rod_flows);
   share_.collect(flows_);
   const std::vector<double> pressures = net_pressures(forces_);
-  for (std::size_t i = 0; i < segments; ++i) velocities[i] = velocities[i] + rod_flows[i];
   for (Index own = 0; own < size(); ++own) {
     const SurfaceBlob& blob = share_[own];
-    Triple& velocity = velocities[segments + own];
-    velocity = velocity + flows_[own] + (leaks_[blob.shell] * pressures[blob.shell]) * blob.normal;
+    flows_[own] = flows_[own] + (leaks_[blob.shell] * pressures[blob.shell]) * blob.normal;
   }
+  if (free_) free_->turn_forth(flows_);
+
+  std::vector<Triple> rod_forces(forces.begin(), forces.end() - size()), rod_flows(segments);
+  blur_.weigh(rod_forces);
+  encounters_.add(unit_, rod_forces, forces.last(size()), rod_flows, flows_);
+  blur_.weigh(rod_flows);
+  for (std::size_t i = 0; i < segments; ++i) velocities[i] = velocities[i] + rod_flows[i];
+  for (Index own = 0; own < size(); ++own) velocities[segments + own] = velocities[segments + own] + flows_[own];
 }
 
 void Surface::precondition(std::span<Triple> of_segments, std::span<Triple> of_blobs) {
   std::ranges::copy(of_blobs, flows_.begin());
   share_.share(flows_);
   images_.subtract_slip(flows_, of_segments);
+  if (free_) free_->turn_back(of_blobs);
   inverse_.apply(of_blobs, of_blobs);
+  if (free_) free_->turn_forth(of_blobs);
   for (Triple& force : of_blobs) force = (1 / unit_) * force;
 }
 

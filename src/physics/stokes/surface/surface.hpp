@@ -2,7 +2,8 @@
 
 #include "carpet/rod_source.hpp"
 #include "physics/physics.hpp"
-#include "physics/stokes/surface/overlaps.hpp"
+#include "physics/stokes/surface/encounters.hpp"
+#include "physics/stokes/surface/free_blobs.hpp"
 #include "physics/stokes/surface/root_images.hpp"
 #include "physics/stokes/surface/surface_inverse.hpp"
 
@@ -24,10 +25,17 @@ class Surface {
   /// With no forces.
   SurfaceSample blank_sample() const;
 
-  void place(std::span<const Triple> midpoints);
+  /// Null unless some body is free.
+  const FreeBlobs* free_blobs() const { return free_ ? &*free_ : nullptr; }
+  /// It does not communicate.
+  void move(const Bodies& bodies) { free_.value().move(bodies, positions_); }
+  std::span<const Triple> positions() const { return positions_; }
+  /// `points` hold the midpoints, and get the blobs after them, as the sums are to see those.
+  void place(std::span<Triple> points);
 
-  /// Turns the unknowns σ into the blobs' forces σ − P f.
-  void subtract_images(std::span<const Triple> rod_forces, std::span<Triple> forces);
+  /// Turns the unknowns σ into the blobs' forces σ − P f. A free body with the motion V gets G (V + R⁻¹ Kᵀ P f)
+  /// besides, so that its whole load on the fluid is Kᵀ σ + R V.
+  void find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces);
   /// Adds what the sums leave out. Each array holds the segments, and then the blobs.
   void add_excess(std::span<const Triple> forces, std::span<Triple> velocities);
   /// Turns the blobs' residual into a correction of σ, and takes it out of that of the segments.
@@ -37,16 +45,23 @@ class Surface {
   Surface(const Carpet& carpet, const Physics& physics, double blob_radius,
           const std::vector<SurfaceBlob>& all);
 
+  std::vector<Triple> in_radii(std::span<const Triple> points) const;
   std::vector<double> net_pressures(std::span<const Triple> forces) const;
 
   Ranks ranks_;
   Index all_blobs_;
   double radius_, unit_;  ///< of WideBlob's lengths and mobilities
+  double most_width_;
+  std::optional<Pair> period_;
+  bool travels_;  ///< whether rods or blobs leave their places
   Blur blur_;
   BlobShare share_;
-  Overlaps among_blobs_, with_rods_;
+  std::vector<Triple> positions_;
+  Overlaps among_blobs_;
+  Encounters encounters_;
   RootImages images_;
   SurfaceInverse inverse_;
+  std::optional<FreeBlobs> free_;
   /// A uniform pressure on a closed shell makes no flow, and so would be left open by the solve. It is fixed
   /// by letting each shell leak in proportion to it, which the solution then avoids.
   std::vector<double> leaks_;

@@ -15,14 +15,19 @@ using namespace triples;
 
 constexpr Index blobs_per_group = 4, few_blobs = 48;
 
-/// The blobs are in a compact order, so each run of them is a patch.
-std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all) {
-  std::vector<SurfaceBlob> groups((std::ssize(all) + blobs_per_group - 1) / blobs_per_group);
-  for (Index number = 0; number < std::ssize(all); ++number) {
-    SurfaceBlob& group = groups[number / blobs_per_group];
-    group.area += all[number].area;
-    group.position = between(group.position, all[number].position, all[number].area / group.area);
-    group.width = std::sqrt(group.area);
+/// The blobs are in a compact order, so each run of them is a patch. Those of a frame with few get the group −1.
+std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all, std::vector<Index>& group_of) {
+  std::vector<SurfaceBlob> groups;
+  group_of.assign(all.size(), -1);
+  for (const auto& [first, count] : runs_of(all, std::ssize(all))) {
+    for (Index number = first; count > few_blobs && number < first + count; ++number) {
+      if ((number - first) % blobs_per_group == 0) groups.emplace_back().frame = all[number].frame;
+      SurfaceBlob& group = groups.back();
+      group.area += all[number].area;
+      group.position = between(group.position, all[number].position, all[number].area / group.area);
+      group.width = std::sqrt(group.area);
+      group_of[number] = std::ssize(groups) - 1;
+    }
   }
   return groups;
 }
@@ -53,9 +58,12 @@ Eigen::Matrix3d blob_tensor(const Triple& target, const Triple& source, const Pa
 SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> all, BlobShare& share,
                                const std::optional<Pair>& period, bool has_wall, Index merged)
     : ranks_(ranks), share_(share), velocities_(share.size()), forces_(share.size()) {
-  if (std::ssize(all) > few_blobs) make_groups(all, period, has_wall, merged);
+  make_groups(all, period, has_wall, merged);
   ranks.together([&] {
-    for (Index own = 0; own < share.own(); ++own) add_column(earlier_neighbours(own, period), has_wall);
+    for (Index own = 0; own < share.own(); ++own) {
+ const bool is_held = share[own].frame < 0;
+ add_column(earlier_neighbours(own, is_held ? period : std::nullopt), has_wall && is_held);
+}
     entries_.shrink_to_fit();
   });
 }
@@ -64,12 +72,18 @@ void SurfaceInverse::make_groups(std::span<const SurfaceBlob> all, const std::op
                                  bool has_wall, Index merged) {
   // So few take less time than the messages that sharing them would need.
   constexpr Index most_groups_for_one = 500;
-  const std::vector<SurfaceBlob> groups = groups_of(all);
+  std::vector<Index> group_of;
+  const std::vector<SurfaceBlob> groups = groups_of(all, group_of);
+  if (groups.empty()) return;
   has_all_groups_ = merged * blobs_per_group > BlobShare::run || std::ssize(groups) <= most_groups_for_one;
   std::vector<Index> own_groups(has_all_groups_ ? groups.size() : 0);
   std::iota(own_groups.begin(), own_groups.end(), 0);
   for (Index own = 0; own < share_.own(); ++own) {
-    const Index group = share_.number(own) / blobs_per_group;
+    const Index group = group_of[share_.number(own)];
+    if (group < 0) {
+      members_.push_back({0, 0});
+      continue;
+    }
     if (own_groups.empty() || own_groups.back() < group) own_groups.push_back(group);
     members_.push_back({static_cast<std::int32_t>(has_all_groups_ ? group : std::ssize(own_groups) - 1),
                         static_cast<float>(share_[own].area / groups[group].area)});
@@ -89,16 +103,18 @@ auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& pe
   const Triple& centre = share_[own].position;
   const auto turn = [&](Index local) { return uniform_random(0, share_.number(local), 0); };
   std::vector<Neighbour> found;
-  if (of_groups_ || period) {
+  const auto is_in_frame = [&](Index other) { return share_[other].frame == share_[own].frame; };
+  if (has_group(own) || period) {
     share_.balls().overlapping(share_.balls()[own], [&](Index other, const Triple& separation) {
+      if (!is_in_frame(other) || (!period && separation != centre - share_[other].position)) return;
       if (other == own ? is_lesser_way(separation) : turn(other) < turn(own))
         found.push_back({other, centre - separation});
     });
     std::ranges::sort(found, {}, [&](const Neighbour& each) { return length_of(each.position - centre); });
     found.resize(std::min(found.size(), most_neighbours));
   } else {
-    for (Index other = 0; other < share_.size(); ++other) {
-      if (turn(other) < turn(own)) found.push_back({other, share_[other].position});
+    for (Index other = std::max<Index>(own - few_blobs, 0); other < std::min(own + few_blobs, share_.size()); ++other) {
+      if (is_in_frame(other) && turn(other) < turn(own)) found.push_back({other, share_[other].position});
     }
   }
   found.push_back({own, centre});
@@ -113,7 +129,7 @@ void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall
   // it.
   constexpr double least_share = 0.1, most_uniform_share = 12, share_per_height = 0.2;
   const double height = has_wall ? std::max(points.back().position[2] / width(count - 1), 0.5) : infinity;
-  const double uniform_share = of_groups_ ? std::min(most_uniform_share, share_per_height * height) : 0;
+  const double uniform_share = has_group(points.back().blob) ? std::min(most_uniform_share, share_per_height * height) : 0;
   const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
   Eigen::MatrixXd mobility(3 * count, 3 * count);
   for (Index i = 0; i < count; ++i) {
@@ -168,13 +184,13 @@ void SurfaceInverse::add_groups(std::span<const Triple> velocities, std::span<Tr
   std::vector<Triple> values(groups_->own());
   for (std::size_t own = 0; own < members_.size(); ++own) {
     const auto [group, share] = members_[own];
-    values[group] = values[group] + share * velocities[own];
+    if (share > 0) values[group] = values[group] + share * velocities[own];
   }
   if (has_all_groups_) ranks_.reduce(flattened(std::span(values)), MPI_SUM);
   of_groups_->apply(values, values);
   for (std::size_t own = 0; own < members_.size(); ++own) {
     const auto [group, share] = members_[own];
-    forces[own] = forces[own] + (weight_of_groups_ * share) * values[group];
+    if (share > 0) forces[own] = forces[own] + (weight_of_groups_ * share) * values[group];
   }
 }
 

@@ -12,6 +12,8 @@ namespace metachron {
 /// blob i and its earlier neighbours. That holds for short waves alone. So the sum is made blind to uniform
 /// flows, and the same is added for groups of blobs, and for groups of those. Ranks share the levels of
 /// groups while those are many, and all of them work out the coarser ones.
+///
+/// Each free body has an inverse of its own, for an endless fluid, and in the axes that it started with.
 class SurfaceInverse {
  public:
   /// Collective. The share of `all` must outlive it. Each of those stands for `merged` blobs of the bodies.
@@ -32,11 +34,12 @@ class SurfaceInverse {
   };
   struct Member {
     std::int32_t group;  ///< among this rank's
-    float share;         ///< of the group's area
+    float share;         ///< of the group's area; zero in a frame whose blobs are few
   };
 
   void make_groups(std::span<const SurfaceBlob> all, const std::optional<Pair>& period, bool has_wall,
                    Index merged);
+  bool has_group(Index own) const { return !members_.empty() && members_[own].share > 0; }
   std::vector<Neighbour> earlier_neighbours(Index own, const std::optional<Pair>& period) const;
   void add_column(std::span<const Neighbour> points, bool has_wall);
   void add_groups(std::span<const Triple> velocities, std::span<Triple> forces);
