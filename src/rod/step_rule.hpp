@@ -34,6 +34,8 @@ struct StepRule {
   /// A radian of twist counts as this many segments, over 1 + twist_decay_rate · Δt.
   double twist_lever = 0;
   double twist_decay_rate = 0;
+  /// The error of a base that moves counts this many times, with a radian as a rod length.
+  double base_weight = 0;
   /// The share of `full_motion` that is known beforehand.
   double least_motion = 1;
   /// A motion is taken to be at least what its rates would give in these times.

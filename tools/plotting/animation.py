@@ -1,4 +1,4 @@
-"""carpet.gif: the last beat as a loop, or else the frames of the whole run."""
+"""carpet.gif: the last beat as a loop, or else the frames of the whole run, or a swimmer's last."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -33,7 +33,7 @@ def write_animation(clip: Clip, stream: BinaryIO) -> None:
     positions, phases = zip(*moments(clip))
     colours = [rod_colours(phase, len(positions[0])) for phase in phases]
     with ThreadPoolExecutor(THREADS) as pool:
-        pictures = list(pool.map(scene.render, positions, colours))
+        pictures = list(pool.map(scene.render, positions, colours, range(len(positions))))
     # One palette for all keeps the colours from flickering.
     sample = np.concatenate([np.asarray(picture)[::9, ::9] for picture in pictures])
     palette = Image.fromarray(sample).quantize(255)

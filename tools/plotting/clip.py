@@ -36,6 +36,10 @@ class Clip:
     thickness: Floats  # [rods], the factors on the radius
     surfaces: Surfaces | None = None
     is_flat: bool = True  # whether all rods stand on one plane, and upright
+    has_wall: bool = True
+    # Only if something swims. The origin then follows a lone swimmer.
+    moving_surfaces: list[Surfaces] | None = None  # in each frame
+    trails: Floats | None = None  # [frames, swimmers, points, 3]: the paths behind them
 
     @property
     def last_phase(self) -> Floats | None:
@@ -114,7 +118,7 @@ def choose_frames(run: Run, rod: int) -> tuple[Integers, float | None]:
 def beat_weights(run: Run) -> tuple[Integers, Floats]:
     """Frames, and their weights in a mean over the last beat; failing that, the last frame alone."""
     numbers, period = np.array([len(run.frames) - 1]), None
-    if (given := run.given_period) and (span := frames_since(run, given)):
+    if (given := run.figure("period")) and (span := frames_since(run, given)):
         numbers, period = spread(*span, MOST_FRAMES), given
     elif run.rods:
         numbers, period = choose_frames(run, choose_patch(run.roots(), run.length)[1])
@@ -130,7 +134,7 @@ def _clip_of_bodies(run: Run, surfaces: Surfaces) -> Clip:
     unit = float(np.ptp(surfaces.points, axis=0).max()) / 10
     return Clip(times=np.array([run.time(-1)]), position=np.zeros((1, 0, 2, 3)), phase=None, period=None,
                 radius=0, rods=np.arange(0), middle=0, carpet_rods=0, status=run.status,
-                thickness=np.ones(0), surfaces=surfaces.moved(np.zeros(3), unit))
+                thickness=np.ones(0), surfaces=surfaces.moved(np.zeros(3), unit), has_wall=run.has_wall)
 
 
 def read_clip(run: Run) -> Clip:
@@ -168,5 +172,6 @@ def read_clip(run: Run) -> Clip:
                 phase=None if run.period is None else np.array(phases), period=period,
                 radius=run.radius / length, rods=rods, middle=int(np.searchsorted(rods, middle)),
                 carpet_rods=len(roots), status=run.status, thickness=run.thicknesses(rods), surfaces=surfaces,
+                has_wall=surfaces is None or run.has_wall,
                 is_flat=surfaces is None or (not roots[:, 2].any() and bool(
                     surfaces.normal_near(np.zeros(3), 0.1)[2] == 1)))

@@ -14,7 +14,9 @@ from .beat_fit import holds_a_beat, write_beat_fit
 from .clip import read_clip
 from .figure import write_figure
 from .files import publish, refuse_foreign
+from .following import follow_swimmers
 from .layers import write_layers
+from .paths import write_paths
 from .run import Run
 from .section import has_plane, write_flow
 from .waves import write_waves
@@ -24,16 +26,18 @@ def choose_pictures(directory: Path, animates: bool) -> dict[Path, Callable[[Bin
     if holds_a_beat(directory):
         return {directory / "beat.png": partial(write_beat_fit, directory)}
     run = Run(directory)
-    clip = read_clip(run)
+    clip = follow_swimmers(run) if run.travels else read_clip(run)
     writers: dict[Path, Callable[[BinaryIO], None]] = {directory / "carpet.png": partial(write_figure, clip)}
-    if run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
+    if run.travels:
+        writers[directory / "path.png"] = partial(write_paths, run)
+    elif run.has_free_phases and clip.position.shape[1] > 1 and len(run.frames) > 1:
         writers[directory / "waves.png"] = partial(write_waves, run, clip)
-    if run.surfaces is not None:
+    if run.surfaces is not None or run.travels:
         if has_plane(run):
             writers[directory / "flow.png"] = partial(write_flow, run)
     elif run.deck.get("fluid", {}).get("top", "none") != "none":
         writers[directory / "layers.png"] = partial(write_layers, run)
-    if animates and run.rods:
+    if animates and (run.rods or run.travels):
         writers[directory / "carpet.gif"] = partial(write_animation, clip)
     return writers
 
@@ -45,6 +49,7 @@ def main() -> int:
         "If the phases are free or random, waves.png shows how they order themselves. "
         "If the fluid has a top, layers.png shows its mean velocity and a section of its flow. "
         "With bodies, flow.png shows a section of the flow, if it has a grid. "
+        "For swimmers, path.png shows their paths, and carpet.gif follows a lone one. "
         "For the output of metachron beat, beat.png shows the fit over the data.")
     parser.add_argument("directory", metavar="OUTPUT_DIR", type=Path, help="the output directory of a run")
     parser.add_argument("--no-animation", action="store_true", help="leave out carpet.gif")

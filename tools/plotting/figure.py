@@ -60,13 +60,13 @@ def _add_carpet(page: Page, clip: Clip) -> None:
     picture = scene.render(clip.position[-1], rod_colours(clip.last_phase, rods))
     noun = "cilium" if clip.carpet_rods == 1 else "cilia"
     count = f"{clip.carpet_rods:,} {noun} at t = {clip.times[-1]:.4g}"
-    part = f"{'the middle ' if clip.surfaces is None else ''}{rods:,} of {count}"
+    part = f"{'the middle ' if clip.surfaces is None and clip.trails is None else ''}{rods:,} of {count}"
     notes = [part if rods < clip.carpet_rods else count if rods else "without rods"]
     if rods and scene.radius > 1.2 * clip.radius:
         notes.append("drawn thicker than they are")
     if clip.status not in (None, "finished"):
         notes.append(f"status: {clip.status}")
-    page.heading("The carpet" if clip.surfaces is None else "The scene", "; ".join(notes))
+    page.heading("The carpet" if clip.surfaces is None and clip.trails is None else "The scene", "; ".join(notes))
     axes = page.axes(0, WIDTH, picture.height / DPI)
     axes.imshow(picture, interpolation="none", aspect="auto")
     axes.set_axis_off()
@@ -114,7 +114,7 @@ def write_figure(clip: Clip, stream: BinaryIO) -> None:
         matplotlib.rcParams.update(STYLE)
         page = Page()
         _add_carpet(page, clip)
-        if clip.carpet_rods:
+        if clip.carpet_rods and clip.trails is None:
             _add_beat(page, clip)
         if clip.position.shape[1] > 1 and clip.is_flat:
             _add_wave(page, clip)

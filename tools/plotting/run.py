@@ -3,6 +3,7 @@
 import math
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import h5py
 import metachron
@@ -27,6 +28,10 @@ class Run(metachron.Run):
             frequency = abs(float(beat["frequency"])) if beats and not has_motors else 0.0
             self.radius = float(rod.get("radius", 0))
             self.length = float(rod.get("length", 0))
+            sections = deck.get("body", [])
+            self.free_bodies = _free_bodies([sections] if isinstance(sections, dict) else sections)
+            self.has_free_rods = rod.get("base") == "free"
+            self.has_wall = bool(deck.get("fluid", {}).get("wall", True))
             if not math.isfinite(frequency + self.radius + self.length):
                 raise ValueError("beat.frequency, rod.radius and rod.length must be finite")
         except (KeyError, ValueError, TypeError, AttributeError) as error:
@@ -53,17 +58,43 @@ class Run(metachron.Run):
         status = self._from_summary("status")
         return None if status is None else str(status)
 
-    @property
-    def given_period(self) -> float | None:
-        """The value of output.period."""
-        period = self._from_summary("period")
-        return float(period) if isinstance(period, (int, float)) else None
+    def figure(self, key: str) -> float | None:
+        value = self._from_summary(key)
+        return float(value) if isinstance(value, (int, float)) else None
 
     @cached_property
     def surfaces(self) -> Surfaces | None:
+        """In the last frame."""
+        return self.surfaces_at(-1)
+
+    def surfaces_at(self, number: int) -> Surfaces | None:
         if "body" not in self.deck:
             return None
-        return read_surfaces(self.directory / "bodies.h5", bool(self.deck.get("fluid", {}).get("wall", True)))
+        vertices = self.frames[number]["body_vertices"] if self.free_bodies else None
+        return read_surfaces(self.directory / "bodies.h5", self.has_wall, vertices)
+
+    def surfaces_in_body(self) -> Surfaces | None:
+        """Those of the last frame, as the first free body sees them."""
+        if self.surfaces is None:
+            return None
+        return Surfaces(self.into_body(-1, self.surfaces.corners), has_wall=False)
+
+    @property
+    def travels(self) -> bool:
+        return self.has_free_rods or bool(self.free_bodies)
+
+    def places(self, number: int) -> Floats:
+        """The bases of any free rods, or else the centres of the free bodies, [swimmers, 3]."""
+        frame = self.frames[number]
+        return _finite(frame, frame.read("position", node=0) if self.has_free_rods
+                       else frame["body_position"][self.free_bodies])
+
+    def into_body(self, number: int, points: Floats) -> Floats:
+        """Into the frame of the first free body."""
+        frame, body = self.frames[number], self.free_bodies[0]
+        turn = _finite(frame, frame["body_orientation"][body])
+        arms = points - frame["body_position"][body]
+        return np.asarray(arms + 2 * np.cross(turn[1:], np.cross(turn[1:], arms) - turn[0] * arms))
 
     @property
     def rods(self) -> int:
@@ -98,6 +129,11 @@ class Run(metachron.Run):
         if frame.shapes["position"] != self.frames[-1].shapes["position"]:
             raise damaged_frame(frame.path, "its rods differ from the last frame's")
         return _finite(frame, frame.read("position", rods)), _finite(frame, frame.read("phase", rods))
+
+
+def _free_bodies(sections: list[dict[str, Any]]) -> list[int]:
+    motions = [keys.get("motion") for keys in sections for _ in range(math.prod(keys.get("count", [1])))]
+    return [number for number, motion in enumerate(motions) if motion == "free"]
 
 
 def _finite(frame: metachron.Frame, values: Floats) -> Floats:

@@ -42,11 +42,19 @@ def _middle_plane(run: Run, number: int, across: int) -> Floats:
     return np.asarray(np.take(flow, flow.shape[2 - across] // 2, axis=2 - across))
 
 
+def _follows_body(run: Run) -> bool:
+    return bool(run.deck.get("fluid", {}).get("frame") == "body")
+
+
+def _as_in_grid(run: Run, points: Floats) -> Floats:
+    return run.into_body(-1, points) if _follows_body(run) else points
+
+
 def _draw_rods(axes: Axes, run: Run, across: int, level: float, width: float) -> None:
     """Those that stand nearest to the plane."""
-    offsets = np.abs(run.roots()[:, across] - level)
+    offsets = np.abs(_as_in_grid(run, run.roots())[:, across] - level)
     reach = offsets.min() + (1e-2 if run.surfaces is None else 0.4) * run.length
-    rods = np.delete(run.read(-1, np.flatnonzero(offsets <= reach))[0], across, axis=2)
+    rods = np.delete(_as_in_grid(run, run.read(-1, np.flatnonzero(offsets <= reach))[0]), across, axis=2)
     shifts = np.array([-1, 0, 1] if run.is_periodic else [0]) * width
     axes.add_collection(LineCollection(np.concatenate([rods + [shift, 0] for shift in shifts]), colors=INK,
                                        linewidths=1.3, capstyle="round", zorder=3))
@@ -60,7 +68,8 @@ def add_section(page: Page, run: Run, across: int, frames: tuple[Integers, Float
     xs, ys, level = grid[first], grid[second], float(grid[across][len(grid[across]) // 2])
     plane = np.sum([weight * _middle_plane(run, number, across) for number, weight in zip(*frames)], axis=0)
     when = "its mean over the last beat" if len(frames[0]) > 1 else f"at t = {run.time(-1):.4g}"
-    page.heading("The flow", f"{when}, in the plane {'xyz'[across]} = {round(level, 12) + 0:.3g}")
+    whose = " of the swimmer's frame" if _follows_body(run) else ""
+    page.heading("The flow", f"{when}, in the plane {'xyz'[across]} = {round(level, 12) + 0:.3g}{whose}")
     aspect = (shown or float(np.ptp(ys))) / float(np.ptp(xs))
     height = float(np.clip(ROOM * aspect, 1.5, 4.5))
     width = ROOM if shown else min(ROOM, height / aspect)
@@ -71,13 +80,13 @@ def add_section(page: Page, run: Run, across: int, frames: tuple[Integers, Float
     fastest = np.percentile(speed, 100 if shown else 99.5) or 1
     image = axes.pcolormesh(xs, ys, speed, cmap="Blues", shading="gouraud", vmin=0, vmax=fastest)
     if speed.any():
-        is_dry = (speed == 0) & (run.surfaces is not None)
+        is_dry = (speed < 1e-9 * fastest) & (run.surfaces is not None)
         u, v = (np.where(is_dry, np.nan, plane[..., axis]) for axis in (first, second))
         axes.streamplot(xs, ys, u, v, color=MUTED, linewidth=0.6, arrowsize=0.7, density=1.3)
     if run.rods:
         _draw_rods(axes, run, across, level, float(np.ptp(xs)))
-    if run.surfaces is not None:
-        axes.add_collection(LineCollection(run.surfaces.section(across, level)[..., [first, second]],
+    if (surfaces := run.surfaces_in_body() if _follows_body(run) else run.surfaces) is not None:
+        axes.add_collection(LineCollection(surfaces.section(across, level)[..., [first, second]],
                                            colors=MUTED, linewidths=2.5, capstyle="round", zorder=4))
     axes.set(xlim=(xs[0], xs[-1]), ylim=(ys[0], ys[-1]), xlabel="xyz"[first], ylabel="xyz"[second])
     page.figure.colorbar(image, page.axes(left + width + 0.12, 0.15, height), label="speed")

@@ -62,10 +62,12 @@ class Surfaces:
         return np.asarray(starts + shares[:, None] * steps).reshape(-1, 2, 3)
 
 
-def read_surfaces(path: Path, has_wall: bool) -> Surfaces:
+def read_surfaces(path: Path, has_wall: bool, vertices: Floats | None = None) -> Surfaces:
+    """Where they started, or with the vertices of a frame."""
     try:
         with h5py.File(path, "r") as file:
-            corners = np.asarray(file["vertices"], float)[np.asarray(file["triangles"])].reshape(-1, 3, 3)
+            points = np.asarray(file["vertices"] if vertices is None else vertices, float)
+            corners = points[np.asarray(file["triangles"])].reshape(-1, 3, 3)
     except (OSError, KeyError, IndexError, ValueError) as error:
         raise damaged_file(path, str(error)) from error
     if not (corners.size and np.isfinite(corners).all() and np.ptp(corners) > 0):

@@ -29,13 +29,14 @@ class ErrorGauge {
         rule_{rule, pack} {}
 
   /// Before the joints, for a base that moves.
-  HWY_INLINE void add_base(const BaseMotion<Model>& motion) {
+  HWY_INLINE void add_base(const BaseMotion<Model>& motion, double segments) {
     const BaseMotion<Model> last = history_.base_motion();
     position_gap_ = motion.velocity + Model::vector(history_.of_base(BaseLayout::shift)) * change_weight_ -
                     last.velocity * rate_weight_;
     angle_gap_ = motion.spin + Model::spin(history_.of_base(BaseLayout::turn)) * change_weight_ -
                  last.spin * rate_weight_;
-    squared_gap_ = dot(position_gap_, position_gap_);
+    squared_gap_ = max(dot(position_gap_, position_gap_), dot(angle_gap_, angle_gap_) * (segments * segments)) *
+ (rule_.shared.base_weight * rule_.shared.base_weight);
   }
 
   HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) { add_gap(work, gap(j, rate)); }

@@ -414,7 +414,7 @@ class Sweep {
     const Links<Model, true> own_links(chain_, pack_);
     Vector velocity = base_motion_.velocity;
     Spin spin = base_motion_.spin;
-    if (estimate_error && chain_.base_moves()) error.add_base(base_motion_);
+    if (estimate_error && chain_.base_moves()) error.add_base(base_motion_, chain_.segments());
     Real squared_rate = 0;
     const int segments = chain_.segments();
     const bool keep_velocity = chain_.has_mass || exchange_.is_used() || gauges_later;
