@@ -28,6 +28,7 @@ class MovingBases {
   /// The root at the step's start, and its way from there to the guess.
   const Triple& start_of(Index local) const { return rods_[local].start; }
   const Triple& way_to_guess(Index local) const { return rods_[local].way_to_guess; }
+  const Triple& arm_of(Index local) const { return rods_[local].arm; }
   const SixVector& motion_of(Index local) const { return rods_[local].motion; }
   /// The rate at which a rod works on the body that carries it.
   double power_of(Index local) const { return rods_[local].power; }

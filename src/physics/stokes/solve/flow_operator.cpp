@@ -188,6 +188,30 @@ void FlowOperator::apply(Sum sum, std::span<const Triple> correction, Restraint*
   add_sum(sum, response_.drag_unit(), result);
 }
 
+/// A swimmer gives way to the blobs' new load, at R⁻¹ Kᵀ δ, and takes the ambient flow of its rods along. And what the
+/// rods' new forces then put on its base, it gets back through their images, which σ must make up for.
+void FlowOperator::set_bodies_free(std::span<Triple> correction) {
+  if (bases_ == nullptr || bases_->kind() != RodBase::carried) return;
+  const std::span<Triple> of_blobs = correction.subspan(tangents_.size());
+  for (Index pack = 0; pack < response_.packs(); ++pack) {
+    response_.read(pack, correction, 1, field_.data());
+    response_.respond(pack, field_.data());
+    response_.write(pack, field_.data(), response_.drag_unit(), forces_);
+  }
+  std::vector<SixVector> motions = free_blobs()->loads_of(of_blobs);
+  const std::size_t bodies = motions.size();
+  std::ranges::copy(surface_->loads_of_images(rod_forces()), std::back_inserter(motions));
+  carpet_.ranks().reduce(flattened(std::span(motions)), MPI_SUM);
+  for (std::size_t i = 0; i < motions.size(); ++i) motions[i] = free_blobs()->motion_under(static_cast<int>(i % bodies), motions[i]);
+  free_blobs()->add_tractions(std::span(motions).subspan(bodies), of_blobs);
+  for (Index rod = 0, i = 0; rod < response_.rods(); ++rod) {
+    const int body = bases_->carrier(rod);
+    for (Index j = 0; j < response_.segments(); ++j, ++i) {
+      if (body >= 0) correction[i] = correction[i] + motions[body].motion_at(bases_->arm_of(rod)).linear;
+    }
+  }
+}
+
 void FlowOperator::load_restraint(std::span<const Triple> correction, double factor, Restraint& restraint) {
   respond(correction, &restraint);
   restraint.keep_answer(factor);

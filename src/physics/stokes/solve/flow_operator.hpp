@@ -66,6 +66,8 @@ class FlowOperator {
   /// Collective. A δ = δ + (N − Z⁻¹) B⁻¹ δ, for a correction δ of about unit length. The
   /// restraint may be null.
   void apply(Sum sum, std::span<const Triple> correction, Restraint* restraint, std::span<Triple> result);
+  /// Collective. Turns a correction that would suit held bodies into one that suits them as they are.
+  void set_bodies_free(std::span<Triple> correction);
   /// Collective. Lets the restraint keep its answer to a multiple of this correction.
   void load_restraint(std::span<const Triple> correction, double factor, Restraint& restraint);
 

@@ -55,6 +55,7 @@ Krylov::Result FlowSolver::correct(FlowOperator::Sum sum, double error, double s
   const auto precondition = [&](auto in, auto out) {
     const Stopwatch watch{effort_.preconditioning_seconds};
     preconditioner_.apply(in, out);
+    operator_.set_bodies_free(out);
   };
   const Krylov::Result result = krylov_.solve(multiply, precondition, share, residual_, correction_);
   effort_.iterations += result.iterations;

@@ -120,10 +120,19 @@ void Surface::place(std::span<Triple> points) {
   encounters_.place_rods(midpoints);
 }
 
-void Surface::find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces) {
+void Surface::find_images(std::span<const Triple> rod_forces) {
   std::ranges::fill(forces_, Triple{});
   images_.subtract_images(rod_forces, forces_);
   share_.collect(forces_);
+}
+
+std::vector<SixVector> Surface::loads_of_images(std::span<const Triple> rod_forces) {
+  find_images(rod_forces);
+  return free_.value().loads_of(forces_);
+}
+
+void Surface::find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces) {
+  find_images(rod_forces);
   for (Index own = 0; own < size(); ++own) forces[own] = forces[own] + forces_[own];
   if (!free_) return;
   std::vector<SixVector> values = free_->loads_of(forces_);

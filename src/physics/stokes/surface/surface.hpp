@@ -36,6 +36,8 @@ class Surface {
   /// Turns the unknowns σ into the blobs' forces σ − P f. A free body with the motion V gets G (V + R⁻¹ Kᵀ P f)
   /// besides, so that its whole load on the fluid is Kᵀ σ + R V.
   void find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces);
+  /// This rank's part of −Kᵀ P f.
+  std::vector<SixVector> loads_of_images(std::span<const Triple> rod_forces);
   /// Adds what the sums leave out. Each array holds the segments, and then the blobs.
   void add_excess(std::span<const Triple> forces, std::span<Triple> velocities);
   /// Turns the blobs' residual into a correction of σ, and takes it out of that of the segments.
@@ -46,6 +48,8 @@ class Surface {
           const std::vector<SurfaceBlob>& all);
 
   std::vector<Triple> in_radii(std::span<const Triple> points) const;
+  /// Leaves −P f in `forces_`.
+  void find_images(std::span<const Triple> rod_forces);
   std::vector<double> net_pressures(std::span<const Triple> forces) const;
 
   Ranks ranks_;
