@@ -28,6 +28,7 @@ Vector = tuple[float, ...]
 cilia = simple.TrivialProducer(registrationName="cilia")
 bodies = simple.TrivialProducer(registrationName="bodies")
 clock = simple.Text()
+scenes: list[Any] = []
 
 
 def constants(name: str, channel: Any = cilia) -> list[float]:
@@ -93,7 +94,22 @@ def in_scene(channel: Any, length: float, centre: Vector) -> Any:
     scene = simple.Transform(Input=channel, TransformAllInputVectors=0)
     scene.Transform.Scale = [1 / length] * 3
     scene.Transform.Translate = (-centre[0], -centre[1], 0)
+    scenes.append(scene)
     return scene
+
+
+def middle_of_bodies() -> list[float]:
+    (length,), bounds = constants("rod_length"), constants("bounds", bodies)
+    return [(bounds[2 * axis] + bounds[2 * axis + 1]) / (2 * length) for axis in range(3)]
+
+
+def follow_bodies() -> None:
+    """Keeps swimmers in the picture."""
+    now = middle_of_bodies()
+    for scene in scenes:
+        scene.Transform.Translate = [place + last - later for place, last, later
+                                     in zip(scene.Transform.Translate, last_middle, now)]
+    last_middle[:] = now
 
 
 def draw() -> Any:
@@ -174,8 +190,11 @@ def draw_rods(view: Any, scene: Any, pixel: float, gap: float, heights: Vector |
 
 def catalyst_execute(info: Any) -> None:
     clock.Text = f"t = {info.time:.4g}"
+    if not constants("wall", bodies)[0]:
+        follow_bodies()
 
 
+last_middle = middle_of_bodies()
 picture = simple.CreateExtractor("PNG", draw())
 picture.Writer.FileName = "tubes_{timestep:06d}.png"
 picture.Writer.ImageResolution = SIZE

@@ -180,12 +180,15 @@ void watch_small_motions(const Chain& chain, const Scales& scales, StepRule& rul
 
 /// A swimmer forgets no error of its place, and its speed is a small remainder of its swaying. Most of that error
 /// comes from the guessed geometry, for which a stiff rod may take the parabola.
-void watch_base(const Chain& chain, const SlowestRod& rod, double beat, bool is_loaded, StepRule& rule) {
+void watch_base(const Chain& chain, const SlowestRod& rod, double beat, StepRule& rule) {
   // The weights keep the speed within 0.5%. A rod without a head sways far more than it advances.
   constexpr double with_body = 5, without_body = 12, weak_bending = 1.5;
   if (chain.base != RodBase::free && chain.base != RodBase::carried) return;
+  rule.base_weight = 1;
+  // Other rods are not taken to forget their errors in the first place.
+  if (rule.error_per_time == 0) return;
   rule.base_weight = chain.base == RodBase::free ? without_body : with_body;
-  rule.curved_guess = beat > 0 && !is_loaded && !chain.own.any && rod.bending_by(beat) < weak_bending;
+  rule.curved_guess = !chain.own.any && rod.bending_by(beat) < weak_bending;
 }
 
 }  // namespace
@@ -227,7 +230,6 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   rule.implicit_tension = strong || rule.longest > rule.newton_step;
   watch_twist(chain, scales, rule);
   watch_small_motions(chain, scales, rule);
-  watch_base(chain, rod, beat, strong, rule);
 
   // A step errs by Δt³ and the whole run by Δt², so the power 3/2 keeps the run's error in proportion.
   // Errors last longer in a rod that swings. The factors are calibrated on the reference problems.
@@ -241,6 +243,7 @@ StepRule StepRule::controlled(const Chain& chain, double tolerance, double frequ
   const double narrowness = std::clamp(std::pow(wide_stroke / scales.stroke, 2), 1.0, most_narrowness);
   if (!strong && beat > 0 && chain.motor_friction == 0 && !chain.varies_in_time())
     rule.error_per_time = tolerance * rod.length / (rod.memory() + narrowness / (60 * beat));
+  watch_base(chain, rod, beat, rule);
   return rule;
 }
 

@@ -3,6 +3,8 @@
 import numpy as np
 from harness import merged
 
+SPHERE = {"shape": "sphere", "radius": 1}
+NO_BEAT = {"type": "none", "amplitude": None, "wavelength": None}
 FLAGELLUM = {
     "rod": {"length": 1, "radius": 0.005, "bending_stiffness": 1e4, "base": "free"},
     "beat": {"type": "wave", "amplitude": [0, 6], "wavelength": 0.8},

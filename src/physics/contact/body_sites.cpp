@@ -29,7 +29,7 @@ void BodySites::follow(const MovingBases& bases, const Paths& paths, double drag
 
 Triple BodySites::arm_of(const Contact& contact) const {
   const int body = free_body_of(contact);
-  const Triple point = paths_->roots[contact.node[0] / paths_->nodes()] + paths_->end_of(contact.node[0], contact.share[0]);
+  const Triple point = paths_->point_of(paths_->end, contact.node[0], contact.share[0]);
   return paths_->bodies.image_near(body, point) - paths_->bodies_at_end[body].position;
 }
 

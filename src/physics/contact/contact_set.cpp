@@ -10,10 +10,14 @@ namespace {
 
 double distance_along_normal(const Paths& paths, const Contact& contact) {
   using namespace triples;
-  const auto point = [&](int side) { return paths.end_of(contact.node[side], contact.share[side]); };
+  const auto point = [&](int side) {
+    return between(paths.end[contact.node[side]], paths.end[contact.node[side] + 1], contact.share[side]);
+  };
   const Triple normal{contact.normal[0], contact.normal[1], contact.normal[2]};
-  if (const int body = free_body_of(contact); body >= 0)
-    return dot(normal, paths.seen_by(body, paths.bodies_at_end, paths.roots[contact.node[0] / paths.nodes()] + point(0)));
+  if (const int body = free_body_of(contact); body >= 0) {
+    const auto in = [&](const std::vector<Triple>& nodes) { return paths.point_of(nodes, contact.node[0], contact.share[0]); };
+    return dot(normal, paths.seen_by(body, paths.bodies_at_end[body], in(paths.end), in(paths.start)));
+  }
   return dot(normal, contact.partner == the_wall ? point(0) : point(0) - point(1));
 }
 

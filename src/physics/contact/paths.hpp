@@ -40,12 +40,17 @@ struct Paths {
     return std::max(radius(rod, segment), radius(rod, segment + 1));
   }
   Index rods() const { return own_rods + ghosts; }
-  Triple end_of(std::int32_t node, double share) const { return triples::between(end[node], end[node + 1], share); }
+  /// In the laboratory's frame, at a share of the way from a node to the next.
+  Triple point_of(const std::vector<Triple>& all, std::int32_t node, double share) const {
+    return triples::operator+(roots[node / nodes()], triples::between(all[node], all[node + 1], share));
+  }
 
-  /// The point that lies to a body at the step's start as this one does to it when it is `there`.
-  Triple seen_by(int body, std::span<const Placement> there, const Triple& point) const {
-    if (there.empty() || !bodies.all[body].is_free()) return point;
-    return bodies.all[body].into_laboratory(there[body].into_own(bodies.image_near(body, point)));
+  /// The point that lies to a free body at the step's start as this one does to it when it is `there`. The image
+  /// that counts is the one nearest to where the point has started.
+  Triple seen_by(int body, const Placement& there, const Triple& point, const Triple& started) const {
+    using namespace triples;
+    const Triple shift = bodies.image_near(body, started) - started;
+    return bodies.all[body].into_laboratory(there.into_own(point + shift)) - shift;
   }
 };
 

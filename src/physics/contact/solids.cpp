@@ -61,18 +61,20 @@ class RodAndSolids {
   /// Every tube meets a solid at its root, so within two radii of that it need only keep half its arclength.
   Site site_at(int j, double share, bool holds_roots) const {
     const auto place = [&, i = rod_ * paths_.nodes() + j](std::span<const Triple> nodes) {
-      const Triple point = paths_.roots[rod_] + (share == 1 ? nodes[i + 1] : between(nodes[i], nodes[i + 1], share));
-      if (!meets_free_body()) return point;
-      if (nodes.data() == paths_.start.data()) return paths_.bodies.image_near(body_, point);
-      return paths_.seen_by(body_, nodes.data() == paths_.end.data() ? paths_.bodies_at_end : paths_.bodies_at_guess, point);
+      return paths_.roots[rod_] + (share == 1 ? nodes[i + 1] : between(nodes[i], nodes[i + 1], share));
     };
     const double radius = std::lerp(paths_.radius(rod_, j), paths_.radius(rod_, j + 1), share);
-    return {j,
+    Site site{j,
             share,
             std::min(radius, holds_roots && paths_.are_rooted ? (j + share) * paths_.sizes[rod_].segment / 2 : infinity),
             place(paths_.start),
             place(aim_),
             place(paths_.end)};
+    if (!meets_free_body()) return site;
+    const auto& at_aim = aim_.data() == paths_.end.data() ? paths_.bodies_at_end : paths_.bodies_at_guess;
+    site.aim = paths_.seen_by(body_, at_aim[body_], site.aim, site.start);
+    site.end = paths_.seen_by(body_, paths_.bodies_at_end[body_], site.end, site.start);
+    return site;
   }
 
   void keep_dip_off(int body, int j, const Triple& along, double of_nodes) {
