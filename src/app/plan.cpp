@@ -38,7 +38,9 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
                   deck.file.string() + ": the implicit baseline takes no bodies. Remove [body] to compare.");
     }
     if (paired && deck.rod.base != RodBase::clamped) {
-      throw Error(ExitCode::bad_input, deck.file.string() + ": the implicit baseline takes only clamped rods. Remove rod.base to compare.");
+      throw Error(ExitCode::bad_input,
+                  deck.file.string() +
+                      ": the implicit baseline takes only clamped rods. Remove rod.base to compare.");
     }
     if (paired && deck.contact.is_on()) {
       throw Error(ExitCode::bad_input, deck.file.string() +
@@ -78,7 +80,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     plan.disk_bytes =
         Recorder::disk_bytes(deck.carpet.rods(), plan.recording) +
         plan.checkpoint_bytes * (deck.output.checkpoint_interval || request.wall_seconds ? 3 : 1) +
-        (FlowMeter::bytes_per_frame(deck) + BodyMeter::bytes_per_frame(deck)) * static_cast<double>(plan.recording.cadence.count());
+        (FlowMeter::bytes_per_frame(deck) + BodyMeter::bytes_per_frame(deck)) *
+            static_cast<double>(plan.recording.cadence.count());
   });
   return plan;
 }

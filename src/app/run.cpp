@@ -342,7 +342,8 @@ void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
   summary.note = pump_->pumping().note(engine_.stepper());
   summary.figures.merge(named_load(plan_.deck, body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
-  if (summary.means.empty() || plan_.deck.carpet.rods() == 0 || !pump_->pumping().flows().are_defined()) return;
+  if (summary.means.empty() || plan_.deck.carpet.rods() == 0 || !pump_->pumping().flows().are_defined())
+    return;
   summary.note +=
       fmt::format("{}Their error from {}rod.segments is not checked; metachron converge finds it.",
                   summary.note.empty() ? "" : " ", plan_.deck.time.step ? "time.step and " : "");

@@ -5,7 +5,11 @@ namespace metachron {
 using namespace triples;
 
 Body::Body(std::shared_ptr<const Shape> shape, const Triple& position, const BaseAxes& axes, bool holds_fluid)
-    : shape_(std::move(shape)), position_(position), axes_(axes), orientation_(axes.orientation()), holds_fluid_(holds_fluid) {
+    : shape_(std::move(shape)),
+      position_(position),
+      axes_(axes),
+      orientation_(axes.orientation()),
+      holds_fluid_(holds_fluid) {
   for (const auto& face : shape_->triangles().faces) {
     for (const std::int32_t vertex : face)
       box_.include(into_laboratory(shape_->triangles().vertices[vertex]));
@@ -19,7 +23,9 @@ void Body::move_to(const Placement& place) {
   const Box& own = shape_->box();
   const Triple middle = into_laboratory(0.5 * (own.low + own.high));
   for (int c = 0; c < 3; ++c) {
-    const double half = (std::abs(axes_.along[c]) * own.side(0) + std::abs(axes_.across[c]) * own.side(1) + std::abs(axes_.up[c]) * own.side(2)) / 2;
+    const double half = (std::abs(axes_.along[c]) * own.side(0) + std::abs(axes_.across[c]) * own.side(1) +
+                         std::abs(axes_.up[c]) * own.side(2)) /
+                        2;
     box_.low[c] = std::max(middle[c] - half, position_[c] - shape_->radius());
     box_.high[c] = std::min(middle[c] + half, position_[c] + shape_->radius());
   }
@@ -46,8 +52,8 @@ Triple Body::normal(const Triple& point, double blur) const {
   return axes_.into_carpet((holds_fluid_ ? -1 : 1) * shape_->outward(into_own(point), blur));
 }
 
-/// A curved surface bulges beyond its triangles. Bodies that have travelled many periods would each have as many
-/// images to search.
+/// A curved surface bulges beyond its triangles. Bodies that have travelled many periods would each have as
+/// many images to search.
 void Bodies::index() {
   constexpr int few = 8;
   constexpr double bulge = 1.02;
@@ -68,7 +74,8 @@ void Bodies::near(const Ball& ball, const std::function<void(int)>& visit) const
     for (int body = 0; body < size(); ++body) visit(body);
     return;
   }
-  balls->overlapping(ball, [&](Index body, const Triple& /*way*/) { found.push_back(static_cast<int>(body)); });
+  balls->overlapping(ball,
+                     [&](Index body, const Triple& /*way*/) { found.push_back(static_cast<int>(body)); });
   std::ranges::sort(found);
   std::for_each(found.begin(), std::unique(found.begin(), found.end()), visit);
 }

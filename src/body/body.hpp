@@ -21,12 +21,12 @@ struct Clearance {
 
 /// What moves a free body, besides its rods and the flow.
 struct BodyDrive {
-  std::string section;         ///< of the deck, for messages
-  Formulas force{}, torque{};  ///< in the time and the place of its centre
+  std::string section;              ///< of the deck, for messages
+  Formulas force{}, torque{};       ///< in the time and the place of its centre
   double weight = 0, buoyancy = 0;  ///< along −z and +z
-  Triple centre_of_mass{};     ///< in its own frame. The buoyancy acts at the centre
+  Triple centre_of_mass{};          ///< in its own frame. The buoyancy acts at the centre
   Resistance resistance{};
-  double film = 0;             ///< the gap that it keeps from other solids
+  double film = 0;  ///< the gap that it keeps from other solids
 };
 
 /// A rigid surface in its place, with the fluid on one side.

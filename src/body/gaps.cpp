@@ -39,7 +39,8 @@ std::vector<Gap> narrow_gaps(const Body& body, const ClearanceOf& other, double 
   for (std::size_t i = 0; i < vertices.size(); i += vertices.size() / most_vertices + 1) {
     const Triple point = body.into_laboratory(vertices[i]);
     const Clearance clearance = other(point);
-    if (clearance.distance < reach + between_vertices * body.shape().radius()) candidates.push_back({point, clearance});
+    if (clearance.distance < reach + between_vertices * body.shape().radius())
+      candidates.push_back({point, clearance});
   }
   if (candidates.empty()) return {};
   const auto distance_of = [](const Gap& gap) { return gap.clearance.distance; };

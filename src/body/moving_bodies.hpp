@@ -14,7 +14,9 @@ struct MovingBodies {
   };
 
   Waypoint waypoint(int body) const { return {time, bodies.all[body].placement(), states[body].whole_turn}; }
-  LastBeats last_beats(int body) const { return tracks[body].last_beats(waypoint(body), states[body].motion); }
+  LastBeats last_beats(int body) const {
+    return tracks[body].last_beats(waypoint(body), states[body].motion);
+  }
 
   double time = 0;
   Bodies bodies;

@@ -33,7 +33,8 @@ Index Scenery::count_vertices(const Bodies& bodies) {
 void Scenery::move(const Bodies& bodies) {
   auto moved = triangles.vertices.begin();
   for (int body = 0; body < bodies.size(); ++body) {
-    for (const Triple& vertex : shown_of(bodies, body).vertices) *moved++ = bodies.all[body].into_laboratory(vertex);
+    for (const Triple& vertex : shown_of(bodies, body).vertices)
+      *moved++ = bodies.all[body].into_laboratory(vertex);
   }
 }
 
@@ -43,7 +44,8 @@ Scenery::Scenery(const Bodies& bodies, bool has_wall) {
     const Triangles& own = shown_of(bodies, body);
     if (body == 0 || &own != &shown_of(bodies, body - 1)) {
       is_flipped.resize(own.faces.size());
-      for (std::size_t face = 0; face < own.faces.size(); ++face) is_flipped[face] = !faces_fluid(bodies.all[body], own.corners(face));
+      for (std::size_t face = 0; face < own.faces.size(); ++face)
+        is_flipped[face] = !faces_fluid(bodies.all[body], own.corners(face));
     }
     const auto first = static_cast<std::int32_t>(triangles.vertices.size());
     for (const Triple& vertex : own.vertices)
@@ -55,8 +57,7 @@ Scenery::Scenery(const Bodies& bodies, bool has_wall) {
         return has_wall && triangles.vertices[vertex][2] <= 0;
       };
       if (std::ranges::all_of(face, is_buried)) continue;
-      if (is_flipped[number])
-        std::swap(face[1], face[2]);
+      if (is_flipped[number]) std::swap(face[1], face[2]);
       triangles.faces.push_back(face);
       bodies_of_faces.push_back(body);
     }

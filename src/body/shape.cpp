@@ -89,7 +89,8 @@ class EllipsoidShape : public Shape {
 
  private:
   static Triangles with_cuts(int cuts, const Triple& semi_axes) {
-    return mapped_cube(cuts, {}, [&](const Triple& point) { return stretched(normalised(point), semi_axes); });
+    return mapped_cube(cuts, {},
+                       [&](const Triple& point) { return stretched(normalised(point), semi_axes); });
   }
 
   Triple gradient(const Triple& point) const {

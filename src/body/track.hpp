@@ -12,7 +12,8 @@ class Track {
   explicit Track(int marks_per_beat);
 
   /// After a step of this length and `change`, which has ended with `motion`, and at `cycles` of the beat.
-  void add_step(const Waypoint& end, double length, const SixVector& change, const SixVector& motion, double cycles);
+  void add_step(const Waypoint& end, double length, const SixVector& change, const SixVector& motion,
+                double cycles);
   double cycles() const { return numbers_.empty() ? 0 : numbers_[reached]; }
   LastBeats last_beats(const Waypoint& now, const SixVector& motion) const;
 

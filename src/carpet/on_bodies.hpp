@@ -13,7 +13,7 @@ struct BodyRods {
   Index count = 0;
   std::vector<Triple> places;  ///< of further ones, in its frame
   double phase = 0;            ///< cycles, added to those of all
-  Formula region = 1;  ///< they are spread where it is not zero
+  Formula region = 1;          ///< they are spread where it is not zero
   /// A field whose part along the surface is the direction 0. Where it has none, that is the meridian's.
   Formulas direction{};
 };

@@ -25,7 +25,7 @@ std::vector<TermState> states_of_totals(const TotalsLayout& layout, const Totals
     if (end > first) states.push_back({name, end - first, save, load});
   };
   add("totals", 0, layout.marks_passed());
-  add(name_of_marks(layout),      layout.marks_passed(), layout.rows());
+  add(name_of_marks(layout), layout.marks_passed(), layout.rows());
   return states;
 }
 

@@ -20,7 +20,8 @@ RootTable::RootTable(std::vector<Root> all) : numbers(all.size()), roots(std::mo
     summary.checksum = add_checksum<double>(
         summary.checksum, std::array{root.x, root.y, root.direction, root.phase, root.frequency});
     if (const Variation& own = root.variation; own != Variation{}) {
-      summary.checksum = add_checksum<double>(summary.checksum, std::array{own.length, own.radius, own.stiffness, own.amplitude, own.tilt});
+      summary.checksum = add_checksum<double>(
+          summary.checksum, std::array{own.length, own.radius, own.stiffness, own.amplitude, own.tilt});
     }
     summary.variations.include(root.variation);
     summary.stoutest = std::max(summary.stoutest, root.variation.radius / root.variation.length);

@@ -44,7 +44,8 @@ void fit_into_period(Reader& reader, const BodyKeys& keys, const Pair& period, B
   const std::array endless{spans(body, period, 0), spans(body, period, 1), false};
   if (keys.tube || (keys.is_copy && body.is_free()) || (!endless[0] && !endless[1])) return;
   const int c = endless[0] ? 0 : 1;
-  if (!keys.box_size || body.axes().up[2] != 1 || body.holds_fluid() || body.is_free() || (endless[0] && endless[1])) {
+  if (!keys.box_size || body.axes().up[2] != 1 || body.holds_fluid() || body.is_free() ||
+      (endless[0] && endless[1])) {
     return reader.conflict(
         {keys.size_key, keys.key("shape"), "carpet.count", "carpet.size"},
         fmt::format("{} is {:.4g} wide along {}, and so meets its own image after the period {:.4g}; make it "
@@ -149,7 +150,8 @@ void check_model(Reader& reader, const Deck& deck) {
         {"fluid.model", "body.shape"},
         fmt::format("the flow around a body needs fluid.model = \"stokes\"; set that, or {}",
                     fluid.measures_flow() ? "remove the probes, grid and tracers" : "give it rods"));
-  } else if (deck.has_background_flow() && std::ranges::count_if(deck.bodies.all, std::not_fn(&Body::is_free)) > (fluid.duct ? 1 : 0)) {
+  } else if (deck.has_background_flow() &&
+             std::ranges::count_if(deck.bodies.all, std::not_fn(&Body::is_free)) > (fluid.duct ? 1 : 0)) {
     reader.problems().warn(
         reader.document().find("body.shape")->place,
         "with local drag, the background flow passes through the bodies, and the rods feel "
@@ -168,7 +170,8 @@ void check_points_in_fluid(Reader& reader, const Deck& deck) {
                   fmt::format("has the point ({}), which a body keeps out of the fluid; move it",
                               fmt::join(*dry, ", ")));
   }
-  if (const auto dry = std::ranges::find_if(probes, is_dry); dry != probes.end() && !deck.fluid.in_body_frame) {
+  if (const auto dry = std::ranges::find_if(probes, is_dry);
+      dry != probes.end() && !deck.fluid.in_body_frame) {
     reader.problems().warn(
         reader.document().find("fluid.probes")->place,
         fmt::format("the probe at ({}) is not in the fluid, and will read zero", fmt::join(*dry, ", ")));

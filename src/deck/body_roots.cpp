@@ -28,7 +28,8 @@ bool is_wetted(const Deck& deck, const Triple& point, const Body& ground) {
   });
 }
 
-/// In the laboratory's frame. Those on a free body are spread in its own, and so are the same wherever it starts.
+/// In the laboratory's frame. Those on a free body are spread in its own, and so are the same wherever it
+/// starts.
 std::vector<Triple> spread_places(const Deck& deck, int body, const BodyKeys& keys) {
   const bool is_mesh = deck.mesh_checksums.contains(keys.key("file"));
   const Body& ground = deck.bodies.all[body];
@@ -38,17 +39,23 @@ std::vector<Triple> spread_places(const Deck& deck, int body, const BodyKeys& ke
     });
   }
   const Bodies alone{{ground.at_origin()}, std::nullopt};
-  std::vector<Triple> places = spread_roots(alone, 0, keys.rods, [&](const Triple& point) { return !is_mesh || is_wetted(deck, point, alone.all[0]); });
+  std::vector<Triple> places = spread_roots(alone, 0, keys.rods, [&](const Triple& point) {
+    return !is_mesh || is_wetted(deck, point, alone.all[0]);
+  });
   for (Triple& place : places) place = ground.into_laboratory(place);
   return places;
 }
 
-void add_listed_places(Reader& reader, const Deck& deck, const Body& ground, const BodyKeys& keys, std::vector<Triple>& places) {
+void add_listed_places(Reader& reader, const Deck& deck, const Body& ground, const BodyKeys& keys,
+                       std::vector<Triple>& places) {
   const double most_offset = deck.rod.length / 4;
   for (const Triple& own : keys.rods.places) {
     places.push_back(ground.into_laboratory(own));
     if (const double offset = std::abs(ground.clearance(places.back()).distance); offset > most_offset) {
-      return reader.reject(keys.key("roots"), fmt::format("has the point ({}), which is {:.3g} away from the surface; give it in the body's frame, within {:.3g} of that", fmt::join(own, ", "), offset, most_offset));
+      return reader.reject(keys.key("roots"),
+                           fmt::format("has the point ({}), which is {:.3g} away from the surface; give it "
+                                       "in the body's frame, within {:.3g} of that",
+                                       fmt::join(own, ", "), offset, most_offset));
     }
   }
 }

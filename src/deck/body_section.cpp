@@ -72,7 +72,8 @@ struct Copies {
 Copies read_copies(Reader& reader, Section keys, const BodyKeys& body) {
   Copies copies{};
   copies.count = keys.optional_counts("count", max_copies);
-  Section lattice = keys.only_if(reader.document().find(body.key("count")) != nullptr, body.key("count"), fmt::format("needs {}; give that, or remove the key", body.key("count")));
+  Section lattice = keys.only_if(reader.document().find(body.key("count")) != nullptr, body.key("count"),
+                                 fmt::format("needs {}; give that, or remove the key", body.key("count")));
   copies.spacing = lattice.required_real("spacing", body_lengths);
   copies.random_axis = lattice.boolean("random_axis", false);
   copies.random_phase = lattice.boolean("random_phase", false);
@@ -86,14 +87,18 @@ Orientation random_orientation(Index seed, Index number) {
   constexpr Index first_purpose = 400;
   const auto draw = [&](Index i) { return uniform_random(seed, number, first_purpose + i); };
   const double a = std::sqrt(draw(0)), b = std::sqrt(1 - draw(0));
-  return {a * std::cos(two_pi * draw(1)), {a * std::sin(two_pi * draw(1)), b * std::cos(two_pi * draw(2)), b * std::sin(two_pi * draw(2))}};
+  return {a * std::cos(two_pi * draw(1)),
+          {a * std::sin(two_pi * draw(1)), b * std::cos(two_pi * draw(2)), b * std::sin(two_pi * draw(2))}};
 }
 
-void add_copies(Reader& reader, const Copies& copies, const Body& first, BodyKeys keys, Deck& deck, std::vector<BodyKeys>& all) {
+void add_copies(Reader& reader, const Copies& copies, const Body& first, BodyKeys keys, Deck& deck,
+                std::vector<BodyKeys>& all) {
   constexpr Index phase_purpose = 403;
   const auto [nx, ny, nz] = copies.count;
   const bool are_too_many = deck.bodies.size() + copies.total() > max_copies;
-  if (are_too_many) reader.reject(keys.key("count"), fmt::format("gives more than the limit of {} bodies; use fewer", max_copies));
+  if (are_too_many)
+    reader.reject(keys.key("count"),
+                  fmt::format("gives more than the limit of {} bodies; use fewer", max_copies));
   for (Index i = 0; i < (are_too_many ? 1 : copies.total()); ++i, keys.is_copy = true) {
     const Index number = deck.bodies.size();
     const std::array site{i % nx, i / nx % ny, i / (nx * ny)};
@@ -143,11 +148,15 @@ void read_body(Reader& reader, int number, bool exists, Deck& deck, std::vector<
   const bool holds_fluid = kind == tube ? keys.choice<bool>("side", {{"inside", true}, {"outside", false}})
                                         : keys.choice<bool>("side", {{"outside", false}, {"inside", true}});
   body.drive = read_drive(reader, keys, body, kind != tube && !holds_fluid);
-  const Copies copies = read_copies(reader, keys.only_if(kind != tube && !holds_fluid, selector, "does not apply to a tube or a vessel; remove it"), body);
+  const Copies copies = read_copies(
+      reader,
+      keys.only_if(kind != tube && !holds_fluid, selector, "does not apply to a tube or a vessel; remove it"),
+      body);
   body.size_key = body.key(std::array{"radius", "semi_axes", "size", has_section_key ? "section" : "radius",
                                       "scale"}[static_cast<int>(kind)]);
   if (kind == box) body.box_size = size;
-  if (kind == sphere || kind == ellipsoid) body.semi_axes = kind == sphere ? Triple{radius, radius, radius} : semi_axes;
+  if (kind == sphere || kind == ellipsoid)
+    body.semi_axes = kind == sphere ? Triple{radius, radius, radius} : semi_axes;
   const auto [width, height] = section.value_or(Pair{2 * radius, 2 * radius});
   if (kind == tube) body.tube = {{}, {width / 2, height / 2}, length, !section};
   body.rods = read_body_rods(reader, keys, body);
@@ -179,7 +188,8 @@ bool has_carpet(const Document& document) {
 bool has_rods(const Document& document) {
   return has_carpet(document) || std::ranges::any_of(document.entries, [](const Entry& entry) {
            if (!entry.section.starts_with("body")) return false;
-           if (entry.key == "roots") return entry.value.kind != Value::Kind::array || !entry.value.items.empty();
+           if (entry.key == "roots")
+             return entry.value.kind != Value::Kind::array || !entry.value.items.empty();
            return entry.key == "rods" && (entry.value.kind != Value::Kind::number || entry.value.number != 0);
          });
 }

@@ -34,9 +34,10 @@ bool has_carpet(const Document& document);
 std::vector<BodyKeys> read_bodies(Reader& reader, Deck& deck);
 
 /// Reads `motion` and what drives a free body. Returns null for one that is held.
-std::shared_ptr<BodyDrive> read_drive(Reader& reader, const Section& keys, const BodyKeys& body, bool may_be_free);
-/// Once the rods and the fluid are known: reports what does not go with free bodies and bases, and gives each body its
-/// resistance and its film.
+std::shared_ptr<BodyDrive> read_drive(Reader& reader, const Section& keys, const BodyKeys& body,
+                                      bool may_be_free);
+/// Once the rods and the fluid are known: reports what does not go with free bodies and bases, and gives each
+/// body its resistance and its film.
 void check_swimmers(Reader& reader, std::span<const BodyKeys> bodies, Deck& deck);
 
 /// Reads a mesh into a body's shape. Returns its centre, or nothing after a problem.

@@ -93,7 +93,8 @@ RootTable list_roots(Reader& reader, const Deck& deck, std::span<const BodyKeys>
   if (text) {
     const RootPlacer attach = [&](Root& root) { return attach_root(deck, bodies, root); };
     roots = parse_roots(*text, {.direction = deck.beat.direction, .frequency = deck.beat.frequency}, deck.rod,
-                        carpet.file.string(), reader.problems(), bodies.empty() && deck.rod.base != RodBase::free ? nullptr : attach);
+                        carpet.file.string(), reader.problems(),
+                        bodies.empty() && deck.rod.base != RodBase::free ? nullptr : attach);
   }
   if (!carpet.is_listed) return RootTable(std::move(roots));
   add_roots_on_bodies(reader, deck, bodies, roots);
@@ -211,15 +212,19 @@ void read_carpet(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies,
   const Section::Spread spread = carpet.lattice == Lattice::hexagonal ? hexagonal_spacing : square_spacing;
   carpet.spacing = grid.pair("spacing", spread(rod.length / 2), positive, spread);
   read_disorder(reader, grid, carpet);
-  carpet.height = grid.only_if(rod.base == RodBase::free, "rod.base", "applies only to rod.base = \"free\", since other rods stand on the wall; remove it")
-                      .real("height", 0, deck.fluid.wall ? non_negative : finite);
+  carpet.height =
+      grid.only_if(rod.base == RodBase::free, "rod.base",
+                   "applies only to rod.base = \"free\", since other rods stand on the wall; remove it")
+          .real("height", 0, deck.fluid.wall ? non_negative : finite);
   carpet.periodic = keys.boolean("periodic", false);
   carpet.size = keys.only_if(!carpet.file.empty(), "carpet.file",
                              "applies only with carpet.file; a lattice's size is count times spacing")
                     .optional_pair("size", positive);
 
   if (!is_given) carpet.count = {};
-  carpet.is_listed = !bodies.empty() || !beat.phase_by_place.equals(0) || !beat.direction_by_place.equals(0) || !beat.mirror.equals(0) || carpet.height != 0 || (rod.base == RodBase::free && !carpet.file.empty());
+  carpet.is_listed = !bodies.empty() || !beat.phase_by_place.equals(0) ||
+                     !beat.direction_by_place.equals(0) || !beat.mirror.equals(0) || carpet.height != 0 ||
+                     (rod.base == RodBase::free && !carpet.file.empty());
   repeat_bodies(reader, bodies, deck);
   if (!carpet.has_lattice()) check_no_phase_lag(reader, beat);
   if (const Index sites = carpet.count[0] * carpet.count[1];

@@ -93,8 +93,9 @@ void read_flow_keys(Section& keys, Deck& deck) {
   fluid.tolerance = keys.real("tolerance", fluid.tolerance, {1e-10, 0.1});
   fluid.sum = keys.choice<SumMethod>(
       "sum", {{"auto", SumMethod::automatic}, {"direct", SumMethod::direct}, {"fast", SumMethod::fast}});
-  fluid.in_body_frame = keys.only_if(deck.bodies.any_free(), "body.motion", "needs a body with motion = \"free\"; remove it")
-                            .choice<bool>("frame", {{"laboratory", false}, {"body", true}});
+  fluid.in_body_frame =
+      keys.only_if(deck.bodies.any_free(), "body.motion", "needs a body with motion = \"free\"; remove it")
+          .choice<bool>("frame", {{"laboratory", false}, {"body", true}});
   fluid.probes = keys.points("probes", fluid.wall && !fluid.in_body_frame);
   fluid.grid = keys.optional_counts("grid", max_flow_points);
   fluid.tracers = keys.points("tracers", fluid.wall);
@@ -140,7 +141,8 @@ void read_rod(Reader& reader, Deck& deck) {
   Section full =
       keys.only_if(rod.model != RodModel::reduced, "rod.model",
                    "does not apply to rod.model = \"reduced\"; remove it, or choose another model");
-  rod.base = full.choice<RodBase>("base", {{"clamped", RodBase::clamped}, {"pinned", RodBase::pinned}, {"free", RodBase::free}});
+  rod.base = full.choice<RodBase>(
+      "base", {{"clamped", RodBase::clamped}, {"pinned", RodBase::pinned}, {"free", RodBase::free}});
   rod.flaw = full.real("flaw", 0, {0, largest_flaw});
   rod.tilt = full.real("tilt", 0, {-max_tilt, max_tilt});
   deck.carpet.length_spread = full.real("length_spread", 0, {0, 0.9});

@@ -92,10 +92,9 @@ std::vector<Root> parse_roots(std::string_view text, const Root& fallback, const
           problems.add({source, line}, fault);
         if (row[2] != 0 && !raised && !place) {
           raised = true;
-          problems.add(
-              {source, line},
-              fmt::format("z is {}, but rods stand on the wall z = 0; remove the column, add a [body], or set rod.base = \"free\"",
-                          row[2]));
+          problems.add({source, line}, fmt::format("z is {}, but rods stand on the wall z = 0; remove the "
+                                                   "column, add a [body], or set rod.base = \"free\"",
+                                                   row[2]));
         }
         for (std::size_t c = 5; c <= 8; ++c) {
           if (row[c] <= 0)

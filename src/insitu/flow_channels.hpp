@@ -25,8 +25,12 @@ class TracerChannel : public ChannelSource {
   explicit TracerChannel(const FlowMeter& meter) : meter_(meter) {}
 
   const char* name() const override { return "tracers"; }
-  Channel blank() const override { return share_of({meter_.last_tracers().begin(), meter_.last_tracers().end()}); }
-  Channel fill(const RodSource& rods, double time) override { return share_of(meter_.tracers_at(rods, time)); }
+  Channel blank() const override {
+    return share_of({meter_.last_tracers().begin(), meter_.last_tracers().end()});
+  }
+  Channel fill(const RodSource& rods, double time) override {
+    return share_of(meter_.tracers_at(rods, time));
+  }
 
  private:
   Channel share_of(std::vector<Triple> places) const;

@@ -8,7 +8,9 @@ namespace {
 constexpr std::array load_names{"body_force_x",  "body_force_y",  "body_force_z",
                                 "body_torque_x", "body_torque_y", "body_torque_z"};
 
-constexpr std::array motion_names{"body_x", "body_y", "body_z", "body_velocity_x", "body_velocity_y", "body_velocity_z", "body_spin_x", "body_spin_y", "body_spin_z"};
+constexpr std::array motion_names{"body_x",          "body_y",          "body_z",
+                                  "body_velocity_x", "body_velocity_y", "body_velocity_z",
+                                  "body_spin_x",     "body_spin_y",     "body_spin_z"};
 
 bool has_meaning(const Problem& problem, std::string_view name) {
   return name != "body_force_z" || !problem.fluid.wall || !problem.bodies.all.front().reaches_under_wall();
@@ -77,7 +79,8 @@ std::vector<std::string> motion_columns(const Problem& problem) {
 
 double BodyMeter::bytes_per_frame(const Problem& problem) {
   constexpr double numbers_per_body = 19;
-  const double vertices = problem.bodies.any_free() ? static_cast<double>(Scenery::count_vertices(problem.bodies)) : 0;
+  const double vertices =
+      problem.bodies.any_free() ? static_cast<double>(Scenery::count_vertices(problem.bodies)) : 0;
   return numbers_per_body * sizeof(double) * problem.bodies.size() + 3 * sizeof(float) * vertices;
 }
 
@@ -120,11 +123,13 @@ std::vector<FrameArray> BodyMeter::measure(const RodSource& rods, double /*time*
   if (!scenery_) return arrays;
 
   const int first = bodies.first_free();
-  for (int i = 0; i < std::ssize(motion_names); ++i) row_[motion_names[i]] = i < 3 ? bodies.all[first].position()[i] : motion(first)[i - 3];
+  for (int i = 0; i < std::ssize(motion_names); ++i)
+    row_[motion_names[i]] = i < 3 ? bodies.all[first].position()[i] : motion(first)[i - 3];
   scenery_->move(bodies);
   const Share share = carpet_.ranks().share_of(vertices_);
-  arrays.push_back(FrameArray::of_vectors(moving_vertices, {vertices_, 3}, share.first,
-                                          std::span(scenery_->triangles.vertices).subspan(share.first, share.count), Storage::float32));
+  arrays.push_back(FrameArray::of_vectors(
+      moving_vertices, {vertices_, 3}, share.first,
+      std::span(scenery_->triangles.vertices).subspan(share.first, share.count), Storage::float32));
   return arrays;
 }
 
@@ -133,7 +138,8 @@ void BodyMeter::conclude(Series& series, double /*time*/) {
 }
 
 void BodyMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
-  if (faces_ > 0) directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, scenery_.has_value(), times));
+  if (faces_ > 0)
+    directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, scenery_.has_value(), times));
 }
 
 }  // namespace metachron

@@ -22,8 +22,8 @@ Figures named_load(const Problem& problem, const std::vector<BodyLoad>& loads);
 /// Those of the first free body's place and motion: body_x and so on. None if all are held.
 std::vector<std::string> motion_columns(const Problem& problem);
 
-/// Writes the bodies' surfaces once, and adds their places, motions and loads to each frame. If some are free, so it
-/// does with the surfaces' vertices.
+/// Writes the bodies' surfaces once, and adds their places, motions and loads to each frame. If some are
+/// free, so it does with the surfaces' vertices.
 class BodyMeter : public Observer, public Instrument {
  public:
   BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory);

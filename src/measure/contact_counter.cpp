@@ -196,8 +196,8 @@ void ContactCounter::warn_of_wall(const std::string& rods, double time) {
                   "rod.rest_curvature.{}",
                   time, rods,
                   !has_bodies_ ? "the wall"
-                  : has_wall_     ? "the wall or a body"
-                                  : "a body",
+                  : has_wall_  ? "the wall or a body"
+                               : "a body",
                   has_bodies_ ? "through" : "under",
                   counts_ == Counts::in_series ? " series.csv counts such rods at each frame." : ""));
 }

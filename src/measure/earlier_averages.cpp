@@ -44,7 +44,8 @@ std::vector<double> rows_of_tracks(const Problem& problem, const TotalsLayout& l
   const auto put = [&](Index row, const Totals& totals) {
     std::copy_n(totals.values.begin(), layout.entries, &rows[row]);
   };
-  put(TotalsLayout::total(0), totals_of_tracks(problem, track[EarlierTrack::last_time], track + EarlierTrack::integrals));
+  put(TotalsLayout::total(0),
+      totals_of_tracks(problem, track[EarlierTrack::last_time], track + EarlierTrack::integrals));
   const Index stride = EarlierTrack::marks_per_beat / layout.marks_per_beat;
   const auto earlier_marks = static_cast<Index>(track[EarlierTrack::marks_passed]);
   const Index marks = (earlier_marks + stride - 1) / stride;

@@ -58,7 +58,8 @@ Box shown_fluid(const Problem& problem) {
 /// In the frame of the first free body.
 Box around_swimmer(const Problem& problem) {
   const Box& box = problem.bodies.all[problem.bodies.first_free()].shape().box();
-  return box.widened(std::max(problem.carpet.rods() > 0 ? 1.5 * problem.rod.length : 0, box.side(box.longest_axis())));
+  return box.widened(
+      std::max(problem.carpet.rods() > 0 ? 1.5 * problem.rod.length : 0, box.side(box.longest_axis())));
 }
 
 FlowGrid flow_grid(const Problem& problem) {
@@ -126,7 +127,8 @@ Triple pushed_by_free_body(const Triple& place, const Bodies& bodies) {
 Triple kept_off_bodies(Triple place, const Triple& before, const Bodies& bodies) {
   const Triple step = place - before;
   const Clearance start = bodies.least_clearance(before, 2 * length_of(step));
-  if (start.distance > 2 * length_of(step) || bodies.all[start.body].is_free()) return pushed_by_free_body(place, bodies);
+  if (start.distance > 2 * length_of(step) || bodies.all[start.body].is_free())
+    return pushed_by_free_body(place, bodies);
   place = place - std::min(dot(step, start.normal) + start.distance / 2, 0.0) * start.normal;
   // The surface may curve toward it, or meet another.
   constexpr int most_halvings = 20;
@@ -186,7 +188,8 @@ std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time, 
   return flow_in_frame(at_grid_, rods, std::move(points), time);
 }
 
-std::vector<Triple> FlowMeter::flow_in_frame(FlowSampler& sampler, const RodSource& rods, std::vector<Triple> points, double time) const {
+std::vector<Triple> FlowMeter::flow_in_frame(FlowSampler& sampler, const RodSource& rods,
+                                             std::vector<Triple> points, double time) const {
   const Segments segments(carpet_, rods, segments_);
   if (!in_body_frame_) return sampler.velocities(segments, points, time);
   const MovingBodies& moving = *rods.moving_bodies();
@@ -195,7 +198,8 @@ std::vector<Triple> FlowMeter::flow_in_frame(FlowSampler& sampler, const RodSour
   for (Triple& point : points) point = body.into_laboratory(point);
   std::vector<Triple> flow = sampler.velocities(segments, points, time);
   for (std::size_t i = 0; i < flow.size(); ++i)
-    flow[i] = body.axes().into_base(flow[i] - moving.states[first].motion.motion_at(points[i] - body.position()).linear);
+    flow[i] = body.axes().into_base(
+        flow[i] - moving.states[first].motion.motion_at(points[i] - body.position()).linear);
   return flow;
 }
 
@@ -266,10 +270,10 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   std::vector<FrameArray> arrays;
   if (!probes_.empty()) {
     const auto [first, count] = ranks.share_of(std::ssize(probes_));
-    arrays.push_back(
-        FrameArray::of_vectors("probe_velocity", {std::ssize(probes_), 3}, first,
-                               flow_in_frame(at_probes_, rods, {probes_.begin() + first, probes_.begin() + first + count}, time),
-                               storage_));
+    arrays.push_back(FrameArray::of_vectors(
+        "probe_velocity", {std::ssize(probes_), 3}, first,
+        flow_in_frame(at_probes_, rods, {probes_.begin() + first, probes_.begin() + first + count}, time),
+        storage_));
   }
   if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
     const Share share = ranks.share_of(nx * ny * nz);

@@ -41,7 +41,8 @@ class FlowMeter : public Observer, public Instrument {
 
  private:
   /// At the probes or the grid's points, and in their frame.
-  std::vector<Triple> flow_in_frame(FlowSampler& sampler, const RodSource& rods, std::vector<Triple> points, double time) const;
+  std::vector<Triple> flow_in_frame(FlowSampler& sampler, const RodSource& rods, std::vector<Triple> points,
+                                    double time) const;
 
   const Carpet& carpet_;
   OutputDirectory& directory_;

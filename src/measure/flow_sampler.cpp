@@ -72,7 +72,8 @@ std::vector<Triple> FlowSampler::velocities(const Segments& segments, std::span<
   const Bodies& bodies = moving != nullptr ? moving->bodies : problem_.bodies;
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (const Clearance clearance = bodies.least_clearance(points[i], 0); clearance.distance <= 0) {
-      const Triple arm = triples::operator-(bodies.image_near(clearance.body, points[i]), bodies.all[clearance.body].position());
+      const Triple arm = triples::operator-(bodies.image_near(clearance.body, points[i]),
+                                            bodies.all[clearance.body].position());
       if (moving != nullptr) all[i] = moving->states[clearance.body].motion.motion_at(arm).linear;
       continue;
     }

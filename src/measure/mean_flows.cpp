@@ -17,7 +17,9 @@ MeanFlows::Kind MeanFlows::kind_of(const Physics& physics) {
   const FluidSettings& fluid = physics.fluid;
   const bool is_stokes = fluid.model == FluidModel::stokes;
   if (physics.only_swims() && !(fluid.duct && is_stokes)) return Kind::none;
-  if (physics.bodies.empty() || (!is_stokes && physics.carpet.table.summary.is_on_wall && std::ranges::all_of(physics.bodies.all, &Body::is_free))) return Kind::wall;
+  if (physics.bodies.empty() || (!is_stokes && physics.carpet.table.summary.is_on_wall &&
+                                 std::ranges::all_of(physics.bodies.all, &Body::is_free)))
+    return Kind::wall;
   if (fluid.duct && (is_stokes || (physics.bodies.size() == 1 && fluid.model == FluidModel::local)))
     return Kind::tube;
   if (!is_stokes || physics.bodies.vessel() != nullptr) return Kind::none;

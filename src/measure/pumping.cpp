@@ -139,7 +139,8 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
   std::vector<std::string> changes;
   for (const char* name : {"mean_flow_rate_x", "mean_flow_rate_y", "mean_tube_flux", "mean_thrust_x",
                            "mean_thrust_y", "mean_thrust_z", "mean_speed", "mean_power"}) {
-    if (now.contains(name) && before.contains(name) && std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
+    if (now.contains(name) && before.contains(name) &&
+        std::abs(now.at(name) - before.at(name)) > most_change * scale.at(name))
       changes.push_back(fmt::format("{} went from {:.4g} to {:.4g}", name, before.at(name), now.at(name)));
   }
   if (changes.empty()) return {};
@@ -157,7 +158,9 @@ std::string Pumping::warning_of_change(const RodSource& rods) const {
 std::string Pumping::note(const RodSource& rods) const {
   if (carpet_.total_rods() == 0) {
     if (rods.moving_bodies() == nullptr) return "There are no means, since there are no rods.";
-    return means(rods).empty() ? "There are no means without a whole output.period. series.csv has the first free body's path." : "";
+    return means(rods).empty() ? "There are no means without a whole output.period. series.csv has the first "
+                                 "free body's path."
+                               : "";
   }
   if (layout_.entries == 0) return "There are no means, since there is no fluid.";
   if (!flows_.are_defined()) {

@@ -2,7 +2,8 @@
 
 namespace metachron {
 
-Segments::Segments(const Carpet& carpet, const RodSource& rods, int segments) : surface(rods.surface()), moving_bodies(rods.moving_bodies()) {
+Segments::Segments(const Carpet& carpet, const RodSource& rods, int segments)
+    : surface(rods.surface()), moving_bodies(rods.moving_bodies()) {
   RodSample rod(segments);
   carpet.ranks().together([&] {
     for (Index local = 0; local < carpet.local_rods(); ++local) {

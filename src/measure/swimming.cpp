@@ -14,19 +14,20 @@ using namespace triples;
 /// In radians a beat. Below this, the errors of the steps would set the helix.
 constexpr double least_turn_of_helix = 0.01;
 
-constexpr std::array swim_names{"mean_speed",      "mean_velocity_x", "mean_velocity_y",
-                                "mean_velocity_z", "mean_spin",       "helix_radius",
-                                "helix_pitch",     "swimming_efficiency"};
+constexpr std::array swim_names{"mean_speed", "mean_velocity_x", "mean_velocity_y", "mean_velocity_z",
+                                "mean_spin",  "helix_radius",    "helix_pitch",     "swimming_efficiency"};
 
 std::array<double, swim_names.size()> values_of(const Swim& swim) {
-  return {length_of(swim.velocity), swim.velocity[0], swim.velocity[1], swim.velocity[2], length_of(swim.spin), swim.helix_radius, swim.helix_pitch, swim.efficiency};
+  return {length_of(swim.velocity), swim.velocity[0],  swim.velocity[1], swim.velocity[2],
+          length_of(swim.spin),     swim.helix_radius, swim.helix_pitch, swim.efficiency};
 }
 
 /// Of the straight rod, along itself.
 double drag_of_rod(const Physics& physics, const Variation& variation) {
   const RodSettings rod = physics.rod.varied(variation);
   double drag = 0;
-  for (const Drag& segment : surroundings(physics.fluid, rod).drag) drag += segment.tangential * rod.length / rod.segments;
+  for (const Drag& segment : surroundings(physics.fluid, rod).drag)
+    drag += segment.tangential * rod.length / rod.segments;
   return drag;
 }
 
@@ -35,7 +36,8 @@ double drag_of_rod(const Physics& physics, const Variation& variation) {
 /// The two orientations leave whole turns open, and the integral of the spin tells how many there were.
 Swim::Swim(const Waypoint& earlier, const Waypoint& later) {
   const double beat = later.time - earlier.time;
-  const Triple shift = later.place.position - earlier.place.position, spun = later.whole_turn - earlier.whole_turn;
+  const Triple shift = later.place.position - earlier.place.position,
+               spun = later.whole_turn - earlier.whole_turn;
   const Triple least = (later.place.orientation * earlier.place.orientation.inverse()).turn();
   const Triple along = length_of(least) < least_turn_of_helix && length_of(spun) > pi ? spun : least;
   velocity = (1 / beat) * shift;
@@ -45,12 +47,14 @@ Swim::Swim(const Waypoint& earlier, const Waypoint& later) {
   spin = (angle / beat) * axis;
   if (std::abs(angle) < least_turn_of_helix) return;
   helix_pitch = two_pi * dot(shift, axis) / angle;
-  helix_radius = length_of(shift - dot(shift, axis) * axis) / std::max(2 * std::abs(std::sin(angle / 2)), least_turn_of_helix);
+  helix_radius = length_of(shift - dot(shift, axis) * axis) /
+                 std::max(2 * std::abs(std::sin(angle / 2)), least_turn_of_helix);
 }
 
 std::vector<Swimming::Row> Swimming::own_rows(const RodSource& rods, int back) const {
   std::vector<Row> rows;
-  const auto add = [&](Row::Kind kind, Index number, const LastBeats& beats, double power, const auto& drag_along) {
+  const auto add = [&](Row::Kind kind, Index number, const LastBeats& beats, double power,
+                       const auto& drag_along) {
     Row& row = rows.emplace_back(Row{kind, number, 0, {}});
     if (!beats[back] || !beats[back + 1]) return;
     row.beat = beats[back]->time - beats[back + 1]->time;
@@ -65,10 +69,12 @@ std::vector<Swimming::Row> Swimming::own_rows(const RodSource& rods, int back) c
   carpet_.ranks().together([&] {
     rods.read_totals([&](const TotalsView& totals) {
       const Root& root = carpet_.root(local);
-      const double power = (back == 0 ? totals.last_beat() : totals.beat_before()).value_or(Totals{})[Totals::work];
+      const double power =
+          (back == 0 ? totals.last_beat() : totals.beat_before()).value_or(Totals{})[Totals::work];
       if (moving != nullptr && root.body >= 0) powers[static_cast<int>(root.body)] += power;
       if (physics_.rod.base == RodBase::free) {
-        add(Row::rod, carpet_.numbers()[local], rods.last_beats(local), power, [&](const Triple& velocity) { return drag_of_rod(physics_, root.variation) * velocity; });
+        add(Row::rod, carpet_.numbers()[local], rods.last_beats(local), power,
+            [&](const Triple& velocity) { return drag_of_rod(physics_, root.variation) * velocity; });
       }
       ++local;
     });
@@ -78,7 +84,9 @@ std::vector<Swimming::Row> Swimming::own_rows(const RodSource& rods, int back) c
     const BodyDrive* drive = moving->bodies.all[body].drive();
     if (drive == nullptr) continue;
     add(moving->rods[body] > 0 ? Row::body : Row::particle, body, moving->last_beats(body), powers[body],
-        [&](const Triple& velocity) { return physics_.fluid.viscosity * (drive->resistance.drag * SixVector{velocity, {}}).linear; });
+        [&](const Triple& velocity) {
+          return physics_.fluid.viscosity * (drive->resistance.drag * SixVector{velocity, {}}).linear;
+        });
   }
   return rows;
 }
@@ -97,7 +105,8 @@ Figures Swimming::means(const RodSource& rods, int back) const {
   carpet_.ranks().reduce(sums, MPI_SUM);
   const double count = sums[swim_names.size()];
   Figures means;
-  for (std::size_t i = 0; count > 0 && sums.back() == 0 && i < swim_names.size(); ++i) means[swim_names[i]] = sums[i] / count;
+  for (std::size_t i = 0; count > 0 && sums.back() == 0 && i < swim_names.size(); ++i)
+    means[swim_names[i]] = sums[i] / count;
   if (!has_swimmers) means.erase("swimming_efficiency");
   return means;
 }
@@ -111,9 +120,11 @@ Figures Swimming::scales(const RodSource& rods) const {
   for (const Row& row : own_rows(rods, 0)) beat = std::max(beat, row.beat);
   beat = carpet_.ranks().max(beat);
   const double length = physics_.rod.length, speed = now.at("mean_speed");
-  Figures scales{{"mean_speed", std::max(speed, least_lengths * length / beat)}, {"mean_spin", std::max(now.at("mean_spin"), least_radians / beat)}};
+  Figures scales{{"mean_speed", std::max(speed, least_lengths * length / beat)},
+                 {"mean_spin", std::max(now.at("mean_spin"), least_radians / beat)}};
   if (now.contains("swimming_efficiency") && speed > 0)
-    scales["swimming_efficiency"] = now.at("swimming_efficiency") * scales["mean_speed"] / speed * scales["mean_speed"] / speed;
+    scales["swimming_efficiency"] =
+        now.at("swimming_efficiency") * scales["mean_speed"] / speed * scales["mean_speed"] / speed;
   // A helix is known only as well as the spin is.
   if (now.at("mean_spin") * beat < least_radians / 4) return scales;
   const double looseness = scales["mean_spin"] / now.at("mean_spin");
@@ -133,8 +144,10 @@ std::string Swimming::table(const RodSource& rods) const {
     if (row.beat > 0) letters.push_back({0, carpet_.ranks().rank(), row});
   }
   letters = RankTree(carpet_.ranks()).deliver(std::move(letters));
-  std::ranges::sort(letters, {}, [](const Letter& each) { return std::pair(each.row.kind == Row::rod, each.row.number); });
-  std::string text = fmt::format("kind,number,beat,{},mean_spin_x,mean_spin_y,mean_spin_z,mean_power\n", fmt::join(swim_names, ","));
+  std::ranges::sort(letters, {},
+                    [](const Letter& each) { return std::pair(each.row.kind == Row::rod, each.row.number); });
+  std::string text = fmt::format("kind,number,beat,{},mean_spin_x,mean_spin_y,mean_spin_z,mean_power\n",
+                                 fmt::join(swim_names, ","));
   for (const auto& [to, from, row] : letters) {
     text += fmt::format("{},{},{},{},{},{}\n", row.kind == Row::rod ? "rod" : "body", row.number, row.beat,
                         fmt::join(values_of(row.swim), ","), fmt::join(row.swim.spin, ","), row.swim.power);

@@ -23,8 +23,8 @@ class Swimming {
   /// Both must outlive it.
   Swimming(const Physics& physics, const Carpet& carpet) : physics_(physics), carpet_(carpet) {}
 
-  /// The means over all swimmers, or over all particles if there is no swimmer, for the beat that lies so many
-  /// `back`. Empty until each has made that beat.
+  /// The means over all swimmers, or over all particles if there is no swimmer, for the beat that lies so
+  /// many `back`. Empty until each has made that beat.
   Figures means(const RodSource& rods, int back = 0) const;
   /// The sizes against which errors are judged, of the means that a steady swimmer repeats.
   Figures scales(const RodSource& rods) const;
@@ -40,7 +40,8 @@ class Swimming {
     Swim swim;
   };
 
-  /// Of this rank's free rods, and on the first rank of the bodies. A beat that is missing has the length zero.
+  /// Of this rank's free rods, and on the first rank of the bodies. A beat that is missing has the length
+  /// zero.
   std::vector<Row> own_rows(const RodSource& rods, int back) const;
 
   const Physics& physics_;

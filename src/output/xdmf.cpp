@@ -117,7 +117,9 @@ std::string xdmf_bodies_index(Index vertices, Index faces, bool do_move, const s
       fmt::format("   <Topology TopologyType=\"Triangle\" NumberOfElements=\"{}\">{}</Topology>\n", faces,
                   data_item(body_mesh, {"triangles", {3}, Storage::int32}, faces));
   return time_series("bodies", times, [&](Index frame) {
-    return topology + (do_move ? geometry(frame_name(frame), {moving_vertices, {3}, Storage::float32}, vertices) : geometry(body_mesh, {"vertices", {3}}, vertices)) +
+    return topology +
+           (do_move ? geometry(frame_name(frame), {moving_vertices, {3}, Storage::float32}, vertices)
+                    : geometry(body_mesh, {"vertices", {3}}, vertices)) +
            attribute(body_mesh, {"body", {1}, Storage::int32}, faces, "Cell");
   });
 }

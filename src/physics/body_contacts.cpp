@@ -8,30 +8,38 @@ namespace {
 
 using namespace triples;
 
-void add_plane_contacts(const Body& body, int number, const FluidSettings& fluid, double margin, std::vector<BodyContact>& contacts) {
+void add_plane_contacts(const Body& body, int number, const FluidSettings& fluid, double margin,
+                        std::vector<BodyContact>& contacts) {
   const double film = body.drive()->film;
   for (const double up : {1.0, -1.0}) {
     const auto clearance = [&](const Triple& point) {
       return Clearance{up > 0 ? point[2] : fluid.layers.ceiling - point[2], {0, 0, up}};
     };
-    if (!fluid.wall || !(clearance(body.position()).distance < 1.02 * body.shape().radius() + film + margin)) continue;
+    if (!fluid.wall || !(clearance(body.position()).distance < 1.02 * body.shape().radius() + film + margin))
+      continue;
     for (const auto& [point, gap] : narrow_gaps(body, clearance, film + margin))
-      contacts.push_back({{number, -1}, {SixVector{gap.normal, {}}.load_from(point - body.position())}, gap.distance, film});
+      contacts.push_back(
+          {{number, -1}, {SixVector{gap.normal, {}}.load_from(point - body.position())}, gap.distance, film});
   }
 }
 
 /// Those of one body's points with the other's surface. At least one of the two is free.
-void add_contacts_of_pair(const Bodies& bodies, std::array<int, 2> pair, double margin, std::vector<BodyContact>& contacts) {
+void add_contacts_of_pair(const Bodies& bodies, std::array<int, 2> pair, double margin,
+                          std::vector<BodyContact>& contacts) {
   const Body &own = bodies.all[pair[0]], &other = bodies.all[pair[1]];
-  const double film = std::max(own.is_free() ? own.drive()->film : 0, other.is_free() ? other.drive()->film : 0);
+  const double film =
+      std::max(own.is_free() ? own.drive()->film : 0, other.is_free() ? other.drive()->film : 0);
   const double reach = film + margin, bulge = 1.02 * own.shape().radius();
-  if (own.holds_fluid() || bodies.clearance(pair[1], own.position(), reach + bulge).distance > reach + bulge) return;
+  if (own.holds_fluid() || bodies.clearance(pair[1], own.position(), reach + bulge).distance > reach + bulge)
+    return;
   const auto clearance = [&](const Triple& point) { return bodies.clearance(pair[1], point, reach + bulge); };
   for (const auto& [point, gap] : narrow_gaps(own, clearance, reach)) {
-    BodyContact contact{pair,
-                        {SixVector{gap.normal, {}}.load_from(point - own.position()),
-                         SixVector{-1 * gap.normal, {}}.load_from(bodies.image_near(pair[1], point) - other.position())},
-                        gap.distance, film};
+    BodyContact contact{
+        pair,
+        {SixVector{gap.normal, {}}.load_from(point - own.position()),
+         SixVector{-1 * gap.normal, {}}.load_from(bodies.image_near(pair[1], point) - other.position())},
+        gap.distance,
+        film};
     if (!own.is_free()) {
       std::swap(contact.bodies[0], contact.bodies[1]);
       std::swap(contact.loads[0], contact.loads[1]);
@@ -42,7 +50,8 @@ void add_contacts_of_pair(const Bodies& bodies, std::array<int, 2> pair, double 
 
 }  // namespace
 
-std::vector<BodyContact> find_body_contacts(const Bodies& bodies, const FluidSettings& fluid, std::span<const double> margins) {
+std::vector<BodyContact> find_body_contacts(const Bodies& bodies, const FluidSettings& fluid,
+                                            std::span<const double> margins) {
   double most = 0;
   for (int body = 0; body < bodies.size(); ++body) {
     if (bodies.all[body].is_free()) most = std::max(most, margins[body] + bodies.all[body].drive()->film);
@@ -105,7 +114,8 @@ void BodyContactForces::factorise() {
   factors_->compute(matrix);
 }
 
-std::vector<double> BodyContactForces::forces_for(std::span<const double> rates, std::span<const SixVector> motions) const {
+std::vector<double> BodyContactForces::forces_for(std::span<const double> rates,
+                                                  std::span<const SixVector> motions) const {
   Eigen::VectorXd missing(pressing_.size());
   for (Index i = 0; i < missing.size(); ++i)
     missing[i] = (rates.empty() ? 0 : rates[pressing_[i]]) - contacts_[pressing_[i]].widening(motions);
@@ -113,8 +123,8 @@ std::vector<double> BodyContactForces::forces_for(std::span<const double> rates,
   return {forces.begin(), forces.end()};
 }
 
-/// Projected Gauss–Seidel finds which contacts press. Their forces are then made exact, and any that would pull
-/// is let go.
+/// Projected Gauss–Seidel finds which contacts press. Their forces are then made exact, and any that would
+/// pull is let go.
 void BodyContactForces::solve(std::span<const BodyContact> contacts, std::span<const double> least_rates,
                               std::span<const SixMatrix> mobilities, std::span<SixVector> motions) {
   constexpr int most_sweeps = 500;

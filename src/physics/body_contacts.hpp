@@ -21,10 +21,11 @@ struct BodyContact {
 };
 
 /// All contacts whose gaps exceed their films by less than the sum of the two bodies' `margins`.
-std::vector<BodyContact> find_body_contacts(const Bodies& bodies, const FluidSettings& fluid, std::span<const double> margins);
+std::vector<BodyContact> find_body_contacts(const Bodies& bodies, const FluidSettings& fluid,
+                                            std::span<const double> margins);
 
-/// Frictionless forces that keep the free bodies apart, and off the other solids. They are so few that they are
-/// solved for exactly, with a sparse factorisation.
+/// Frictionless forces that keep the free bodies apart, and off the other solids. They are so few that they
+/// are solved for exactly, with a sparse factorisation.
 class BodyContactForces {
  public:
   BodyContactForces();

@@ -9,8 +9,10 @@ namespace metachron {
 
 bool CeilingGuard::is_needed(const Physics& physics) {
   const RodSettings rod = physics.largest_rod();
-  const double highest = physics.base() == RodBase::free || physics.base() == RodBase::carried ? infinity :
-      physics.carpet.table.summary.heights[1] + rod.length + rod.radius * std::max(rod.taper, 1.0);
+  const double highest =
+      physics.base() == RodBase::free || physics.base() == RodBase::carried
+          ? infinity
+          : physics.carpet.table.summary.heights[1] + rod.length + rod.radius * std::max(rod.taper, 1.0);
   return !physics.contact.wall && physics.carpet.rods() > 0 && highest > physics.fluid.layers.ceiling;
 }
 

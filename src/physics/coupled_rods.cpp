@@ -50,7 +50,8 @@ void CoupledRods::sweep(const Readout& readout) {
   visit_packs(Visit::whole, readout);
 }
 
-/// A rod's load on its base does not depend on how that moves, unless its phase does. Then the two take turns.
+/// A rod's load on its base does not depend on how that moves, unless its phase does. Then the two take
+/// turns.
 void CoupledRods::move_bodies() {
   constexpr int most_turns = 50;
   constexpr double settled = 1e-6;
@@ -61,7 +62,8 @@ void CoupledRods::move_bodies() {
   for (int turn = 0; turn < most_turns; ++turn) {
     if (are_carried) visit_packs(Visit::to_bases, {});
     const double change = bases_->balance(of_terms);
-    if (!are_carried || chain_.freedom() != Freedom::phase || !(carpet_.ranks().max(change) > settled)) return;
+    if (!are_carried || chain_.freedom() != Freedom::phase || !(carpet_.ranks().max(change) > settled))
+      return;
   }
 }
 
@@ -111,7 +113,9 @@ void CoupledRods::conclude(bool solved) {
     largest[0] = std::pow(typical_error(std::sqrt(largest[0])), 2);
   if (solved && rule_.controls_error() && bases_ != nullptr && bases_->bodies() != nullptr) {
     const double segments = chain_.segments();
-    largest[0] = std::max(largest[0], std::pow(segments * bases_->bodies()->error_of_particles(segments * chain_.length_unit), 2));
+    largest[0] =
+        std::max(largest[0],
+                 std::pow(segments * bases_->bodies()->error_of_particles(segments * chain_.length_unit), 2));
   }
   const Outcome<double> worst{largest[0], solved ? largest[1] : std::numeric_limits<double>::infinity(),
                               largest[2]};
@@ -123,14 +127,15 @@ void CoupledRods::visit_packs(Visit visit, const Readout& readout, const Outcome
   const bool keeps_rates = visit == Visit::keeping_rates, stops_at_base = visit == Visit::to_bases;
   const bool gives_way = chain_.base == RodBase::pinned || chain_.base == RodBase::free;
   const LocalArray<double> state(state_);
-  const Coupling coupling{exchange_.data(),
-                          readout.factors != nullptr ? factors_.data() : nullptr,
-                          corrects_,
-                          uses_,
-                          !readout.start_nodes.empty(),
-                          !readout.end_nodes.empty(),
-                          !readout.bases.empty() || stops_at_base || (gives_way && readout.factors != nullptr),
- stops_at_base};
+  const Coupling coupling{
+      exchange_.data(),
+      readout.factors != nullptr ? factors_.data() : nullptr,
+      corrects_,
+      uses_,
+      !readout.start_nodes.empty(),
+      !readout.end_nodes.empty(),
+      !readout.bases.empty() || stops_at_base || (gives_way && readout.factors != nullptr),
+      stops_at_base};
   const int width = kernel_.width, segments = chain_.segments();
   outcome_ = {0, 0, 0};
   weighted_errors_ = {};
@@ -193,7 +198,8 @@ void CoupledRods::read_exchange(Index local, Column<const double> exchange, cons
   if (chain_.base_moves()) {
     node = bases_->start_of(local) + bases_->way_to_guess(local);
     if (!readout.guessed_nodes.empty()) readout.guessed_nodes[first + local] = bases_->way_to_guess(local);
-    if (!readout.end_nodes.empty()) readout.end_nodes[first + local] = exchange.triple(ExchangeLayout::way_to_end);
+    if (!readout.end_nodes.empty())
+      readout.end_nodes[first + local] = exchange.triple(ExchangeLayout::way_to_end);
   }
   for (Index j = 0, i = first + local; !readout.guessed_nodes.empty() && j < segments; ++j, ++i) {
     readout.guessed_nodes[i + 1] = readout.guessed_nodes[i] + h * exchange.triple(ExchangeLayout::tangent(j));

@@ -30,7 +30,8 @@ class CoupledRods {
   struct Readout {
     std::span<Triple> midpoints{}, tangents{}, normals{}, guessed_velocities{};
     RodFactors* factors = nullptr;
-    /// These hold each rod's N + 1 nodes at the step's start, the guess, and the end, from its root at the start.
+    /// These hold each rod's N + 1 nodes at the step's start, the guess, and the end, from its root at the
+    /// start.
     std::span<Triple> start_nodes{}, guessed_nodes{}, end_nodes{};
     std::span<BaseResponse> bases{};  ///< one for each rod
   };

@@ -62,7 +62,8 @@ FreeBodies::FreeBodies(const Carpet& carpet, const Physics& physics, const Total
 Triple FreeBodies::offset_of(int body, const Triple& first_place) const {
   const Placement now = now_.bodies.all[body].placement();
   const Triple arm = first_place - first_[body].position;
-  return (now.position - first_[body].position) + (now.orientation(first_[body].orientation.inverse()(arm)) - arm);
+  return (now.position - first_[body].position) +
+         (now.orientation(first_[body].orientation.inverse()(arm)) - arm);
 }
 
 double FreeBodies::step_in_sight(double end) const {
@@ -80,7 +81,9 @@ void FreeBodies::begin(const StepTimes& step, bool is_curved) {
   const double of_motion = is_curved && ratio_ > 0 ? step.length * (1 + ratio_) : 0;
   for (int body = 0; body < size(); ++body) {
     const MovingBodies::State& state = now_.states[body];
-    motions_[body] = ratio_ > 0 ? state.change.times(of_change / step.beta).plus(of_motion / step.beta, state.motion) : SixVector{};
+    motions_[body] = ratio_ > 0
+                         ? state.change.times(of_change / step.beta).plus(of_motion / step.beta, state.motion)
+                         : SixVector{};
   }
   place();
 }
@@ -98,9 +101,11 @@ void FreeBodies::place() {
       Body& body = guessed_.all[number];
       if (!body.is_free()) continue;
       body.move_to(at_end(number));
-      margins_[number] = 2 * travel(number, change(number, guesses_[number])) + margin_per_thickness * thickness_of(body);
+      margins_[number] =
+          2 * travel(number, change(number, guesses_[number])) + margin_per_thickness * thickness_of(body);
       own_[number] = load_of_drive(body, step_.end, guesses_[number], step_.beta);
-      if (fluid_.model == FluidModel::local) own_[number] += load_of_local_drag(body, background_, fluid_.viscosity, step_.end);
+      if (fluid_.model == FluidModel::local)
+        own_[number] += load_of_local_drag(body, background_, fluid_.viscosity, step_.end);
     }
   } catch (const Error& error) {
     throw SharedError(error.code(), error.what());
@@ -114,11 +119,12 @@ Placement FreeBodies::toward_guess(int body, double share) const {
 
 /// The furthest that any of its points goes.
 double FreeBodies::travel(int body, const SixVector& change) const {
-  return length_of(change.linear) + std::min(length_of(change.angular), 2.0) * now_.bodies.all[body].shape().radius();
+  return length_of(change.linear) +
+         std::min(length_of(change.angular), 2.0) * now_.bodies.all[body].shape().radius();
 }
 
-/// The gaps are linearised at the guess, or short of it if that might lie beyond a solid. One that is under its
-/// film need not widen, and one under half of that does so slowly.
+/// The gaps are linearised at the guess, or short of it if that might lie beyond a solid. One that is under
+/// its film need not widen, and one under half of that does so slowly.
 void FreeBodies::find_contacts() {
   constexpr double most_travel = 0.2, recovery = 0.1;  // of a thickness, and of the bodies' last speed
   Bodies aimed = guessed_;
@@ -136,8 +142,10 @@ void FreeBodies::find_contacts() {
   for (const BodyContact& contact : contacts_) {
     const double start = contact.gap - contact.widening(aims);
     double speed = 0;
-    for (const int body : contact.bodies) speed += body < 0 ? 0 : travel(body, now_.states[body].motion.times(step_.length));
-    const double least = std::min(contact.film, std::max(start, std::min(contact.film / 2, start + recovery * speed)));
+    for (const int body : contact.bodies)
+      speed += body < 0 ? 0 : travel(body, now_.states[body].motion.times(step_.length));
+    const double least =
+        std::min(contact.film, std::max(start, std::min(contact.film / 2, start + recovery * speed)));
     least_rates_.push_back((least - start - contact.widening(coasts)) / step_.beta);
   }
 }
@@ -167,6 +175,12 @@ void FreeBodies::balance(std::span<const BaseResponse> others) {
   }
 }
 
+std::vector<SixVector> FreeBodies::driven_motions() const {
+  std::vector<SixVector> motions(size());
+  for (int body = 0; body < size(); ++body) motions[body] = mobilities_[body] * own_[body].load;
+  return motions;
+}
+
 void FreeBodies::respond(std::span<SixVector> values) const {
   for (int body = 0; body < size(); ++body) values[body] = mobilities_[body] * values[body];
   contact_forces_.hold(values);
@@ -174,14 +188,17 @@ void FreeBodies::respond(std::span<SixVector> values) const {
 
 /// As ErrorGauge.
 double FreeBodies::error_of_particles(double length) const {
-  const double of_change = (memory_ + ratio_ * ratio_) / step_.beta, share = step_.beta * (1 + ratio_) / (2 + 3 * ratio_);
+  const double of_change = (memory_ + ratio_ * ratio_) / step_.beta,
+               share = step_.beta * (1 + ratio_) / (2 + 3 * ratio_);
   double largest = 0;
   for (int body = 0; body < size(); ++body) {
     if (now_.rods[body] > 0) continue;
     const MovingBodies::State& state = now_.states[body];
-    const SixVector gap = motions_[body].plus(of_change, state.change).plus(-1 - 2 * ratio_, state.motion).times(share);
+    const SixVector gap =
+        motions_[body].plus(of_change, state.change).plus(-1 - 2 * ratio_, state.motion).times(share);
     const double radius = now_.bodies.all[body].shape().radius();
-    const double error = std::max(length_of(gap.linear), radius * length_of(gap.angular)) / std::min(length, radius);
+    const double error =
+        std::max(length_of(gap.linear), radius * length_of(gap.angular)) / std::min(length, radius);
     largest = std::isnan(error) ? infinity : std::max(largest, error);
   }
   return largest;
@@ -193,7 +210,10 @@ void FreeBodies::commit(std::span<const double> cycles) {
     if (!now_.bodies.all[body].is_free()) continue;
     const SixVector by = change(body, motions_[body]);
     if (!std::isfinite(by.dot(by))) {
-      throw SharedError(ExitCode::numerics, fmt::format("the motion of body {} is not finite at t = {:.9g}. Check its loads and their units.", body, step_.end));
+      throw SharedError(
+          ExitCode::numerics,
+          fmt::format("the motion of body {} is not finite at t = {:.9g}. Check its loads and their units.",
+                      body, step_.end));
     }
     now_.bodies.all[body].move_to(at_end(body));
     MovingBodies::State& state = now_.states[body];
@@ -214,7 +234,9 @@ std::vector<SharedState> FreeBodies::states() {
   const auto save = [this] {
     std::vector<double> numbers{now_.time};
     for (int body = 0; body < size(); ++body) {
-      std::ranges::copy(std::bit_cast<StoredNumbers>(StoredBody{now_.bodies.all[body].placement(), now_.states[body]}), std::back_inserter(numbers));
+      std::ranges::copy(
+          std::bit_cast<StoredNumbers>(StoredBody{now_.bodies.all[body].placement(), now_.states[body]}),
+          std::back_inserter(numbers));
     }
     return numbers;
   };

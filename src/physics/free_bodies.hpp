@@ -13,8 +13,8 @@ namespace metachron {
 /// The free bodies during a step. They have no inertia, so their motion is that at which their loads balance.
 /// Their places follow from it by BDF2, as those of a rod's base do (rod/simd/base-inl.hpp).
 ///
-/// Every rank holds all of them, and nothing here communicates but the constructor. Lists have an entry for each
-/// body, also for those that are held. Motions and loads are at the centres, in the laboratory's frame.
+/// Every rank holds all of them, and nothing here communicates but the constructor. Lists have an entry for
+/// each body, also for those that are held. Motions and loads are at the centres, in the laboratory's frame.
 class FreeBodies {
  public:
   /// Their tracks get the marks of this layout.
@@ -25,7 +25,8 @@ class FreeBodies {
   /// What has become of a body's points since the start of the run.
   Triple offset_of(int body, const Triple& first_place) const;
 
-  /// The longest step from now toward `end` that passes over nothing in their formulas; zero if `end` will do.
+  /// The longest step from now toward `end` that passes over nothing in their formulas; zero if `end` will
+  /// do.
   double step_in_sight(double end) const;
 
   /// Starts a try, with the bodies on a line or a parabola through the earlier states.
@@ -35,11 +36,15 @@ class FreeBodies {
   const Bodies& guessed() const { return guessed_; }
   /// Where a share of the way to the guess leads, and where the last balance does.
   Placement toward_guess(int body, double share) const;
-  Placement at_end(int body) const { return now_.bodies.all[body].placement().moved(change(body, motions_[body])); }
+  Placement at_end(int body) const {
+    return now_.bodies.all[body].placement().moved(change(body, motions_[body]));
+  }
 
   /// Finds the motions, given all that acts on each body besides its drive, local drag and contact.
   void balance(std::span<const BaseResponse> others);
   std::span<const SixVector> motions() const { return motions_; }
+  /// Those that their drives alone would cause. They measure the flow also where contact holds a body still.
+  std::vector<SixVector> driven_motions() const;
   bool may_touch() const { return !contacts_.empty(); }
   /// Turns further loads into the further motions that they cause.
   void respond(std::span<SixVector> values) const;

@@ -58,12 +58,14 @@ double MovingBases::balance(std::vector<BaseResponse> on_bodies) {
     const auto at_centre = [&](const SixVector& load) { return load.load_from(rod.arm); };
     on_bodies[rod.carrier] += {at_centre(rod.response.load), rod.response.impedance.mapped(at_centre)};
   }
-  ranks_.reduce({&on_bodies.front().load[0], on_bodies.size() * sizeof(BaseResponse) / sizeof(double)}, MPI_SUM);
+  ranks_.reduce({&on_bodies.front().load[0], on_bodies.size() * sizeof(BaseResponse) / sizeof(double)},
+                MPI_SUM);
   bodies.balance(on_bodies);
   double largest = 0;
   for (Rod& rod : rods_) {
     if (rod.carrier < 0) continue;
-    const SixVector motion = bodies.motions()[rod.carrier].motion_at(rod.arm), change = motion.plus(-1, rod.motion);
+    const SixVector motion = bodies.motions()[rod.carrier].motion_at(rod.arm),
+                    change = motion.plus(-1, rod.motion);
     const SixVector resisting = rod.response.impedance * motion;
     if (const double size = motion.dot(resisting); size > 0)
       largest = std::max(largest, change.dot(rod.response.impedance * change) / size);
@@ -77,7 +79,8 @@ void MovingBases::take_loads(const RodFactors& factors, Index pack, const float*
   const Index width = factors.width(), first = pack * width;
   for (Index lane = 0; lane < std::min(width, factors.rods() - first); ++lane) {
     Rod& rod = rods_[first + lane];
-    for (int i = 0; i < 6; ++i) rod.load[i] = base[i * width + lane] * factors.drag_unit() * (i < 3 ? 1 : rod.segment);
+    for (int i = 0; i < 6; ++i)
+      rod.load[i] = base[i * width + lane] * factors.drag_unit() * (i < 3 ? 1 : rod.segment);
   }
 }
 
@@ -101,7 +104,8 @@ void MovingBases::give_motions(const RodFactors& factors, Index pack, float* bas
   std::fill_n(base, 6 * width, 0.0F);
   for (Index lane = 0; lane < std::min(width, factors.rods() - first); ++lane) {
     const Rod& rod = rods_[first + lane];
-    for (int i = 0; i < 6; ++i) base[i * width + lane] = static_cast<float>(rod.answer[i] * (i < 3 ? 1 : rod.segment));
+    for (int i = 0; i < 6; ++i)
+      base[i * width + lane] = static_cast<float>(rod.answer[i] * (i < 3 ? 1 : rod.segment));
   }
 }
 
@@ -110,10 +114,14 @@ void MovingBases::give_compliances(const RodFactors& factors, Index pack, float*
   std::fill_n(base, 36 * width, 0.0F);
   for (Index lane = 0; lane < std::min(width, factors.rods() - first); ++lane) {
     const Rod& rod = rods_[first + lane];
-    const SixMatrix own = rod.carrier < 0 ? rod.mobility : bodies()->mobility(rod.carrier).mapped([&](const SixVector& motion) { return motion.motion_at(rod.arm); });
+    const SixMatrix own =
+        rod.carrier < 0 ? rod.mobility : bodies()->mobility(rod.carrier).mapped([&](const SixVector& motion) {
+          return motion.motion_at(rod.arm);
+        });
     for (int i = 0; i < 6; ++i) {
       for (int k = 0; k < 6; ++k) {
-        base[(6 * i + k) * width + lane] = static_cast<float>(own.rows[i][k] * factors.drag_unit() * (i < 3 ? 1 : rod.segment) * (k < 3 ? 1 : rod.segment));
+        base[(6 * i + k) * width + lane] = static_cast<float>(
+            own.rows[i][k] * factors.drag_unit() * (i < 3 ? 1 : rod.segment) * (k < 3 ? 1 : rod.segment));
       }
     }
   }

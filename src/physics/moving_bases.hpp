@@ -5,8 +5,9 @@
 
 namespace metachron {
 
-/// The bases of this rank's rods and the free bodies, during a step that all take together. A pinned or a free base
-/// finds its own motion within the sweep. A body's takes the sum over its rods, on whichever ranks they are.
+/// The bases of this rank's rods and the free bodies, during a step that all take together. A pinned or a
+/// free base finds its own motion within the sweep. A body's takes the sum over its rods, on whichever ranks
+/// they are.
 ///
 /// Motions and loads are in the laboratory's frame and the deck's units.
 class MovingBases {
@@ -36,15 +37,15 @@ class MovingBases {
   /// Starts a try at a step; and moves the geometry to where the last sweep led.
   void begin(const StepTimes& step, bool is_curved);
   void correct();
-  /// Collective. Finds the bodies' motions, given this rank's part of what the terms do to each. Returns by how much
-  /// the carried bases' motions have changed, as a share of their size.
+  /// Collective. Finds the bodies' motions, given this rank's part of what the terms do to each. Returns by
+  /// how much the carried bases' motions have changed, as a share of their size.
   double balance(std::vector<BaseResponse> on_bodies);
 
   // The linear answer to further loads, for the packs of a RodFactors. `base` is as in ResponseKernels.
 
   void take_loads(const RodFactors& factors, Index pack, const float* base);
-  /// Collective. Answers the loads that have been taken, and this rank's part of those on the bodies, which may be
-  /// empty. It then forgets them.
+  /// Collective. Answers the loads that have been taken, and this rank's part of those on the bodies, which
+  /// may be empty. It then forgets them.
   void respond(std::span<const SixVector> on_bodies);
   void give_motions(const RodFactors& factors, Index pack, float* base) const;
   const SixVector& answer_of_base(Index local) const { return rods_[local].answer; }
@@ -57,7 +58,7 @@ class MovingBases {
     int carrier = -1;
     double segment;  ///< its length
     Triple start{}, way_to_guess{};
-    Triple arm{};    ///< from its carrier's centre, at the guess
+    Triple arm{};  ///< from its carrier's centre, at the guess
     SixVector motion{}, corrected{};
     BaseResponse response{};
     SixMatrix mobility{};  ///< unless it is carried

@@ -30,7 +30,9 @@ struct Physics {
   /// Whether rods or bodies leave their places; and whether any base or body moves at all.
   bool travels() const { return rod.base == RodBase::free || bodies.any_free(); }
   /// Whether nothing is held that could pump.
-  bool only_swims() const { return travels() && (rod.base == RodBase::free || carpet.table.summary.carried == carpet.rods()); }
+  bool only_swims() const {
+    return travels() && (rod.base == RodBase::free || carpet.table.summary.carried == carpet.rods());
+  }
   bool has_moving_bases() const { return rod.base != RodBase::clamped || bodies.any_free(); }
 
   /// As long and as thick as any.

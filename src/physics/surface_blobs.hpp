@@ -14,7 +14,7 @@ struct SurfaceBlob {
   double area;
   double width;  ///< of its shape; about the square root of the area, or less close to the wall
   int body;
-  int shell;  ///< the number of the closed surface that it belongs to; bodies that overlap share one
+  int shell;       ///< the number of the closed surface that it belongs to; bodies that overlap share one
   int frame = -1;  ///< the body, if that is free. All that are held share one frame
 };
 

@@ -122,10 +122,12 @@ PYBIND11_MODULE(_core, module) {
       .def("means", &Simulation::means)
       .def("flow_at", flow_at)
       .def("body_loads", [](const Simulation& self) { return bytes_of(self.body_loads()); })
-      .def("bodies", [](const Simulation& self) {
-        const BodyMotions all = self.bodies();
-        return py::make_tuple(bytes_of(all.position), bytes_of(all.orientation), bytes_of(all.velocity), bytes_of(all.spin));
-      })
+      .def("bodies",
+           [](const Simulation& self) {
+             const BodyMotions all = self.bodies();
+             return py::make_tuple(bytes_of(all.position), bytes_of(all.orientation), bytes_of(all.velocity),
+                                   bytes_of(all.spin));
+           })
       .def("time", &Simulation::time)
       .def("warnings", &Simulation::warnings)
       .def("rank", &Simulation::rank)

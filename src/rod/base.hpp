@@ -15,7 +15,9 @@ struct BaseAxes {
   /// along the unit vector `normal`. If that is −z, they turn about x.
   static BaseAxes of(const Triple& normal, double direction);
 
-  static BaseAxes of(const Orientation& turn) { return {turn(Triple{1, 0, 0}), turn(Triple{0, 1, 0}), turn(Triple{0, 0, 1})}; }
+  static BaseAxes of(const Orientation& turn) {
+    return {turn(Triple{1, 0, 0}), turn(Triple{0, 1, 0}), turn(Triple{0, 0, 1})};
+  }
   /// The turn from the carpet's axes to these.
   Orientation orientation() const;
 

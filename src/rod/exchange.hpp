@@ -74,7 +74,8 @@ struct ExchangeLayout {
 
 inline BaseResponse base_response_in(Column<const double> exchange) {
   BaseResponse response{exchange.six(ExchangeLayout::base_load), {}};
-  for (int i = 0; i < 6; ++i) response.impedance.rows[i] = exchange.six(ExchangeLayout::base_impedance_at(i, 0));
+  for (int i = 0; i < 6; ++i)
+    response.impedance.rows[i] = exchange.six(ExchangeLayout::base_impedance_at(i, 0));
   return response;
 }
 

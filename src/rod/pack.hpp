@@ -35,12 +35,12 @@ class PackLayout {
  public:
   enum Header {
     // Fixed by the deck. But a base that moves keeps `root` and the clamp's rows up to date.
-    root,                       ///< the base's position, in three rows
-    first_root = root + 3,      ///< that at the start
+    root,                        ///< the base's position, in three rows
+    first_root = root + 3,       ///< that at the start
     base_axes = first_root + 3,  ///< its BaseAxes at the start, in nine rows
-    frequency = base_axes + 9,  ///< or with motors, 1/τ
-    phase_offset,               ///< cycles
-    clamp,  ///< its Orientation in those axes, in four rows: w, x, y and z
+    frequency = base_axes + 9,   ///< or with motors, 1/τ
+    phase_offset,                ///< cycles
+    clamp,                       ///< its Orientation in those axes, in four rows: w, x, y and z
     length_unit = clamp + 4,
     per_moment_unit,
     base_area,  ///< over that of the deck's rod
@@ -141,7 +141,14 @@ class PackLayout {
 
 /// The rows of a table that holds what a RodSample does, with positions relative to the root.
 struct SampleLayout {
-  enum Header { elastic_energy, kinetic_energy, power, formula_fault, base_velocity, header_rows = base_velocity + 3 };
+  enum Header {
+    elastic_energy,
+    kinetic_energy,
+    power,
+    formula_fault,
+    base_velocity,
+    header_rows = base_velocity + 3
+  };
 
   static Index rows(Index segments) { return position(segments); }
   /// The first two are those of segment j's far end.

@@ -10,8 +10,7 @@ namespace {
 StraightRod straight_rod(const Chain& chain, Column<const double> column) {
   const double length = column[PackLayout::length_unit] * chain.segments();
   const Base base = base_of(column);
-  return {base.position,
-          base.axes.into_carpet(column.orientation(PackLayout::clamp)(Triple{0, 0, length}))};
+  return {base.position, base.axes.into_carpet(column.orientation(PackLayout::clamp)(Triple{0, 0, length}))};
 }
 
 }  // namespace

@@ -178,17 +178,17 @@ void watch_small_motions(const Chain& chain, const Scales& scales, StepRule& rul
   rule.twisting_foresight = rule.twist_lever > 0 ? lasting * scales.twisting.time() : 0;
 }
 
-/// A swimmer forgets no error of its place, and its speed is a small remainder of its swaying. Most of that error
-/// comes from the guessed geometry, for which a stiff rod may take the parabola.
+/// A swimmer forgets no error of its place, and its speed is a small remainder of its swaying. Most of that
+/// error comes from the guessed geometry, for which a stiff rod may take the parabola.
 void watch_base(const Chain& chain, const SlowestRod& rod, double beat, StepRule& rule) {
-  // The weights keep the speed within 0.5%. A rod without a head sways far more than it advances.
-  constexpr double with_body = 5, without_body = 12, weak_bending = 1.5;
+  // The weight keeps what a reciprocal beat covers within a tenth of the tolerance.
+  constexpr double weight_of_flagellate = 40, weak_bending = 1.5;
   if (chain.base != RodBase::free && chain.base != RodBase::carried) return;
   rule.base_weight = 1;
   // Other rods are not taken to forget their errors in the first place.
   if (rule.error_per_time == 0) return;
-  rule.base_weight = chain.base == RodBase::free ? without_body : with_body;
-  rule.curved_guess = !chain.own.any && rod.bending_by(beat) < weak_bending;
+  rule.base_weight = weight_of_flagellate;
+  rule.curved_guess = rod.bending_by(beat) < weak_bending;
 }
 
 }  // namespace
@@ -261,6 +261,13 @@ StepRule with_rows(StepRule rule, const RuleRows& rows) {
   rule.corrections = static_cast<int>(rows[own_corrections]);
   if (rule.most_error > 0) rule.most_turn = 0;
   return rule;
+}
+
+/// A ciliate's speed is as accurate as a carpet's flow, and needs no shorter steps than that.
+void StepRule::allow_for_many_cilia(double rods) {
+  constexpr double of_flagellate = 2;
+  if (rods > of_flagellate && base_weight > 1)
+    base_weight = std::max(base_weight * std::sqrt(of_flagellate / rods), 1.0);
 }
 
 void StepRule::allow_for_unknown_load(double time_scale) {

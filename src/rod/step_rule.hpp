@@ -17,6 +17,9 @@ struct StepRule {
   /// For a further load of which nothing is known but the time in which it may come and go.
   void allow_for_unknown_load(double time_scale);
 
+  /// For swimmers that have this many rods each.
+  void allow_for_many_cilia(double rods);
+
   bool controls_error() const { return error_per_step > 0; }
   bool estimates_error() const { return controls_error() || most_error > 0; }
 
@@ -34,7 +37,7 @@ struct StepRule {
   /// A radian of twist counts as this many segments, over 1 + twist_decay_rate · Δt.
   double twist_lever = 0;
   double twist_decay_rate = 0;
-  /// The error of a base that moves counts this many times, with a radian as a rod length.
+  /// The error of a swimmer's place counts this many times, with a radian of its turn as a rod length.
   double base_weight = 0;
   /// The share of `full_motion` that is known beforehand.
   double least_motion = 1;

@@ -46,8 +46,8 @@ Totals rates_of(const RodSample& rod, const Lever& lever) {
 TotalsView::TotalsView(const TotalsLayout& layout, Column<const double> rows) : layout_(layout), rows_(rows) {
   if (layout.marks_per_beat == 0) return;
   const double passed = rows[layout.marks_passed()];
-  const bool nearly =
-      rows[layout.cycles_change()] > 0 && passed / layout.marks_per_beat < rows[layout.cycles()] + TotalsLayout::near_miss;
+  const bool nearly = rows[layout.cycles_change()] > 0 &&
+                      passed / layout.marks_per_beat < rows[layout.cycles()] + TotalsLayout::near_miss;
   latest_ = static_cast<Index>(passed) - (nearly ? 0 : 1);
 }
 

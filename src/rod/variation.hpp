@@ -10,16 +10,17 @@ namespace metachron {
 struct Variation {
   // Factors.
   double length = 1, radius = 1;
-  double stiffness = 1;  ///< on EI, GJ and the internal viscosity
-  double amplitude = 1;  ///< on the beat's preferred curvature
-  double tilt = 0;       ///< degrees, added
+  double stiffness = 1;   ///< on EI, GJ and the internal viscosity
+  double amplitude = 1;   ///< on the beat's preferred curvature
+  double tilt = 0;        ///< degrees, added
   double handedness = 1;  ///< or −1, if its preferred shapes are mirrored in the plane of its beat
 
   bool operator==(const Variation&) const = default;
 };
 
-inline constexpr std::array variation_fields{&Variation::length, &Variation::radius, &Variation::stiffness,
-                                             &Variation::amplitude, &Variation::tilt, &Variation::handedness};
+inline constexpr std::array variation_fields{&Variation::length,    &Variation::radius,
+                                             &Variation::stiffness, &Variation::amplitude,
+                                             &Variation::tilt,      &Variation::handedness};
 
 /// The least and the most of each, over a carpet.
 struct VariationRange {
@@ -36,6 +37,8 @@ struct VariationRange {
             std::sqrt(least.stiffness * most.stiffness), (least.amplitude + most.amplitude) / 2,
             (least.tilt + most.tilt) / 2};
   }
+  /// No rod needs more segments, or bends more, than one that varies so.
+  Variation floppiest() const { return {most.length, most.radius, least.stiffness, most.amplitude}; }
   /// Whether any rod differs from the deck's at all, or in this.
   bool any() const { return least != Variation{} || most != Variation{}; }
   bool any(double Variation::*field) const {

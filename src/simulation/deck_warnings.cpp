@@ -23,12 +23,6 @@
 namespace metachron {
 namespace {
 
-/// No rod needs more segments than one that varies so.
-Variation floppiest(const Deck& deck) {
-  const auto [least, most] = deck.carpet.variations();
-  return {most.length, most.radius, least.stiffness, most.amplitude};
-}
-
 /// Empty unless the series of a beat's formulas misses them.
 std::string harmonics_warning(const Deck& deck) {
   if (deck.beat.type != BeatType::formula) return {};
@@ -61,7 +55,7 @@ std::string harmonics_warning(const Deck& deck) {
 double sharpest_preferred_bend(const Deck& deck, int segments) {
   RodSettings rod = deck.rod;
   rod.segments = segments;
-  const CurvatureSeries series = preferred_curvature(deck.beat, rod, floppiest(deck));
+  const CurvatureSeries series = preferred_curvature(deck.beat, rod, deck.carpet.variations().floppiest());
   std::vector<Triple> curvature;
   double largest = 0;
   constexpr int phases = 64;
@@ -99,7 +93,7 @@ double highest_frequency(const Deck& deck) {
 }
 
 double sperm_number(const Deck& deck) {
-  const RodSettings rod = deck.rod.varied(floppiest(deck));
+  const RodSettings rod = deck.rod.varied(deck.carpet.variations().floppiest());
   const Surroundings fluid = surroundings(deck.fluid, rod);
   double largest = 0;
   for (int j = 0; j < deck.rod.segments; ++j) {
@@ -109,7 +103,7 @@ double sperm_number(const Deck& deck) {
 }
 
 double magnetic_number(const Deck& deck) {
-  const RodSettings rod = deck.rod.varied(floppiest(deck));
+  const RodSettings rod = deck.rod.varied(deck.carpet.variations().floppiest());
   constexpr Index samples = 1000;
   const auto [low, high] = CarpetExtent(deck.carpet, rod.length).box_of_roots();
   double torque = 0;

@@ -80,7 +80,8 @@ Maker maker_for(const Problem& problem) {
             ? "the baselines take no added force. Remove time.stepper."
             : "rod.model = \"reduced\" takes no added force. Choose \"spatial\" or \"planar\".");
   }
-  if (problem.carpet.rods() == 0) return problem.bodies.any_free() ? maker<Particles>() : maker<BodiesAlone>();
+  if (problem.carpet.rods() == 0)
+    return problem.bodies.any_free() ? maker<Particles>() : maker<BodiesAlone>();
   if ((!problem.bodies.empty() || !problem.carpet.table.summary.is_on_wall) &&
       (kind != StepperKind::semi_analytic || problem.rod.model == RodModel::reduced)) {
     throw SharedError(
@@ -89,7 +90,8 @@ Maker maker_for(const Problem& problem) {
         "the plane z = 0. Remove time.stepper, and choose rod.model = \"spatial\" or \"planar\".");
   }
   if (problem.rod.base != RodBase::clamped && kind != StepperKind::semi_analytic)
-    throw SharedError(ExitCode::bad_input, "the baselines take only clamped rods. Remove time.stepper or rod.base.");
+    throw SharedError(ExitCode::bad_input,
+                      "the baselines take only clamped rods. Remove time.stepper or rod.base.");
   if (couples_rods(problem))
     return kind == StepperKind::semi_analytic ? maker<LockstepStepper>() : implicit_with_stokes;
   if (problem.rod.model == RodModel::reduced) {

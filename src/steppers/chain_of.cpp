@@ -71,7 +71,8 @@ Chain chain_of(const Physics& physics, LoadSet loads) {
 }
 
 Chain chain_for_layout(const Physics& physics) {
-  const bool is_shared = physics.beat.has_shapes() && !physics.carpet.variations().any(&Variation::handedness);
+  const bool is_shared =
+      physics.beat.has_shapes() && !physics.carpet.variations().any(&Variation::handedness);
   return shared_chain(physics, loads_of(physics), is_shared ? BeatSettings{} : physics.beat);
 }
 

@@ -8,8 +8,8 @@
 namespace metachron {
 
 bool couples_rods(const Problem& problem) {
-  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on() || problem.bodies.any_free() ||
-         CeilingGuard::is_needed(problem);
+  return problem.fluid.model == FluidModel::stokes || !problem.forces.empty() || problem.contact.is_on() ||
+         problem.bodies.any_free() || CeilingGuard::is_needed(problem);
 }
 
 /// The flow comes before the terms that place the rods, since it does so with a drag of its own. The guard

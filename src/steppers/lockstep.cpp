@@ -33,11 +33,14 @@ LockstepStepper::LockstepStepper(const Problem& problem, const Carpet& carpet, C
     : SemiAnalyticStepper(problem, carpet, chain_of(problem), kernel_of(problem, carpet.ranks()),
                           Clocks::shared),
       terms_(std::move(terms)),
-      bases_(problem.has_moving_bases() ? std::make_unique<MovingBases>(carpet, problem, chain_.totals) : nullptr),
+      bases_(problem.has_moving_bases() ? std::make_unique<MovingBases>(carpet, problem, chain_.totals)
+                                        : nullptr),
       rods_(carpet, chain_, rule_, kernel_, state_, terms_, bases_.get()) {
   if (chain_.base == RodBase::carried) {
     first_rods_ = first_rods_on_bodies(carpet, *bases_);
     powers_on_bodies_.resize(carpet.local_rods());
+    rule_.allow_for_many_cilia(static_cast<double>(problem.carpet.table.summary.carried) /
+                               carpet.ranks().sum(static_cast<double>(first_rods_.size())));
   }
   // Coupled steps are dear, so they do not start from a thousandth of the way to a very early stop.
   if (rule_.controls_error() && chain_.beat.terms() > 1) rule_.least_first = 1e-3 * rule_.longest;
@@ -78,7 +81,8 @@ void LockstepStepper::attempt(double target) {
   constexpr int mark_of_a_step = 100;
   MPI_Pcontrol(mark_of_a_step);
   rods_.begin(target);
-  if (rule_.controls_error() && (chain_.varies_in_time() || free_bodies() != nullptr)) keep_formulas_in_sight(target);
+  if (rule_.controls_error() && (chain_.varies_in_time() || free_bodies() != nullptr))
+    keep_formulas_in_sight(target);
   for (const auto& term : terms_) term->guess(rods_.step());
   adapt_rule();
   rods_.place_bodies();
@@ -116,7 +120,8 @@ void LockstepStepper::commit_bodies(FreeBodies& bodies) {
   bodies.commit(cycles);
   for (Index local = 0; local < std::ssize(powers_on_bodies_); ++local) {
     if (bases_->carrier(local) < 0) continue;
-    seat_base(chain_, bodies.offset_of(bases_->carrier(local), carpet_.root(local).position()), column_of(array, local));
+    seat_base(chain_, bodies.offset_of(bases_->carrier(local), carpet_.root(local).position()),
+              column_of(array, local));
     powers_on_bodies_[local] = bases_->power_of(local);
   }
 }

@@ -46,8 +46,8 @@ class LockstepStepper : public SemiAnalyticStepper {
   void commit_bodies(FreeBodies& bodies);
 
   CouplingTerms terms_;
-  std::unique_ptr<MovingBases> bases_;  ///< null if no base or body moves
-  std::vector<Index> first_rods_;       ///< of the free bodies, as far as they are on this rank
+  std::unique_ptr<MovingBases> bases_;            ///< null if no base or body moves
+  std::vector<Index> first_rods_;                 ///< of the free bodies, as far as they are on this rank
   mutable std::vector<double> powers_on_bodies_;  ///< of each carried rod, in the last step
   CoupledRods rods_;
   StepRule lasting_rule_;  ///< before the terms adapt it to a step

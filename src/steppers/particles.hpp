@@ -34,7 +34,8 @@ class Particles : public Stepper {
   StepTimes step_toward(double target) const;
   double step_in_sight(double end) const;
   void attempt(double target);
-  void solve(const StepTimes& step);
+  /// Returns false if the flow does not converge and a shorter step may be tried.
+  bool solve(const StepTimes& step, bool may_retry);
 
   const Ranks ranks_;
   const TimeSettings time_;
@@ -43,6 +44,7 @@ class Particles : public Stepper {
   FreeBodies& bodies_;
   std::optional<StokesTerm> flow_;
   double last_step_ = 0, next_step_ = 0, steps_ = 0;
+  int failures_in_a_row_ = 0;
   std::vector<TermState> surface_states_;
   std::vector<SharedState> shared_states_;
 };

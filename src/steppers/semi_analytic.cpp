@@ -86,6 +86,10 @@ SemiAnalyticStepper::SemiAnalyticStepper(const Problem& problem, const Carpet& c
       }) {
   carpet.ranks().together([&] { start_rods(problem); });
   if (chain_.own.any) adopt_own_rules(clocks);
+  if (chain_.own.any && rule_.curved_guess) {
+    const Chain floppiest = own_chain(problem, chain_.loads, problem.carpet.variations().floppiest());
+    rule_.curved_guess = step_rule_of(problem.time, floppiest, carpet.highest_frequency()).curved_guess;
+  }
   allow_for_flow_error(problem, chain_, rule_);
   allow_for_motors(chain_, clocks == Clocks::shared, rule_);
 }
@@ -104,7 +108,8 @@ void SemiAnalyticStepper::start_rods(const Problem& problem) {
     set_own_parts(chain_, own, root.variation.amplitude, step_rule_of(problem.time, own, root.frequency),
                   column_of(array, local));
   }
-  for (Index local = 0; chain_.base_moves() && local < rods; ++local) start_base(chain_, column_of(array, local));
+  for (Index local = 0; chain_.base_moves() && local < rods; ++local)
+    start_base(chain_, column_of(array, local));
   // A spare lane computes on a sound rod, and never keeps the pack waiting.
   for (Index lane = rods; lane < state_.lanes(); ++lane) {
     for (Index row = 0; row < PackLayout(chain_).rows(); ++row)

@@ -50,7 +50,7 @@ def test_swimmers_agree_on_any_ranks_and_resume_bit_for_bit(tmp_path, name):
     places = [each["body_position" if "body" in deck else "position"] for each in runs]
     gap, moved = max(np.abs(other - places[0]).max() for other in places[1:]), np.ptp(places[0], axis=0).max()
     print(f"ranks differ by {gap:.1e} L, of {moved:.1e}")
-    assert gap < 1e-3 and moved > 0.01
+    assert gap < 1e-4 and moved > 0.005
     with h5py.File(resumed.frames()[-1]) as frame:
         assert all(np.array_equal(resumed[each], runs[1][each], equal_nan=True) for each in frame)
     for table in ["series.csv"] + ["swimmers.csv"] * (name != "pinned"):

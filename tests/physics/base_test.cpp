@@ -159,7 +159,8 @@ TEST(PhysicsOfBases, TheImpedanceIsThatOfABeamOnAnElasticFoundation) {
       const BaseResponse response = response_of(problem, root);
       const auto part = [&](int i, const Triple& a, int k, const Triple& b) {
         double sum = 0;
-        for (int m = 0; m < 9; ++m) sum += a[m / 3] * response.impedance.rows[i + m / 3][k + m % 3] * b[m % 3];
+        for (int m = 0; m < 9; ++m)
+          sum += a[m / 3] * response.impedance.rows[i + m / 3][k + m % 3] * b[m % 3];
         return sum;
       };
       EXPECT_NEAR(part(0, up, 0, up), tangential * length, 1e-12);

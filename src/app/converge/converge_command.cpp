@@ -16,15 +16,17 @@ namespace {
 
 Pace pace_of(const Deck& deck, const Ranks& ranks) {
   // Bodies alone have their loads in place of means.
-  if (deck.carpet.rods() == 0 && !deck.travels() && !loads_of(deck).formulas.uses(of_time)) return {deck.time.end, 1};
+  if (deck.carpet.rods() == 0 && !deck.travels() && !loads_of(deck).formulas.uses(of_time))
+    return {deck.time.end, 1};
   if (totals_layout_of(deck).marks_per_beat == 0) {
-    throw SharedError(ExitCode::bad_input,
-                      fmt::format("{} has no means to converge, since {}", deck.file.string(),
-                                  deck.fluid.model == FluidModel::none
-                                      ? "it has no fluid. Set fluid.model."
-                                      : deck.carpet.rods() == 0 ? "nothing beats. Set output.period to the time over which to take them."
-                                      : "its rods have no beat. If a field or a load drives them, set "
-                                        "output.period to its period."));
+    throw SharedError(
+        ExitCode::bad_input,
+        fmt::format("{} has no means to converge, since {}", deck.file.string(),
+                    deck.fluid.model == FluidModel::none ? "it has no fluid. Set fluid.model."
+                    : deck.carpet.rods() == 0
+                        ? "nothing beats. Set output.period to the time over which to take them."
+                        : "its rods have no beat. If a field or a load drives them, set "
+                          "output.period to its period."));
   }
   if (!MeanFlows(deck).are_defined()) {
     throw SharedError(ExitCode::bad_input,

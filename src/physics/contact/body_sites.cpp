@@ -24,7 +24,8 @@ void BodySites::follow(const MovingBases& bases, const Paths& paths, double drag
   paths_ = &paths;
   drag_unit_ = drag_unit;
   carriers_.assign(paths.own_rods, -1);
-  for (Index rod = 0; bases.kind() == RodBase::carried && rod < paths.own_rods; ++rod) carriers_[rod] = bases.carrier(rod);
+  for (Index rod = 0; bases.kind() == RodBase::carried && rod < paths.own_rods; ++rod)
+    carriers_[rod] = bases.carrier(rod);
 }
 
 Triple BodySites::arm_of(const Contact& contact) const {
@@ -34,7 +35,8 @@ Triple BodySites::arm_of(const Contact& contact) const {
 }
 
 /// A contact within one swimmer puts no net load on it, and so moves it only by what its rods lag.
-void BodySites::find_gives(std::span<const Contact> contacts, GhostRods& ghosts, std::span<std::array<float, 2>> of_rods) {
+void BodySites::find_gives(std::span<const Contact> contacts, GhostRods& ghosts,
+                           std::span<std::array<float, 2>> of_rods) {
   constexpr float room_for_lag = 1.25F;
   ghosts.share(carriers_, 1);
   if (bases_->kind() == RodBase::carried) ghosts.share(compliances_, paths_->nodes());
@@ -45,10 +47,13 @@ void BodySites::find_gives(std::span<const Contact> contacts, GhostRods& ghosts,
       const int body = carriers_[contact.node[side] / paths_->nodes()];
       return Side{body, body < 0 ? 0 : give_of(contact, side, compliances_)};
     };
-    auto& [own, other] = sides_[i] = {on_rod(0), contact.partner == the_wall ? Side{free_body_of(contact), 0} : on_rod(1)};
+    auto& [own, other] =
+        sides_[i] = {on_rod(0), contact.partner == the_wall ? Side{free_body_of(contact), 0} : on_rod(1)};
     if (contact.partner == the_wall && other.body >= 0) {
-      const SixVector load = SixVector{{contact.normal[0], contact.normal[1], contact.normal[2]}, {}}.load_from(arm_of(contact));
-      other.give = static_cast<float>(std::sqrt(drag_unit_ * load.dot(bases_->bodies()->mobility(other.body) * load)));
+      const SixVector load =
+          SixVector{{contact.normal[0], contact.normal[1], contact.normal[2]}, {}}.load_from(arm_of(contact));
+      other.give =
+          static_cast<float>(std::sqrt(drag_unit_ * load.dot(bases_->bodies()->mobility(other.body) * load)));
     }
     if (own.body < 0 || own.body != other.body) continue;
     own.give = other.give = 0;
@@ -61,7 +66,8 @@ float BodySites::compliance(std::size_t contact) const {
   return own.give * own.give + other.give * other.give;
 }
 
-std::vector<float> BodySites::bounds(const Ranks& ranks, std::span<const std::int32_t> chosen, const float* weights) const {
+std::vector<float> BodySites::bounds(const Ranks& ranks, std::span<const std::int32_t> chosen,
+                                     const float* weights) const {
   std::vector<double> sums(bases_->bodies()->size() + 1);
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     for (const auto& [body, give] : sides_[chosen[i]]) sums[body + 1] += give * weights[i];
@@ -74,7 +80,8 @@ std::vector<float> BodySites::bounds(const Ranks& ranks, std::span<const std::in
   return parts;
 }
 
-Index BodySites::number_nodes(std::span<const Contact> contacts, std::span<const std::int32_t> chosen, Index first, std::span<ContactSite> sites) {
+Index BodySites::number_nodes(std::span<const Contact> contacts, std::span<const std::int32_t> chosen,
+                              Index first, std::span<ContactSite> sites) {
   first_node_ = first;
   nodes_.clear();
   for (std::size_t i = 0; i < chosen.size(); ++i) {

@@ -14,8 +14,8 @@ using NodeCompliance = std::array<float, 6>;
 /// The root of the compliance along a contact's normal at one of its points, or a little more.
 float give_of(const Contact& contact, int side, std::span<const NodeCompliance> nodes);
 
-/// What free bodies add to a ForceSolver. A body gives way where a rod presses on it, and so do all rods that it
-/// carries. Each point at which it is pressed becomes a further node of the solver.
+/// What free bodies add to a ForceSolver. A body gives way where a rod presses on it, and so do all rods that
+/// it carries. Each point at which it is pressed becomes a further node of the solver.
 class BodySites {
  public:
   /// Both must last for the step. The unit of drag is that of the solver's factors.
@@ -24,13 +24,16 @@ class BodySites {
   /// Of the own rods' nodes, to fill in: the part of their compliance that their carriers add.
   std::vector<NodeCompliance>& compliances() { return compliances_; }
   /// Collective. Finds the bodies' gives, and makes room in those of the rods for what they leave out.
-  void find_gives(std::span<const Contact> contacts, GhostRods& ghosts, std::span<std::array<float, 2>> of_rods);
+  void find_gives(std::span<const Contact> contacts, GhostRods& ghosts,
+                  std::span<std::array<float, 2>> of_rods);
   float compliance(std::size_t contact) const;
   /// Collective. What the bodies add to the bound on each chosen contact's step, for these weights.
-  std::vector<float> bounds(const Ranks& ranks, std::span<const std::int32_t> chosen, const float* weights) const;
+  std::vector<float> bounds(const Ranks& ranks, std::span<const std::int32_t> chosen,
+                            const float* weights) const;
 
   /// Gives the chosen contacts that press on bodies their nodes, from `first` on. Returns how many there are.
-  Index number_nodes(std::span<const Contact> contacts, std::span<const std::int32_t> chosen, Index first, std::span<ContactSite> sites);
+  Index number_nodes(std::span<const Contact> contacts, std::span<const std::int32_t> chosen, Index first,
+                     std::span<ContactSite> sites);
   /// Takes the forces out of those nodes' sums, and adds `unit` times their loads.
   void take_loads(std::span<Double4> sums, double unit, std::span<SixVector> loads) const;
   /// That of the bases' last answer.

@@ -33,7 +33,8 @@ void ContactRecord::note_step(const ContactSearch& search, std::span<const Conta
   std::ranges::copy(search.least_distances(), least_distances_.begin());
 }
 
-void ContactRecord::note_work(std::span<const Triple> node_forces, std::span<const SixVector> body_loads, const CoupledRods& rods) {
+void ContactRecord::note_work(std::span<const Triple> node_forces, std::span<const SixVector> body_loads,
+                              const CoupledRods& rods) {
   using namespace triples;
   const std::span<const Triple> velocities = rods.velocities();
   const double step = rods.step().length;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "physics/contact/contact_search.hpp"
-#include "physics/coupled_rods.hpp"
 #include "physics/contact/force_memory.hpp"
+#include "physics/coupled_rods.hpp"
 
 namespace metachron {
 
@@ -21,7 +21,8 @@ class ContactRecord {
                  std::span<const Triple> node_forces, double usual_step);
 
   /// Adds the work that these forces have done in a step, given the midpoints' velocities.
-  void note_work(std::span<const Triple> node_forces, std::span<const SixVector> body_loads, const CoupledRods& rods);
+  void note_work(std::span<const Triple> node_forces, std::span<const SixVector> body_loads,
+                 const CoupledRods& rods);
 
   const ForceMemory& memory() const { return memory_; }
   const std::vector<Triple>& node_forces() const { return node_forces_; }

@@ -67,18 +67,21 @@ void ContactSearch::shift(Nodes nodes) {
 }
 
 void ContactSearch::follow(const MovingBases& bases, double aim) {
-  for (Index local = 0; bases.kind() != RodBase::clamped && local < paths_.own_rods; ++local) paths_.roots[local] = bases.start_of(local);
+  for (Index local = 0; bases.kind() != RodBase::clamped && local < paths_.own_rods; ++local)
+    paths_.roots[local] = bases.start_of(local);
   const FreeBodies* bodies = bases.bodies();
   if (bodies == nullptr) return;
   paths_.bodies = bodies->now().bodies;
   paths_.bodies_at_guess.resize(bodies->size());
-  for (int body = 0; body < bodies->size(); ++body) paths_.bodies_at_guess[body] = bodies->toward_guess(body, aim);
+  for (int body = 0; body < bodies->size(); ++body)
+    paths_.bodies_at_guess[body] = bodies->toward_guess(body, aim);
   follow_end(bases);
 }
 
 void ContactSearch::follow_end(const MovingBases& bases) {
   paths_.bodies_at_end.resize(paths_.bodies_at_guess.size());
-  for (int body = 0; body < std::ssize(paths_.bodies_at_end); ++body) paths_.bodies_at_end[body] = bases.bodies()->at_end(body);
+  for (int body = 0; body < std::ssize(paths_.bodies_at_end); ++body)
+    paths_.bodies_at_end[body] = bases.bodies()->at_end(body);
 }
 
 void ContactSearch::find(Nodes aim, const GapAims& aims) {

@@ -22,7 +22,8 @@ class ContactSearch {
   }
   /// Moves the tubes of spatial rods by a hair, in a seeded way, so that no two meet exactly head-on.
   void shift(Nodes nodes);
-  /// If bases or bodies move: takes their start, and the share `aim` of their way to the guess; and their end.
+  /// If bases or bodies move: takes their start, and the share `aim` of their way to the guess; and their
+  /// end.
   void follow(const MovingBases& bases, double aim);
   void follow_end(const MovingBases& bases);
 

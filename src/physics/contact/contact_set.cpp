@@ -15,7 +15,9 @@ double distance_along_normal(const Paths& paths, const Contact& contact) {
   };
   const Triple normal{contact.normal[0], contact.normal[1], contact.normal[2]};
   if (const int body = free_body_of(contact); body >= 0) {
-    const auto in = [&](const std::vector<Triple>& nodes) { return paths.point_of(nodes, contact.node[0], contact.share[0]); };
+    const auto in = [&](const std::vector<Triple>& nodes) {
+      return paths.point_of(nodes, contact.node[0], contact.share[0]);
+    };
     return dot(normal, paths.seen_by(body, paths.bodies_at_end[body], in(paths.end), in(paths.start)));
   }
   return dot(normal, contact.partner == the_wall ? point(0) : point(0) - point(1));

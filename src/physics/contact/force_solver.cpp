@@ -47,13 +47,15 @@ void ForceSolver::find_compliances(bool with_bases, std::vector<NodeCompliance>&
   const Index width = factors_.width();
   for (Index pack = 0; pack < factors_.packs(); ++pack) {
     if (with_bases) bases_->give_compliances(factors_, pack, base_.data());
-    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, factors_.freedom(), with_bases ? base_.data() : nullptr, field_.data());
+    response_kernels().own_compliance(factors_.factors(pack), nodes_ - 1, factors_.freedom(),
+                                      with_bases ? base_.data() : nullptr, field_.data());
     for (Index lane = 0, rod = pack * width; lane < width && rod < factors_.rods(); ++lane, ++rod) {
       for (Index j = 0; j + 1 < nodes_; ++j) {
         for (int c = 0; c < 6; ++c) nodes[rod * nodes_ + j + 1][c] = field_[(6 * j + c) * width + lane];
       }
       constexpr std::array root_entries{0, 1, 2, 7, 8, 14};
-      for (int c = 0; with_bases && c < 6; ++c) nodes[rod * nodes_][c] = base_[root_entries[c] * width + lane];
+      for (int c = 0; with_bases && c < 6; ++c)
+        nodes[rod * nodes_][c] = base_[root_entries[c] * width + lane];
     }
   }
 }
@@ -75,7 +77,8 @@ void ForceSolver::find_gives(std::span<const Contact> contacts) {
   resize_scratch(gives_, contacts.size());
   for (std::size_t i = 0; i < contacts.size(); ++i) {
     const Contact& contact = contacts[i];
-    gives_[i] = {give_of(contact, 0, compliances_), contact.partner == the_wall ? 0 : give_of(contact, 1, compliances_)};
+    gives_[i] = {give_of(contact, 0, compliances_),
+                 contact.partner == the_wall ? 0 : give_of(contact, 1, compliances_)};
   }
 }
 
@@ -156,13 +159,15 @@ void ForceSolver::move_rods() {
     } else {
       kernels.take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field);
     }
-    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field, scratch_.data(), do_bases_move() ? base_.data() : nullptr);
+    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field, scratch_.data(),
+                              do_bases_move() ? base_.data() : nullptr);
     kernels.give_motion(nodes_ - 1, rods, field, &motion_[node]);
   }
   ghosts_->share(motion_, nodes_);
 }
 
-/// Finds how the bases and the bodies answer the forces. If the bases move, it leaves the forces in `kept_forces_`.
+/// Finds how the bases and the bodies answer the forces. If the bases move, it leaves the forces in
+/// `kept_forces_`.
 void ForceSolver::move_bases() {
   const Index width = factors_.width();
   for (Index pack = 0; do_bases_move() && pack < factors_.packs(); ++pack) {
@@ -170,15 +175,18 @@ void ForceSolver::move_bases() {
     const auto rods = static_cast<int>(std::min(width, factors_.rods() - first));
     solver_kernels().take_forces(nodes_ - 1, rods, &sums_[node], &given_forces_[node], field_.data());
     std::ranges::copy(field_, &kept_forces_[pack * std::ssize(field_)]);
-    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data(), scratch_.data(), base_.data());
+    response_kernels().comply(factors_.factors(pack), nodes_ - 1, factors_.freedom(), field_.data(),
+                              scratch_.data(), base_.data());
     for (Index lane = 0, root = node; lane < rods; ++lane, root += nodes_) {
       const Double4 force = std::exchange(sums_[root], {});
-      for (int c = 0; c < 3; ++c) base_[c * width + lane] += static_cast<float>(force.parts[c]) - given_forces_[root][c];
+      for (int c = 0; c < 3; ++c)
+        base_[c * width + lane] += static_cast<float>(force.parts[c]) - given_forces_[root][c];
     }
     bases_->take_loads(factors_, pack, base_.data());
   }
   std::vector<SixVector> loads(body_loads_.size());
-  for (std::size_t body = 0; body < loads.size(); ++body) loads[body] = given_body_loads_[body].times(-factors_.drag_unit());
+  for (std::size_t body = 0; body < loads.size(); ++body)
+    loads[body] = given_body_loads_[body].times(-factors_.drag_unit());
   if (bodies_) bodies_->take_loads(sums_, factors_.drag_unit(), loads);
   bases_->respond(loads);
   if (bodies_) bodies_->give_motion(motion_);
@@ -195,7 +203,8 @@ void ForceSolver::bound_steps() {
   }
   ghosts_->collect(loads_, 1);
   ghosts_->share(loads_, 1);
-  const std::vector<float> of_bodies = bodies_ ? bodies_->bounds(ranks_, chosen_, steps) : std::vector<float>();
+  const std::vector<float> of_bodies =
+      bodies_ ? bodies_->bounds(ranks_, chosen_, steps) : std::vector<float>();
   for (std::size_t i = 0; i < rods_.size(); ++i) {
     const auto part = [&](int side) {
       return gives_[chosen_[i]][side] * static_cast<float>(loads_[rods_[i][side]]);

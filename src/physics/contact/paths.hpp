@@ -11,7 +11,8 @@
 namespace metachron {
 
 /// The centrelines of the own rods and the ghosts during a step, in which each node moves on a straight line.
-/// Nodes are given from where their rod's root starts the step, so that they do not depend on where the carpet lies.
+/// Nodes are given from where their rod's root starts the step, so that they do not depend on where the
+/// carpet lies.
 struct Paths {
   int segments;
   double length;              ///< of the longest rod
@@ -45,8 +46,8 @@ struct Paths {
     return triples::operator+(roots[node / nodes()], triples::between(all[node], all[node + 1], share));
   }
 
-  /// The point that lies to a free body at the step's start as this one does to it when it is `there`. The image
-  /// that counts is the one nearest to where the point has started.
+  /// The point that lies to a free body at the step's start as this one does to it when it is `there`. The
+  /// image that counts is the one nearest to where the point has started.
   Triple seen_by(int body, const Placement& there, const Triple& point, const Triple& started) const {
     using namespace triples;
     const Triple shift = bodies.image_near(body, started) - started;

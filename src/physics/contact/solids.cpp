@@ -65,11 +65,12 @@ class RodAndSolids {
     };
     const double radius = std::lerp(paths_.radius(rod_, j), paths_.radius(rod_, j + 1), share);
     Site site{j,
-            share,
-            std::min(radius, holds_roots && paths_.are_rooted ? (j + share) * paths_.sizes[rod_].segment / 2 : infinity),
-            place(paths_.start),
-            place(aim_),
-            place(paths_.end)};
+              share,
+              std::min(radius, holds_roots && paths_.are_rooted ? (j + share) * paths_.sizes[rod_].segment / 2
+                                                                : infinity),
+              place(paths_.start),
+              place(aim_),
+              place(paths_.end)};
     if (!meets_free_body()) return site;
     const auto& at_aim = aim_.data() == paths_.end.data() ? paths_.bodies_at_end : paths_.bodies_at_guess;
     site.aim = paths_.seen_by(body_, at_aim[body_], site.aim, site.start);
@@ -109,7 +110,9 @@ class RodAndSolids {
     add_contact(site, {clearance.normal, dot(clearance.normal, place) - clearance.distance, true}, before);
   }
 
-  bool meets_free_body() const { return body_ >= 0 && !paths_.bodies_at_end.empty() && paths_.bodies.all[body_].is_free(); }
+  bool meets_free_body() const {
+    return body_ >= 0 && !paths_.bodies_at_end.empty() && paths_.bodies.all[body_].is_free();
+  }
 
   void note_distance(const Site& site, double distance) {
     closeness_.least_distance = std::min(closeness_.least_distance, distance / site.touching);
@@ -123,7 +126,8 @@ class RodAndSolids {
       return;
     const auto twice = [&](int c) { return static_cast<float>(2 * side.normal[c]); };
     contacts_.push_back({the_wall,
-                         {static_cast<std::int32_t>(rod_ * paths_.nodes() + site.segment), meets_free_body() ? node_of_body(body_) : -1},
+                         {static_cast<std::int32_t>(rod_ * paths_.nodes() + site.segment),
+                          meets_free_body() ? node_of_body(body_) : -1},
                          {static_cast<float>(site.share), 0},
                          {twice(0), twice(1), twice(2)},
                          static_cast<float>(2 * (side.distance(site.end) - site.touching - least))});

@@ -112,7 +112,9 @@ class Balance {
   HWY_INLINE void add_mass(Index j, const LaneLink<Real>& link, SegmentImpedance<Real>& own, Vector& near,
                            Vector& far) {
     const Real sixth = bdf_.over_beta * (1.0 / 6) * link.mass, third = sixth + sixth;
-    const Vector near_velocity = j > 0 ? history_.velocity(j - 1, bdf_.memory) : chain_.base_moves() ? history_.base_velocity(bdf_.memory) : none();
+    const Vector near_velocity = j > 0                 ? history_.velocity(j - 1, bdf_.memory)
+                                 : chain_.base_moves() ? history_.base_velocity(bdf_.memory)
+                                                       : none();
     own.half_normal = own.half_normal + sixth * 3;
     own.turning = own.turning - sixth;
     own.spinning = own.spinning + sixth;

@@ -1,8 +1,8 @@
 // A base that moves: pinned, free, or carried by a body.
 //
 // The rod is still solved in the axes that its base started with, and the clamp turns within those. Its place
-// obeys BDF2, and so does the rotation vector that leads from its last orientation. That vector's rate differs
-// from the spin only by a term of second order in the step.
+// obeys BDF2, and so does the rotation vector that leads from its last orientation. That vector's rate
+// differs from the spin only by a term of second order in the step.
 
 #if defined(METACHRON_BASE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef METACHRON_BASE_INL
@@ -21,7 +21,8 @@ namespace metachron::HWY_NAMESPACE {
 template <class Real>
 HWY_NOINLINE Quaternion<Real> turned(const Quaternion<Real>& q, const Vector3<Real>& v) {
   const Real angle = sqrt(dot(v, v) + 1e-200), cosine = cos(angle * 0.5);
-  const Vector3<Real> axis = v * (sin(angle * 0.5) / angle), u = add_cross(q.u * cosine + axis * q.w, axis, q.u);
+  const Vector3<Real> axis = v * (sin(angle * 0.5) / angle),
+                      u = add_cross(q.u * cosine + axis * q.w, axis, q.u);
   const Real w = cosine * q.w - dot(axis, q.u), correction = 1.5 - 0.5 * add_dot(w * w, u, u);
   return {w * correction, u * correction};
 }
@@ -76,22 +77,28 @@ class MovingBase {
     // Nothing may resist a straight rod's spin about its axis, or its sliding along that. These are about the
     // rounding of the sweep, which then sets no such motion going.
     const Link& first = chain_.links.front();
-    const Real least_turning = (beta * first.bending + first.viscosity) * 1e-16 + (rod.d.xx + rod.d.yy + rod.d.zz) * 1e-12;
+    const Real least_turning =
+        (beta * first.bending + first.viscosity) * 1e-16 + (rod.d.xx + rod.d.yy + rod.d.zz) * 1e-12;
     if (chain_.base == RodBase::pinned)
       return {Model::vector({0, 0, 0}), Model::spin(inverse_of(in_model(rod.d), least_turning) * rod.moment)};
     const Real trace = rod.a.xx + rod.a.yy + rod.a.zz;
     Symmetric3<Real> sliding = rod.a;
     if constexpr (Model::model == RodModel::planar) sliding.yy = trace;
-    const Matrix3<Real> gives = inverse_of(sliding, trace * 1e-12), back = rod.b.transposed(), d = rod.d.full();
+    const Matrix3<Real> gives = inverse_of(sliding, trace * 1e-12), back = rod.b.transposed(),
+                        d = rod.d.full();
     const Matrix3<Real> by_spin{gives * back.x, gives * back.y, gives * back.z};
-    const auto turning = Symmetric3<Real>::of({subtract_product(d.x, rod.b, by_spin.x), subtract_product(d.y, rod.b, by_spin.y), subtract_product(d.z, rod.b, by_spin.z)});
+    const auto turning = Symmetric3<Real>::of({subtract_product(d.x, rod.b, by_spin.x),
+                                               subtract_product(d.y, rod.b, by_spin.y),
+                                               subtract_product(d.z, rod.b, by_spin.z)});
     const Vector3<Real> drift = gives * rod.force;
-    const Vector3<Real> spin = inverse_of(in_model(turning), least_turning) * subtract_product(rod.moment, rod.b, drift);
+    const Vector3<Real> spin =
+        inverse_of(in_model(turning), least_turning) * subtract_product(rod.moment, rod.b, drift);
     return {Model::vector(subtract_product(drift, by_spin, spin)), Model::spin(spin)};
   }
 
   /// Leaves the pack's root and clamp at each lane's state, whether or not it takes the step.
-  HWY_NOINLINE void commit(const Bdf2<Real>& bdf, const Motion& motion, const typename Real::Mask& accepted) const {
+  HWY_NOINLINE void commit(const Bdf2<Real>& bdf, const Motion& motion,
+                           const typename Real::Mask& accepted) const {
     const Vector3<Real> by = shift(bdf, motion), around = turn(bdf, motion);
     const Quaternion<Real> orientation = turned(clamp(), around);
     history_.replace(accepted, row(BaseLayout::offset), get(BaseLayout::offset) + by);
@@ -100,7 +107,8 @@ class MovingBase {
     history_.replace(accepted, row(BaseLayout::whole_turn), get(BaseLayout::whole_turn) + around);
     history_.replace(accepted, row(BaseLayout::shift), by);
     history_.replace(accepted, row(BaseLayout::turn), around);
-    history_.record(accepted, row(BaseLayout::velocity), row(BaseLayout::velocity_change), Model::in_space(motion.velocity));
+    history_.record(accepted, row(BaseLayout::velocity), row(BaseLayout::velocity_change),
+                    Model::in_space(motion.velocity));
     history_.replace(accepted, row(BaseLayout::spin), Model::in_space(motion.spin));
     history_.rows.set(PackLayout::root, root());
     history_.rows.set(PackLayout::clamp, clamp());
@@ -115,7 +123,8 @@ class MovingBase {
       rows[first + 1] = v.y;
       rows[first + 2] = v.z;
     };
-    put(BaseLayout::offset, get(BaseLayout::offset) + get(BaseLayout::velocity) * of_rate - get(BaseLayout::shift) * of_change);
+    put(BaseLayout::offset,
+        get(BaseLayout::offset) + get(BaseLayout::velocity) * of_rate - get(BaseLayout::shift) * of_change);
     rows[BaseLayout::orientation] = orientation.w;
     put(BaseLayout::orientation + 1, orientation.u);
     put(BaseLayout::whole_turn, get(BaseLayout::whole_turn) + back);

@@ -35,8 +35,9 @@ class ErrorGauge {
                     last.velocity * rate_weight_;
     angle_gap_ = motion.spin + Model::spin(history_.of_base(BaseLayout::turn)) * change_weight_ -
                  last.spin * rate_weight_;
-    squared_gap_ = max(dot(position_gap_, position_gap_), dot(angle_gap_, angle_gap_) * (segments * segments)) *
- (rule_.shared.base_weight * rule_.shared.base_weight);
+    squared_gap_ =
+        max(dot(position_gap_, position_gap_), dot(angle_gap_, angle_gap_) * (segments * segments)) *
+        (rule_.shared.base_weight * rule_.shared.base_weight);
   }
 
   HWY_INLINE void add(Index j, const Work<Model>& work, const Spin& rate) { add_gap(work, gap(j, rate)); }
@@ -104,7 +105,7 @@ class MotionGauge {
 
   /// The square of the share of the rule's error that the step in `work` is allowed.
   HWY_NOINLINE Real squared_share(const Work<Model>* work, const Real& sharpest_joint,
- const BaseMotion<Model>& base) {
+                                  const BaseMotion<Model>& base) {
     const History<Model> history(chain_, pack_);
     const double segments = chain_.segments();
     const LaneRule<Real> own{rule_, pack_};
@@ -135,10 +136,13 @@ class MotionGauge {
     Real squared_motion = max(squared_reach_, squared_ahead * (1 / (segments * segments)));
     // A narrow beat is to be followed as closely, however far it has taken the rod.
     if (chain_.base_moves() && chain_.beat.terms() == 1 && !chain_.motors) {
-      const Vector3<Real> offset = history.of_base(BaseLayout::offset), turn = history.of_base(BaseLayout::whole_turn);
+      const Vector3<Real> offset = history.of_base(BaseLayout::offset),
+                          turn = history.of_base(BaseLayout::whole_turn);
       const Real squared_foresight = bending_foresight * bending_foresight;
-      squared_motion = max(squared_motion, (dot(offset, offset) + dot(base.velocity, base.velocity) * squared_foresight) * (1 / (segments * segments)) +
-          dot(turn, turn) + dot(base.spin, base.spin) * squared_foresight);
+      squared_motion =
+          max(squared_motion, (dot(offset, offset) + dot(base.velocity, base.velocity) * squared_foresight) *
+                                      (1 / (segments * segments)) +
+                                  dot(turn, turn) + dot(base.spin, base.spin) * squared_foresight);
     }
     // No error can be told from the rounding of the shape, whose largest turn is under N |c|.
     const double rounding = relative_rounding * segments * segments / rule_.error_per_step;

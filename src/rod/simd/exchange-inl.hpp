@@ -66,7 +66,9 @@ class Exchange {
   HWY_INLINE void report_way(Index row, const Vector3<Real>& way) const {
     table_.set(row, axes_.into_carpet(way * units_.length));
   }
-  HWY_INLINE void report_start(const Vector3<Real>& root) const { table_.set(ExchangeLayout::start_root, root); }
+  HWY_INLINE void report_start(const Vector3<Real>& root) const {
+    table_.set(ExchangeLayout::start_root, root);
+  }
 
   /// Puts the table's drag in the place of the link's, for the midpoint's velocity alone. Returns the force
   /// that this and the ambient flow add at the midpoint.
@@ -132,9 +134,11 @@ class Exchange {
     put_block(3, 3, body.d.full(), moment_unit);
   }
 
-  /// Places the nodes exactly, given the base's way from the step's start, its clamp, and each joint's rotation.
+  /// Places the nodes exactly, given the base's way from the step's start, its clamp, and each joint's
+  /// rotation.
   template <class Rotation>
-  HWY_NOINLINE void report_nodes(Index (*row)(Index), const Vector3<Real>& way, const Quaternion<Real>& clamp, const Rotation rotation) const {
+  HWY_NOINLINE void report_nodes(Index (*row)(Index), const Vector3<Real>& way, const Quaternion<Real>& clamp,
+                                 const Rotation rotation) const {
     typename Model::Frame frame(clamp);
     Vector node = Model::vector(way * units_.length);
     for (int j = 0; j < chain_.segments(); ++j) {

@@ -49,7 +49,8 @@ class FactorWriter {
   /// After a solve at some phase, and after one a radian later. By reciprocity, the motion that a shift of
   /// the phase causes is also the pattern of forces that shifts it, by `compliance` per unit.
   HWY_NOINLINE void begin_phase(const Work<Model>* work, const Vector& of_base) const {
-    for (Index j = 0; j < segments_; ++j) table_.set(FactorLayout::phase(j), midpoint_velocity(work, j, of_base));
+    for (Index j = 0; j < segments_; ++j)
+      table_.set(FactorLayout::phase(j), midpoint_velocity(work, j, of_base));
     table_.set(FactorLayout::base_phase(segments_), in_carpet(of_base));
   }
   HWY_NOINLINE void end_phase(const Work<Model>* work, const Vector& of_base, const Real& compliance) const {

@@ -169,7 +169,8 @@ struct PoseWalk {
   Vector node = Model::vector({0, 0, 0}), node_velocity;
   typename Model::Spin spin;
 
-  HWY_INLINE explicit PoseWalk(const BaseMotion<Model>& base) : node_velocity(base.velocity), spin(base.spin) {}
+  HWY_INLINE explicit PoseWalk(const BaseMotion<Model>& base)
+      : node_velocity(base.velocity), spin(base.spin) {}
 
   /// `frame` has just crossed the joint, which turns at `own_spin`.
   HWY_INLINE Pose<Model> next(const typename Model::Frame& frame, const typename Model::Joint& joint,

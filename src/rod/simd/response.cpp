@@ -87,7 +87,8 @@ class Joints {
   Real sliding_torque_ = 0, sliding_rate_ = 0;
 };
 
-HWY_INLINE void meet_base(float* base, const Vector& force, const Vector& moment, Vector& velocity, Vector& spin) {
+HWY_INLINE void meet_base(float* base, const Vector& force, const Vector& moment, Vector& velocity,
+                          Vector& spin) {
   if (base == nullptr) return;
   velocity = vector_at(base, 0);
   spin = vector_at(base, 3);
@@ -171,7 +172,8 @@ void own_compliance(const float* factors, int segments, Freedom freedom, const f
   using Matrix = Matrix3<Real>;
   const bool has_phase = freedom == Freedom::phase, slides = freedom == Freedom::sliding;
   const Joints joints(factors, segments, freedom, nullptr);
-  Vector with_phase = first_phase_motion(factors, segments, freedom), sliding_v{0, 0, 0}, sliding_w = sliding_v;
+  Vector with_phase = first_phase_motion(factors, segments, freedom), sliding_v{0, 0, 0},
+         sliding_w = sliding_v;
   const Matrix none{sliding_v, sliding_v, sliding_v};
   const auto block = [&](Index row, Index column) METACHRON_LAMBDA {
     const auto at = [&](Index k) METACHRON_LAMBDA { return vector_at(base, 6 * (column + k) + row); };

@@ -125,7 +125,8 @@ class Sweep {
   HWY_INLINE void report_nodes(const Bdf2<Real>& bdf, const Coupling& coupling) const {
     const History<Model> history(chain_, pack_);
     Vector3<Real> way{0, 0, 0};
-    auto clamp = chain_.base_moves() ? base().clamp() : pack_.template get<Quaternion<Real>>(PackLayout::clamp);
+    auto clamp =
+        chain_.base_moves() ? base().clamp() : pack_.template get<Quaternion<Real>>(PackLayout::clamp);
     if (coupling.wants_start)
       exchange_.report_nodes(ExchangeLayout::start_node, way, clamp,
                              [&](Index j) METACHRON_LAMBDA { return history.rotation(j); });
@@ -162,7 +163,8 @@ class Sweep {
   HWY_INLINE MotorTeams<Model> motors(const Bdf2<Real>& bdf) const { return {chain_, pack_, bdf}; }
 
   HWY_INLINE Rates<Real> find_rates(const Bdf2<Real>& bdf) const {
-    return rates_in_flow<Model, LoadKinds>(chain_, pack_, space_, exchange_, axes_, bdf, time_, base_motion_.velocity);
+    return rates_in_flow<Model, LoadKinds>(chain_, pack_, space_, exchange_, axes_, bdf, time_,
+                                           base_motion_.velocity);
   }
 
   HWY_INLINE void note_fault(const Real& fault) const {
@@ -183,7 +185,8 @@ class Sweep {
     }
     if (!chain_.base_moves()) return;
     const BaseMotion<Model> first = base().extrapolated(rule_, bdf);
-    base_motion_ = {Model::vector(select(corrects, Model::in_space(base_motion_.velocity), Model::in_space(first.velocity))),
+    base_motion_ = {Model::vector(select(corrects, Model::in_space(base_motion_.velocity),
+                                         Model::in_space(first.velocity))),
                     select(corrects, base_motion_.spin, first.spin)};
   }
 
@@ -229,13 +232,15 @@ class Sweep {
     if (along_ == Along::drag && !from_last_solve)
       return unequal ? place_and_add_drag<true, slides>(bdf) : place_and_add_drag<false, slides>(bdf);
     if (chain_.base_moves()) place_base(bdf, from_last_solve);
-    const Real sharpest = needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
+    const Real sharpest =
+        needs_poses_ ? place<true>(bdf, from_last_solve) : place<false>(bdf, from_last_solve);
     if (along_ == Along::mass && !slides) {
       unequal ? add_terms<Along::mass, true>(bdf) : add_terms<Along::mass, false>(bdf);
     } else if (along_ == Along::simple && !slides) {
       unequal ? add_terms<Along::simple, true>(bdf) : add_terms<Along::simple, false>(bdf);
     } else {
-      unequal ? add_terms<Along::anything, true, slides>(bdf) : add_terms<Along::anything, false, slides>(bdf);
+      unequal ? add_terms<Along::anything, true, slides>(bdf)
+              : add_terms<Along::anything, false, slides>(bdf);
     }
     return sharpest;
   }
@@ -252,7 +257,8 @@ class Sweep {
 
   /// Takes the whole rod as its base sees it, and finds how that moves.
   HWY_NOINLINE void reach_base(const Bdf2<Real>& bdf, BodyInSpace<Real> rod) {
-    if (chain_.base_moves() && exchange_.uses().nodes) rod.force = rod.force + Model::in_space(exchange_.base_force());
+    if (chain_.base_moves() && exchange_.uses().nodes)
+      rod.force = rod.force + Model::in_space(exchange_.base_force());
     if (exchange_.wants_base()) exchange_.report_base(rod);
     if (chain_.base == RodBase::carried) {
       base_motion_ = exchange_.base_motion(ExchangeLayout::base_motion);

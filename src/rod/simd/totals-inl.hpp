@@ -158,13 +158,10 @@ class Levers {
 
 /// The same in any flow, from the velocities and momenta that a solve has left in the workspace.
 template <class Model, class LoadKinds>
-HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(const Chain& chain, Rows<typename Model::Real> pack,
-                                                       const Workspace<Model>& space,
-                                                       const Exchange<Model>& exchange,
-                                                       const SolveAxes<Model>& axes,
-                                                       const Bdf2<typename Model::Real>& bdf,
-                                                       const typename Model::Real& time,
- const typename Model::Vector& base_velocity) {
+HWY_NOINLINE Rates<typename Model::Real> rates_in_flow(
+    const Chain& chain, Rows<typename Model::Real> pack, const Workspace<Model>& space,
+    const Exchange<Model>& exchange, const SolveAxes<Model>& axes, const Bdf2<typename Model::Real>& bdf,
+    const typename Model::Real& time, const typename Model::Vector& base_velocity) {
   using Real = typename Model::Real;
   using Vector = typename Model::Vector;
   const Loads<Model, LoadKinds> loads(chain, pack, space.load_table);
@@ -282,7 +279,8 @@ class TotalsKeeper {
       for (int k = 0; k < layout_.entries; ++k)
         marks[k] =
             rows_.get(TotalsLayout::total(k)) + rates[k] * of_rate - rows_.get(layout_.change(k)) * of_change;
-      if (layout_.path_entries > 0) MovingBase<Model>(chain_, pack_).write_path(of_rate, of_change, marks + layout_.entries);
+      if (layout_.path_entries > 0)
+        MovingBase<Model>(chain_, pack_).write_path(of_rate, of_change, marks + layout_.entries);
       store_marks(due, passed, marks);
     }
   }

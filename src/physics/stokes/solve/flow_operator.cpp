@@ -49,10 +49,12 @@ void FlowOperator::add_to_bodies(std::span<const Triple> ambient, std::span<Base
   }
 }
 
-/// A phase that feels the load and a body that carries its rod move each other. And a correction may change which
-/// bodies touch.
+/// A phase that feels the load and a body that carries its rod move each other. And a correction may change
+/// which bodies touch.
 bool FlowOperator::is_inexact() const {
-  return free_blobs() != nullptr && ((bases_->kind() == RodBase::carried && response_.freedom() == Freedom::phase) || bases_->bodies()->may_touch());
+  return free_blobs() != nullptr &&
+         ((bases_->kind() == RodBase::carried && response_.freedom() == Freedom::phase) ||
+          bases_->bodies()->may_touch());
 }
 
 void FlowOperator::place(std::span<const Triple> midpoints, double time) {
@@ -61,7 +63,8 @@ void FlowOperator::place(std::span<const Triple> midpoints, double time) {
   if (surface_ != nullptr || period_of_travel_) {
     points_.resize(forces_.size());
     std::ranges::copy(midpoints, points_.begin());
-    for (Index i = 0; period_of_travel_ && i < count; ++i) points_[i] = points_[i] + way_home(midpoints[i - i % segments], *period_of_travel_);
+    for (Index i = 0; period_of_travel_ && i < count; ++i)
+      points_[i] = points_[i] + way_home(midpoints[i - i % segments], *period_of_travel_);
     if (surface_ != nullptr) surface_->place(points_);
     points = points_;
   }
@@ -122,7 +125,8 @@ void FlowOperator::move_bases(std::span<const Triple> correction) {
     response_.respond(pack, field_.data(), base_.data());
     bases_->take_loads(response_, pack, base_.data());
   }
-  bases_->respond(free_blobs() != nullptr ? free_blobs()->loads_of(correction.subspan(tangents_.size())) : std::vector<SixVector>());
+  bases_->respond(free_blobs() != nullptr ? free_blobs()->loads_of(correction.subspan(tangents_.size()))
+                                          : std::vector<SixVector>());
   body_motions_.assign(bases_->answer_of_bodies().begin(), bases_->answer_of_bodies().end());
 }
 
@@ -146,7 +150,8 @@ void FlowOperator::respond(std::span<const Triple> correction, Restraint* restra
     }
   }
   restraint->answer(motion_);
-  for (std::size_t body = 0; body < body_motions_.size(); ++body) body_motions_[body] += bases_->answer_of_bodies()[body];
+  for (std::size_t body = 0; body < body_motions_.size(); ++body)
+    body_motions_[body] += bases_->answer_of_bodies()[body];
   for (std::size_t i = 0; i < tangents_.size();) {
     for (const Drag& drag : drag_.solving) {
       forces_[i] = forces_[i] - scale_parts(motion_[i], tangents_[i], drag.tangential, drag.normal);
@@ -155,7 +160,8 @@ void FlowOperator::respond(std::span<const Triple> correction, Restraint* restra
   }
 }
 
-/// Once the rods' forces and the bodies' motions are known. A correction's forces are those that it takes away.
+/// Once the rods' forces and the bodies' motions are known. A correction's forces are those that it takes
+/// away.
 void FlowOperator::set_surface_forces(double sign, std::span<const Triple> unknowns) {
   if (surface_ == nullptr) return;
   for (std::size_t i = tangents_.size(); i < forces_.size(); ++i) forces_[i] = sign * unknowns[i];
@@ -167,7 +173,8 @@ void FlowOperator::set_surface_forces(double sign, std::span<const Triple> unkno
 std::span<const Triple> FlowOperator::surface_forces(std::span<const Triple> velocities,
                                                      std::span<const Triple> ambient) {
   drag_forces(velocities, ambient, rod_forces());
-  if (free_blobs() != nullptr) body_motions_.assign(bases_->bodies()->motions().begin(), bases_->bodies()->motions().end());
+  if (free_blobs() != nullptr)
+    body_motions_.assign(bases_->bodies()->motions().begin(), bases_->bodies()->motions().end());
   set_surface_forces(-1, ambient);
   return std::span(forces_).subspan(tangents_.size());
 }
@@ -184,12 +191,14 @@ void FlowOperator::apply(Sum sum, std::span<const Triple> correction, Restraint*
   set_surface_forces(1, correction);
   add_local_part(1, correction, result);
   std::ranges::fill(result.subspan(tangents_.size()), Triple{});
-  if (free_blobs() != nullptr) free_blobs()->add_velocities(1, body_motions_, result.subspan(tangents_.size()));
+  if (free_blobs() != nullptr)
+    free_blobs()->add_velocities(1, body_motions_, result.subspan(tangents_.size()));
   add_sum(sum, response_.drag_unit(), result);
 }
 
-/// A swimmer gives way to the blobs' new load, at R⁻¹ Kᵀ δ, and takes the ambient flow of its rods along. And what the
-/// rods' new forces then put on its base, it gets back through their images, which σ must make up for.
+/// A swimmer gives way to the blobs' new load, at R⁻¹ Kᵀ δ, and takes the ambient flow of its rods along. And
+/// what the rods' new forces then put on its base, it gets back through their images, which σ must make up
+/// for.
 void FlowOperator::set_bodies_free(std::span<Triple> correction) {
   if (bases_ == nullptr || bases_->kind() != RodBase::carried) return;
   const std::span<Triple> of_blobs = correction.subspan(tangents_.size());
@@ -202,7 +211,8 @@ void FlowOperator::set_bodies_free(std::span<Triple> correction) {
   const std::size_t bodies = motions.size();
   std::ranges::copy(surface_->loads_of_images(rod_forces()), std::back_inserter(motions));
   carpet_.ranks().reduce(flattened(std::span(motions)), MPI_SUM);
-  for (std::size_t i = 0; i < motions.size(); ++i) motions[i] = free_blobs()->motion_under(static_cast<int>(i % bodies), motions[i]);
+  for (std::size_t i = 0; i < motions.size(); ++i)
+    motions[i] = free_blobs()->motion_under(static_cast<int>(i % bodies), motions[i]);
   free_blobs()->add_tractions(std::span(motions).subspan(bodies), of_blobs);
   for (Index rod = 0, i = 0; rod < response_.rods(); ++rod) {
     const int body = bases_->carrier(rod);
@@ -231,8 +241,14 @@ FlowOperator::Norms FlowOperator::find_residual(Sum sum, std::span<const Triple>
     }
   }
   add_local_part(-1, ambient, residual);
-  std::ranges::fill(residual.subspan(tangents_.size()), Triple{});
-  if (free_blobs() != nullptr) free_blobs()->add_velocities(-1, body_motions_, residual.subspan(tangents_.size()));
+  const std::span<Triple> of_blobs = residual.subspan(tangents_.size());
+  std::ranges::fill(of_blobs, Triple{});
+  if (free_blobs() != nullptr) {
+    free_blobs()->add_velocities(1, bases_->bodies()->driven_motions(), of_blobs);
+    for (const Triple& velocity : of_blobs) squares[1] += dot(velocity, velocity);
+    std::ranges::fill(of_blobs, Triple{});
+    free_blobs()->add_velocities(-1, body_motions_, of_blobs);
+  }
   for (std::size_t i = tangents_.size(); i < residual.size(); ++i) {
     squares[1] += std::max(dot(residual[i], residual[i]), dot(background_at(i), background_at(i)));
     residual[i] = residual[i] + background_at(i);

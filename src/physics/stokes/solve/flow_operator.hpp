@@ -8,8 +8,9 @@
 // A body is a set of blobs that stay still, with the forces λ = σ − P f; see RootImages. Its unknowns −σ
 // follow the rods' u in one vector, and its residual is the fluid's velocity at its blobs.
 //
-// The motion of a free body or base is no unknown. It follows from u and σ, by the balance of loads in MovingBases,
-// so every iterate is free of net force and torque. The body's blobs then have the fluid's slip as their residual.
+// The motion of a free body or base is no unknown. It follows from u and σ, by the balance of loads in
+// MovingBases, so every iterate is free of net force and torque. The body's blobs then have the fluid's slip
+// as their residual.
 #pragma once
 
 #include "physics/background.hpp"
@@ -93,8 +94,8 @@ class FlowOperator {
   Surface* surface_;
   MovingBases* bases_ = nullptr;
   std::optional<Pair> period_of_travel_;  ///< if rods travel through a fluid that repeats
-  std::vector<Triple> points_;  ///< that the sums see, if those are not just the midpoints
-  std::vector<SixVector> body_motions_;  ///< that go with the forces that are about to be summed
+  std::vector<Triple> points_;            ///< that the sums see, if those are not just the midpoints
+  std::vector<SixVector> body_motions_;   ///< that go with the forces that are about to be summed
   Background background_;
   std::vector<SlenderBody::Local> local_excess_;  ///< D − Z⁻¹, for one rod's segments or else for all
   FlowSums sums_;

@@ -115,8 +115,10 @@ FlowPlan::FlowPlan(const Physics& physics, const Crowding& crowding, double tole
   constexpr double share_that_pays = 0.8;
   if (Mobility::work(rough).nanoseconds() < share_that_pays * Mobility::work(sum).nanoseconds())
     rough_sum = rough;
-  // The coarse flow knows no bodies, so it would mislead the rods that stand on one. Nor does it follow rods that travel.
-  if ((physics.bodies.empty() || physics.carpet.table.summary.is_on_wall) && physics.rod.base != RodBase::free)
+  // The coarse flow knows no bodies, so it would mislead the rods that stand on one. Nor does it follow rods
+  // that travel.
+  if ((physics.bodies.empty() || physics.carpet.table.summary.is_on_wall) &&
+      physics.rod.base != RodBase::free)
     coarse_mesh = plan_coarse_mesh(of_rods, crowding, physics.contact.rods);
 }
 

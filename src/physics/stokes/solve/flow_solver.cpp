@@ -94,7 +94,8 @@ Krylov::Result FlowSolver::solve(const std::function<void()>& move, std::span<Tr
     iterations += result.iterations;
     if (!result.converged) break;
     const double least_unchecked = surface_ ? least_unchecked_with_bodies : trusted;
-    if (goal / error >= least_unchecked && !operator_.is_inexact() && (!has_two_levels() || krylov_.is_flexible()))
+    if (goal / error >= least_unchecked && !operator_.is_inexact() &&
+        (!has_two_levels() || krylov_.is_flexible()))
       return {true, iterations};
   }
   return {false, iterations};

@@ -33,8 +33,8 @@ class FlowSolver {
   void place(std::span<const Triple> midpoints, double time);
 
   /// Collective. Improves `ambient` until it is the flow that the rods' motion in it causes. `velocities`
-  /// hold that motion for the first guess. `move` must bring them, and the motion of any free bodies, up to date with `ambient`;
-  /// it is not called after the last correction.
+  /// hold that motion for the first guess. `move` must bring them, and the motion of any free bodies, up to
+  /// date with `ambient`; it is not called after the last correction.
   Krylov::Result solve(const std::function<void()>& move, std::span<Triple> ambient,
                        std::span<const Triple> velocities, Restraint* restraint = nullptr);
 

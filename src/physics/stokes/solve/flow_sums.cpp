@@ -8,7 +8,8 @@ namespace {
 Mobility::Settings grown(Mobility::Settings sum, const Triple& growth) {
   Domain& domain = sum.domain;
   for (int c = 0; c < 2; ++c) domain.extent.high[c] += (growth[c] - 1) * domain.extent.side(c);
-  domain.ceiling = std::min(domain.ceiling + (growth[2] - 1) * (domain.ceiling - domain.floor), std::max(domain.boundary.layers.ceiling - sum.radius, domain.ceiling));
+  domain.ceiling = std::min(domain.ceiling + (growth[2] - 1) * (domain.ceiling - domain.floor),
+                            std::max(domain.boundary.layers.ceiling - sum.radius, domain.ceiling));
   domain.source_area *= growth[0] * growth[1];
   if (growth[2] > 1) domain.source_height = domain.ceiling - domain.floor;
   return sum;

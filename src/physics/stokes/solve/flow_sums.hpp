@@ -6,8 +6,8 @@
 
 namespace metachron {
 
-/// The full and the rough sum of a FlowPlan. If the blobs travel, the sums are planned anew as they spread or rise.
-/// The plan depends only on where they are, so a restart finds the same one.
+/// The full and the rough sum of a FlowPlan. If the blobs travel, the sums are planned anew as they spread or
+/// rise. The plan depends only on where they are, so a restart finds the same one.
 class FlowSums {
  public:
   /// Collective.

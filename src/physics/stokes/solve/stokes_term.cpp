@@ -13,7 +13,8 @@ StokesTerm::StokesTerm(const Carpet& carpet, const Physics& physics, double tole
       bending_force_(physics.typical_rod().bending_stiffness / std::pow(physics.typical_rod().length, 2)),
       flow_(carpet, physics, tolerance),
       history_(carpet.ranks(), carpet.local_rods(), segments_),
-      starts_in_flow_(flow_.surface() != nullptr && physics.has_background_flow() && !physics.bodies.any_free()),
+      starts_in_flow_(flow_.surface() != nullptr && physics.has_background_flow() &&
+                      !physics.bodies.any_free()),
       drag_(&flow_.drag().solving),
       ambient_(flow_.unknowns()),
       forces_(carpet.local_rods() * segments_),
@@ -78,7 +79,7 @@ void StokesTerm::solve_at_rest(double time) {
   surface_->keep_forces();
 }
 
-void StokesTerm::solve_for_bodies(const StepTimes& step, MovingBases& bases) {
+bool StokesTerm::solve_for_bodies(const StepTimes& step, MovingBases& bases) {
   guess(step);
   flow_.fluid().follow(&bases);
   const auto move = [&] {
@@ -90,9 +91,11 @@ void StokesTerm::solve_for_bodies(const StepTimes& step, MovingBases& bases) {
   flow_.place({}, step.end);
   const Krylov::Result result = flow_.solve(move, ambient_, {});
   last_iterations_ = result.iterations;
-  if (!result.converged) throw SharedError(ExitCode::numerics, explain_failure(step.end - step.length));
+  failed_solves_ += result.converged ? 0 : 1;
+  if (!result.converged) return false;
   move();
   surface_->note_forces(flow_.fluid().surface_forces({}, ambient_));
+  return true;
 }
 
 void StokesTerm::guess(const StepTimes& step) {

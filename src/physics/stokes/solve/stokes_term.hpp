@@ -20,8 +20,9 @@ class StokesTerm : public CouplingTerm {
   /// Collective. Solves for the flow around the bodies, and around the rods as if they were held still.
   void solve_at_rest(double time);
 
-  /// Collective. For free bodies in a deck without rods: a whole try at a step, and what `commit` does for it.
-  void solve_for_bodies(const StepTimes& step, MovingBases& bases);
+  /// Collective. For free bodies in a deck without rods: a whole try at a step, which may fail, and what
+  /// `commit` does for it.
+  bool solve_for_bodies(const StepTimes& step, MovingBases& bases);
   void commit_bodies(double step);
 
   FlowSolver::Effort effort() const { return flow_.effort(); }
@@ -35,7 +36,9 @@ class StokesTerm : public CouplingTerm {
   void guess(const StepTimes& step) override;
   bool place(CoupledRods& rods) override;
   void add(Index local, Column<double> exchange) const override;
-  void add_to_bodies(std::span<BaseResponse> bodies) const override { flow_.fluid().add_to_bodies(ambient_, bodies); }
+  void add_to_bodies(std::span<BaseResponse> bodies) const override {
+    flow_.fluid().add_to_bodies(ambient_, bodies);
+  }
   Turn solve(CoupledRods& rods, const Linearisation& other) override;
   bool takes_linearisation() const override { return true; }
   void commit(const CoupledRods& rods) override;

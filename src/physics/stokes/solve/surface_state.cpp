@@ -45,7 +45,9 @@ std::vector<TermState> SurfaceState::states() {
       {"history", FlowHistory::record_size(1), [this](Index local, auto row) { history_.save(local, row); },
        [this](Index local, auto row) { history_.load(local, row); }}};
   if (surface_.free_blobs() == nullptr) return states;
-  states.push_back({"position", 3, [this](Index local, auto row) { std::ranges::copy(sample_.positions[local], row.begin()); },
+  states.push_back(
+      {"position", 3,
+       [this](Index local, auto row) { std::ranges::copy(sample_.positions[local], row.begin()); },
        [this](Index local, auto row) { std::ranges::copy(row, sample_.positions[local].begin()); }});
   return states;
 }

@@ -31,15 +31,15 @@ std::vector<Index> own_block(const Ranks& ranks, std::span<const SurfaceBlob> al
     int axis = roots[depth].is_empty() ? box.longest_axis() : roots[depth].longest_axis();
     if (2 * box.side(axis) < box.side(box.longest_axis())) axis = box.longest_axis();
     const Index cut = std::ssize(block) * (middle - first) / (end - first);
-    std::ranges::nth_element(block, block.begin() + cut, {},
-                             [&](const Share& run) { return std::pair(all[run.first].position[axis], run.first); });
+    std::ranges::nth_element(block, block.begin() + cut, {}, [&](const Share& run) {
+      return std::pair(all[run.first].position[axis], run.first);
+    });
     block = is_lower ? block.first(cut) : block.subspan(cut);
   }
   std::ranges::sort(block, {}, &Share::first);
   std::vector<Index> numbers;
   for (const auto& [first, count] : block) {
-    for (Index number = first; number < first + count; ++number)
-      numbers.push_back(number);
+    for (Index number = first; number < first + count; ++number) numbers.push_back(number);
   }
   return numbers;
 }
@@ -54,7 +54,8 @@ struct WishForBlob {
 std::vector<Share> runs_of(std::span<const SurfaceBlob> all, Index length) {
   std::vector<Share> runs;
   for (Index number = 0; number < std::ssize(all); ++number) {
-    if (runs.empty() || runs.back().count == length || all[number].frame != all[number - 1].frame) runs.push_back({number, 0});
+    if (runs.empty() || runs.back().count == length || all[number].frame != all[number - 1].frame)
+      runs.push_back({number, 0});
     runs.back().count += 1;
   }
   return runs;

@@ -39,7 +39,8 @@ struct Bulk {
 class Cover {
  public:
   /// Of bodies that are held, near which these rods stand.
-  Cover(const Physics& physics, const Bodies& bodies, std::vector<Boundary::Side> sides, std::span<const Root> roots, double blob_radius)
+  Cover(const Physics& physics, const Bodies& bodies, std::vector<Boundary::Side> sides,
+        std::span<const Root> roots, double blob_radius)
       : bodies_(bodies),
         sides_(std::move(sides)),
         radius_(blob_radius),
@@ -161,7 +162,8 @@ class Cover {
 };
 
 /// In the body's frame, and as if it were alone. None if they would be more than `most`.
-Cover::Blobs cover_free_body(const Physics& physics, const Body& body, std::span<const Root> roots, double blob_radius, Index most) {
+Cover::Blobs cover_free_body(const Physics& physics, const Body& body, std::span<const Root> roots,
+                             double blob_radius, Index most) {
   const Bodies alone{{body.at_origin()}, std::nullopt};
   Cover cover(physics, alone, {}, roots, blob_radius);
   return cover.add(0, most) ? cover.finish() : Cover::Blobs{};
@@ -225,15 +227,19 @@ SurfaceBlobs cover_bodies(const Physics& physics, double blob_radius, Index most
   for (SurfaceBlob& blob : blobs.all) blob.body = numbers[blob.body];
 
   const auto are_alike = [&](const Root& a, const Root& b) {
-    return length_of(a.position() - b.position()) < 1e-6 * physics.rod.length && a.variation.length == b.variation.length;
+    return length_of(a.position() - b.position()) < 1e-6 * physics.rod.length &&
+           a.variation.length == b.variation.length;
   };
   for (int body = 0; body < physics.bodies.size(); ++body) {
     if (!bodies[body].is_free()) continue;
-    const bool is_copy = body > 0 && bodies[body].drive() == bodies[body - 1].drive() && std::ranges::equal(roots[body], roots[body - 1], are_alike);
+    const bool is_copy = body > 0 && bodies[body].drive() == bodies[body - 1].drive() &&
+                         std::ranges::equal(roots[body], roots[body - 1], are_alike);
     if (!is_copy) own = cover_free_body(physics, bodies[body], roots[body], blob_radius, most);
     if (own.all.empty() || std::ssize(blobs.all) + std::ssize(own.all) > most) return too_many();
     for (const SurfaceBlob& blob : own.all) {
-      blobs.all.push_back({bodies[body].into_laboratory(blob.position), bodies[body].axes().into_carpet(blob.normal), blob.area, blob.width, body, blobs.shells + blob.shell, body});
+      blobs.all.push_back({bodies[body].into_laboratory(blob.position),
+                           bodies[body].axes().into_carpet(blob.normal), blob.area, blob.width, body,
+                           blobs.shells + blob.shell, body});
     }
     blobs.shells += own.shells;
   }

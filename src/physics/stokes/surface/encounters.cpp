@@ -22,7 +22,8 @@ void Encounters::gather_blobs(std::span<const Triple> positions, Box of_rods, do
   halo_->ghosts.share(own.data(), labels_.data());
   std::vector<Ball> clouds;
   clouds.reserve(labels_.size());
-  for (std::size_t i = 0; i < labels_.size(); ++i) clouds.push_back({halo_->positions[i], WideBlob::reach(labels_[i].width)});
+  for (std::size_t i = 0; i < labels_.size(); ++i)
+    clouds.push_back({halo_->positions[i], WideBlob::reach(labels_[i].width)});
   clouds_ = Balls(std::move(clouds), std::nullopt);
   forces_.resize(labels_.size());
   flows_.assign(labels_.size(), {});
@@ -47,10 +48,12 @@ void Encounters::find_across_frames(std::span<const Triple> positions) {
     const Ball cloud{positions[own], WideBlob::reach(blob.width)};
     const Box box = Box{cloud.centre, cloud.centre}.widened(cloud.radius);
     bool is_near = false;
-    if (blob.frame >= 0) tree.near(box, [&](Index i) { is_near |= frames[i] < blob.frame && boxes[i].meets(box); });
+    if (blob.frame >= 0)
+      tree.near(box, [&](Index i) { is_near |= frames[i] < blob.frame && boxes[i].meets(box); });
     if (!is_near) continue;
     clouds_.overlapping(cloud, [&](Index other, const Triple& separation) {
-      if (labels_[other].frame < blob.frame) across_frames_.note(own, other, separation, {blob.width, labels_[other].width});
+      if (labels_[other].frame < blob.frame)
+        across_frames_.note(own, other, separation, {blob.width, labels_[other].width});
     });
   }
 }

@@ -5,8 +5,8 @@
 
 namespace metachron {
 
-/// The overlaps that come and go: those of the rods with the bodies' blobs, and those of blobs in different frames.
-/// Lengths and mobilities are in the units of WideBlob, and all members are collective.
+/// The overlaps that come and go: those of the rods with the bodies' blobs, and those of blobs in different
+/// frames. Lengths and mobilities are in the units of WideBlob, and all members are collective.
 class Encounters {
  public:
   /// The share must outlive it.

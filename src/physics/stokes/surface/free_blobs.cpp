@@ -12,7 +12,8 @@ Triple way_home(const Triple& point, const Pair& period) {
   return {along(0), along(1), 0};
 }
 
-FreeBlobs::FreeBlobs(const Ranks& ranks, const Bodies& bodies, const BlobShare& share, SurfaceInverse& inverse, double radius, double unit) {
+FreeBlobs::FreeBlobs(const Ranks& ranks, const Bodies& bodies, const BlobShare& share,
+                     SurfaceInverse& inverse, double radius, double unit) {
   for (const Body& body : bodies.all) frames_.push_back({body.placement(), body.position(), {}});
   for (Index own = 0; own < share.own(); ++own) {
     if (share[own].frame < 0) continue;
@@ -36,7 +37,8 @@ FreeBlobs::FreeBlobs(const Ranks& ranks, const Bodies& bodies, const BlobShare& 
 void FreeBlobs::move(const Bodies& bodies, std::span<Triple> positions) {
   for (int body = 0; body < bodies.size(); ++body) {
     frames_[body].centre = bodies.all[body].position();
-    frames_[body].turn = BaseAxes::of(bodies.all[body].placement().orientation * frames_[body].first.orientation.inverse());
+    frames_[body].turn =
+        BaseAxes::of(bodies.all[body].placement().orientation * frames_[body].first.orientation.inverse());
   }
   for (Blob& blob : blobs_) {
     blob.arm = frames_[blob.body].turn.into_carpet(blob.first_arm);
@@ -45,7 +47,8 @@ void FreeBlobs::move(const Bodies& bodies, std::span<Triple> positions) {
 }
 
 void FreeBlobs::bring_home(const Pair& period, std::span<Triple> positions) const {
-  for (const Blob& blob : blobs_) positions[blob.own] = positions[blob.own] + way_home(frames_[blob.body].centre, period);
+  for (const Blob& blob : blobs_)
+    positions[blob.own] = positions[blob.own] + way_home(frames_[blob.body].centre, period);
 }
 
 void FreeBlobs::turn_back(std::span<Triple> vectors) const {
@@ -62,8 +65,10 @@ std::vector<SixVector> FreeBlobs::loads_of(std::span<const Triple> forces) const
   return loads;
 }
 
-void FreeBlobs::add_velocities(double factor, std::span<const SixVector> motions, std::span<Triple> velocities) const {
-  for (const Blob& blob : blobs_) velocities[blob.own] = velocities[blob.own] + factor * motions[blob.body].motion_at(blob.arm).linear;
+void FreeBlobs::add_velocities(double factor, std::span<const SixVector> motions,
+                               std::span<Triple> velocities) const {
+  for (const Blob& blob : blobs_)
+    velocities[blob.own] = velocities[blob.own] + factor * motions[blob.body].motion_at(blob.arm).linear;
 }
 
 void FreeBlobs::add_tractions(std::span<const SixVector> motions, std::span<Triple> forces) const {

@@ -1,21 +1,22 @@
 // The blobs of free bodies, in the symbols of docs/swimmers.md.
 //
-// K gives each blob its velocity in its body's motion V, and Kᵀ sums the blobs' forces into a load. G is about the
-// forces with which a body's blobs alone would move it so, and R = Kᵀ G is then its drag. Like the local drag of a
-// rod, G affects only how fast the solve converges.
+// K gives each blob its velocity in its body's motion V, and Kᵀ sums the blobs' forces into a load. G is
+// about the forces with which a body's blobs alone would move it so, and R = Kᵀ G is then its drag. Like the
+// local drag of a rod, G affects only how fast the solve converges.
 #pragma once
 
-#include "physics/stokes/surface/surface_inverse.hpp"
 #include "body/body.hpp"
+#include "physics/stokes/surface/surface_inverse.hpp"
 
 namespace metachron {
 
-/// Arrays hold this rank's own blobs, or all bodies, in the laboratory's frame and the deck's units. Those that are
-/// held are left as they are.
+/// Arrays hold this rank's own blobs, or all bodies, in the laboratory's frame and the deck's units. Those
+/// that are held are left as they are.
 class FreeBlobs {
  public:
   /// Collective. `radius` and `unit` are the share's units of length and mobility.
-  FreeBlobs(const Ranks& ranks, const Bodies& bodies, const BlobShare& share, SurfaceInverse& inverse, double radius, double unit);
+  FreeBlobs(const Ranks& ranks, const Bodies& bodies, const BlobShare& share, SurfaceInverse& inverse,
+            double radius, double unit);
 
   /// Moves the bodies, and with them these positions.
   void move(const Bodies& bodies, std::span<Triple> positions);
@@ -40,11 +41,13 @@ class FreeBlobs {
   struct Frame {
     Placement first;
     Triple centre;
-    BaseAxes turn;          ///< since the start
+    BaseAxes turn;                 ///< since the start
     SixMatrix drag{}, mobility{};  ///< as it started
 
     SixVector back(const SixVector& v) const { return {turn.into_base(v.linear), turn.into_base(v.angular)}; }
-    SixVector forth(const SixVector& v) const { return {turn.into_carpet(v.linear), turn.into_carpet(v.angular)}; }
+    SixVector forth(const SixVector& v) const {
+      return {turn.into_carpet(v.linear), turn.into_carpet(v.angular)};
+    }
   };
   struct Blob {
     Index own;
@@ -57,7 +60,8 @@ class FreeBlobs {
   std::vector<Blob> blobs_;
 };
 
-/// The shift by whole periods that brings a point near the first cell. It is zero for those that are near already.
+/// The shift by whole periods that brings a point near the first cell. It is zero for those that are near
+/// already.
 Triple way_home(const Triple& point, const Pair& period);
 
 }  // namespace metachron

@@ -13,9 +13,13 @@ Resistance resistance_of(std::span<const SurfaceBlob> blobs, double blob_radius)
   Eigen::MatrixXd mobility(3 * count, 3 * count), rigid(3 * count, 6);
   for (Index i = 0; i < count; ++i) {
     for (Index j = 0; j <= i; ++j) {
-      const Eigen::Vector3d way = (Eigen::Vector3d(blobs[i].position.data()) - Eigen::Vector3d(blobs[j].position.data())) / blob_radius;
-      const RoundTensor tensor = WideBlob::mobility(way.norm(), blobs[i].width / blob_radius, blobs[j].width / blob_radius);
-      mobility.block<3, 3>(3 * i, 3 * j) = tensor.isotropic * Eigen::Matrix3d::Identity() + tensor.radial * way.normalized() * way.normalized().transpose();
+      const Eigen::Vector3d way =
+          (Eigen::Vector3d(blobs[i].position.data()) - Eigen::Vector3d(blobs[j].position.data())) /
+          blob_radius;
+      const RoundTensor tensor =
+          WideBlob::mobility(way.norm(), blobs[i].width / blob_radius, blobs[j].width / blob_radius);
+      mobility.block<3, 3>(3 * i, 3 * j) = tensor.isotropic * Eigen::Matrix3d::Identity() +
+                                           tensor.radial * way.normalized() * way.normalized().transpose();
     }
     for (int k = 0; k < 6; ++k) {
       SixVector motion;
@@ -24,12 +28,14 @@ Resistance resistance_of(std::span<const SurfaceBlob> blobs, double blob_radius)
     }
   }
   const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(mobility);
-  const Eigen::MatrixXd forces = 8 * pi * blob_radius * factors.solve(rigid), drag = rigid.transpose() * forces;
+  const Eigen::MatrixXd forces = 8 * pi * blob_radius * factors.solve(rigid),
+                        drag = rigid.transpose() * forces;
   Resistance result;
   for (int k = 0; k < 6; ++k) {
     for (int l = 0; l < 6; ++l) result.drag.rows[k][l] = drag(k, l);
     for (Index i = 0; i < count; ++i) {
-      for (int entry = 0; entry < 9; ++entry) result.by_gradient[entry][k] += forces(3 * i + entry / 3, k) * blobs[i].position[entry % 3];
+      for (int entry = 0; entry < 9; ++entry)
+        result.by_gradient[entry][k] += forces(3 * i + entry / 3, k) * blobs[i].position[entry % 3];
     }
   }
   return result;
@@ -40,12 +46,14 @@ Resistance resistance_by_blobs(const Body& body) {
   constexpr Index count = 400;
   constexpr double blur = 0.4, radii_per_spacing = 9;
   const Body alone = body.at_origin();
-  const std::vector<SpreadPoint> points = spread_by_count(alone, std::nullopt, count, [](const Triple& /*point*/) { return true; });
+  const std::vector<SpreadPoint> points =
+      spread_by_count(alone, std::nullopt, count, [](const Triple& /*point*/) { return true; });
   const double radius = points.at(0).spacing / radii_per_spacing;
   std::vector<SurfaceBlob> blobs;
   for (const auto& [point, spacing, piece] : points) {
     const Triple normal = alone.normal(point, blur * spacing);
-    blobs.push_back({point - (radius * WideBlob::depth(spacing / radius)) * normal, normal, spacing * spacing, spacing, 0, 0});
+    blobs.push_back({point - (radius * WideBlob::depth(spacing / radius)) * normal, normal, spacing * spacing,
+                     spacing, 0, 0});
   }
   return resistance_of(blobs, radius);
 }

@@ -23,7 +23,9 @@ Overlaps Overlaps::within(const BlobShare& blobs) {
   for (Index own = 0; own < blobs.own(); ++own) {
     blobs.balls().overlapping(blobs.balls()[own], [&](Index other, const Triple& separation) {
       if (blobs.number(other) < blobs.number(own) || (other == own && is_lesser_way(separation))) return;
-      if (blobs[other].frame != blobs[own].frame || (blobs[own].frame >= 0 && separation != blobs[own].position - blobs[other].position)) return;
+      if (blobs[other].frame != blobs[own].frame ||
+          (blobs[own].frame >= 0 && separation != blobs[own].position - blobs[other].position))
+        return;
       // A blob meets itself both ways.
       const bool is_itself = other == own && separation == Triple{};
       pairs.note(own, other, separation, {blobs[own].width, blobs[other].width}, is_itself ? 0.5 : 1);

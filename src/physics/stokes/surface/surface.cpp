@@ -88,7 +88,8 @@ Surface::Surface(const Carpet& carpet, const Physics& physics, double blob_radiu
   if (physics.bodies.any_free()) free_.emplace(ranks_, physics.bodies, share_, inverse_, radius_, unit_);
   if (travels_) return;
   Box of_rods;
-  for (const auto& [centre, reach] : balls_at_roots(carpet, physics.rod.length, radius_)) of_rods.include(Box{centre, centre}.widened(reach));
+  for (const auto& [centre, reach] : balls_at_roots(carpet, physics.rod.length, radius_))
+    of_rods.include(Box{centre, centre}.widened(reach));
   encounters_.gather_blobs(in_radii(positions_), of_rods, most_width_);
 }
 
@@ -131,13 +132,15 @@ std::vector<SixVector> Surface::loads_of_images(std::span<const Triple> rod_forc
   return free_.value().loads_of(forces_);
 }
 
-void Surface::find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces) {
+void Surface::find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions,
+                          std::span<Triple> forces) {
   find_images(rod_forces);
   for (Index own = 0; own < size(); ++own) forces[own] = forces[own] + forces_[own];
   if (!free_) return;
   std::vector<SixVector> values = free_->loads_of(forces_);
   ranks_.reduce(flattened(std::span(values)), MPI_SUM);
-  for (int body = 0; body < std::ssize(values); ++body) values[body] = motions[body].plus(-1, free_->motion_under(body, values[body]));
+  for (int body = 0; body < std::ssize(values); ++body)
+    values[body] = motions[body].plus(-1, free_->motion_under(body, values[body]));
   free_->add_tractions(values, forces);
 }
 
@@ -169,7 +172,8 @@ void Surface::add_excess(std::span<const Triple> forces, std::span<Triple> veloc
   encounters_.add(unit_, rod_forces, forces.last(size()), rod_flows, flows_);
   blur_.weigh(rod_flows);
   for (std::size_t i = 0; i < segments; ++i) velocities[i] = velocities[i] + rod_flows[i];
-  for (Index own = 0; own < size(); ++own) velocities[segments + own] = velocities[segments + own] + flows_[own];
+  for (Index own = 0; own < size(); ++own)
+    velocities[segments + own] = velocities[segments + own] + flows_[own];
 }
 
 void Surface::precondition(std::span<Triple> of_segments, std::span<Triple> of_blobs) {

@@ -33,9 +33,10 @@ class Surface {
   /// `points` hold the midpoints, and get the blobs after them, as the sums are to see those.
   void place(std::span<Triple> points);
 
-  /// Turns the unknowns σ into the blobs' forces σ − P f. A free body with the motion V gets G (V + R⁻¹ Kᵀ P f)
-  /// besides, so that its whole load on the fluid is Kᵀ σ + R V.
-  void find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions, std::span<Triple> forces);
+  /// Turns the unknowns σ into the blobs' forces σ − P f. A free body with the motion V gets G (V + R⁻¹ Kᵀ P
+  /// f) besides, so that its whole load on the fluid is Kᵀ σ + R V.
+  void find_forces(std::span<const Triple> rod_forces, std::span<const SixVector> motions,
+                   std::span<Triple> forces);
   /// This rank's part of −Kᵀ P f.
   std::vector<SixVector> loads_of_images(std::span<const Triple> rod_forces);
   /// Adds what the sums leave out. Each array holds the segments, and then the blobs.

@@ -15,7 +15,8 @@ using namespace triples;
 
 constexpr Index blobs_per_group = 4, few_blobs = 48;
 
-/// The blobs are in a compact order, so each run of them is a patch. Those of a frame with few get the group −1.
+/// The blobs are in a compact order, so each run of them is a patch. Those of a frame with few get the group
+/// −1.
 std::vector<SurfaceBlob> groups_of(std::span<const SurfaceBlob> all, std::vector<Index>& group_of) {
   std::vector<SurfaceBlob> groups;
   group_of.assign(all.size(), -1);
@@ -61,9 +62,9 @@ SurfaceInverse::SurfaceInverse(const Ranks& ranks, std::span<const SurfaceBlob> 
   make_groups(all, period, has_wall, merged);
   ranks.together([&] {
     for (Index own = 0; own < share.own(); ++own) {
- const bool is_held = share[own].frame < 0;
- add_column(earlier_neighbours(own, is_held ? period : std::nullopt), has_wall && is_held);
-}
+      const bool is_held = share[own].frame < 0;
+      add_column(earlier_neighbours(own, is_held ? period : std::nullopt), has_wall && is_held);
+    }
     entries_.shrink_to_fit();
   });
 }
@@ -113,7 +114,8 @@ auto SurfaceInverse::earlier_neighbours(Index own, const std::optional<Pair>& pe
     std::ranges::sort(found, {}, [&](const Neighbour& each) { return length_of(each.position - centre); });
     found.resize(std::min(found.size(), most_neighbours));
   } else {
-    for (Index other = std::max<Index>(own - few_blobs, 0); other < std::min(own + few_blobs, share_.size()); ++other) {
+    for (Index other = std::max<Index>(own - few_blobs, 0); other < std::min(own + few_blobs, share_.size());
+         ++other) {
       if (is_in_frame(other) && turn(other) < turn(own)) found.push_back({other, share_[other].position});
     }
   }
@@ -129,7 +131,8 @@ void SurfaceInverse::add_column(std::span<const Neighbour> points, bool has_wall
   // it.
   constexpr double least_share = 0.1, most_uniform_share = 12, share_per_height = 0.2;
   const double height = has_wall ? std::max(points.back().position[2] / width(count - 1), 0.5) : infinity;
-  const double uniform_share = has_group(points.back().blob) ? std::min(most_uniform_share, share_per_height * height) : 0;
+  const double uniform_share =
+      has_group(points.back().blob) ? std::min(most_uniform_share, share_per_height * height) : 0;
   const double own = WideBlob::mobility(0, width(count - 1), width(count - 1)).isotropic;
   Eigen::MatrixXd mobility(3 * count, 3 * count);
   for (Index i = 0; i < count; ++i) {
