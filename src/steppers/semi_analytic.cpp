@@ -26,11 +26,13 @@ Index attempts_per_call(const Carpet& carpet, int segments) {
 }
 
 /// A solved flow errs by its tolerance, and so does the bend that a shear gives a rod at rest. Error control
-/// must not take that for an error of the step, however small the motion is.
+/// must not take that for an error of the step, however small the motion is. The flow of a free body is not known
+/// beforehand, so rods that only it may bend are held to no more than a full motion.
 void allow_for_flow_error(const Problem& problem, const Chain& chain, StepRule& rule) {
   if (problem.fluid.model != FluidModel::stokes || !rule.controls_error()) return;
   const double error = std::min(problem.fluid.tolerance, problem.time.tolerance) * Scales(chain).shear;
   rule.least_motion = std::clamp(error * chain.segments() / rule.error_per_step, rule.least_motion, 1.0);
+  if (problem.bodies.any_free() && problem.beat.type == BeatType::none) rule.least_motion = 1;
 }
 
 /// Motors pump in brief slips, whose timing errs further the more loads or other rods disturb them. The

@@ -64,11 +64,16 @@ def test_catalyst_draws_a_body_and_its_rods(tmp_path, monkeypatch):
     assert np.median(red - blue) > 10 and (np.ptp(picture, axis=2) > 100).sum() > 2000
 
 
-@pytest.mark.parametrize("name", ["duct", "embryo", "microchannel", "node_pit"])
+@pytest.mark.parametrize("name", ["duct", "embryo", "microchannel", "node_pit", "ciliate", "alga", "bead"])
 def test_the_examples_take_their_first_steps(tmp_path, name):
     done = metachron("run", ROOT / f"input/{name}.toml", "--set", "time.end=2e-4",
                      "--set", "output.interval=2e-4", cwd=tmp_path)
     assert done.stderr == "" and (tmp_path / "output" / name / "bodies.xmf").exists()
+
+
+def test_the_swimmers_benchmark_runs():
+    rows = subprocess.run([ROOT / "tools/benchmarks/swimmers.py", "--quick"], **QUIET).stdout.splitlines()
+    assert len(rows) == 6 and float(rows[-1].split()[-1]) > 0
 
 
 def test_the_benchmark_runs():

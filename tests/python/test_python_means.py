@@ -73,3 +73,19 @@ def test_a_list_of_bodies_has_the_loads_of_the_program(tmp_path):
     assert simulation.flow_at([0, 0, 13]) == pytest.approx(output["probe_velocity"][-1, 0], rel=1e-3)
     with pytest.raises(BadInput, match="needs a .body"):
         Simulation("cilium.toml").body_loads()
+
+
+def test_a_swimmers_place_and_speed_survive_a_force_that_is_added():
+    simulation = metachron.Simulation({
+        "rod": {"length": 1, "bending_stiffness": 100}, "fluid": {"viscosity": 1, "wall": False},
+        "beat": {"type": "wave", "amplitude": [0, 6], "wavelength": 0.8},
+        "body": {"shape": "sphere", "radius": 0.1, "motion": "free", "roots": [[0, 0, -0.1]]}})
+    simulation.advance_to(2)
+    before, speed = simulation.bodies, simulation.means()["mean_speed"]
+    simulation.add_force(lambda time, position, velocity: 0 * position)
+    assert np.array_equal(simulation.bodies.position, before.position)
+    simulation.advance_to(3)
+    after = simulation.bodies
+    assert np.linalg.norm(after.position - before.position) == pytest.approx(speed, rel=0.01)
+    assert np.linalg.norm(simulation.position[0, 0] - after.position[0]) == pytest.approx(0.1)
+    assert after.orientation.shape == (1, 4) and after.spin[0, 1] != 0

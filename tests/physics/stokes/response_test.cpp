@@ -109,14 +109,14 @@ TEST(PhysicsResponse, EachNodesOwnComplianceIsItsAnswerToAForceOnIt) {
     factors.keep(0, rod.factors(), 1);
     const Index width = factors.width();
     AlignedVector<float> own(Index{6} * segments * width), field(own.size()), scratch(own.size());
-    response_kernels().own_compliance(factors.factors(0), segments, factors.freedom(), own.data());
+    response_kernels().own_compliance(factors.factors(0), segments, factors.freedom(), nullptr, own.data());
     for (Index j = 0; j < segments; ++j) {
       const double trace = own[6 * j * width] + own[(6 * j + 3) * width] + own[(6 * j + 5) * width];
       for (Index k = 0; k < 6; ++k) {
         std::ranges::fill(field, 0);
         field[(3 * j + entries[k][0]) * width] = 1;
         response_kernels().comply(factors.factors(0), segments, factors.freedom(), field.data(),
-                                  scratch.data());
+                                  scratch.data(), nullptr);
         EXPECT_NEAR(own[(6 * j + k) * width], field[(3 * j + entries[k][1]) * width], 3e-6 * trace) << trial;
       }
     }
