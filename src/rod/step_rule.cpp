@@ -187,8 +187,10 @@ void watch_base(const Chain& chain, const SlowestRod& rod, double beat, StepRule
   rule.base_weight = 1;
   // Other rods are not taken to forget their errors in the first place.
   if (rule.error_per_time == 0) return;
-  rule.base_weight = weight_of_flagellate;
-  rule.curved_guess = rod.bending_by(beat) < weak_bending;
+  // A soft rod's own error is large, and already shortens its steps.
+  const double softness = rod.bending_by(beat) / weak_bending;
+  rule.base_weight = std::clamp(weight_of_flagellate / softness, 1.0, weight_of_flagellate);
+  rule.curved_guess = softness < 1;
 }
 
 }  // namespace

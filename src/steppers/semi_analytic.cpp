@@ -26,8 +26,8 @@ Index attempts_per_call(const Carpet& carpet, int segments) {
 }
 
 /// A solved flow errs by its tolerance, and so does the bend that a shear gives a rod at rest. Error control
-/// must not take that for an error of the step, however small the motion is. The flow of a free body is not known
-/// beforehand, so rods that only it may bend are held to no more than a full motion.
+/// must not take that for an error of the step, however small the motion is. The flow of a free body is not
+/// known beforehand, so rods that only it may bend are held to no more than a full motion.
 void allow_for_flow_error(const Problem& problem, const Chain& chain, StepRule& rule) {
   if (problem.fluid.model != FluidModel::stokes || !rule.controls_error()) return;
   const double error = std::min(problem.fluid.tolerance, problem.time.tolerance) * Scales(chain).shear;

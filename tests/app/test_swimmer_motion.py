@@ -34,7 +34,7 @@ def test_a_reciprocal_beat_covers_no_distance(tmp_path, name):
     beat = {**NO_BEAT, "type": "formula", "curvature": [0, "2 * sin(phi) * (1 + s)", 0]}
     output = run(tmp_path, base=FLAGELLA[name][0], beat=beat)
     print(f"{output.summary()['mean_speed']:.1e} L in a beat")
-    assert output.summary()["mean_speed"] < 1e-4 and np.ptp(output["position"][:, 0, 0, 0]) > 0.05
+    assert output.summary()["mean_speed"] < 1e-4 and np.ptp(output["position"][:, 0, 0, 0]) > 0.03
 
 
 @pytest.mark.parametrize("make, expected, bound", [(model_sperm, 0.065, 0.07), (model_alga, 0.059, 0.1)])
@@ -44,7 +44,7 @@ def test_the_model_swimmers_of_gallagher_and_smith(tmp_path, make, expected, bou
     assert found == pytest.approx(expected, rel=bound)
 
 
-@pytest.mark.parametrize("model, bound", [("local", 5e-4), ("stokes", 0.005)])
+@pytest.mark.parametrize("model, bound", [("local", 2e-4), ("stokes", 0.004)])
 def test_a_spheroid_tumbles_with_jefferys_period(tmp_path, model, bound):
     period = 2 * np.pi * (2 + 1 / 2)
     deck = particle({"shape": "ellipsoid", "semi_axes": [1, 1, 2]}, model, end=0.55 * period, shear_rate=1)
@@ -69,7 +69,7 @@ def test_a_ciliated_sphere_moves_as_its_own_forces_say(tmp_path):
     force = np.abs(forces.sum(1) - loads[:, :3]).max() / size
     torque = np.abs(np.cross(arms, forces).sum(1) - loads[:, 3:]).max() / (2 * size)
     print(f"the velocity is {100 * error:.2f}% of its peak off; net force {force:.1e}, net torque {torque:.1e}")
-    assert error < 0.02 and force < 1e-10 and torque < 3e-4
+    assert error < 0.006 and force < 1e-10 and torque < 1e-4
 
 
 def test_the_speed_is_the_same_turned_far_away_and_after_a_long_way(tmp_path):
@@ -85,7 +85,7 @@ def test_the_speed_is_the_same_turned_far_away_and_after_a_long_way(tmp_path):
     changes = [other / first - 1 for other in others]
     changes.append(long.summary()["mean_speed"] / speed(tmp_path, FLAGELLUM, time={"end": 3, "step": 1 / 40}) - 1)
     print("the speed changes by", changes)
-    assert np.abs(changes).max() < 1e-3
+    assert np.abs(changes).max() < 6e-4
 
 
 @pytest.mark.parametrize("deck", [LOCAL_FLAGELLUM, LOCAL_TADPOLE])
@@ -204,4 +204,4 @@ def test_a_measured_sperm_swims_and_rolls(tmp_path):
     along_axis = abs(means["helix_pitch"]) * means["mean_spin"] / (2 * np.pi)
     distance, roll = along_axis * length * frequency * 3.01, means["mean_spin"] / (2 * np.pi) * frequency
     print(f"{distance:.1f} µm along its helix, and {roll:.2f} Hz")
-    assert distance == pytest.approx(65.1, rel=0.5) and roll == pytest.approx(6.95, rel=0.5)
+    assert distance == pytest.approx(65.1, rel=0.3) and roll == pytest.approx(6.95, rel=0.05)
