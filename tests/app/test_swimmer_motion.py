@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from harness import FULL_SIZE, merged, run
 from scipy.special import ellipk
-from swimmer_decks import (CILIATE, FLAGELLUM, LOCAL_FLAGELLUM, LOCAL_TADPOLE, NO_BEAT, SPHERE, TADPOLE, model_alga,
+from swimmer_decks import (CILIATE, FLAGELLUM, LOCAL_FLAGELLUM, LOCAL_TADPOLE, NO_BEAT, SPHERE, TADPOLE,
+                           model_alga,
                            model_sperm, particle, turned)
 
 FLAGELLA = {"local": (LOCAL_FLAGELLUM, 0.1286), "stokes": (FLAGELLUM, 0.095), "head": (TADPOLE, 0.0460)}
@@ -68,7 +69,7 @@ def test_a_ciliated_sphere_moves_as_its_own_forces_say(tmp_path):
     size = np.linalg.norm(forces, axis=2).sum(1).max()
     force = np.abs(forces.sum(1) - loads[:, :3]).max() / size
     torque = np.abs(np.cross(arms, forces).sum(1) - loads[:, 3:]).max() / (2 * size)
-    print(f"the velocity is {100 * error:.2f}% of its peak off; net force {force:.1e}, net torque {torque:.1e}")
+    print(f"the velocity is {100 * error:.2f}% of its peak off; net force {force:.1e}, torque {torque:.1e}")
     assert error < 0.006 and force < 1e-10 and torque < 1e-4
 
 
@@ -83,7 +84,8 @@ def test_the_speed_is_the_same_turned_far_away_and_after_a_long_way(tmp_path):
     long = run(tmp_path, "--overwrite", base=merged(FLAGELLUM, {"time": {"end": 1200, "step": 1 / 40}}),
                output={"interval": 600})
     changes = [other / first - 1 for other in others]
-    changes.append(long.summary()["mean_speed"] / speed(tmp_path, FLAGELLUM, time={"end": 3, "step": 1 / 40}) - 1)
+    at_first = speed(tmp_path, FLAGELLUM, time={"end": 3, "step": 1 / 40})
+    changes.append(long.summary()["mean_speed"] / at_first - 1)
     print("the speed changes by", changes)
     assert np.abs(changes).max() < 6e-4
 
@@ -137,26 +139,29 @@ def test_a_heavy_sphere_sinks_and_a_bottom_heavy_one_rights_itself(tmp_path, mod
 
 def test_free_spheres_feel_each_other_and_the_wall(tmp_path):
     deck = particle(SPHERE, end=1e-3)
-    deck["body"] = [{**deck["body"], "force": [6 * np.pi, 0, 6 * np.pi]}, {**deck["body"], "position": [4, 0, 0]}]
+    deck["body"] = [{**deck["body"], "force": [6 * np.pi, 0, 6 * np.pi]},
+                    {**deck["body"], "position": [4, 0, 0]}]
     # Batchelor's (1976) series, to the sixth power of the distance.
     carried = run(tmp_path, base=deck)["body_velocity"][0, 1]
     assert carried == pytest.approx([1.5 / 4 - 1 / 64, 0, 0.75 / 4 + 0.5 / 64], abs=2e-3)
     # Brenner's series toward the wall, and Faxén's along it.
-    deck = particle({**SPHERE, "position": [0, 0, 2], "force": [6 * np.pi, 0, 6 * np.pi]}, end=1e-3, wall=True)
+    deck = particle({**SPHERE, "position": [0, 0, 2], "force": [6 * np.pi, 0, 6 * np.pi]}, end=1e-3,
+                    wall=True)
     along = 1 - 9 / 32 + 1 / 64 - 45 / 4096 - 1 / 512
-    assert run(tmp_path, "--overwrite", base=deck)["body_velocity"][0, 0] == pytest.approx([along, 0, 1 / 2.1255],
-                                                                                         abs=0.006)
+    velocity = run(tmp_path, "--overwrite", base=deck)["body_velocity"][0, 0]
+    assert velocity == pytest.approx([along, 0, 1 / 2.1255], abs=0.006)
 
 
 def test_a_cube_has_its_drag_with_local_drag_too(tmp_path):
-    """It is that of a sphere whose radius is 0.6606 sides (Mansfield and others 2001, by its capacity)."""
+    """It is 12.67 μ U times its side."""
     deck = particle({"shape": "box", "size": [1, 1, 1], "force": [0, 0, 6 * np.pi]}, "local")
-    assert run(tmp_path, base=deck)["body_velocity"][-1, 0, 2] == pytest.approx(1 / 0.675, rel=0.04)
+    assert run(tmp_path, base=deck)["body_velocity"][-1, 0, 2] == pytest.approx(6 * np.pi / 12.67, rel=0.04)
 
 
 @pytest.mark.parametrize("model", ["planar", "spatial"])
 def test_a_pinned_rod_swings_like_a_pendulum_and_a_free_one_rings_like_a_beam(tmp_path, model):
-    deck = {"rod": {"length": 1, "bending_stiffness": 1e4, "mass_per_length": 1, "model": model, "segments": 32},
+    deck = {"rod": {"length": 1, "bending_stiffness": 1e4, "mass_per_length": 1, "model": model,
+                    "segments": 32},
             "fluid": {"model": "none"}, "time": {}, "output": {}}
     quarter = ellipk(np.sin(np.pi / 4)**2) / np.sqrt(1.5)
     tip = run(tmp_path, base=deck, rod={"base": "pinned", "tilt": 90}, load={"body_force": [0, 0, -1]},
@@ -164,26 +169,29 @@ def test_a_pinned_rod_swings_like_a_pendulum_and_a_free_one_rings_like_a_beam(tm
     assert np.abs(tip - [[1, 0, 0], [0, 0, -1], [-1, 0, 0], [0, 0, -1]]).max() < 0.01
 
     period = 2 * np.pi / 4.7300**2
-    output = run(tmp_path, "--overwrite", base=deck, time={"end": 2 * period}, output={"interval": period / 4},
+    output = run(tmp_path, "--overwrite", base=deck, time={"end": 2 * period},
+                 output={"interval": period / 4},
                  rod={"base": "free", "bending_stiffness": 1, "start": "straight",
                       "rest_curvature": [0, "1e-3 * sin(pi * s)^1.65", 0]})
     nodes = output["position"][:, 0]
-    bend, centre = nodes[:, -1, 0] + nodes[:, 0, 0] - 2 * nodes[:, 16, 0], (nodes[:, 1:] + nodes[:, :-1]).mean(1) / 2
+    bend = nodes[:, -1, 0] + nodes[:, 0, 0] - 2 * nodes[:, 16, 0]
+    centre = (nodes[:, 1:] + nodes[:, :-1]).mean(1) / 2
     assert bend / bend[2] == pytest.approx([0, 0.5, 1, 0.5, 0, 0.5, 1, 0.5, 0], abs=0.04)
     assert np.abs(centre - centre[0]).max() < 1e-3 * bend[2]
 
 
 def test_a_loose_fibre_sinks_aslant_and_turns_with_a_shear(tmp_path):
     deck = merged(LOCAL_FLAGELLUM, {"beat": NO_BEAT, "rod": {"tilt": 45}})
-    moved = np.diff(run(tmp_path, base=deck, load={"body_force": [0, 0, -1]})["position"][[0, -1], 0], axis=0)[0]
-    assert np.abs(moved - [-0.5, 0, -1.5]).max() < 1e-4
+    nodes = run(tmp_path, base=deck, load={"body_force": [0, 0, -1]})["position"][:, 0]
+    assert np.abs(nodes[-1] - nodes[0] - [-0.5, 0, -1.5]).max() < 1e-4
     output = run(tmp_path, "--overwrite", base=deck, fluid={"shear_rate": 1})
     along = output["position"][:, 0, -1] - output["position"][:, 0, 0]
     assert along[:, 0] / along[:, 2] == pytest.approx(1 + output.times(), rel=2e-3)
 
 
 @pytest.mark.skipif(not FULL_SIZE, reason="it takes minutes; tools/validate runs it")
-@pytest.mark.parametrize("cilia, speed, power", [(162, 0.021, 1680), (636, 0.059, 5900), (2520, 0.086, 15900)])
+@pytest.mark.parametrize("cilia, speed, power",
+                         [(162, 0.021, 1680), (636, 0.059, 5900), (2520, 0.086, 15900)])
 def test_the_ciliates_of_omori_ito_and_ishikawa(tmp_path, cilia, speed, power):
     output = run(tmp_path, base=CILIATE, body={"radius": 10, "rods": cilia}, beat={"phase": None}, ranks=2,
                  rod={"radius": 0.01, "segments": 20, "bending_stiffness": 1e4}, output={"interval": 0.025})

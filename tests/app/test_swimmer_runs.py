@@ -7,7 +7,8 @@ import h5py
 import numpy as np
 import pytest
 from harness import ROOT, Output, merged, metachron, run, write_deck
-from swimmer_decks import CILIATE, FLAGELLUM, LOCAL_FLAGELLUM, LOCAL_TADPOLE, NO_BEAT, SPHERE, TADPOLE, particle
+from swimmer_decks import (CILIATE, FLAGELLUM, LOCAL_FLAGELLUM, LOCAL_TADPOLE, NO_BEAT, SPHERE, TADPOLE,
+                           particle)
 
 CONTACT = {"rods": True, "wall": True}
 SHORT = {"time": {"end": 0.4, "tolerance": 0.01}, "output": {"interval": 0.1, "period": 0.15}}
@@ -20,23 +21,27 @@ BEAD = merged(CILIATE, {"fluid": {"wall": True, "body_resolution": 0.5}, "beat":
                         "carpet": {"count": [4, 4], "spacing": 0.4, "periodic": True}, "contact": CONTACT,
                         "body": {"radius": 0.4, "rods": None, "position": [0.9, 0.6, 1.45], "weight": 30}})
 DECKS = {
-    "shoal": merged(SHOAL, {"fluid": {"sum": "fast", "random_tracers": 4, "probes": [[0, 0, 1]], "frame": "body"}}),
+    "shoal": merged(SHOAL,
+                    {"fluid": {"sum": "fast", "random_tracers": 4, "probes": [[0, 0, 1]], "frame": "body"}}),
     "local": merged(SHOAL, {"fluid": {"model": "local", "shear_rate": 0.5}, "body": {"weight": 1}}),
     "ciliate": merged(CILIATE, {"body": {"radius": 0.7, "rods": 14}, "contact": CONTACT,
                                 "fluid": {"body_resolution": 0.6}}),
     "bead": BEAD,
     "fibres": merged(FLAGELLUM, COARSE, {"carpet": {"count": [3, 2], "spacing": 0.3, "height": 0.2},
-                                         "fluid": {"wall": True, "top": "wall", "depth": 1.5}, "contact": CONTACT,
+                                         "fluid": {"wall": True, "top": "wall", "depth": 1.5},
+                                         "contact": CONTACT,
                                          "beat": {"random_phase": True}, "load": {"body_force": [0, 0, -2]}}),
-    "pinned": merged(LOCAL_FLAGELLUM, {"rod": {"base": "pinned", "length_spread": 0.2, "mass_per_length": 0.1},
-                                       "carpet": {"count": [5, 2], "spacing": 3}}),
+    "pinned": merged(LOCAL_FLAGELLUM,
+                     {"rod": {"base": "pinned", "length_spread": 0.2, "mass_per_length": 0.1},
+                      "carpet": {"count": [5, 2], "spacing": 3}}),
     "motors": merged(TADPOLE, COARSE, {"body": {**HEAD, "rods": 2}, "beat": MOTORS,
                                        "rod": {"bending_stiffness": 0.05, "start": "beating"}}),
     "phases": merged(TADPOLE, COARSE, {"body": {**HEAD, "rods": 2}, "beat": {"motor_friction": 0.1},
                                        "rod": {"bending_stiffness": 1}}),
     "magnets": merged(TADPOLE, COARSE, {"body": HEAD, "beat": NO_BEAT, "rod": {"bending_stiffness": 0.1},
                                         "magnet": {"field": ["sin(20 * t)", 0, 1], "moment": [0, 0, 3]}}),
-    "particles": particle({**SPHERE, "count": [2, 1, 1], "spacing": 2.5, "position": [0, 0, 1.5], "weight": 50},
+    "particles": particle({**SPHERE, "count": [2, 1, 1], "spacing": 2.5, "position": [0, 0, 1.5],
+                           "weight": 50},
                           wall=True, body_resolution=0.4),
 }
 
@@ -70,7 +75,8 @@ def test_the_resolved_deck_repeats_a_run_and_a_restart_may_change_the_ranks(tmp_
 
 
 def test_a_free_rod_in_a_sweep_swims_as_it_would_alone(tmp_path):
-    (tmp_path / "sweep.csv").write_text("x,y,z,amplitude\n" + "".join(f"{3 * i},0,{i},{i / 10}\n" for i in range(11)))
+    rows = "".join(f"{3 * i},0,{i},{i / 10}\n" for i in range(11))
+    (tmp_path / "sweep.csv").write_text("x,y,z,amplitude\n" + rows)
     sweep = run(tmp_path, base=LOCAL_FLAGELLUM, carpet={"file": "sweep.csv"}, time={"step": 0.01}, ranks=2)
     table = np.genfromtxt(sweep.path / "swimmers.csv", delimiter=",", names=True)
     alone = run(tmp_path, base=LOCAL_FLAGELLUM, into="alone", time={"step": 0.01}).summary()
@@ -103,7 +109,8 @@ def test_rods_hold_a_bead_and_a_fibre_comes_to_lie_on_the_wall(tmp_path, model):
     nest = merged(BEAD, {"beat": NO_BEAT, "fluid": fluid, "body": {"position": [0.6, 0.6, 1.5]},
                          "rod": {"bending_stiffness": 1e4}, "time": {"end": 1}})
     output = run(tmp_path, base=nest)
-    assert output["body_position"][-1, 0, 2] == pytest.approx(1 + np.sqrt((0.4 + 1 / 60)**2 - 0.08), abs=0.005)
+    assert output["body_position"][-1, 0, 2] == pytest.approx(1 + np.sqrt((0.4 + 1 / 60)**2 - 0.08),
+                                                              abs=0.005)
     assert output["contact_force"][-1].sum((0, 1)) == pytest.approx([0, 0, -30], abs=0.3)
 
     output = run(tmp_path, "--overwrite", base=FLAGELLUM, fluid={"model": model, "wall": True}, beat=NO_BEAT,
@@ -118,8 +125,8 @@ def test_swimmers_that_meet_do_not_pass_through_each_other(tmp_path, model):
     deck = merged(TADPOLE, COARSE, {"fluid": {"model": model}, "contact": CONTACT, "time": {"end": 2},
                                     "output": {"interval": 0.05}})
     head = {**deck["body"], **HEAD}
-    deck["body"] = [{**head, "force": [0, 3, 0]}, {**head, "position": [0.1, 0.7, -0.7], "axis": [1, 0, 0.2],
-                                                  "force": [0, -3, 0]}]
+    deck["body"] = [{**head, "force": [0, 3, 0]},
+                    {**head, "position": [0.1, 0.7, -0.7], "axis": [1, 0, 0.2], "force": [0, -3, 0]}]
     output = run(tmp_path, base=deck)
     series, nodes, centres = output.series(), output["position"], output["body_position"]
     assert series["contacts"].max() > 0 and series["least_distance"].min() > 0.9
@@ -130,7 +137,8 @@ def test_swimmers_that_meet_do_not_pass_through_each_other(tmp_path, model):
 
 def test_the_flow_in_a_bodys_frame_is_stokess_and_tracers_get_out_of_its_way(tmp_path):
     body = {**SPHERE, "axis": [1, 0, 0], "force": [6 * np.pi, 0, 0]}
-    deck = particle(body, end=6, frame="body", probes=[[0, 0, 2], [2, 0, 0], [0, 0, 0.5]], body_resolution=0.6,
+    deck = particle(body, end=6, frame="body", probes=[[0, 0, 2], [2, 0, 0], [0, 0, 0.5]],
+                    body_resolution=0.6,
                     tracers=[[2, 0, 0], [2, 0.3, 0]])
     output = run(tmp_path, base=deck)
     exact = [[0, 0, -(1 - 1.5 / 2 + 0.5 / 8)], [0, 0, -(1 - 0.75 / 2 - 0.25 / 8)], [0, 0, 0]]
@@ -140,9 +148,11 @@ def test_the_flow_in_a_bodys_frame_is_stokess_and_tracers_get_out_of_its_way(tmp
 
 def test_a_sphere_that_rises_far_keeps_its_flow(tmp_path):
     """The fast sum's levels must follow it."""
-    deck = particle({**SPHERE, "position": [0, 0, 2], "buoyancy": 6 * np.pi}, end=20, wall=True, body_resolution=0.4)
-    heights = [run(tmp_path, "--overwrite", base=deck, time={"step": 1}, fluid={"sum": sum})["body_position"][-1, 0, 2]
-               for sum in ("direct", "fast")]
+    deck = particle({**SPHERE, "position": [0, 0, 2], "buoyancy": 6 * np.pi}, end=20, wall=True,
+                    body_resolution=0.4)
+    runs = [run(tmp_path, base=deck, into=sum, time={"step": 1}, fluid={"sum": sum})
+            for sum in ("direct", "fast")]
+    heights = [each["body_position"][-1, 0, 2] for each in runs]
     assert heights[0] > 17 and heights[1] == pytest.approx(heights[0], rel=1e-3)
 
 
@@ -163,7 +173,8 @@ def test_converge_brackets_a_swimmers_speed(tmp_path):
     (TADPOLE, {"rod": {"model": "planar"}}, ["planar", "spatial"]),
     (TADPOLE, {"rod": {"base": "pinned"}}, ["must be clamped"]),
     (TADPOLE, {"rod": {"base": "free"}}, ["stands on no body"]),
-    (LOCAL_TADPOLE, {"fluid": {"model": "none", "wall": None}, "rod": {"mass_per_length": 1}}, ["needs a fluid"]),
+    (LOCAL_TADPOLE, {"fluid": {"model": "none", "wall": None}, "rod": {"mass_per_length": 1}},
+     ["needs a fluid"]),
     (FLAGELLUM, {"time": {"stepper": "implicit"}}, ["only clamped"]),
     (FLAGELLUM, {"fluid": {"frame": "body"}}, ["fluid.frame", "free"]),
     (FLAGELLUM, {"rod": {"base": "pinned"}, "carpet": {"height": 1}}, ["carpet.height", "rod.base"]),
@@ -181,9 +192,10 @@ def test_a_drive_is_not_passed_over_and_its_fault_is_named(tmp_path):
     assert "body.torque" in metachron("run", deck, "--output", tmp_path / "fault", ranks=2, code=3).stderr
 
 
-@pytest.mark.parametrize("deck", [merged(TADPOLE, COARSE, {"body": HEAD, "fluid": {"grid": [9, 1, 9], "frame": "body"}}),
-                                  LOCAL_FLAGELLUM, particle({**SPHERE, "weight": 20}, "local")])
+@pytest.mark.parametrize("deck", [
+    merged(TADPOLE, COARSE, {"body": HEAD, "fluid": {"grid": [9, 1, 9], "frame": "body"}}),
+    LOCAL_FLAGELLUM, particle({**SPHERE, "weight": 20}, "local")])
 def test_the_pictures_follow_a_swimmer(tmp_path, deck):
     output = run(tmp_path, base=deck, time={"end": 1}, output={"interval": 0.125})
-    written = subprocess.run([ROOT / "tools/plot", output.path], capture_output=True, text=True, check=True).stdout
+    written = subprocess.check_output([ROOT / "tools/plot", output.path], text=True)
     assert all(name in written for name in ("carpet.png", "path.png", "carpet.gif"))

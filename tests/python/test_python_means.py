@@ -76,7 +76,7 @@ def test_a_list_of_bodies_has_the_loads_of_the_program(tmp_path):
 
 
 def test_a_swimmers_place_and_speed_survive_a_force_that_is_added():
-    simulation = metachron.Simulation({
+    simulation = Simulation({
         "rod": {"length": 1, "bending_stiffness": 100}, "fluid": {"viscosity": 1, "wall": False},
         "beat": {"type": "wave", "amplitude": [0, 6], "wavelength": 0.8},
         "body": {"shape": "sphere", "radius": 0.1, "motion": "free", "roots": [[0, 0, -0.1]]}})

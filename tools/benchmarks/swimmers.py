@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times free bodies against held ones, 10 swimmers against 100, and thousands with local drag, on one rank."""
+"""Times free bodies against held ones, 10 swimmers against 100, and thousands with local drag."""
 
 import argparse
 
@@ -35,7 +35,8 @@ def main() -> None:
                           algae([5, 2, 1] if is_quick else [5, 5, 4], steps // 2)),
         "4,096 rods: clamped, free": (with_local_drag(lawn), with_local_drag(lawn).replace(
             "rod = {", 'rod = {base = "free", ')),
-        "4,096 rods, 4,096 algae": (with_local_drag(lawn), with_local_drag(algae([side, side, 1], 3 * steps))),
+        "4,096 rods, 4,096 algae": (with_local_drag(lawn),
+                                    with_local_drag(algae([side, side, 1], 3 * steps))),
     }
     print(f"{'':<28}{'steps':>12}{'iterations':>14}{'seconds':>16}{'ratio':>7}{'MB':>14}{'ratio':>7}")
     for name, decks in pairs.items():

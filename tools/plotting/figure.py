@@ -66,7 +66,8 @@ def _add_carpet(page: Page, clip: Clip) -> None:
         notes.append("drawn thicker than they are")
     if clip.status not in (None, "finished"):
         notes.append(f"status: {clip.status}")
-    page.heading("The carpet" if clip.surfaces is None and clip.trails is None else "The scene", "; ".join(notes))
+    page.heading("The carpet" if clip.surfaces is None and clip.trails is None else "The scene",
+                 "; ".join(notes))
     axes = page.axes(0, WIDTH, picture.height / DPI)
     axes.imshow(picture, interpolation="none", aspect="auto")
     axes.set_axis_off()

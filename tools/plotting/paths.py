@@ -39,7 +39,8 @@ def _fit(axes: Axes, points: Floats, names: list[str]) -> None:
 
 
 def _caption(run: Run, count: int) -> str:
-    names = {"mean_speed": "speed", "mean_spin": "spin", "helix_radius": "helix radius", "helix_pitch": "pitch"}
+    names = {"mean_speed": "speed", "mean_spin": "spin", "helix_radius": "helix radius",
+             "helix_pitch": "pitch"}
     means = {label: value for key, label in names.items() if (value := run.figure(key))}
     if "helix radius" not in means:
         means.pop("spin", None)
@@ -89,7 +90,8 @@ def _add_beat(page: Page, run: Run) -> None:
     shapes, colours = [], []
     for number in numbers[spread(0, len(numbers) - 1, MOST_SHAPES)]:
         position, phase = run.read(number, rods)
-        shapes.append(position - position.mean(axis=1) if run.has_free_rods else run.into_body(number, position))
+        centred = position - position.mean(axis=1)
+        shapes.append(centred if run.has_free_rods else run.into_body(number, position))
         share = (number - numbers[0]) / max(np.ptp(numbers), 1)
         colours.append(PHASE(phase / (2 * np.pi) % 1) if period else TIME(np.full(len(rods), share)))
     lines = np.concatenate(shapes)

@@ -45,7 +45,8 @@ class Scene:
     def render(self, position: Floats, colours: Floats, frame: int = -1) -> Image.Image:
         """Rods [rods, nodes, 3] in their colours [rods, 3], with any swimmers as in that frame."""
         picture = self.wall.copy()
-        solids = draw_solids(self.camera, self.moving_surfaces[frame]) if self.moving_surfaces else self.solids
+        moving = self.moving_surfaces
+        solids = draw_solids(self.camera, moving[frame]) if moving else self.solids
         layers = [] if solids is None else [solids.picture]
         if self.trails is not None:
             layers.append(self._trails(self.trails[frame], solids))
@@ -87,7 +88,8 @@ class Scene:
         """Thin lines, which fade toward the past."""
         screen, depth = self.camera.project(paths)
         ones = np.ones_like(depth)
-        nodes = Nodes(screen[..., 0], screen[..., 1], depth, max(self.camera.size[0] / 1200, 1.5) * ones, ones,
+        nodes = Nodes(screen[..., 0], screen[..., 1], depth, max(self.camera.size[0] / 1200, 1.5) * ones,
+                      ones,
                       np.linspace(0.8, 0.2, paths.shape[1]) * ones)
         colours = np.tile(ImageColor.getrgb(MUTED), (len(paths), 1)) / 255
         return draw_tubes(self.camera.size, nodes, colours, None if solids is None else solids.depths)
