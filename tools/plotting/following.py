@@ -28,7 +28,7 @@ def _frames(run: Run) -> Integers:
 def _origins(run: Run, times: Floats, places: Floats) -> Floats:
     """A lone swimmer is followed smoothly, so that it still sways. The wall stays level."""
     origins = np.tile(places[-1].mean(axis=0), (len(times), 1))
-    if places.shape[1] == 1 and (run.has_free_rods or "carpet" not in run.deck):
+    if places.shape[1] == 1 and (run.has_free_rods or run.is_periodic or "carpet" not in run.deck):
         moments = (times - times[0]) / (np.ptp(times) or 1)
         powers = np.vander(moments, min(len(times), 3))
         origins = powers @ np.linalg.lstsq(powers, places[:, 0], rcond=None)[0]
@@ -57,6 +57,11 @@ def follow_swimmers(run: Run) -> Clip:
         position, angles = map(np.array, zip(*(run.read(number, rods) for number in numbers)))
         position = position[:, :, spread(0, position.shape[2] - 1, MOST_SEGMENTS + 1)]
         phase = angles / (2 * np.pi) if run.period else None
+        if run.cell is not None and not run.has_free_rods:
+            # Each rod on the wall is drawn at its image that is nearest to the swimmers.
+            roots = position[:, :, :1]
+            periods = np.round((origins[:, None, None, :2] - roots[..., :2]) / run.cell)
+            position[..., :2] += periods * run.cell * (roots[..., 2:] == 0)
     surfaces: list[Surfaces] = []
     for number, origin in zip(numbers, origins):
         if (own := run.surfaces_at(number)) is not None:

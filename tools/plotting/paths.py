@@ -90,7 +90,7 @@ def _add_beat(page: Page, run: Run) -> None:
     shapes, colours = [], []
     for number in numbers[spread(0, len(numbers) - 1, MOST_SHAPES)]:
         position, phase = run.read(number, rods)
-        centred = position - position.mean(axis=1)
+        centred = position - position.mean(axis=1, keepdims=True)
         shapes.append(centred if run.has_free_rods else run.into_body(number, position))
         share = (number - numbers[0]) / max(np.ptp(numbers), 1)
         colours.append(PHASE(phase / (2 * np.pi) % 1) if period else TIME(np.full(len(rods), share)))

@@ -80,6 +80,16 @@ class Run(metachron.Run):
         return Surfaces(self.into_body(-1, self.surfaces.corners), has_wall=False)
 
     @property
+    def cell(self) -> Floats | None:
+        """The periods of a periodic carpet, along x and y."""
+        if not self.is_periodic:
+            return None
+        carpet = self.deck["carpet"]
+        if "count" in carpet:
+            return np.array(carpet["count"]) * np.array(carpet["spacing"], float)
+        return np.array(carpet["size"], float) if "size" in carpet else None
+
+    @property
     def travels(self) -> bool:
         return self.has_free_rods or bool(self.free_bodies)
 

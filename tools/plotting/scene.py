@@ -88,8 +88,8 @@ class Scene:
         """Thin lines, which fade toward the past."""
         screen, depth = self.camera.project(paths)
         ones = np.ones_like(depth)
-        nodes = Nodes(screen[..., 0], screen[..., 1], depth, max(self.camera.size[0] / 1200, 1.5) * ones,
-                      ones,
+        radius = max(self.camera.size[0] / 1200, 1.5) * ones
+        nodes = Nodes(screen[..., 0], screen[..., 1], depth, radius, ones,
                       np.linspace(0.8, 0.2, paths.shape[1]) * ones)
         colours = np.tile(ImageColor.getrgb(MUTED), (len(paths), 1)) / 255
         return draw_tubes(self.camera.size, nodes, colours, None if solids is None else solids.depths)
