@@ -190,16 +190,19 @@ def test_a_loose_fibre_sinks_aslant_and_turns_with_a_shear(tmp_path):
 
 
 @pytest.mark.skipif(not FULL_SIZE, reason="it takes minutes; tools/validate runs it")
-@pytest.mark.parametrize("cilia, speed, power",
-                         [(162, 0.021, 1680), (636, 0.059, 5900), (2520, 0.086, 15900)])
-def test_the_ciliates_of_omori_ito_and_ishikawa(tmp_path, cilia, speed, power):
+@pytest.mark.parametrize("cilia, speed, extremes, power", [
+    (162, 0.021, [-0.16, 0.61], 1680), (636, 0.059, [-0.52, 1.81], 5900),
+    (2520, 0.086, [-1.16, 3.54], 15900)])
+def test_the_ciliates_of_omori_ito_and_ishikawa(tmp_path, cilia, speed, extremes, power):
+    """Their mean speeds are remainders of digitised curves, and so are judged against the peak."""
     output = run(tmp_path, base=CILIATE, body={"radius": 10, "rods": cilia}, beat={"phase": None}, ranks=2,
                  rod={"radius": 0.01, "segments": 20, "bending_stiffness": 1e4}, output={"interval": 0.025})
     means, velocity = output.summary(), output["body_velocity"][40:, 0, 2]
     print(f"speed {means['mean_speed']:.4f}, from {velocity.min():.2f} to {velocity.max():.2f}; "
           f"power {means['mean_power']:.0f}")
-    assert means["mean_speed"] == pytest.approx(speed, rel=0.5)
-    assert means["mean_power"] == pytest.approx(power, rel=0.5)
+    assert means["mean_speed"] == pytest.approx(speed, abs=0.025 * extremes[1])
+    assert [velocity.min(), velocity.max()] == pytest.approx(extremes, rel=0.15)
+    assert means["mean_power"] == pytest.approx(power, rel=0.15)
 
 
 @pytest.mark.skipif(not SPERM, reason="METACHRON_MEASURED_SPERM does not name head_frame.mat")
