@@ -194,6 +194,7 @@ def test_a_drive_is_not_passed_over_and_its_fault_is_named(tmp_path):
 
 @pytest.mark.parametrize("deck", [
     merged(TADPOLE, COARSE, {"body": HEAD, "fluid": {"grid": [9, 1, 9], "frame": "body"}}),
+    merged(BEAD, {"fluid": {"model": "local", "body_resolution": None}}),
     LOCAL_FLAGELLUM, particle({**SPHERE, "weight": 20}, "local")])
 def test_the_pictures_follow_a_swimmer(tmp_path, deck):
     output = run(tmp_path, base=deck, time={"end": 1}, output={"interval": 0.125})
