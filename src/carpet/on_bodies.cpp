@@ -12,8 +12,9 @@ using namespace triples;
 /// In the body's frame: the first of these that is not normal to the surface. They are the given field, the
 /// way from the front pole to the back, the way out across a flat front and in across a flat back, and +x.
 Triple zero_direction(const Triple& given, const Triple& point, const Triple& normal) {
-  constexpr double least_share = 1e-3;
-  const Triple across_end = std::copysign(1.0, point[2]) * Triple{point[0], point[1], 0};
+  constexpr double least_share = 1e-3, rounding = 1e-6;
+  const bool is_on_axis = std::hypot(point[0], point[1]) <= rounding * std::abs(point[2]);
+  const Triple across_end = (is_on_axis ? 0 : std::copysign(1.0, point[2])) * Triple{point[0], point[1], 0};
   for (const Triple& way : {given, Triple{0, 0, -1}, across_end}) {
     const Triple along = way - dot(way, normal) * normal;
     if (!(length_of(along) <= least_share * length_of(way))) return along;

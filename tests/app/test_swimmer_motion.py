@@ -35,6 +35,7 @@ def test_a_reciprocal_beat_covers_no_distance(tmp_path, name):
     beat = {**NO_BEAT, "type": "formula", "curvature": [0, "2 * sin(phi) * (1 + s)", 0]}
     output = run(tmp_path, base=FLAGELLA[name][0], beat=beat)
     print(f"{output.summary()['mean_speed']:.1e} L in a beat")
+    assert np.abs(output["position"][..., 1]).max() < 0.005
     assert output.summary()["mean_speed"] < 1e-4 and np.ptp(output["position"][:, 0, 0, 0]) > 0.03
 
 
