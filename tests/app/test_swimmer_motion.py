@@ -23,7 +23,9 @@ def speed(folder, deck, **changes):
 @pytest.mark.parametrize("name", FLAGELLA)
 def test_three_flagella_swim_as_a_dense_solver_has_them(tmp_path, name):
     deck, expected = FLAGELLA[name]
-    coarse, middle, fine = (speed(tmp_path, deck, time={"step": 1 / steps}) for steps in (100, 200, 400))
+    tight = {} if name == "local" else {"tolerance": 1e-7}
+    coarse, middle, fine = (speed(tmp_path, deck, time={"step": 1 / steps}, fluid=tight)
+                            for steps in (200, 400, 800))
     by_default, order = speed(tmp_path, deck), np.log2((coarse - middle) / (middle - fine))
     print(f"{by_default:.5f} by default, and {fine:.5f} in short steps, at the order {order:.2f}")
     assert by_default == pytest.approx(expected, rel=0.02) and by_default == pytest.approx(fine, rel=0.005)
@@ -82,7 +84,7 @@ def test_the_speed_is_the_same_turned_far_away_and_after_a_long_way(tmp_path):
     others = [speed(tmp_path, deck, body={"axis": [1, -2, -0.5]}),
               speed(tmp_path, deck, body={"position": [600, -700, 500]}),
               speed(tmp_path, deck, body={"position": [600, -700, 500]}, fluid={"sum": "fast"})]
-    long = run(tmp_path, "--overwrite", base=merged(FLAGELLUM, {"time": {"end": 1200, "step": 1 / 40}}),
+    long = run(tmp_path, into="long", base=merged(FLAGELLUM, {"time": {"end": 1200, "step": 1 / 40}}),
                output={"interval": 600})
     changes = [other / first - 1 for other in others]
     at_first = speed(tmp_path, FLAGELLUM, time={"end": 3, "step": 1 / 40})
