@@ -125,13 +125,13 @@ def test_swimmers_that_meet_do_not_pass_through_each_other(tmp_path, model):
     deck = merged(TADPOLE, COARSE, {"fluid": {"model": model}, "contact": CONTACT, "time": {"end": 2},
                                     "output": {"interval": 0.05}})
     head = {**deck["body"], **HEAD}
-    deck["body"] = [{**head, "force": [0, 3, 0]},
-                    {**head, "position": [0.1, 0.7, -0.7], "axis": [1, 0, 0.2], "force": [0, -3, 0]}]
+    deck["body"] = [{**head, "force": [0, 8, 0]},
+                    {**head, "position": [-0.15, 0.7, -0.6], "axis": [1, 0, 0.2], "force": [0, -8, 0]}]
     output = run(tmp_path, base=deck)
     series, nodes, centres = output.series(), output["position"], output["body_position"]
     assert series["contacts"].max() > 0 and series["least_distance"].min() > 0.9
-    assert np.linalg.norm(nodes - centres[:, ::-1, None], axis=3).min() > 0.25 + 0.9 * 0.02
-    assert abs(series["contact_work"][-1]) < 0.02 * series["work"][-1]
+    assert np.linalg.norm(nodes - centres[:, ::-1, None], axis=3).min() == pytest.approx(0.27, abs=0.002)
+    assert abs(series["contact_work"][-1]) < 1e-3 * series["work"][-1]
     assert np.abs(np.linalg.norm(nodes[:, :, 0] - centres, axis=2) - 0.25).max() < 1e-12
 
 

@@ -54,7 +54,8 @@ def follow_swimmers(run: Run) -> Clip:
     rods = spread(0, run.rods - 1, MOST_RODS_ON_BODIES) if run.rods else np.arange(0)
     position, phase = np.zeros((len(times), 0, 2, 3)), None
     if run.rods:
-        position, angles = map(np.array, zip(*(run.read(number, rods) for number in numbers)))
+        states = [run.read(number, rods) for number in numbers]
+        position, angles = np.array([state[0] for state in states]), np.array([state[1] for state in states])
         position = position[:, :, spread(0, position.shape[2] - 1, MOST_SEGMENTS + 1)]
         phase = angles / (2 * np.pi) if run.period else None
         if run.cell is not None and not run.has_free_rods:

@@ -92,7 +92,7 @@ def _add_beat(page: Page, run: Run) -> None:
         position, phase = run.read(number, rods)
         centred = position - position.mean(axis=1, keepdims=True)
         shapes.append(centred if run.has_free_rods else run.into_body(number, position))
-        share = (number - numbers[0]) / max(np.ptp(numbers), 1)
+        share = (number - numbers[0]) / max(int(np.ptp(numbers)), 1)
         colours.append(PHASE(phase / (2 * np.pi) % 1) if period else TIME(np.full(len(rods), share)))
     lines = np.concatenate(shapes)
     frame = "about its middle" if run.has_free_rods else "in the body's frame"

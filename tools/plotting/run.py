@@ -86,7 +86,7 @@ class Run(metachron.Run):
             return None
         carpet = self.deck["carpet"]
         if "count" in carpet:
-            return np.array(carpet["count"]) * np.array(carpet["spacing"], float)
+            return np.asarray(np.multiply(carpet["count"], carpet["spacing"]), float)
         return np.array(carpet["size"], float) if "size" in carpet else None
 
     @property
