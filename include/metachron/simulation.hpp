@@ -33,6 +33,8 @@ struct Rods {
   std::vector<Triple> curvature;           ///< at each segment's near end, in the rod's frame
   std::vector<Triple> force;               ///< of each segment on the fluid
   std::vector<double> phase, elastic_energy, kinetic_energy, power;  ///< of each rod
+  /// What each rod puts on its base, with the moment about its root. The baselines leave both empty.
+  std::vector<Triple> base_force{}, base_moment{};
 };
 
 /// All bodies at one time, whether free or held, in the laboratory's frame.
@@ -82,6 +84,10 @@ class Simulation {
   /// It is shown the rods at each multiple of `interval` that `advance_to` reaches, zero included.
   void add_observer(Observer observer, double interval, Scope scope = Scope::rank);
 
+  /// From now on, integrates the fluid's velocity at these points, for `mean_flow`. They may differ from rank
+  /// to rank, and they replace any that were given before.
+  void average_flow_at(std::span<const Triple> points);
+
   /// `interrupt`, if given, is called several times a second, and may throw to stop early.
   ///
   /// After an exception from any callback, all rods are at `time()`, and the simulation can go on. After a
@@ -94,7 +100,7 @@ class Simulation {
   /// The same on all ranks.
   BodyMotions bodies() const;
 
-  // All ranks call these four together, and not from a callback.
+  // All ranks call these together, and not from a callback.
 
   /// The whole carpet's `pumped_x`, `pumped_y` and `work` since time zero, as in series.csv.
   std::map<std::string, double> totals() const;
@@ -103,6 +109,13 @@ class Simulation {
   std::map<std::string, double> means() const;
   /// The fluid's velocity at these points, which may differ from rank to rank.
   std::vector<Triple> flow_at(std::span<const Triple> points) const;
+  /// Its mean over the last beat, or the last `output.period`, at the points of `average_flow_at`. Throws
+  /// Error if there is none yet.
+  std::vector<Triple> mean_flow() const;
+  /// The pressure at these points.
+  std::vector<double> pressure_at(std::span<const Triple> points) const;
+  /// The fluid's force per area along the wall or a body, at the surface that is nearest to each point.
+  std::vector<Triple> shear_stress_at(std::span<const Triple> points) const;
   /// For each body: the force of the fluid on its surface, and the torque about its centre.
   std::vector<std::array<double, 6>> body_loads() const;
 

@@ -11,12 +11,18 @@ namespace metachron {
 
 class Carpet;
 class FlowMeter;
+class TracerMeter;
+
+/// Null if the deck does not measure the flow.
+struct FlowMeters {
+  FlowMeter* flow;
+  const TracerMeter* tracers;
+};
 
 /// Collective. The observer that feeds the deck's Catalyst pipeline, or null if there is none.
 /// It writes nothing before `start`, and throws SharedError if something that it needs is missing.
-/// `flow` is null if the deck measures none.
 std::unique_ptr<Observer> make_in_situ(const Deck& deck, const Carpet& carpet,
-                                       const std::vector<TermField>& term_fields, FlowMeter* flow,
+                                       const std::vector<TermField>& term_fields, const FlowMeters& meters,
                                        OutputDirectory& directory, Log& log);
 
 }  // namespace metachron

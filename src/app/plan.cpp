@@ -12,6 +12,7 @@
 #include "simulation/make_stepper.hpp"
 #include "simulation/paired.hpp"
 #include "support/error.hpp"
+#include "tracers/tracer_meter.hpp"
 
 namespace metachron {
 namespace {
@@ -32,6 +33,8 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     for (int j = 0; deck.carpet.variations().any(&Variation::radius) && j < deck.rod.segments; ++j)
       plan.recording.radii.push_back(segment_section(deck.rod, j).radius);
     if (deck.beat.has_motors()) plan.recording.fields.push_back(frequency_field(deck.output.precision));
+    if (deck.carpet.rods() > 0 && has_base_loads(deck))
+      std::ranges::copy(base_load_fields(deck.output.precision), std::back_inserter(plan.recording.fields));
     const bool paired = request.command == Command::compare;
     if (paired && !deck.bodies.empty()) {
       throw Error(ExitCode::bad_input,
@@ -74,13 +77,17 @@ Plan make_plan(const Request& request, const Ranks& ranks) {
     plan.least_ranks = least_ranks_for_indices(deck, footprint);
     plan.bytes_per_rank = bytes_of_program + bytes_of_rods(deck, footprint, ranks.size());
     plan.bytes_per_rank += FlowMeter::bytes_per_rank(deck, ranks.size());
-    plan.checkpoint_bytes = rods * footprint.record +
+    const auto tracers = static_cast<double>(deck.fluid.tracers.count());
+    plan.bytes_per_rank += tracers * TracerMeter::memory_bytes / ranks.size();
+    plan.checkpoint_bytes = rods * footprint.record + tracers * TracerMeter::record_bytes +
+                            FlowMeter::bytes_of_means(deck) +
                             static_cast<double>(deck.surface.summary.count) * SurfaceState::stored_bytes();
     // Two checkpoints stay while a third is written.
     plan.disk_bytes =
         Recorder::disk_bytes(deck.carpet.rods(), plan.recording) +
         plan.checkpoint_bytes * (deck.output.checkpoint_interval || request.wall_seconds ? 3 : 1) +
-        (FlowMeter::bytes_per_frame(deck) + BodyMeter::bytes_per_frame(deck)) *
+        (FlowMeter::bytes_per_frame(deck) + BodyMeter::bytes_per_frame(deck) +
+         tracers * TracerMeter::frame_bytes) *
             static_cast<double>(plan.recording.cadence.count());
   });
   return plan;

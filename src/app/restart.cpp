@@ -15,7 +15,8 @@ namespace {
 constexpr std::array changeable{"contact.overlap", "catalyst.",      "time.end",
                                 "time.step",       "time.tolerance", "time.simd",
                                 "fluid.tolerance", "fluid.sum",      "output.directory",
-                                "output.interval", "output.period",  "output.checkpoint_interval"};
+                                "output.interval", "output.period",  "output.checkpoint_interval",
+                                "fluid.fields"};
 
 bool may_change(const std::string& key) {
   return is_load_key(key) || std::ranges::any_of(changeable, [&](std::string_view allowed) {

@@ -12,7 +12,6 @@
 #include "carpet/extent.hpp"
 #include "measure/body_meter.hpp"
 #include "measure/contact_work.hpp"
-#include "measure/flow_meter.hpp"
 #include "measure/interface_watch.hpp"
 #include "measure/rod_totals.hpp"
 #include "measure/surface_wave_meter.hpp"
@@ -82,11 +81,14 @@ void Run::assemble() {
   add_instrument<RodTotals>(deck, carpet);
   if (carpet.total_rods() > 0) add_meters_of_rods();
   pump_ = add_meter<PumpMeter>(deck, carpet);
-  if (!deck.bodies.empty()) add_meter<BodyMeter>(deck, carpet, directory_);
-  FlowMeter* const flow =
-      deck.fluid.measures_flow() ? add_meter<FlowMeter>(deck, deck.output, carpet, directory_) : nullptr;
+  if (!deck.bodies.empty()) add_meter<BodyMeter>(deck, deck.output, carpet, directory_);
+  if (deck.fluid.measures_flow()) {
+    flow_ = add_instrument<FlowMeter>(deck, deck.output, carpet);
+    for (auto& integral : flow_->make_integrals(deck.output)) add_observer(std::move(integral));
+    tracers_ = add_meter<TracerMeter>(deck, deck.output, carpet, directory_);
+  }
   add_observer(std::move(recorder));
-  if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, flow, directory_, log_))
+  if (auto in_situ = make_in_situ(deck, carpet, recording.term_fields, {flow_, tracers_}, directory_, log_))
     add_observer(std::move(in_situ));
 }
 
@@ -203,6 +205,10 @@ void Run::advance() {
   if (!last.is_at_rest)
     warn(warning_of_cut_steps(deck.time, engine_.stepper(), start, engine_.progress(), engine_.stops()));
   warn(warning_of_failed_solves(engine_.stepper()));
+  if (reason_to_stop_.empty() && deck.fluid.measures_flow()) {
+    warn(flow_->warning_of_change());
+    std::ranges::for_each(tracers_->warnings(), warn);
+  }
   if (!reason_to_stop_.empty() || pump_->means(engine_.stepper()).empty()) return;
   warn(pump_->pumping().warning_of_change(engine_.stepper()));
   if (deck.contact.is_on()) warn(warning_of_contact_work(recorder_->series(), deck.time.step.has_value()));
@@ -296,13 +302,13 @@ void Run::write_checkpoint() {
     const Activity::Timer timer(checkpointing_);
     RunState state{engine_.progress().latest, recorded_settings(plan_.deck, command_name(request_)), {}};
     state.parts["loop"] = {engine_.last_stop(), earlier_stepping_seconds_ + ranks_.max(stepping_.seconds())};
-    std::optional<SharedArray> points;
+    SharedArrays arrays;
     for (const Watcher& watcher : watchers_) {
       watcher.observer->save(state.parts);
-      watcher.observer->save_points(points);
+      watcher.observer->save_shared(arrays);
     }
     // A finished run need not wait for the disk.
-    checkpoints_.write(engine_.stepper(), state, points, engine_.last_stop() < plan_.deck.time.end);
+    checkpoints_.write(engine_.stepper(), state, arrays, engine_.last_stop() < plan_.deck.time.end);
   }
   deadline_.note_checkpoint(checkpointing_.seconds() - before);
 }
@@ -345,6 +351,7 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
 
 void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
+  if (tracers_ != nullptr) summary.tracers = tracers_->last_row();
   summary.note = pump_->pumping().note(engine_.stepper());
   summary.figures.merge(named_load(plan_.deck, body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
   if (summary.means.empty() || plan_.deck.carpet.rods() == 0 || !pump_->pumping().flows().are_defined())

@@ -8,12 +8,14 @@
 #include "app/plan.hpp"
 #include "app/summary.hpp"
 #include "measure/contact_counter.hpp"
+#include "measure/flow_meter.hpp"
 #include "measure/pump_meter.hpp"
 #include "output/checkpoint.hpp"
 #include "output/recorder.hpp"
 #include "simulation/crawl_watch.hpp"
 #include "simulation/engine.hpp"
 #include "support/error.hpp"
+#include "tracers/tracer_meter.hpp"
 
 namespace metachron {
 
@@ -85,6 +87,8 @@ class Run : private Driver {
   Recorder* recorder_ = nullptr;
   ContactCounter* contacts_ = nullptr;  ///< unless there are no rods
   PumpMeter* pump_ = nullptr;
+  FlowMeter* flow_ = nullptr;  ///< these two, if the deck measures the flow
+  TracerMeter* tracers_ = nullptr;
 
   double disk_bytes_;
   double next_checkpoint_ = 0;

@@ -22,6 +22,19 @@ std::string block(const char* title, const std::map<std::string, double>& values
   return text;
 }
 
+std::string block_with_errors(const char* title, const std::map<std::string, double>& values) {
+  std::string text = values.empty() ? "" : fmt::format("\n{}\n", title);
+  for (const auto& [name, value] : values) {
+    if (name.ends_with("_error")) continue;
+    std::string words = name;
+    std::ranges::replace(words, '_', ' ');
+    const auto error = values.find(name + "_error");
+    text += fmt::format("  {:<28}{:>10.4g}{}\n", words, value,
+                        error == values.end() ? "" : fmt::format(" ± {:.2g}", error->second));
+  }
+  return text;
+}
+
 }  // namespace
 
 int order_of_mean(std::string_view name) {
@@ -58,7 +71,7 @@ std::string Summary::json() const {
                                   {"wall_seconds", wall_seconds},
                                   {"peak_memory_bytes", peak_memory_bytes},
                                   {"largest_rank_memory_bytes", largest_rank_memory_bytes}};
-  for (const auto* values : {&means, &figures, &counters}) {
+  for (const auto* values : {&means, &figures, &tracers, &counters}) {
     for (const auto& [name, value] : *values) document[name] = value;
   }
   if (!rheology.moduli.empty()) {
@@ -79,6 +92,7 @@ std::string Summary::json() const {
 std::string Summary::closing_lines() const {
   std::string text = block("Means over the last beat", means) + (note.empty() ? "" : "\n" + note + "\n") +
                      block(rods > 0 ? "The carpet" : "The first body", figures) +
+                     block_with_errors("The tracers, with their statistical errors", tracers) +
                      block("The solver", counters);
   text += fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {

@@ -37,6 +37,7 @@ struct Summary {
   std::map<std::string, double> means{};    ///< over the last beat
   std::string note{};                       ///< about those
   std::map<std::string, double> figures{};  ///< other facts of the carpet
+  std::map<std::string, double> tracers{};  ///< their statistics, each with its name_error if it has one
   std::map<std::string, double> counters;   ///< the solver's
   Rheology rheology{};                      ///< of elastic mucus
   std::vector<Moduli> measured_moduli{};

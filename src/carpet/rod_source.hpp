@@ -44,7 +44,8 @@ struct SurfaceSample {
   std::vector<Index> numbers;
   Index all_blobs = 0;
   std::vector<Triple> positions;
-  std::vector<double> widths;
+  std::vector<double> widths, areas;
+  std::vector<Triple> normals;  ///< into the fluid, as the bodies stood at the start
   std::vector<int> bodies;
   std::vector<Triple> forces;  ///< on the fluid, at the instant of the rods' forces
 };

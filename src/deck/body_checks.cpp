@@ -164,7 +164,7 @@ void check_points_in_fluid(Reader& reader, const Deck& deck) {
   const auto is_dry = [&](const Triple& point) {
     return deck.bodies.least_clearance(point, 0).distance < -1e-6 * whole.side(whole.longest_axis());
   };
-  const std::vector<Triple>&tracers = deck.fluid.tracers, &probes = deck.fluid.probes;
+  const std::vector<Triple>&tracers = deck.fluid.tracers.listed, &probes = deck.fluid.probes;
   if (const auto dry = std::ranges::find_if(tracers, is_dry); dry != tracers.end()) {
     reader.reject("fluid.tracers",
                   fmt::format("has the point ({}), which a body keeps out of the fluid; move it",

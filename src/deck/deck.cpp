@@ -73,6 +73,7 @@ Deck read_deck(const std::filesystem::path& file, const DeckOverrides& overrides
   check_bodies(reader, bodies, !known_roots, result);
   foresee_beat(reader, result);
   result.output = read_output(reader, result);
+  check_measures(reader, result);
   result.catalyst = read_catalyst(reader, result);
   confine_to_plane(reader, result);
   if (result.rod.start == RodStart::given) read_given_start(reader, !known_roots, result);

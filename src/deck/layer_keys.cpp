@@ -58,7 +58,7 @@ Formula poiseuille_formula(const Duct& duct) {
 void check_points(Reader& reader, const FluidSettings& fluid) {
   const double depth = fluid.layers.depth;
   for (const auto& [name, points] :
-       {std::pair{"fluid.probes", &fluid.probes}, {"fluid.tracers", &fluid.tracers}}) {
+       {std::pair{"fluid.probes", &fluid.probes}, {"fluid.tracers", &fluid.tracers.listed}}) {
     const auto above = std::ranges::find_if(*points, [&](const Triple& point) { return point[2] > depth; });
     if (above == points->end()) continue;
     reader.conflict(

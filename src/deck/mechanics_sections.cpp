@@ -93,20 +93,6 @@ void read_flow_keys(Section& keys, Deck& deck) {
   fluid.tolerance = keys.real("tolerance", fluid.tolerance, {1e-10, 0.1});
   fluid.sum = keys.choice<SumMethod>(
       "sum", {{"auto", SumMethod::automatic}, {"direct", SumMethod::direct}, {"fast", SumMethod::fast}});
-  fluid.in_body_frame =
-      keys.only_if(deck.bodies.any_free(), "body.motion", "needs a body with motion = \"free\"; remove it")
-          .choice<bool>("frame", {{"laboratory", false}, {"body", true}});
-  fluid.probes = keys.points("probes", fluid.wall && !fluid.in_body_frame);
-  fluid.grid = keys.optional_counts("grid", max_flow_points);
-  fluid.tracers = keys.points("tracers", fluid.wall);
-  fluid.random_tracers = keys.integer("random_tracers", 0, 0, max_flow_points);
-  constexpr double deepest_shown = 10;  // rod lengths
-  const double depth = fluid.layers.depth;
-  double height = 2 * deck.rod.length;
-  if (const Box shown = deck.around_bodies(); !shown.is_empty() && (!fluid.wall || shown.high[2] > 0))
-    height = fluid.wall ? shown.high[2] : shown.side(2) / 2;
-  fluid.height = keys.real(
-      "height", depth <= deepest_shown * deck.rod.length ? depth : std::min(height, depth), positive);
 }
 
 }  // namespace
@@ -169,6 +155,7 @@ void read_fluid(Reader& reader, Deck& deck, std::span<const BodyKeys> bodies) {
   read_layers(reader, wet, deck);
   read_background_flow(reader, deck);
   read_flow_keys(wet, deck);
+  read_measures(reader, wet, deck);
 
   if (fluid.model == FluidModel::none) {
     check_without_fluid(reader, deck);

@@ -18,6 +18,9 @@ void check_yielding_mucus(Reader& reader, const Deck& deck);
 /// Reads the pressure gradient, and adds the flow that it drives.
 void add_pressure_flow(Section keys, FluidSettings& fluid, Formulas& flow);
 void check_layers(Reader& reader, const Deck& deck);
+/// The probes, the grid, its fields and the tracers; and what they ask of the whole deck.
+void read_measures(Reader& reader, Section& keys, Deck& deck);
+void check_measures(Reader& reader, const Deck& deck);
 void read_background_flow(Reader& reader, Problem& problem);
 void read_loads(Reader& reader, LoadSettings& load);
 

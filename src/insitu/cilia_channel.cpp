@@ -8,11 +8,12 @@
 namespace metachron {
 
 CiliaChannel::CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency,
-                           std::vector<TermField> term_fields)
+                           bool has_base_loads, std::vector<TermField> term_fields)
     : carpet_(carpet),
       segments_(rod.segments),
       length_(rod.length),
       frequency_(frequency),
+      has_base_loads_(has_base_loads),
       term_fields_(std::move(term_fields)) {
   for (int node = 0; node <= segments_; ++node)
     radii_.push_back(section_at(rod, length_ * node / segments_).radius);
@@ -70,9 +71,12 @@ Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sam
   std::vector<double> radius(points), phase(points);
   std::vector<double> velocity(3 * points), curvature(3 * points), force(3 * points);
 
+  std::vector<double> base_force, base_moment;
   RodSample sample(segments_);
   for (Index local = 0, point = 0; local < rods; ++local) {
     sample_rod(local, sample);
+    std::ranges::copy(sample.base_load.linear, std::back_inserter(base_force));
+    std::ranges::copy(sample.base_load.angular, std::back_inserter(base_moment));
     for (int node = 0; node <= segments_; ++node, ++point) {
       lines.points[point] = sample.position[node];
       radius[point] = radii_[node] * carpet_.root(local).variation.radius;
@@ -100,6 +104,10 @@ Channel CiliaChannel::assemble(const std::function<void(Index, RodSample&)>& sam
   add("phase", point, 1, std::move(phase));
   add("rod", cell, 1, std::vector<Index>(carpet_.numbers().begin(), carpet_.numbers().end()));
   add("rank", cell, 1, std::vector<Index>(rods, carpet_.ranks().rank()));
+  if (has_base_loads_) {
+    add("base_force", cell, 3, std::move(base_force));
+    add("base_moment", cell, 3, std::move(base_moment));
+  }
   add("root_bounds", whole, 1, root_bounds_);
   add("rod_length", whole, 1, std::vector{length_});
   add("rod_radius", whole, 1, std::vector{radii_.front()});

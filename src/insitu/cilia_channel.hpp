@@ -10,7 +10,7 @@ namespace metachron {
 class CiliaChannel : public ChannelSource {
  public:
   /// Collective. `frequency` is that of the beat, or zero if there is none.
-  CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency,
+  CiliaChannel(const Carpet& carpet, const RodSettings& rod, double frequency, bool has_base_loads,
                std::vector<TermField> term_fields);
 
   const char* name() const override { return "cilia"; }
@@ -25,6 +25,7 @@ class CiliaChannel : public ChannelSource {
   int segments_;
   double length_;
   double frequency_;
+  bool has_base_loads_;
   std::vector<TermField> term_fields_;
   std::vector<double> radii_;  ///< at each node
   std::vector<double> root_bounds_;

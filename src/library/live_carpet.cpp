@@ -6,6 +6,7 @@
 
 #include "deck/text/limits.hpp"
 #include "library/rod_arrays.hpp"
+#include "measure/even_stops.hpp"
 #include "measure/flow_sampler.hpp"
 #include "physics/load_estimate.hpp"
 #include "simulation/capacity.hpp"
@@ -193,9 +194,10 @@ Figures LiveCarpet::means() {
   return means;
 }
 
-std::vector<Triple> LiveCarpet::flow_at(std::span<const Triple> points) const {
+void LiveCarpet::require_in_fluid(const char* call, std::span<const Triple> points) const {
   require_no_failure();
-  require_argument(deck_.fluid.model != FluidModel::none, "flow_at needs a fluid. Set fluid.model.");
+  require_argument(deck_.fluid.model != FluidModel::none,
+                   fmt::format("{} needs a fluid. Set fluid.model.", call));
   require_argument(deck_.bodies.empty() || deck_.fluid.model == FluidModel::stokes,
                    "the flow around a body needs fluid.model = \"stokes\".");
   ranks_.together([&] {
@@ -204,12 +206,58 @@ std::vector<Triple> LiveCarpet::flow_at(std::span<const Triple> points) const {
       if (std::isfinite(x + y + z) && z >= bottom && z <= top) continue;
       throw Error(
           ExitCode::bad_input,
-          fmt::format("flow_at: the point ({}, {}, {}) is not in the fluid, which reaches from z = {} to {}.",
-                      x, y, z, bottom, top));
+          fmt::format("{}: the point ({}, {}, {}) is not in the fluid, which reaches from z = {} to {}.",
+                      call, x, y, z, bottom, top));
     }
   });
+}
+
+std::vector<Triple> LiveCarpet::flow_at(std::span<const Triple> points) const {
+  require_in_fluid("flow_at", points);
   return FlowSampler(deck_, ranks_, false)
       .velocities(Segments(engine_.carpet(), engine_.stepper(), deck_.rod.segments), points, time_);
+}
+
+void LiveCarpet::average_flow_at(std::span<const Triple> points) {
+  require_in_fluid("average_flow_at", points);
+  const double period = expected_period(deck_);
+  require_argument(period > 0, "average_flow_at needs a beat to average over. Set output.period.");
+  const auto sample = [this, places = std::vector(points.begin(), points.end()),
+                       sampler = std::make_shared<FlowSampler>(deck_, ranks_, false)](const RodSource& rods,
+                                                                                      double time) {
+    return sampler->velocities(Segments(engine_.carpet(), rods, deck_.rod.segments), places, time);
+  };
+  if (mean_flow_) engine_.remove_observer(*mean_flow_);
+  mean_flow_ = std::make_unique<MeanFlow>("mean_flow", deck_, engine_.carpet(), Share{0, std::ssize(points)},
+                                          std::ssize(points), period, infinity, sample);
+  engine_.add_observer(*mean_flow_);
+  if (engine_.last_stop() != Engine::before_start) mean_flow_->observe(engine_.stepper(), time_);
+}
+
+std::vector<Triple> LiveCarpet::mean_flow() {
+  require_no_failure();
+  require_argument(
+      mean_flow_ && mean_flow_->is_known(),
+      "there is no mean flow yet. Call average_flow_at, and then advance by a beat and a quarter.");
+  lookout_.warn_once(warned_of_mean_flow_, mean_flow_->warning_of_change());
+  return mean_flow_->mean();
+}
+
+StressSampler LiveCarpet::stresses_for(const char* call, std::span<const Triple> points) const {
+  require_in_fluid(call, points);
+  require_argument(
+      !deck_.fluid.mucus,
+      fmt::format("{} is not available with mucus that yields. Make its interface rigid.", call));
+  return {deck_, engine_.carpet(), engine_.stepper(), time_};
+}
+
+std::vector<double> LiveCarpet::pressure_at(std::span<const Triple> points) const {
+  return stresses_for("pressure_at", points).pressures(points);
+}
+
+std::vector<Triple> LiveCarpet::shear_stress_at(std::span<const Triple> points) const {
+  require_argument(deck_.fluid.wall || !deck_.bodies.empty(), "shear_stress_at needs the wall or a body.");
+  return stresses_for("shear_stress_at", points).shear_stresses(points);
 }
 
 std::vector<BodyLoad> LiveCarpet::body_loads() const {
@@ -236,7 +284,7 @@ BodyMotions LiveCarpet::bodies() const {
 Rods LiveCarpet::collect(Scope scope) {
   Rods own;
   ranks_.together([&] { own = own_rods(engine_, deck_, time_); });
-  if (scope == Scope::carpet && ranks_.size() > 1) return whole_carpet(own, gather());
+  if (scope == Scope::carpet && ranks_.size() > 1) return whole_carpet(own, deck_, gather());
   return own;
 }
 

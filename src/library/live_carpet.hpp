@@ -6,7 +6,9 @@
 #include "library/lookout.hpp"
 #include "library/rod_gather.hpp"
 #include "measure/body_meter.hpp"
+#include "measure/mean_flow.hpp"
 #include "measure/pumping.hpp"
+#include "measure/stress_sampler.hpp"
 #include "metachron/simulation.hpp"
 
 namespace metachron {
@@ -26,6 +28,10 @@ class LiveCarpet : private Driver {
   Figures totals() const;
   Figures means();
   std::vector<Triple> flow_at(std::span<const Triple> points) const;
+  void average_flow_at(std::span<const Triple> points);
+  std::vector<Triple> mean_flow();
+  std::vector<double> pressure_at(std::span<const Triple> points) const;
+  std::vector<Triple> shear_stress_at(std::span<const Triple> points) const;
   std::vector<BodyLoad> body_loads() const;
   BodyMotions bodies() const;
 
@@ -54,6 +60,8 @@ class LiveCarpet : private Driver {
 
   void widen_horizon();
   void require_no_failure() const;
+  void require_in_fluid(const char* call, std::span<const Triple> points) const;
+  StressSampler stresses_for(const char* call, std::span<const Triple> points) const;
   void require_reachable(double time) const;
   bool has_reached(double time) const;
   void apply(const Simulation::Force& force, const Midpoints& midpoints, std::span<Triple> result);
@@ -70,12 +78,13 @@ class LiveCarpet : private Driver {
   Pumping pumping_{deck_, engine_.carpet()};
   std::optional<RodGather> gather_;
   std::deque<Watcher> watchers_;
+  std::unique_ptr<MeanFlow> mean_flow_;
 
   double time_ = 0;
   double target_ = 0;
   const std::function<void()>* interrupt_ = nullptr;
   bool is_stepping_ = false;
-  bool warned_of_change_ = false;
+  bool warned_of_change_ = false, warned_of_mean_flow_ = false;
   bool force_has_thrown_ = false;
   std::optional<SharedError> failure_;  ///< of the numerics, which is final
 };

@@ -26,11 +26,17 @@ Rods own_rods(const Engine& engine, const Problem& problem, double time) {
     rods.elastic_energy.push_back(rod.elastic_energy);
     rods.kinetic_energy.push_back(rod.kinetic_energy);
     rods.power.push_back(rod.power);
+    if (!has_base_loads(problem)) continue;
+    rods.base_force.push_back(rod.base_load.linear);
+    rods.base_moment.push_back(rod.base_load.angular);
   }
   return rods;
 }
 
-Rods whole_carpet(const Rods& own, const RodGather& gather) {
+Rods whole_carpet(const Rods& own, const Problem& problem, const RodGather& gather) {
+  const auto on_bases = [&](const std::vector<Triple>& loads) {
+    return has_base_loads(problem) ? gather.whole<Triple>(loads, 1) : loads;
+  };
   return {.time = own.time,
           .segments = own.segments,
           .numbers = {gather.numbers().begin(), gather.numbers().end()},
@@ -41,7 +47,9 @@ Rods whole_carpet(const Rods& own, const RodGather& gather) {
           .phase = gather.whole<double>(own.phase, 1),
           .elastic_energy = gather.whole<double>(own.elastic_energy, 1),
           .kinetic_energy = gather.whole<double>(own.kinetic_energy, 1),
-          .power = gather.whole<double>(own.power, 1)};
+          .power = gather.whole<double>(own.power, 1),
+          .base_force = on_bases(own.base_force),
+          .base_moment = on_bases(own.base_moment)};
 }
 
 }  // namespace metachron

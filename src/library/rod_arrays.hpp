@@ -10,6 +10,6 @@ namespace metachron {
 Rods own_rods(const Engine& engine, const Problem& problem, double time);
 
 /// Collective.
-Rods whole_carpet(const Rods& own, const RodGather& gather);
+Rods whole_carpet(const Rods& own, const Problem& problem, const RodGather& gather);
 
 }  // namespace metachron

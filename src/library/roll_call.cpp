@@ -12,8 +12,10 @@
 namespace metachron {
 namespace {
 
-constexpr std::array call_names{"the constructor", "add_force", "add_observer", "advance_to", "rods",
-                                "totals",          "means",     "flow_at",      "body_loads"};
+constexpr std::array call_names{
+    "the constructor", "add_force",   "add_observer",   "advance_to", "rods",
+    "totals",          "means",       "flow_at",        "body_loads", "average_flow_at",
+    "mean_flow",       "pressure_at", "shear_stress_at"};
 
 }  // namespace
 

@@ -9,7 +9,21 @@ namespace metachron {
 /// So a caller's ranks that part ways get an error rather than wait for each other.
 class RollCall {
  public:
-  enum class Call { make, add_force, add_observer, advance_to, rods, totals, means, flow_at, body_loads };
+  enum class Call {
+    make,
+    add_force,
+    add_observer,
+    advance_to,
+    rods,
+    totals,
+    means,
+    flow_at,
+    body_loads,
+    average_flow_at,
+    mean_flow,
+    pressure_at,
+    shear_stress_at
+  };
 
   /// Collective. MPI must be running.
   explicit RollCall(MPI_Comm communicator);

@@ -138,6 +138,29 @@ std::vector<Triple> Simulation::flow_at(std::span<const Triple> points) const {
   return flow;
 }
 
+void Simulation::average_flow_at(std::span<const Triple> points) {
+  self_->perform(Call::average_flow_at, {}, [&](LiveCarpet& live) { live.average_flow_at(points); });
+}
+
+std::vector<Triple> Simulation::mean_flow() const {
+  std::vector<Triple> flow;
+  self_->perform(Call::mean_flow, {}, [&](LiveCarpet& live) { flow = live.mean_flow(); });
+  return flow;
+}
+
+std::vector<double> Simulation::pressure_at(std::span<const Triple> points) const {
+  std::vector<double> pressures;
+  self_->perform(Call::pressure_at, {}, [&](LiveCarpet& live) { pressures = live.pressure_at(points); });
+  return pressures;
+}
+
+std::vector<Triple> Simulation::shear_stress_at(std::span<const Triple> points) const {
+  std::vector<Triple> stresses;
+  self_->perform(Call::shear_stress_at, {},
+                 [&](LiveCarpet& live) { stresses = live.shear_stress_at(points); });
+  return stresses;
+}
+
 std::vector<std::array<double, 6>> Simulation::body_loads() const {
   std::vector<BodyLoad> loads;
   self_->perform(Call::body_loads, {}, [&](LiveCarpet& live) { loads = live.body_loads(); });

@@ -1,5 +1,6 @@
 #include "measure/body_meter.hpp"
 
+#include "measure/pressure_gradient.hpp"
 #include "output/xdmf.hpp"
 
 namespace metachron {
@@ -14,23 +15,6 @@ constexpr std::array motion_names{"body_x",          "body_y",          "body_z"
 
 bool has_meaning(const Problem& problem, std::string_view name) {
   return name != "body_force_z" || !problem.fluid.wall || !problem.bodies.all.front().reaches_under_wall();
-}
-
-/// The flow of a tube's mean pressure gradient needs no blobs, but it drags on the tube all the same.
-double drag_of_pressure(const Problem& problem, const Carpet& carpet, const RodSource& rods) {
-  const Duct& duct = problem.fluid.duct.value();
-  const Lever lever = lever_of(problem);
-  Totals rates = surface_rates(rods, lever);
-  carpet.ranks().together([&] {
-    RodSample rod(problem.rod.segments);
-    for (Index local = 0; duct.is_closed && local < carpet.local_rods(); ++local) {
-      rods.sample(local, rod);
-      rates = rates.plus(1, rates_of(rod, lever));
-    }
-  });
-  carpet.ranks().reduce(rates.values, MPI_SUM);
-  const Figures flows = MeanFlows(problem).values(rates, problem.fluid.pressure_gradient);
-  return -flows.at("pressure_gradient_x") * duct.area() * duct.length;
 }
 
 }  // namespace
@@ -51,8 +35,10 @@ std::vector<BodyLoad> body_loads(const Problem& problem, const Carpet& carpet, c
     }
   }
   carpet.ranks().reduce({loads.front().data(), 6 * loads.size()}, MPI_SUM);
-  if (problem.fluid.duct)
-    loads[bodies.vessel() - bodies.all.data()][0] += drag_of_pressure(problem, carpet, rods);
+  // The flow of a tube's mean pressure gradient needs no blobs, but it drags on the tube all the same.
+  if (const std::optional<Duct>& duct = problem.fluid.duct)
+    loads[bodies.vessel() - bodies.all.data()][0] -=
+        mean_pressure_gradient(problem, carpet, rods)[0] * duct->area() * duct->length;
   return loads;
 }
 
@@ -90,8 +76,9 @@ std::vector<std::string> BodyMeter::columns() const {
   return names;
 }
 
-BodyMeter::BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory)
-    : problem_(problem), carpet_(carpet), directory_(directory) {}
+BodyMeter::BodyMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
+                     OutputDirectory& directory)
+    : problem_(problem), carpet_(carpet), directory_(directory), storage_(storage_for(output.precision)) {}
 
 void BodyMeter::start(const StateParts& /*parts*/) {
   Scenery scenery(problem_.bodies, problem_.fluid.wall);
@@ -137,9 +124,10 @@ void BodyMeter::conclude(Series& series, double /*time*/) {
   for (const auto& [name, value] : row_) series.set(name, value);
 }
 
-void BodyMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
+void BodyMeter::write_indexes(OutputDirectory& directory, const FrameList& frames) const {
   if (faces_ > 0)
-    directory.write("bodies.xmf", xdmf_bodies_index(vertices_, faces_, scenery_.has_value(), times));
+    directory.write("bodies.xmf",
+                    xdmf_bodies_index(vertices_, faces_, scenery_.has_value(), storage_, frames));
 }
 
 }  // namespace metachron

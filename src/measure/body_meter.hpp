@@ -26,7 +26,8 @@ std::vector<std::string> motion_columns(const Problem& problem);
 /// free, so it does with the surfaces' vertices.
 class BodyMeter : public Observer, public Instrument {
  public:
-  BodyMeter(const Problem& problem, const Carpet& carpet, OutputDirectory& directory);
+  BodyMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
+            OutputDirectory& directory);
 
   const char* name() const override { return "bodies"; }
   Cadence cadence() const override { return {problem_.time.end, problem_.time.end}; }
@@ -38,12 +39,13 @@ class BodyMeter : public Observer, public Instrument {
   std::vector<std::string> columns() const override;
   std::vector<FrameArray> measure(const RodSource& rods, double time) override;
   void conclude(Series& series, double time) override;
-  void write_indexes(OutputDirectory& directory, const std::vector<double>& times) const override;
+  void write_indexes(OutputDirectory& directory, const FrameList& frames) const override;
 
  private:
   const Problem& problem_;
   const Carpet& carpet_;
   OutputDirectory& directory_;
+  Storage storage_;  ///< of the stresses at the vertices
   Index vertices_ = 0, faces_ = 0;
   std::optional<Scenery> scenery_;  ///< if it moves
   Figures row_;

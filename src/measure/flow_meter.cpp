@@ -1,301 +1,217 @@
 #include "measure/flow_meter.hpp"
 
-#include <cmath>
+#include <fmt/format.h>
 
-#include "carpet/extent.hpp"
-#include "steppers/chain_of.hpp"
-#include "support/random.hpp"
-#include "support/triples.hpp"
+#include <numeric>
+
+#include "measure/flow_grid.hpp"
+#include "parallel/fetch.hpp"
 
 namespace metachron {
 namespace {
 
 using namespace triples;
 
-constexpr double tracer_steps_per_beat = 48;
-/// If there is no beat.
-constexpr double tracer_steps_per_run = 200;
-
-Index count_tracers(const FluidSettings& fluid) {
-  return std::ssize(fluid.tracers) + fluid.random_tracers;
+PointField field_of(std::string name, std::span<const Triple> vectors) {
+  const std::span numbers = flattened(vectors);
+  return {std::move(name), 3, {numbers.begin(), numbers.end()}};
 }
 
-/// Tracers step at every frame, and often enough between them to follow the beat and the formulas, or else
-/// the whole run.
-Cadence tracer_cadence(const Problem& problem, double interval, double frequency) {
-  const double end = problem.time.end;
-  if (count_tracers(problem.fluid) == 0) return {end, end};
-  double longest = problem.beat.type == BeatType::none ? end / tracer_steps_per_run
-                                                       : 1 / (tracer_steps_per_beat * frequency);
-  // That step is an eighth of a formula's period at most.
-  const double coarse = longest * tracer_steps_per_beat / 8;
-  longest *= even_step_for_formulas(problem, coarse, end) / coarse;
-  const double span = std::min(interval, end);
-  double parts = std::ceil(span / longest - 1e-6);
-  if (problem.time.step) {
-    // Tracers must not make the rods take more steps than the user chose.
-    const double steps = std::max(std::ceil(span / *problem.time.step - 1e-6), 1.0);
-    for (parts = std::min(parts, steps); std::fmod(steps, parts) != 0;) ++parts;
-  }
-  return {span / parts, end};
-}
-
-/// One cell of a periodic carpet, or else all that the rods can reach, and the fluid around any bodies.
-Box shown_fluid(const Problem& problem) {
-  const CarpetExtent extent(problem.carpet, problem.rod.length);
-  Box box = problem.around_bodies();
-  const double middle = box.is_empty() ? 0 : box.middle(2), height = problem.fluid.height;
-  if (problem.bodies.vessel() == nullptr) box.include(problem.scene());
-  if (extent.period && !problem.fluid.duct) {
-    box = {{extent.roots.low[0], extent.roots.low[1], 0},
-           {extent.roots.low[0] + extent.size[0], extent.roots.low[1] + extent.size[1], 0}};
-  }
-  box.low[2] = problem.fluid.wall ? 0 : middle - height;
-  box.high[2] = problem.fluid.wall ? height : middle + height;
-  return box;
-}
-
-/// In the frame of the first free body.
-Box around_swimmer(const Problem& problem) {
-  const Box& box = problem.bodies.all[problem.bodies.first_free()].shape().box();
-  return box.widened(
-      std::max(problem.carpet.rods() > 0 ? 1.5 * problem.rod.length : 0, box.side(box.longest_axis())));
-}
-
-FlowGrid flow_grid(const Problem& problem) {
-  const Box box = problem.fluid.in_body_frame ? around_swimmer(problem) : shown_fluid(problem);
-  FlowGrid grid{problem.fluid.grid, box.low, box.high - box.low};
-  for (int c = 0; c < 3; ++c) {
-    // A single layer cuts through the middle, but without bodies a level one lies at the top.
-    if (grid.counts[c] == 1) grid.origin[c] += grid.spacing[c] * (c < 2 || !problem.bodies.empty() ? 0.5 : 1);
-    if (grid.counts[c] > 1) grid.spacing[c] /= static_cast<double>(grid.counts[c] - 1);
-  }
-  return grid;
-}
-
-/// Anywhere in the fluid that is shown.
-Triple random_place_among_bodies(const Problem& problem, const Box& box, Index number) {
-  constexpr Index first_purpose = 1000, most_tries = 100'000;
-  for (Index tries = 0; tries < most_tries; ++tries) {
-    Triple place{};
-    for (int c = 0; c < 3; ++c)
-      place[c] =
-          box.low[c] + box.side(c) * uniform_random(problem.beat.seed, number, first_purpose + 3 * tries + c);
-    if (problem.bodies.least_clearance(place, 0).distance > 0) return place;
-  }
-  throw Error(ExitCode::bad_input,
-              "the bodies leave no room for fluid.random_tracers within fluid.height. Raise that, or list "
-              "fluid.tracers.");
-}
-
-std::vector<Triple> first_tracers(const Problem& problem, const Share& share) {
-  const CarpetExtent extent(problem.carpet, problem.rod.length);
-  const std::vector<Triple>& listed = problem.fluid.tracers;
-  const Box shown = shown_fluid(problem);
-  std::vector<Triple> tracers(share.count);
-  for (Index local = 0; local < share.count; ++local) {
-    const Index number = share.first + local, random = number - std::ssize(listed);
-    const auto draw = [&](int axis) { return uniform_random(problem.beat.seed, random, 2 + axis); };
-    const auto along = [&](int c) {
-      return extent.roots.low[c] - extent.spacing[c] / 2 + draw(c) * extent.size[c];
-    };
-    tracers[local] = random < 0               ? listed[number]
-                     : problem.bodies.empty() ? Triple{along(0), along(1), draw(2) * problem.fluid.height}
-                                              : random_place_among_bodies(problem, shown, random);
-  }
-  return tracers;
-}
-
-/// The interface itself belongs to the lower fluid.
-double kept_in_layer(double height, double before, const Boundary& boundary) {
-  const Layers& layers = boundary.layers;
-  if (!boundary.has_wall) return height;
-  if (before <= layers.ceiling) return std::clamp(height, 0.0, layers.ceiling);
-  return std::clamp(height, std::nextafter(layers.ceiling, layers.depth), layers.depth);
-}
-
-/// A free body may overtake a tracer, which it then pushes along.
-Triple pushed_by_free_body(const Triple& place, const Bodies& bodies) {
-  constexpr double hair = 1e-3;  // radii
-  const Clearance end = bodies.least_clearance(place, 0);
-  if (end.distance > 0 || !bodies.all[end.body].is_free()) return place;
-  return place + (hair * bodies.all[end.body].shape().radius() - end.distance) * end.normal;
-}
-
-/// The flow vanishes on a body only to within its error, and a step is straight. So a tracer covers at most
-/// half of its distance to any body's tangent plane.
-Triple kept_off_bodies(Triple place, const Triple& before, const Bodies& bodies) {
-  const Triple step = place - before;
-  const Clearance start = bodies.least_clearance(before, 2 * length_of(step));
-  if (start.distance > 2 * length_of(step) || bodies.all[start.body].is_free())
-    return pushed_by_free_body(place, bodies);
-  place = place - std::min(dot(step, start.normal) + start.distance / 2, 0.0) * start.normal;
-  // The surface may curve toward it, or meet another.
-  constexpr int most_halvings = 20;
-  for (int halving = 0; halving < most_halvings; ++halving) {
-    if (bodies.least_clearance(place, 0).distance > 0) return place;
-    place = between(before, place, 0.5);
-  }
-  return before;
+bool wants_stress(const FluidSettings& fluid) {
+  return fluid.wants_pressure || fluid.wants_shear;
 }
 
 }  // namespace
 
-FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet,
-                     OutputDirectory& directory)
-    : carpet_(carpet),
-      directory_(directory),
-      segments_(problem.rod.segments),
-      boundary_(Boundary::of(problem.fluid)),
-      bodies_(problem.bodies),
-      in_body_frame_(problem.fluid.in_body_frame),
+FlowMeter::FlowMeter(const Problem& problem, const OutputSettings& output, const Carpet& carpet)
+    : problem_(problem),
+      carpet_(carpet),
       storage_(storage_for(output.precision)),
-      cadence_(tracer_cadence(problem, output.interval, carpet.highest_frequency())),
-      probes_(problem.fluid.probes),
       grid_(flow_grid(problem)),
-      at_probes_(problem, carpet.ranks(), false),
-      at_grid_(problem, carpet.ranks(), false),
-      at_tracers_(problem, carpet.ranks(), true),
-      all_tracers_(count_tracers(problem.fluid)),
-      velocities_(tracer_share().count),
-      accelerations_(velocities_.size()) {
-  carpet.ranks().together([&] { tracers_ = first_tracers(problem, tracer_share()); });
+      wall_(wall_grid(problem)),
+      at_probes_{std::ssize(problem.fluid.probes), [this](Index i) { return problem_.fluid.probes[i]; },
+                 FlowSampler(problem, carpet.ranks(), false)},
+      at_grid_{grid_.size(), [this](Index i) { return grid_.point(i); },
+               FlowSampler(problem, carpet.ranks(), false)} {
+  if (!problem.bodies.empty() && wants_stress(problem.fluid))
+    scenery_.emplace(problem.bodies, problem.fluid.wall);
 }
 
 double FlowMeter::bytes_per_frame(const Problem& problem) {
   const FluidSettings& fluid = problem.fluid;
+  const Index points = std::ssize(fluid.probes) + fluid.grid[0] * fluid.grid[1] * fluid.grid[2];
+  const Index on_surfaces = fluid.grid[0] * fluid.grid[1] + Scenery::count_vertices(problem.bodies);
+  const Index pressure = fluid.wants_pressure ? 1 : 0;
+  return static_cast<double>(sizeof(double) * (points * ((fluid.wants_mean ? 6 : 3) + pressure) +
+                                               on_surfaces * ((fluid.wants_shear ? 3 : 0) + pressure)));
+}
+
+double FlowMeter::bytes_of_means(const Problem& problem) {
+  const FluidSettings& fluid = problem.fluid;
   const Index points =
-      std::ssize(fluid.probes) + fluid.grid[0] * fluid.grid[1] * fluid.grid[2] + count_tracers(fluid);
-  return static_cast<double>(points * sizeof(Triple));
+      fluid.wants_mean ? std::ssize(fluid.probes) + fluid.grid[0] * fluid.grid[1] * fluid.grid[2] : 0;
+  return static_cast<double>(points * MeanFlow::numbers_per_point * sizeof(double));
 }
 
 double FlowMeter::bytes_per_rank(const Problem& problem, int ranks) {
   if (!problem.fluid.measures_flow()) return 0;
-  return (16 * bytes_per_frame(problem) +
+  return (16 * bytes_per_frame(problem) + bytes_of_means(problem) +
           600.0 * static_cast<double>(problem.carpet.rods()) * problem.rod.segments) /
          ranks;
 }
 
-std::vector<Triple> FlowMeter::flow_on_grid(const RodSource& rods, double time, Index count,
-                                            const std::function<std::array<Index, 3>(Index)>& place) {
-  std::vector<Triple> points;
-  carpet_.ranks().together([&] { points.resize(count); });
-  for (Index i = 0; i < count; ++i) {
-    const std::array index = place(i);
-    for (int c = 0; c < 3; ++c)
-      points[i][c] = grid_.origin[c] + static_cast<double>(index[c]) * grid_.spacing[c];
-  }
-  return flow_in_frame(at_grid_, rods, std::move(points), time);
+std::vector<std::unique_ptr<Observer>> FlowMeter::make_integrals(const OutputSettings& output) {
+  std::vector<std::unique_ptr<Observer>> all;
+  const auto add = [&](const char* name, Gauges& gauges) {
+    if (!problem_.fluid.wants_mean || gauges.count == 0) return;
+    auto mean = std::make_unique<MeanFlow>(
+        name, problem_, carpet_, carpet_.ranks().share_of(gauges.count), gauges.count, output.interval,
+        problem_.time.end,
+        [this, &gauges, numbers = own_numbers(gauges.count)](const RodSource& rods, double time) {
+          return velocities(gauges, rods, time, numbers);
+        });
+    gauges.mean = mean.get();
+    all.push_back(std::move(mean));
+  };
+  add("mean_at_probes", at_probes_);
+  add("mean_on_grid", at_grid_);
+  return all;
 }
 
-std::vector<Triple> FlowMeter::flow_in_frame(FlowSampler& sampler, const RodSource& rods,
-                                             std::vector<Triple> points, double time) const {
-  const Segments segments(carpet_, rods, segments_);
-  if (!in_body_frame_) return sampler.velocities(segments, points, time);
+std::string FlowMeter::warning_of_change() const {
+  for (const MeanFlow* mean : {at_grid_.mean, at_probes_.mean}) {
+    if (mean == nullptr) continue;
+    if (!mean->is_known()) {
+      return "no frame holds the mean velocity, since it has not been followed for a whole beat. Raise "
+             "time.end.";
+    }
+    if (std::string warning = mean->warning_of_change(); !warning.empty()) return warning;
+  }
+  return {};
+}
+
+std::vector<Index> FlowMeter::own_numbers(Index count) const {
+  const Share share = carpet_.ranks().share_of(count);
+  std::vector<Index> numbers(share.count);
+  std::iota(numbers.begin(), numbers.end(), share.first);
+  return numbers;
+}
+
+std::vector<Triple> FlowMeter::places(const Gauges& gauges, const RodSource& rods,
+                                      std::span<const Index> numbers) const {
+  std::vector<Triple> points;
+  carpet_.ranks().together([&] { points.resize(numbers.size()); });
+  std::ranges::transform(numbers, points.begin(), gauges.point);
+  if (!problem_.fluid.in_body_frame) return points;
+  const Bodies& bodies = rods.moving_bodies()->bodies;
+  const Body& body = bodies.all[bodies.first_free()];
+  for (Triple& point : points) point = body.into_laboratory(point);
+  return points;
+}
+
+std::vector<Triple> FlowMeter::velocities(Gauges& gauges, const RodSource& rods, double time,
+                                          std::span<const Index> numbers) {
+  const std::vector<Triple> points = places(gauges, rods, numbers);
+  std::vector<Triple> flow =
+      gauges.sampler.velocities(Segments(carpet_, rods, problem_.rod.segments), points, time);
+  if (!problem_.fluid.in_body_frame) return flow;
   const MovingBodies& moving = *rods.moving_bodies();
   const int first = moving.bodies.first_free();
   const Body& body = moving.bodies.all[first];
-  for (Triple& point : points) point = body.into_laboratory(point);
-  std::vector<Triple> flow = sampler.velocities(segments, points, time);
   for (std::size_t i = 0; i < flow.size(); ++i)
     flow[i] = body.axes().into_base(
         flow[i] - moving.states[first].motion.motion_at(points[i] - body.position()).linear);
   return flow;
 }
 
-std::vector<Triple> FlowMeter::tracers_at(const RodSource& rods, double time) const {
-  const double step = time - time_;
-  std::vector<Triple> places;
-  carpet_.ranks().together([&] { places.resize(tracers_.size()); });
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    places[i] = tracers_[i] + step * (velocities_[i] + (step / 2) * accelerations_[i]);
-    places[i][2] = kept_in_layer(places[i][2], tracers_[i][2], boundary_);
-    if (!bodies_.empty()) places[i] = kept_off_bodies(places[i], tracers_[i], present_bodies(rods, bodies_));
+std::vector<PointField> FlowMeter::fields(Gauges& gauges, const RodSource& rods, double time,
+                                          std::span<const Index> numbers) {
+  std::vector<PointField> all{field_of("velocity", velocities(gauges, rods, time, numbers))};
+  if (gauges.mean != nullptr && gauges.mean->is_known())
+    all.push_back(
+        field_of("mean_velocity", fetch(carpet_.ranks(), gauges.count, gauges.mean->mean(), numbers)));
+  const bool wants_shear = problem_.fluid.wants_shear && &gauges == &at_probes_;
+  if (!problem_.fluid.wants_pressure && !wants_shear) return all;
+  const StressSampler stresses(problem_, carpet_, rods, time);
+  const std::vector<Triple> points = places(gauges, rods, numbers);
+  if (problem_.fluid.wants_pressure) all.push_back({"pressure", 1, stresses.pressures(points)});
+  if (!wants_shear) return all;
+  std::vector<Triple> shear = stresses.shear_stresses(points);
+  if (problem_.fluid.in_body_frame) {
+    const Bodies& bodies = rods.moving_bodies()->bodies;
+    for (Triple& stress : shear) stress = bodies.all[bodies.first_free()].axes().into_base(stress);
   }
-  return places;
+  all.push_back(field_of("shear_stress", shear));
+  return all;
 }
 
-/// Adams–Bashforth predicts, and the trapezoidal rule corrects: second order for one sum per step.
-void FlowMeter::observe(const RodSource& rods, double time) {
-  if (all_tracers_ == 0) return;
-  const double step = time - time_;
-  const std::vector<Triple> flow =
-      at_tracers_.velocities(Segments(carpet_, rods, segments_), tracers_at(rods, time), time);
-  for (std::size_t i = 0; i < tracers_.size() && step > 0; ++i) {
-    const Triple before = tracers_[i];
-    tracers_[i] = tracers_[i] + (step / 2) * (velocities_[i] + flow[i]);
-    if (boundary_.layers.has_top()) tracers_[i][2] = kept_in_layer(tracers_[i][2], before[2], boundary_);
-    if (!bodies_.empty()) tracers_[i] = kept_off_bodies(tracers_[i], before, present_bodies(rods, bodies_));
-    accelerations_[i] = (1 / step) * (flow[i] - velocities_[i]);
-  }
-  velocities_ = flow;
-  time_ = time;
+std::vector<PointField> FlowMeter::blank_fields(Index points, bool of_grid) const {
+  std::vector<PointField> all;
+  const auto add = [&](bool is_wanted, const char* name, int components) {
+    if (is_wanted) all.push_back({name, components, std::vector<double>(points * components)});
+  };
+  add(of_grid, "velocity", 3);
+  add(of_grid && problem_.fluid.wants_mean, "mean_velocity", 3);
+  add(problem_.fluid.wants_pressure, "pressure", 1);
+  add(!of_grid && problem_.fluid.wants_shear, "shear_stress", 3);
+  return all;
 }
 
-/// The tracers' past velocities no longer hold.
-void FlowMeter::change_loads(const RodSource& rods, double time, const Problem& /*before*/) {
-  tracers_ = tracers_at(rods, time);
-  time_ = time;
-  std::ranges::fill(accelerations_, Triple{});
-  observe(rods, time);
+std::vector<PointField> FlowMeter::on_grid(const RodSource& rods, double time,
+                                           std::span<const Index> numbers) {
+  return fields(at_grid_, rods, time, numbers);
 }
 
-/// The time, and then all tracers' places, velocities and accelerations.
-void FlowMeter::save_points(std::optional<SharedArray>& points) const {
-  SharedArray array{{1 + 9 * all_tracers_}, {}};
-  if (carpet_.ranks().is_first()) array.runs.push_back({0, {&time_, 1}});
-  Index first = 1 + 3 * tracer_share().first;
-  for (const auto* field : {&tracers_, &velocities_, &accelerations_}) {
-    array.runs.push_back({first, flattened(std::span(*field))});
-    first += 3 * all_tracers_;
-  }
-  points = std::move(array);
-}
-
-void FlowMeter::resume(RodSource& /*rods*/, const RunState& /*state*/, const Checkpoints& checkpoints) {
-  checkpoints.load_tracers(0, {&time_, 1});
-  Index first = 1 + 3 * tracer_share().first;
-  for (auto* field : {&tracers_, &velocities_, &accelerations_}) {
-    checkpoints.load_tracers(first, flattened(std::span(*field)));
-    first += 3 * all_tracers_;
-  }
-}
-
-void FlowMeter::start(const StateParts& /*parts*/) {
-  if (all_tracers_ > 0) write_tracer_mesh(carpet_, all_tracers_, directory_);
+std::vector<PointField> FlowMeter::on_surface(const RodSource& rods, double time,
+                                              std::span<const Triple> points) const {
+  std::vector<PointField> all;
+  if (!wants_stress(problem_.fluid)) return all;
+  const StressSampler stresses(problem_, carpet_, rods, time);
+  if (problem_.fluid.wants_pressure) all.push_back({"pressure", 1, stresses.pressures(points)});
+  if (problem_.fluid.wants_shear) all.push_back(field_of("shear_stress", stresses.shear_stresses(points)));
+  return all;
 }
 
 std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   const Ranks& ranks = carpet_.ranks();
   std::vector<FrameArray> arrays;
-  if (!probes_.empty()) {
-    const auto [first, count] = ranks.share_of(std::ssize(probes_));
-    arrays.push_back(FrameArray::of_vectors(
-        "probe_velocity", {std::ssize(probes_), 3}, first,
-        flow_in_frame(at_probes_, rods, {probes_.begin() + first, probes_.begin() + first + count}, time),
-        storage_));
+  const auto add = [&](const std::string& place, const std::vector<Index>& points,
+                       std::vector<PointField> found) {
+    const Index count = std::reduce(points.begin(), points.end(), Index{1}, std::multiplies());
+    for (auto& [name, components, values] : found) {
+      ranks.together([&, &name = name, &values = values] {
+        if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) return;
+        throw Error(ExitCode::numerics,
+                    fmt::format("{}_{} is not finite at t = {:.9g}. Check the deck's values and their units.",
+                                place, name, time));
+      });
+      FrameArray& array = arrays.emplace_back(FrameArray{fmt::format("{}_{}", place, name), points,
+                                                         components * ranks.share_of(count).first,
+                                                         std::move(values), storage_, name != "velocity"});
+      if (components > 1) array.shape.push_back(components);
+    }
+  };
+  if (at_probes_.count > 0)
+    add("probe", {at_probes_.count}, fields(at_probes_, rods, time, own_numbers(at_probes_.count)));
+  const auto [nx, ny, nz] = grid_.counts;
+  if (at_grid_.count > 0) add("flow", {nz, ny, nx}, on_grid(rods, time, own_numbers(at_grid_.count)));
+  if (wall_.size() > 0) {
+    std::vector<Triple> points;
+    for (const Index number : own_numbers(wall_.size())) points.push_back(wall_.point(number));
+    add("wall", {ny, nx}, on_surface(rods, time, points));
   }
-  if (const Index nx = grid_.counts[0], ny = grid_.counts[1], nz = grid_.counts[2]; nx > 0) {
-    const Share share = ranks.share_of(nx * ny * nz);
-    const auto place = [&](Index local) {
-      const Index i = share.first + local;
-      return std::array{i % nx, i / nx % ny, i / (nx * ny)};
-    };
-    arrays.push_back(FrameArray::of_vectors("flow_velocity", {nz, ny, nx, 3}, share.first,
-                                            flow_on_grid(rods, time, share.count, place), storage_));
+  if (scenery_) {
+    scenery_->move(present_bodies(rods, problem_.bodies));
+    const std::span vertices(scenery_->triangles.vertices);
+    const Share share = ranks.share_of(std::ssize(vertices));
+    add("body", {std::ssize(vertices)}, on_surface(rods, time, vertices.subspan(share.first, share.count)));
   }
-  if (all_tracers_ > 0)
-    arrays.push_back(FrameArray::of_vectors("tracer_position", {all_tracers_, 3}, tracer_share().first,
-                                            tracers_at(rods, time), storage_));
   return arrays;
 }
 
-void FlowMeter::write_indexes(OutputDirectory& directory, const std::vector<double>& times) const {
-  if (grid_.counts[0] > 0)
-    directory.write("flow.xmf", xdmf_grid_index(grid_, "flow_velocity", storage_, times));
-  if (all_tracers_ > 0) {
-    directory.write("tracers.xmf", xdmf_points_index(all_tracers_, "tracer_position", storage_, times));
-  }
+void FlowMeter::write_indexes(OutputDirectory& directory, const FrameList& frames) const {
+  if (grid_.size() > 0) directory.write("flow.xmf", xdmf_flow_index(grid_, storage_, frames));
+  if (wall_.size() > 0) directory.write("wall.xmf", xdmf_wall_index(wall_, storage_, frames));
 }
 
 }  // namespace metachron

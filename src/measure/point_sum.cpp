@@ -25,23 +25,31 @@ void PointSum::prepare(std::span<const Triple> positions, std::span<const Triple
   domain.extent = box.shadow();
   if (!domain.boundary.has_wall) domain.floor = box.low[2];
 
-  // The domain grows in coarse steps, so that tracers seldom need a new mesh.
+  // The plan changes in coarse steps, so that tracers seldom need a new mesh. It depends on the present
+  // points alone, so a restart makes the same.
   constexpr double growth = 1.4;
-  while (domain.ceiling < box.high[2]) domain.ceiling *= growth;
-  // Without a top, the direct sum follows tracers anywhere, and is quick.
-  const bool follows = wandering_ && !domain.period && domain.boundary.layers.has_top();
+  const double base = domain.boundary.has_wall ? 0 : sources_.domain.floor;
+  while (domain.ceiling < box.high[2]) domain.ceiling = base + growth * (domain.ceiling - base);
+  domain.targets = std::exp2(std::round(std::log2(all_targets)));
+  // Without a top, the direct sum follows a few tracers anywhere, and is quicker than planning.
+  constexpr double few_pairs = 2e7;
+  const bool follows = wandering_ && !domain.period &&
+                       (domain.boundary.layers.has_top() || domain.targets * domain.sources > few_pairs);
   double reach = 0;
-  for (int c = 0; c < 2 && follows; ++c) {
-    const Rectangle& rods = sources_.domain.extent;
-    while (reach < std::max(rods.low[c] - domain.extent.low[c], domain.extent.high[c] - rods.high[c]))
+  const Box rods = sources_.domain.box();
+  for (int c = 0; c < 3 && follows; ++c) {
+    while (reach < std::max(rods.low[c] - box.low[c], c < 2 ? box.high[c] - rods.high[c] : 0) &&
+           (c < 2 || !domain.boundary.has_wall))
       reach = std::max(growth * reach, domain.source_height);
   }
   if (follows) domain.extent = sources_.domain.extent.widened(reach);
+  if (follows && !domain.boundary.has_wall) domain.floor = base - reach;
   const bool has_grown = domain.ceiling != ceiling_ || reach != reach_;
   const bool is_outrun = sources_travel_ && !wandering_ && !domain.period;
-  if (mobility_ && !is_outrun && !(has_grown && (domain.period || follows))) return;
+  if (mobility_ && !is_outrun && domain.targets == targets_ && !(has_grown && (domain.period || follows)))
+    return;
 
-  domain.targets = all_targets;
+  targets_ = domain.targets;
   domain.uses = wandering_ ? 200 : is_outrun ? 1 : 20;
   // No mesh should reach out to a distant probe.
   if (settings.method != SumMethod::direct)

@@ -23,7 +23,7 @@ class PointSum {
   Ranks ranks_;
   Mobility::Settings sources_;
   bool sources_travel_, wandering_;
-  double ceiling_ = 0, reach_ = 0;  ///< that the mobility is ready for
+  double ceiling_ = 0, reach_ = 0, targets_ = 0;  ///< that the mobility is ready for
   std::optional<Mobility> mobility_;
 };
 

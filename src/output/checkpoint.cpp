@@ -14,8 +14,6 @@ namespace {
 
 constexpr std::string_view checkpoint_folder = "checkpoint/";
 constexpr std::string_view part_prefix = "state_of_";
-constexpr const char* tracers_dataset = "state_of_tracers";
-constexpr const char* table_prefix = "rods_of_";
 constexpr const char* term_prefix = "term_";
 constexpr const char* surface_prefix = "surface_";
 constexpr const char* shared_prefix = "shared_";
@@ -75,7 +73,7 @@ RunState read_run_state(hid_t file, const std::filesystem::path& path) {
                                          H5P_DEFAULT) > 0;
        ++i) {
     if (const std::string dataset = name.data();
-        dataset.starts_with(part_prefix) && dataset != tracers_dataset) {
+        dataset.starts_with(part_prefix) && dataset != Checkpoints::tracers_dataset) {
       state.parts[dataset.substr(part_prefix.size())] =
           read_whole<double>(file, dataset, H5T_NATIVE_DOUBLE, path);
     }
@@ -102,8 +100,8 @@ std::vector<Index> Checkpoints::numbers_on_disk() const {
   return numbers;
 }
 
-void Checkpoints::write(const RodSource& rods, const RunState& state,
-                        const std::optional<SharedArray>& tracers, bool durable) {
+void Checkpoints::write(const RodSource& rods, const RunState& state, const SharedArrays& arrays,
+                        bool durable) {
   const std::string name = name_of(current_ + 1);
   std::string settings;
   for (const auto& [key, value] : state.settings) settings += fmt::format("{}={}\n", key, value);
@@ -117,7 +115,7 @@ void Checkpoints::write(const RodSource& rods, const RunState& state,
   for (const auto& [part, values] : state.parts) {
     if (!values.empty()) file.add(std::string(part_prefix) + part, {std::ssize(values)}, values);
   }
-  if (tracers) file.add(tracers_dataset, *tracers);
+  for (const auto& [dataset, array] : arrays) file.add(dataset, array);
   std::list<std::vector<double>> surface_rows;
   for (const SharedState& each : rods.shared_states()) {
     const std::vector<double>& values = surface_rows.emplace_back(each.save());
@@ -234,11 +232,11 @@ void Checkpoints::load(RodSource& rods) const {
   });
 }
 
-void Checkpoints::load_tracers(Index first, std::span<double> values) const {
+void Checkpoints::load_shared(const std::string& name, Index first, std::span<double> values) const {
   const Handle file = open();
   carpet_.ranks().together([&] {
     if (values.empty()) return;
-    const Handle dataset = H5Dopen2(file, tracers_dataset, H5P_DEFAULT);
+    const Handle dataset = H5Dopen2(file, name.c_str(), H5P_DEFAULT);
     require_read(dataset.is_valid(), path());
     const RunSelection run(dataset, first, std::ssize(values));
     require_read(
@@ -249,7 +247,7 @@ void Checkpoints::load_tracers(Index first, std::span<double> values) const {
 
 void Checkpoints::load(const std::string& table, Index width,
                        const std::function<void(Index local, std::span<const double>)>& take) const {
-  const std::string name = table_prefix + table;
+  const std::string name = table_dataset(table);
   const Handle file = open();
   carpet_.ranks().together([&] {
     if (H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0)

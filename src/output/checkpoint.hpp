@@ -6,10 +6,11 @@
 
 #include "carpet/rod_source.hpp"
 #include "output/rod_file.hpp"
+#include "simulation/observer.hpp"
 
 namespace metachron {
 
-/// All of a checkpoint but the rods and the tracers. It is the same on every rank.
+/// All of a checkpoint but the rods and the shared arrays. It is the same on every rank.
 struct RunState {
   double time = 0;                                   ///< of the rod that is furthest ahead
   std::map<std::string, std::string> settings;       ///< what the run was, for a restart to compare with
@@ -22,8 +23,7 @@ class Checkpoints {
   Checkpoints(const Carpet& carpet, OutputDirectory& directory) : carpet_(carpet), directory_(directory) {}
 
   /// If `durable`, waits until the checkpoint and all earlier output would outlast a power cut.
-  void write(const RodSource& rods, const RunState& state, const std::optional<SharedArray>& tracers,
-             bool durable);
+  void write(const RodSource& rods, const RunState& state, const SharedArrays& arrays, bool durable);
 
   struct Search {
     std::optional<RunState> found;
@@ -36,12 +36,15 @@ class Checkpoints {
   /// Gives the rods their state from the checkpoint that was found.
   void load(RodSource& rods) const;
 
-  /// Reads this rank's rows of a table that an earlier release kept beside the rods' state, if it is there.
+  /// Reads this rank's rows of a table that is kept beside the rods' state, if it is there.
   void load(const std::string& table, Index width,
             const std::function<void(Index local, std::span<const double>)>& take) const;
 
-  /// Reads a run of the tracers' state from the checkpoint that was found.
-  void load_tracers(Index first, std::span<double> values) const;
+  /// Reads a run of a shared array from the checkpoint that was found.
+  void load_shared(const std::string& name, Index first, std::span<double> values) const;
+  /// The names of two such arrays: the tracers' motion, and a table with a row for each rod.
+  static constexpr const char* tracers_dataset = "state_of_tracers";
+  static std::string table_dataset(const std::string& table) { return "rods_of_" + table; }
 
   /// The checkpoint last found or written.
   std::filesystem::path path() const { return directory_.path(name_of(current_)); }

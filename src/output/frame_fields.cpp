@@ -31,6 +31,17 @@ std::vector<FrameField> frame_fields(int segments, Precision precision) {
   };
 }
 
+std::vector<FrameField> base_load_fields(Precision precision) {
+  const auto field = [&](const char* name, Triple SixVector::*part) {
+    return FrameField{{name, {3}, storage_for(precision)},
+                      FieldPlace::rod,
+                      [part](const RodSample& rod, std::span<double> row) {
+                        std::ranges::copy(rod.base_load.*part, row.begin());
+                      }};
+  };
+  return {field(base_force_dataset, &SixVector::linear), field(base_moment_dataset, &SixVector::angular)};
+}
+
 FrameField frequency_field(Precision precision) {
   return {{"frequency", {}, storage_for(precision)},
           FieldPlace::rod,

@@ -20,6 +20,10 @@ Storage storage_for(Precision precision);
 
 /// The fields that every frame has. The first is `position`.
 std::vector<FrameField> frame_fields(int segments, Precision precision);
+/// The force and the moment on each rod's base, which only the semi-analytic steppers give.
+std::vector<FrameField> base_load_fields(Precision precision);
+inline constexpr const char* base_force_dataset = "base_force";
+inline constexpr const char* base_moment_dataset = "base_moment";
 /// For rods with motors.
 FrameField frequency_field(Precision precision);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "output/frame_list.hpp"
 #include "output/rod_file.hpp"
 #include "output/series.hpp"
 
@@ -12,6 +13,7 @@ struct FrameArray {
   Index first;
   std::vector<double> values;
   Storage storage;
+  bool is_optional = false;  ///< whether some frames of a run may lack it
 
   /// With a vector at each of some points, of which this rank has those from the number `first` on.
   static FrameArray of_vectors(std::string name, std::vector<Index> shape, Index first,
@@ -38,7 +40,7 @@ class Instrument {
   virtual void conclude(Series& /*series*/, double /*time*/) {}
 
   /// On the first rank: writes the indexes that let ParaView open those datasets.
-  virtual void write_indexes(OutputDirectory& /*directory*/, const std::vector<double>& /*times*/) const {}
+  virtual void write_indexes(OutputDirectory& /*directory*/, const FrameList& /*frames*/) const {}
 };
 
 }  // namespace metachron

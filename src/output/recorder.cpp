@@ -11,6 +11,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr const char* field_prefix = "field.";
+constexpr const char* optional_prefix = "optional.";
 
 double bytes_per_rod(const RodDataset& dataset) {
   return static_cast<double>(dataset.row_size()) * bytes_of(dataset.storage);
@@ -26,6 +27,11 @@ std::vector<RodDataset> Recorder::Settings::datasets() const {
   return all;
 }
 
+bool Recorder::has_base_loads() const {
+  return std::ranges::any_of(
+      settings_.fields, [](const FrameField& field) { return field.dataset.name == base_force_dataset; });
+}
+
 void Recorder::attach(Instrument& instrument) {
   instruments_.push_back(&instrument);
   series_.add_columns(instrument.columns());
@@ -34,6 +40,7 @@ void Recorder::attach(Instrument& instrument) {
 void Recorder::save(StateParts& parts) const {
   series_.save(parts);
   for (const auto& [field, components] : term_components_) parts[field_prefix + field] = components;
+  for (const auto& [dataset, frames] : optional_) parts[optional_prefix + dataset] = frames;
 }
 
 /// A run that was killed may have written frames beyond its checkpoint. They go, and are made again.
@@ -41,6 +48,9 @@ void Recorder::start(const StateParts& parts) {
   series_.restore(parts);
   for (const std::string& field : names_after(parts, field_prefix))
     term_components_[field] = parts.at(field_prefix + field);
+  for (const std::string& dataset : names_after(parts, optional_prefix))
+    optional_[dataset] = parts.at(optional_prefix + dataset);
+  if (has_base_loads()) write_base_mesh(carpet_, settings_.segments, directory_);
   carpet_.ranks().on_first([&] {
     if (frames() > 0) write_index();
     directory_.write("series.csv", series_.text());
@@ -71,7 +81,7 @@ void Recorder::observe(const RodSource& rods, double time) {
 
   RodFile file(carpet_, directory_, frame_name(frames()));
   file.set_attribute("time", time);
-  for (const auto& [name, shape, first, values, storage] : arrays)
+  for (const auto& [name, shape, first, values, storage, is_optional] : arrays)
     file.add(name, SharedArray{shape, {{first, values}}}, storage);
   file.write(settings_.datasets(), [&](Index local, auto rows) {
     rods.sample(local, sample);
@@ -85,6 +95,14 @@ void Recorder::observe(const RodSource& rods, double time) {
     term_components_[field.name].resize(frames());
     term_components_[field.name].push_back(field.components);
   }
+  const auto note_optional = [&](const std::string& dataset) {
+    optional_[dataset].resize(frames());
+    optional_[dataset].push_back(1);
+  };
+  for (const FrameArray& array : arrays) {
+    if (array.is_optional) note_optional(array.name);
+  }
+  if (has_base_loads()) note_optional(base_force_dataset);
   series_.open_row(time);
   for (Instrument* instrument : instruments_) instrument->conclude(series_, time);
   series_.close_row(carpet_.ranks());
@@ -121,7 +139,11 @@ void Recorder::write_index() {
         "carpet.xmf",
         xdmf_index(carpet_.total_rods(), settings_.segments, !settings_.radii.empty(), settings_.fields,
                    std::bind_front(&Recorder::term_datasets_of, this), series_.times()));
-  for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, series_.times());
+  const FrameList list{series_.times(), optional_};
+  if (has_base_loads())
+    directory_.write("bases.xmf",
+                     xdmf_bases_index(carpet_.total_rods(), settings_.fields.front().dataset, list));
+  for (const Instrument* instrument : instruments_) instrument->write_indexes(directory_, list);
   next_index_ = start + run_time_per_index_time * (Clock::now() - start);
 }
 

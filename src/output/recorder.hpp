@@ -48,6 +48,7 @@ class Recorder : public Observer {
  private:
   void fill_term_field(const TermField& field, Index local, double time, std::span<double> row) const;
   std::vector<RodDataset> term_datasets_of(Index frame) const;
+  bool has_base_loads() const;
   void write_index();
 
   const Carpet& carpet_;
@@ -57,6 +58,7 @@ class Recorder : public Observer {
   Series series_;
   /// The components that each term's field has in each frame, or 0 where it is absent.
   std::map<std::string, std::vector<double>> term_components_;
+  std::map<std::string, std::vector<double>> optional_;  ///< as in FrameList
   std::chrono::steady_clock::time_point next_index_;
 };
 

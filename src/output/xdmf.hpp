@@ -2,6 +2,7 @@
 
 #include "body/scenery.hpp"
 #include "output/frame_fields.hpp"
+#include "output/frame_list.hpp"
 
 namespace metachron {
 
@@ -23,24 +24,35 @@ std::string xdmf_index(Index rods, int segments, bool has_radii, const std::vect
 
 /// Collective. Writes bodies.h5, with the first rank's triangles.
 void write_body_mesh(const Carpet& carpet, const Scenery& scenery, OutputDirectory& directory);
-/// The text of bodies.xmf.
 /// If they move, each frame has their vertices under this name, in single precision.
 inline constexpr const char* moving_vertices = "body_vertices";
-std::string xdmf_bodies_index(Index vertices, Index faces, bool do_move, const std::vector<double>& times);
+/// The text of bodies.xmf. `storage` is that of the stresses.
+std::string xdmf_bodies_index(Index vertices, Index faces, bool do_move, Storage storage,
+                              const FrameList& frames);
 
+/// Collective. Writes bases.h5, which makes a cell of each rod's first node.
+void write_base_mesh(const Carpet& carpet, int segments, OutputDirectory& directory);
+/// The text of bases.xmf, given the dataset of the nodes.
+std::string xdmf_bases_index(Index rods, const RodDataset& position, const FrameList& frames);
+
+/// Its points are numbered along x first, and then along y and z.
 struct FlowGrid {
   std::array<Index, 3> counts{};
   Triple origin{}, spacing{};
+
+  Index size() const { return counts[0] * counts[1] * counts[2]; }
+  Triple point(Index number) const;
 };
 
-/// Collective. Writes tracers.h5 with the tracers' numbers. They also make each tracer a cell, without which
-/// ParaView's default reader draws nothing.
-void write_tracer_mesh(const Carpet& carpet, Index tracers, OutputDirectory& directory);
+/// The texts of flow.xmf and wall.xmf.
+std::string xdmf_flow_index(const FlowGrid& grid, Storage storage, const FrameList& frames);
+std::string xdmf_wall_index(const FlowGrid& grid, Storage storage, const FrameList& frames);
 
-/// Time series of a vector dataset [z, y, x, 3] on a grid, and of a dataset of the tracers' positions.
-std::string xdmf_grid_index(const FlowGrid& grid, const char* dataset, Storage storage,
-                            const std::vector<double>& times);
-std::string xdmf_points_index(Index points, const char* dataset, Storage storage,
-                              const std::vector<double>& times);
+/// Collective. Writes tracers.h5 with the tracers' numbers, and any labels of this rank's. The numbers also
+/// make each tracer a cell, without which ParaView's default reader draws nothing.
+void write_tracer_mesh(const Carpet& carpet, Index tracers, const std::vector<double>* labels,
+                       OutputDirectory& directory);
+/// The text of tracers.xmf.
+std::string xdmf_tracers_index(Index tracers, bool has_labels, Storage storage, const FrameList& frames);
 
 }  // namespace metachron

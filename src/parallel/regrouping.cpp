@@ -9,17 +9,8 @@ namespace metachron {
 Regrouping::Regrouping(const Ranks& ranks, std::vector<Triple> points)
     : tree_(ranks), points_(std::move(points)) {
   for (std::size_t depth = 0; depth < tree_.forks().size(); ++depth) {
-    Trade& trade = trades_.emplace_back(Trade{choose_leaving(depth), {}});
-    std::vector<Triple> outgoing;
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < points_.size(); ++i)
-      (trade.has_left[i] ? outgoing.emplace_back() : points_[kept++]) = points_[i];
-    points_.resize(kept);
-    for (const int partner : tree_.partners(tree_.forks()[depth])) {
-      const std::size_t before = points_.size();
-      tree_.trade<Triple>(partner, std::exchange(outgoing, {}), points_);
-      trade.counts.push_back(points_.size() - before);
-    }
+    trades_.push_back({choose_leaving(depth), {}});
+    trades_.back().counts = trade(depth, points_);
   }
 }
 
@@ -56,23 +47,6 @@ std::vector<bool> Regrouping::choose_leaving(std::size_t depth) const {
     leaves[i] = (bin < cut || has_credit) != is_lower;
   }
   return leaves;
-}
-
-std::vector<Triple> Regrouping::send_home(std::vector<Triple> values) const {
-  for (std::size_t depth = trades_.size(); depth-- > 0;) {
-    const auto& [has_left, counts] = trades_[depth];
-    const std::vector<int> partners = tree_.partners(tree_.forks()[depth]);
-    std::vector<Triple> returned;
-    std::size_t first = values.size() - std::reduce(counts.begin(), counts.end());
-    for (std::size_t i = 0; i < partners.size(); first += counts[i++])
-      tree_.trade<Triple>(partners[i], std::span(values).subspan(first, counts[i]), returned);
-
-    // From the back, so that the values which stayed can move up in place.
-    std::size_t kept = has_left.size() - returned.size(), back = returned.size();
-    values.resize(has_left.size());
-    for (std::size_t i = values.size(); i-- > 0;) values[i] = has_left[i] ? returned[--back] : values[--kept];
-  }
-  return values;
 }
 
 }  // namespace metachron

@@ -38,6 +38,9 @@ void SolvedForces::sample(Index local, RodSample& rod) const {
   for (int j = 0; j < segments_; ++j) {
     const Triple velocity = 0.5 * (rod.velocity[j] + rod.velocity[j + 1]);
     rod.power += (powers_[local] ? 0 : dot(solved[j], velocity)) - dot(rod.force[j], velocity);
+    const Triple midpoint = between(rod.position[j], rod.position[j + 1], 0.5);
+    rod.add_load(midpoint, rod.force[j]);
+    rod.add_load(powers_[local] ? midpoints_[local * segments_ + j] : midpoint, -1 * solved[j]);
     rod.force[j] = solved[j];
   }
   if (!powers_[local]) return;

@@ -39,7 +39,7 @@ UserForceTerm::UserForceTerm(const Carpet& carpet, const Physics& physics, doubl
 
 /// Its own fields, the impedance, and a few of Anderson's.
 double UserForceTerm::bytes_per_rod(int segments) {
-  constexpr int fields = 9 + 3 + 10;
+  constexpr int fields = 10 + 3 + 10;
   return static_cast<double>(fields * sizeof(Triple)) * segments;
 }
 
@@ -106,6 +106,15 @@ CouplingTerm::Turn UserForceTerm::solve(CoupledRods& rods, const Linearisation& 
 
 void UserForceTerm::commit(const CoupledRods& rods) {
   longest_step_ = std::max(longest_step_, rods.step().length);
+  taken_ = wanted_;
+}
+
+void UserForceTerm::sample(Index local, RodSample& rod) const {
+  using namespace triples;
+  for (int j = 0; j < segments_ && !taken_.empty(); ++j) {
+    const Triple chord = rod.position[j + 1] - rod.position[j];
+    rod.add_load(rod.position[j] + 0.5 * chord, length_of(chord) * taken_[local * segments_ + j]);
+  }
 }
 
 /// A rod that a jump in the force holds back would creep on forever, in ever shorter steps.

@@ -28,6 +28,8 @@ class UserForceTerm : public CouplingTerm {
   Turn solve(CoupledRods& rods, const Linearisation& other) override;
   void commit(const CoupledRods& rods) override;
 
+  void sample(Index local, RodSample& rod) const override;
+
   int retries(const StepRule& rule) const override;
   std::string explain_failure(double time) const override;
 
@@ -52,6 +54,7 @@ class UserForceTerm : public CouplingTerm {
   Anderson anderson_;
   std::vector<Triple> midpoints_, guessed_velocities_, positions_, part_;
   std::vector<Triple> given_, wanted_, residual_;  ///< p, f, and what p lacks
+  std::vector<Triple> taken_;                      ///< f in the last step that was taken
   std::vector<Eigen::Matrix3d> impedances_;        ///< empty until a force proves stiff
 };
 

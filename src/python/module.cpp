@@ -26,7 +26,8 @@ py::dict to_python(const Rods& rods) {
                   "position"_a = bytes_of(rods.position), "velocity"_a = bytes_of(rods.velocity),
                   "curvature"_a = bytes_of(rods.curvature), "force"_a = bytes_of(rods.force),
                   "phase"_a = bytes_of(rods.phase), "elastic_energy"_a = bytes_of(rods.elastic_energy),
-                  "kinetic_energy"_a = bytes_of(rods.kinetic_energy), "power"_a = bytes_of(rods.power));
+                  "kinetic_energy"_a = bytes_of(rods.kinetic_energy), "power"_a = bytes_of(rods.power),
+                  "base_force"_a = bytes_of(rods.base_force), "base_moment"_a = bytes_of(rods.base_moment));
 }
 
 Setting to_setting(py::handle value) {
@@ -71,11 +72,16 @@ void add_observer(Simulation& simulation, py::handle function, double interval, 
                           scope_of(local));
 }
 
-py::bytes flow_at(const Simulation& simulation, const py::bytes& given) {
+std::vector<Triple> points_of(const py::bytes& given) {
   const std::string_view bytes = given;
   std::vector<Triple> points(bytes.size() / sizeof(Triple));
   if (!points.empty()) std::memcpy(points.data(), bytes.data(), std::span(points).size_bytes());
-  return bytes_of(simulation.flow_at(points));
+  return points;
+}
+
+template <auto measure>
+py::bytes measure_at(const Simulation& simulation, const py::bytes& points) {
+  return bytes_of((simulation.*measure)(points_of(points)));
 }
 
 /// The interpreter's lock is held, since PETSc serves one thread. Other threads get their turn here.
@@ -120,7 +126,12 @@ PYBIND11_MODULE(_core, module) {
       .def("rods", [](const Simulation& self, bool local) { return to_python(self.rods(scope_of(local))); })
       .def("totals", &Simulation::totals)
       .def("means", &Simulation::means)
-      .def("flow_at", flow_at)
+      .def("flow_at", measure_at<&Simulation::flow_at>)
+      .def("pressure_at", measure_at<&Simulation::pressure_at>)
+      .def("shear_stress_at", measure_at<&Simulation::shear_stress_at>)
+      .def("average_flow_at",
+           [](Simulation& self, const py::bytes& points) { self.average_flow_at(points_of(points)); })
+      .def("mean_flow", [](const Simulation& self) { return bytes_of(self.mean_flow()); })
       .def("body_loads", [](const Simulation& self) { return bytes_of(self.body_loads()); })
       .def("bodies",
            [](const Simulation& self) {

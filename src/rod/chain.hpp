@@ -67,6 +67,7 @@ struct Chain {
     return motors ? Freedom::sliding : motor_friction > 0 ? Freedom::phase : Freedom::none;
   }
   bool base_moves() const { return base != RodBase::clamped; }
+  bool has_inertia() const { return has_mass || has_rotary_inertia; }
   /// Turns a force per length into that on a segment, in the chain's units; and a segment's drag too.
   double per_force_density() const { return length_unit * length_unit / moment_unit; }
 

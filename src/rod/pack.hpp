@@ -76,7 +76,8 @@ class PackLayout {
         part_stride_(3 + chain.own.beat_terms * spin_rows_),
         first_total_(chain.own.any ? static_cast<int>(own_drag(segments_)) : first_part_),
         first_base_(first_total_ + chain.totals.rows()),
-        rows_(first_base_ + (chain.base_moves() ? BaseLayout::rows : 0)) {}
+        first_inertia_(first_base_ + (chain.base_moves() ? BaseLayout::rows : 0)),
+        rows_(first_inertia_ + (chain.has_inertia() ? 6 : 0)) {}
 
   int rows() const { return rows_; }
   /// The rows before those of the loads.
@@ -123,6 +124,8 @@ class PackLayout {
   Index totals() const { return first_total_; }
   /// Only if the base moves: the first of BaseLayout's rows.
   Index base() const { return first_base_; }
+  /// Only with inertia: the force and the moment with which that loaded the base at the last stop.
+  Index inertia() const { return first_inertia_; }
 
  private:
   int spin_rows_;
@@ -136,6 +139,7 @@ class PackLayout {
   int part_stride_;
   int first_total_;
   int first_base_;
+  int first_inertia_;
   int rows_;
 };
 
@@ -147,7 +151,9 @@ struct SampleLayout {
     power,
     formula_fault,
     base_velocity,
-    header_rows = base_velocity + 3
+    base_force = base_velocity + 3,
+    base_moment = base_force + 3,
+    header_rows = base_moment + 3
   };
 
   static Index rows(Index segments) { return position(segments); }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "support/types.hpp"
+#include "support/rigid.hpp"
 
 namespace metachron {
 
@@ -24,6 +24,11 @@ struct RodSample {
     return {(near[0] + far[0]) / 2, (near[1] + far[1]) / 2, (near[2] + far[2]) / 2};
   }
 
+  /// Counts a force on the rod toward the load on its base.
+  void add_load(const Triple& place, const Triple& load) {
+    base_load += SixVector{load, {}}.load_from(triples::operator-(place, position[0]));
+  }
+
   std::vector<Triple> position;   ///< of each node, from base to tip
   std::vector<Triple> velocity;   ///< of each node
   std::vector<Triple> curvature;  ///< at the near end of each segment
@@ -37,6 +42,8 @@ struct RodSample {
   double kinetic_energy = 0;
   double power = 0;  ///< the rate at which the rod works on the fluid
   SharedRates shared_rates{};
+  /// The force and the moment that the rod puts on its base, about its root. The baselines leave it zero.
+  SixVector base_load{};
 };
 
 }  // namespace metachron

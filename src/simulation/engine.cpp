@@ -22,6 +22,12 @@ void Engine::start_afresh(const Problem& problem) {
 }
 
 void Engine::advance_to(double end, Driver& driver) {
+  const auto tell_followers = [this, &driver](double time) {
+    for (Observer* observer : observers_) {
+      if (observer->follows_steps()) driver.tell(*observer, *stepper_, time);
+    }
+  };
+  if (std::ranges::any_of(observers_, &Observer::follows_steps)) stepper_->on_each_step(tell_followers);
   while (last_stop_ < end) {
     const double stop = next_stop(end);
     progress_ = driver.step_toward(*stepper_, progress_, stop);

@@ -49,6 +49,7 @@ class Engine {
 
   /// It must outlive the engine's work.
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
+  void remove_observer(Observer& observer) { std::erase(observers_, &observer); }
 
   /// Goes on until the observers have had their turn at `end`, or until the driver says no more.
   void advance_to(double end, Driver& driver);

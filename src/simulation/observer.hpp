@@ -14,6 +14,7 @@ class Checkpoints;
 struct Problem;
 struct RunState;
 struct SharedArray;
+using SharedArrays = std::map<std::string, SharedArray>;
 
 /// Numbers that a checkpoint holds by name; the same on all ranks.
 using StateParts = std::map<std::string, std::vector<double>>;
@@ -40,15 +41,18 @@ class Observer {
 
   virtual const char* name() const = 0;
   virtual Cadence cadence() const = 0;
+  /// Whether it also looks after each step, where the rods take them together. Then it may be shown one time
+  /// twice.
+  virtual bool follows_steps() const { return false; }
 
   /// Collective. All rods are at `time`.
   virtual void observe(const RodSource& rods, double time) = 0;
 
   /// Collective. Adds what a checkpoint must hold for the observer to go on.
   virtual void save(StateParts& /*parts*/) const {}
-  /// The same for values at points that the ranks share out. A checkpoint holds one such array, which may
-  /// point into the observer.
-  virtual void save_points(std::optional<SharedArray>& /*points*/) const {}
+  /// The same for arrays that the ranks share out, by their datasets' names. They may point into the
+  /// observer.
+  virtual void save_shared(SharedArrays& /*arrays*/) const {}
   /// Collective, before all else, if the run resumes from the checkpoint that was found.
   virtual void resume(RodSource& /*rods*/, const RunState& /*state*/, const Checkpoints& /*checkpoints*/) {}
   /// Collective. The loads of `before` have acted until `time`, where all rods are, and others act from now

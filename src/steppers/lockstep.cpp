@@ -108,6 +108,9 @@ void LockstepStepper::attempt(double target) {
   if (progress_.steps == steps_before) return;
   for (const auto& term : terms_) term->commit(rods_);
   if (free_bodies() != nullptr) commit_bodies(*free_bodies());
+  if (!after_step_) return;
+  after_step_(progress_.earliest);
+  sampler_.forget();
 }
 
 void LockstepStepper::commit_bodies(FreeBodies& bodies) {

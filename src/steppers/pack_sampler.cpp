@@ -47,6 +47,7 @@ void PackSampler::sample_window(const LocalArray<const double>& array) {
       rod.force[j] = column.triple(SampleLayout::force(j));
     }
     rod.velocity[0] = column.triple(SampleLayout::base_velocity);
+    rod.base_load = {column.triple(SampleLayout::base_force), column.triple(SampleLayout::base_moment)};
     rod.elastic_energy = column[SampleLayout::elastic_energy];
     rod.kinetic_energy = column[SampleLayout::kinetic_energy];
     rod.power = column[SampleLayout::power];

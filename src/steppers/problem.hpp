@@ -12,4 +12,9 @@ struct Problem : Physics {
   ReducedSettings reduced;
 };
 
+/// Whether its stepper gives RodSample::base_load.
+inline bool has_base_loads(const Problem& problem) {
+  return problem.time.stepper == StepperKind::semi_analytic && problem.rod.model != RodModel::reduced;
+}
+
 }  // namespace metachron

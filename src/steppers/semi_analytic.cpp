@@ -312,6 +312,7 @@ std::vector<TermState> SemiAnalyticStepper::term_states() const {
       add(entry.name, layout.load_state(entry, 0), Index{2} * entry.state_size * chain_.segments());
   }
   if (chain_.motors) add("motors", layout.stroke_clock(), layout.state_rows() - layout.stroke_clock());
+  if (chain_.has_inertia()) add("inertia_on_base", layout.inertia(), 6);
   if (!chain_.base_moves()) return states;
   add("base", layout.base(), BaseLayout::rows);
   // The kernel's own rounding of the root is kept too, so that a restart shows the same rods.

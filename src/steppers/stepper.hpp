@@ -29,6 +29,9 @@ class Stepper : public RodSource {
   /// Collective.
   virtual Progress progress() const = 0;
 
+  /// If all rods share a clock, `advance` calls this after each step, with its end.
+  void on_each_step(std::function<void(double time)> listener) { after_step_ = std::move(listener); }
+
   /// Makes the next step start afresh, as at time zero, so that a sudden change of the loads costs no order
   /// of accuracy. Call it on all ranks, after the records are loaded.
   virtual void forget_history() {}
@@ -44,6 +47,9 @@ class Stepper : public RodSource {
 
   /// Further figures for the summary, by name; the same on all ranks.
   virtual std::map<std::string, double> figures() const { return {}; }
+
+ protected:
+  std::function<void(double time)> after_step_;
 };
 
 /// The bytes that a stepper needs for each rod.

@@ -78,3 +78,32 @@ def mean_flow(fluid, sources, forces, heights, gradient=(0, 0)):
         stress -= compliance @ stress / compliance.sum()
     speeds = np.vstack([[0, 0], np.cumsum(compliance[:, None] * stress, axis=0)])
     return speeds[np.searchsorted(knots, heights)]
+
+
+def stresses(fluid, period, points, forces, probes, waves):
+    """Of point forces: the pressure at the probes, and the shear stress on the wall beneath them.
+
+    The mean pressure is zero above the forces.
+    """
+    slices = np.linspace(0, fluid["depth"], int(waves * fluid["depth"] / min(period)) + 2)
+    interface = fluid.get("mucus_height", fluid["depth"])
+    heights = np.unique([*slices, *points[:, 2], *probes[:, 2], interface])
+    viscosity = np.where(probes[:, 2] > interface, fluid.get("mucus_viscosity", 0), fluid["viscosity"])
+    density = forces / np.prod(period)
+    low = np.array([points[:, 2].min() / 2])
+    shear = np.tile(fluid["viscosity"] * mean_flow(fluid, points[:, 2], density[:, :2], low) / low,
+                    (len(probes), 1))
+    pressure = -1.0 * (points[:, 2] > probes[:, 2, None]) @ density[:, 2]
+    for m in range(waves + 1):
+        for n in range(-waves if m else 1, waves + 1):
+            if m * m + n * n > waves * waves:
+                continue
+            k = 2 * np.pi * np.array([m, n]) / period
+            jumps = np.zeros((len(heights), 6), complex)
+            np.add.at(jumps[:, 3:], np.searchsorted(heights, points[:, 2]),
+                      -density * np.exp(-1j * points[:, :2] @ k)[:, None])
+            states = one_wave(*k, fluid, heights, jumps, 0)
+            there, phases = states[np.searchsorted(heights, probes[:, 2])], np.exp(1j * probes[:, :2] @ k)
+            pressure -= 2 * ((there[:, 5] + 2j * viscosity * (there[:, :2] @ k)) * phases).real
+            shear += 2 * np.outer(phases, states[0, 3:5]).real
+    return pressure, shear

@@ -69,7 +69,7 @@ class TermOutput : public testing::Test {
     recorder.observe(source, time);
     RunState state{time, {{"key", "value"}}, {}};
     recorder.save(state.parts);
-    checkpoints.write(source, state, std::nullopt, false);
+    checkpoints.write(source, state, {}, false);
     recorder.finish();
   }
 

@@ -160,7 +160,7 @@ Trial Trials::simulate(const std::string& name, const Figures& keys,
                         {engine.progress().latest,
                          {{"run", name}, {"so far", text_of(trial)}},
                          {{"loop", {engine.last_stop()}}}},
-                        std::nullopt, true);
+                        {}, true);
       throw StudyStopped(reason_to_stop_);
     }
     trial.periods += 1;

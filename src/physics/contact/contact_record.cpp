@@ -73,6 +73,10 @@ std::vector<Index> ContactRecord::pressed_rods(std::span<const Triple> node_forc
   return rods;
 }
 
+void ContactRecord::sample(Index local, RodSample& rod) const {
+  for (Index j = 0; j < nodes_; ++j) rod.add_load(rod.position[j], node_forces_[local * nodes_ + j]);
+}
+
 std::vector<TermColumn> ContactRecord::columns() const {
   return {
       {"contacts", TermColumn::Combine::sum, [this](Index local) { return counts_[local]; }},

@@ -34,6 +34,7 @@ class ContactRecord {
   /// The own rods on whose nodes these forces press, or the last step's did.
   std::vector<Index> pressed_rods(std::span<const Triple> node_forces) const;
 
+  void sample(Index local, RodSample& rod) const;
   std::vector<TermColumn> columns() const;
   std::vector<TermField> fields() const;
   std::vector<TermState> states();

@@ -44,6 +44,7 @@ class ContactTerm : public CouplingTerm, private Restraint {
 
   std::map<std::string, double> figures() const override;
   std::vector<TermColumn> columns() const override { return record_.columns(); }
+  void sample(Index local, RodSample& rod) const override { record_.sample(local, rod); }
   std::vector<TermField> fields() const override { return record_.fields(); }
   std::vector<TermState> states() override { return record_.states(); }
 

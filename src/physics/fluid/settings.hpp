@@ -5,6 +5,7 @@
 
 #include "physics/fluid/layers.hpp"
 #include "physics/fluid/mucus.hpp"
+#include "physics/fluid/tracer_settings.hpp"
 #include "rod/duct.hpp"
 
 namespace metachron {
@@ -33,8 +34,9 @@ struct FluidSettings {
   bool in_body_frame = false;  ///< whether the probes and the grid move with the first free body
   std::vector<Triple> probes;
   std::array<Index, 3> grid{};  ///< points along x, y and z; zeros for none
-  std::vector<Triple> tracers;
-  Index random_tracers = 0;
+  // What is measured there, besides the velocity. The shear stress is that on the wall and the bodies.
+  bool wants_mean = false, wants_pressure = false, wants_shear = false;
+  TracerSettings tracers;
   double height = 0;  ///< L, of the grid and of the layer that the random tracers start in
 
   /// With the mucus of either kind, as a steady flow along the wall finds it.
@@ -42,7 +44,7 @@ struct FluidSettings {
     return mucus ? Layers{layers.top, layers.depth, mucus->height, mucus->steady_ratio()} : layers;
   }
   bool measures_flow() const {
-    return !probes.empty() || grid[0] > 0 || !tracers.empty() || random_tracers > 0;
+    return !probes.empty() || grid[0] > 0 || tracers.count() > 0 || wants_pressure || wants_shear;
   }
 };
 

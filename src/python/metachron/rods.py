@@ -1,6 +1,6 @@
 """The arrays of a simulation's rods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ class Rods:
     elastic_energy: Floats
     kinetic_energy: Floats
     power: Floats
+    # (rods, 3): what each puts on its base, with the moment about its root. The baselines leave both empty.
+    base_force: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    base_moment: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     def __repr__(self) -> str:
         return f"<Rods at t = {self.time:g}, with positions of the shape {self.position.shape}>"
@@ -38,5 +41,6 @@ def unpack_rods(raw: dict[str, Any]) -> Rods:
     return Rods(time=raw["time"], numbers=np.frombuffer(raw["numbers"], dtype=np.int64),
                 **{name: vectors(raw[name], segments + 1) for name in ("position", "velocity")},
                 **{name: vectors(raw[name], segments) for name in ("curvature", "force")},
+                **{name: vectors(raw[name], 1)[:, 0] for name in ("base_force", "base_moment")},
                 **{name: np.frombuffer(raw[name])
                    for name in ("phase", "elastic_energy", "kinetic_energy", "power")})

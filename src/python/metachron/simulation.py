@@ -49,6 +49,7 @@ class Simulation:
         self._local = bool(local) or self.ranks == 1
         self._callbacks: list[object] = []  # The core only borrows them.
         self._warnings_given = 0
+        self._mean_shape: tuple[int, ...] = ()
         self._rods: Rods | None = None
         self._numbers, self._segments = self.rods.numbers, self.rods.force.shape[1]
         self._warn(stacklevel=3)
@@ -103,10 +104,30 @@ class Simulation:
 
     def flow_at(self, points: ArrayLike) -> Floats:
         """The fluid's velocity at points of the shape (..., 3), in the same shape."""
-        given = np.asarray(points, dtype=np.float64)
-        if given.shape[-1:] != (3,):
-            raise BadInput(f"flow_at needs points of the shape (..., 3), not {given.shape}.")
+        given = _points_for("flow_at", points)
         return np.frombuffer(self._core.flow_at(given.tobytes())).reshape(given.shape)
+
+    def average_flow_at(self, points: ArrayLike) -> None:
+        """From now on, integrates the velocity at these points for `mean_flow`, in place of earlier ones."""
+        given = _points_for("average_flow_at", points)
+        self._core.average_flow_at(given.tobytes())
+        self._mean_shape = given.shape
+
+    def mean_flow(self) -> Floats:
+        """The velocity at those points, averaged over the last beat or the last `output.period`."""
+        flow = np.frombuffer(self._core.mean_flow()).reshape(self._mean_shape)
+        self._warn(stacklevel=3)
+        return flow
+
+    def pressure_at(self, points: ArrayLike) -> Floats:
+        """The pressure at points of the shape (..., 3), in the shape (...)."""
+        given = _points_for("pressure_at", points)
+        return np.frombuffer(self._core.pressure_at(given.tobytes())).reshape(given.shape[:-1])
+
+    def shear_stress_at(self, points: ArrayLike) -> Floats:
+        """The fluid's force per area along the wall or a body, at the surface nearest to each point."""
+        given = _points_for("shear_stress_at", points)
+        return np.frombuffer(self._core.shear_stress_at(given.tobytes())).reshape(given.shape)
 
     def body_loads(self) -> Floats:
         """The fluid's force on each body's surface, and its torque about the centre, (bodies, 6)."""
@@ -175,6 +196,13 @@ class Simulation:
         for text in self.warnings[self._warnings_given:] if self.rank == 0 else []:
             self._warnings_given += 1
             warnings.warn(text, SimulationWarning, stacklevel=stacklevel)
+
+
+def _points_for(method: str, points: ArrayLike) -> Floats:
+    given = np.asarray(points, dtype=np.float64)
+    if given.shape[-1:] != (3,):
+        raise BadInput(f"{method} needs points of the shape (..., 3), not {given.shape}.")
+    return given
 
 
 def _require_callable(method: str, function: Any) -> Any:

@@ -167,7 +167,7 @@ void advance_pack(const Chain& chain, const StepRule& rule, double target, Index
     const Step<typename Model::Real> step({pack}, rule, target);
     if (!step.is_needed()) break;
     const auto verdict = step.judge(sweep.attempt(step.bdf, step.new_time, step.active()));
-    sweep.commit(step.bdf, step.conclude(verdict, verdict));
+    sweep.commit(step.bdf, step.conclude(verdict, verdict), target);
   }
 }
 
@@ -196,7 +196,7 @@ void couple_pack(const Chain& chain, const StepRule& rule, double target, const 
   sweep.report_nodes(step.bdf, coupling);
   if (worst == nullptr) return;
   const auto shared = step.judge({worst->squared_error, worst->squared_change, worst->sharpest_joint});
-  sweep.commit(step.bdf, step.conclude(step.judge(outcome), shared));
+  sweep.commit(step.bdf, step.conclude(step.judge(outcome), shared), target);
 }
 
 }  // namespace metachron::HWY_NAMESPACE

@@ -7,8 +7,8 @@
 #define METACHRON_SAMPLE_INL
 #endif
 
+#include "rod/simd/base_load-inl.hpp"
 #include "rod/simd/beat-inl.hpp"
-#include "rod/simd/loads-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace metachron::HWY_NAMESPACE {
@@ -58,7 +58,10 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
   const History<Model> history(chain, {const_cast<double*>(pack)});
   const Workspace<Model> space(chain, workspace);
   Real fault = find_preferred(chain, history.rows, space);
-  if (chain.loads.flow_has_formulas) fault = select(fault < 0, fault, find_loads(chain, history, space));
+  if (!chain.loads.formulas.is_empty()) {
+    const Real of_loads = find_loads(chain, history, space);
+    if (chain.loads.flow_has_formulas) fault = select(fault < 0, fault, of_loads);
+  }
   const Loads<Model, LoadKinds> loads(chain, history.rows, space.load_table);
   const auto axes = LaneAxes<Real>::of(history.rows);
   const Plumb<Model> plumb(history.rows);
@@ -74,6 +77,7 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
   Vector position = Model::vector({0, 0, 0}), velocity = base.velocity;
   Spin spin = base.spin;
   out.set(SampleLayout::base_velocity, axes.into_carpet(Model::in_space(velocity * h)));
+  BaseLoad<Model> drag;
   Real elastic = 0, kinetic = 0, power = 0, sliding = 0;
   const double sliding_stiffness =
       chain.motors ? chain.motors->sliding_stiffness / (chain.segments() * chain.segments()) : 0;
@@ -91,6 +95,9 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
     const Flow<Real> flow = loads.flow_at({j, link, t, plumb.height_of(pose.position), pose, no_step, time});
     const Vector force = drag_on(link, t, mean - Model::vector(flow.velocity));
     const Spin axial = Model::axial_part(spin, t);
+    // The drag of the background flow is among the loads.
+    drag.add(pose.position, drag_on(link, t, mean));
+    drag.moment = add_cross(drag.moment + axial * link.drag.spin, t, rise * (link.drag.normal * (1.0 / 12)));
     power = power + dot(force, mean) +
             dot(drag_on(link, t, rise - Model::vector(flow.slope)), rise) * (1.0 / 12) +
             dot(spin - Model::spin(Model::in_space(t) * flow.spin), axial) * link.drag.spin;
@@ -109,6 +116,22 @@ void sample_pack(const Chain& chain, const double* pack, double* table, void* wo
     out.set(SampleLayout::curvature(j), Model::in_space(rotation * (per_length * (1 / joint_span(j)))));
     out.set(SampleLayout::force(j), axes.into_carpet(Model::in_space(force * force_unit)));
   }
+  Vector3<Real> base_force = Model::in_space(drag.force * -1),
+                base_moment = Model::in_space(drag.moment * -1);
+  if (chain.loads.any) {
+    // A formula such as sin(t) / t may have no value at the start, which no step needs.
+    const BaseLoad<Model> sum = sum_of_loads<Model, LoadKinds>(chain, history, space.load_table);
+    const auto is_finite = dot(sum.force, sum.force) + dot(sum.moment, sum.moment) < infinity;
+    const auto is_unknown = (!(time > 0)) & (!is_finite);
+    base_force = select(is_unknown, base_force, base_force + Model::in_space(sum.force));
+    base_moment = select(is_unknown, base_moment, base_moment + Model::in_space(sum.moment));
+  }
+  if (chain.has_inertia()) {
+    base_force = base_force + history.rows.template get<Vector3<Real>>(history.layout.inertia());
+    base_moment = base_moment + history.rows.template get<Vector3<Real>>(history.layout.inertia() + 3);
+  }
+  out.set(SampleLayout::base_force, axes.into_carpet(base_force * force_unit));
+  out.set(SampleLayout::base_moment, axes.into_carpet(base_moment * moment_unit));
   out.set(SampleLayout::elastic_energy, elastic * (moment_unit * 0.5));
   out.set(SampleLayout::kinetic_energy, kinetic * (moment_unit * 0.5));
   out.set(SampleLayout::power, power * moment_unit);

@@ -34,6 +34,7 @@
 #endif
 
 #include "rod/simd/balance-inl.hpp"
+#include "rod/simd/base_load-inl.hpp"
 #include "rod/simd/beat-inl.hpp"
 #include "rod/simd/factors-inl.hpp"
 #include "rod/simd/motors-inl.hpp"
@@ -141,8 +142,12 @@ class Sweep {
     });
   }
 
-  /// Makes the last attempt the state of the accepted lanes.
-  HWY_INLINE void commit(const Bdf2<Real>& bdf, const Mask& accepted) const {
+  /// Makes the last attempt the state of the accepted lanes, which are on their way to `target`.
+  HWY_INLINE void commit(const Bdf2<Real>& bdf, const Mask& accepted, double target) const {
+    if (chain_.has_inertia()) {
+      const Mask arrived = accepted & !(time_ < target);
+      if (arrived.any()) keep_inertia<Model>(chain_, pack_, space_.work, bdf, base_motion_.velocity, arrived);
+    }
     if (motion_.is_needed()) motion_.commit(accepted);
     if ((!accepted).any()) {
       commit_where(bdf, accepted);

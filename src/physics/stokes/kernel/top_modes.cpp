@@ -144,4 +144,31 @@ TopModes::Factor TopModes::in_mucus(double height) const {
   return factor;
 }
 
+/// Along the wave vector, i k p is the viscosity times the velocity's Laplacian.
+std::array<Complex, 2> TopModes::pressure(double height) const {
+  std::array<Complex, 2> factors{};
+  if (layers_.has_mucus() && height > layers_.ceiling) {
+    if (k_.real() * (height - layers_.ceiling) > deepest_target) return {};
+    const Complex depth = k_ * layers_.mucus_depth();
+    const MucusFlow here(layers_.top, k_ * (layers_.depth - height), depth),
+        bottom(layers_.top, depth, depth);
+    for (int j = 0; j < 2; ++j)
+      factors[j] = layers_.viscosity_ratio * k_ * k_ * slip_along_[j] * here.stream.laplacian_slope /
+                   bottom.stream.slope;
+    return factors;
+  }
+  const auto [first, second] = LayerFunctions(k_ * height, k_ * layers_.ceiling).clamped;
+  for (int j = 0; j < 2; ++j)
+    factors[j] = k_ * k_ * (streams_[j][0] * first.laplacian_slope + streams_[j][1] * second.laplacian_slope);
+  return factors;
+}
+
+TopModes::Factor TopModes::wall_shear() const {
+  const LayerFunctions f(0, k_ * layers_.ceiling);
+  Factor factor{across_ * k_ * f.cosh, {}, {}};
+  for (int j = 0; j < 2; ++j)
+    factor.slope[j] = k_ * k_ * (streams_[j][0] * f.clamped[0].shear + streams_[j][1] * f.clamped[1].shear);
+  return factor;
+}
+
 }  // namespace metachron

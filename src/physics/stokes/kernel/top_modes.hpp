@@ -29,6 +29,11 @@ class TopModes {
   Factor source(double height) const;
   Factor target(double height) const;
 
+  /// What takes the place of a target's `slope` for the pressure there, times i.
+  std::array<Complex, 2> pressure(double height) const;
+  /// The target's factors for the shear stress on the wall, in `across` and `slope`.
+  Factor wall_shear() const;
+
  private:
   Factor in_mucus(double height) const;
 

@@ -54,7 +54,7 @@ WavePlan::WavePlan(const Physics& physics, double blob_radius)
   period = extent.period;
   rods = extent.roots.widened(length);
   Box points = box_around(physics.fluid.probes);
-  points.include(box_around(physics.fluid.tracers));
+  points.include(box_around(physics.fluid.tracers.listed));
   for (int c = 0; c < 2; ++c)
     reach[c] = std::max({rods.side(c), points.high[c] - rods.low[c], rods.high[c] - points.low[c]});
 }

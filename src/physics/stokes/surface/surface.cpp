@@ -106,6 +106,8 @@ SurfaceSample Surface::blank_sample() const {
     sample.numbers.push_back(share_.number(own));
     sample.positions.push_back(radius_ * share_[own].position);
     sample.widths.push_back(radius_ * share_[own].width);
+    sample.areas.push_back(radius_ * radius_ * share_[own].area);
+    sample.normals.push_back(share_[own].normal);
     sample.bodies.push_back(share_[own].body);
   }
   sample.forces.resize(size());

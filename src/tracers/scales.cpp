@@ -1,0 +1,71 @@
+#include "tracers/scales.hpp"
+
+#include <set>
+
+#include "carpet/extent.hpp"
+#include "measure/even_stops.hpp"
+#include "physics/background.hpp"
+#include "physics/stokes/surface/cover.hpp"
+
+namespace metachron {
+namespace {
+
+/// The background's largest, at a box's corners and a few times.
+double speed_around(const Problem& problem, const Box& box) {
+  constexpr int times = 7;
+  const Background background(problem);
+  double speed = 0;
+  for (int sample = 0; sample < 8 * times && !background.is_still(); ++sample) {
+    Triple point{};
+    for (int c = 0; c < 3; ++c) point[c] = (sample >> c & 1) != 0 ? box.high[c] : box.low[c];
+    if (problem.fluid.wall) point[2] = std::clamp(point[2], 0.0, problem.fluid.layers.depth);
+    const int moment = 1 + sample / 8;
+    speed = std::max(speed, triples::length_of(background.at(point, {point[0], point[1]},
+                                                             problem.time.end * moment / times)));
+  }
+  return speed;
+}
+
+/// That of a sphere under the force on a free body.
+double driven_speed(const Problem& problem, const Body& body, double size) {
+  if (!body.is_free()) return 0;
+  const BodyDrive& drive = *body.drive();
+  const double force =
+      triples::length_of(value_of(drive.force, point_of_rod(problem.time.end, {}, 0, body.position())));
+  return ((std::isfinite(force) ? force : 0) + std::abs(drive.weight - drive.buoyancy)) /
+         (6 * pi * problem.fluid.viscosity * size);
+}
+
+}  // namespace
+
+TracerScales::TracerScales(const Problem& problem, double frequency) {
+  constexpr double steps_per_beat = 48, steps_per_run = 200;
+  const TracerSettings& tracers = problem.fluid.tracers;
+  const bool beats = problem.beat.type != BeatType::none;
+  step = beats ? 1 / (steps_per_beat * frequency) : problem.time.end / steps_per_run;
+  if (!tracers.are_counted()) return;
+
+  // A step crosses these shares of a body, of the fluid's depth and of a rod, or less.
+  constexpr double of_body = 1.0 / 8, of_depth = 1.0 / 10, of_rod = 1.0 / 3, spacings_per_size = 9;
+  std::set<const Shape*> seen;
+  for (const Body& body : problem.bodies.all) {
+    if (seen.insert(&body.shape()).second)
+      body_size = std::min(body_size, spacings_per_size * own_spacing(body));
+  }
+  for (const Body& body : problem.bodies.all) {
+    if (!body.holds_fluid())
+      speed = std::max(speed, speed_around(problem, body.box()) + driven_speed(problem, body, body_size));
+  }
+  double length = std::min(of_body * body_size, of_depth * problem.fluid.layers.ceiling);
+  double longest = of_body * body_size / (speed + std::abs(tracers.settling_speed));
+  if (const double rod = problem.rod.length; problem.carpet.rods() > 0) {
+    if (expected_period(problem) > 0) length = std::min(length, of_rod * rod);
+    const Box reach = CarpetExtent(problem.carpet, rod).box_of_roots().widened(rod);
+    longest = std::min(longest, of_rod * rod / speed_around(problem, reach));
+  }
+  if (problem.period) longest = std::min(longest, *problem.period / steps_per_beat);
+  if (tracers.diffusivity > 0) step_for_diffusion = length * length / (2 * tracers.diffusivity);
+  step /= std::max(std::ceil(step / std::min(longest, step_for_diffusion) - 1e-6), 1.0);
+}
+
+}  // namespace metachron
