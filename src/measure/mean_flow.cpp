@@ -10,7 +10,7 @@ namespace {
 using namespace triples;
 
 /// A point beside a rod feels it pass within a hundredth of a beat.
-constexpr double least_samples_per_beat = 160;
+constexpr double least_samples_per_beat = 200;
 
 Cadence cadence_of_mean(const Problem& problem, double span, double end) {
   double period = expected_period(problem);

@@ -1,7 +1,9 @@
 #include "measure/stress_sampler.hpp"
 
 #include "measure/blob_neighbours.hpp"
+#include "measure/flow_sampler.hpp"
 #include "measure/pressure_gradient.hpp"
+#include "parallel/halo.hpp"
 #include "physics/background.hpp"
 #include "physics/stokes/solve/slender_body.hpp"
 #include "physics/stokes/solve/with_bodies.hpp"
@@ -99,44 +101,95 @@ std::vector<Triple> StressSampler::on_wall(std::span<const Triple> points) const
   return stresses;
 }
 
+std::vector<double> StressSampler::distances_from_rods(std::span<const Triple> points, double reach) const {
+  std::vector<Triple> homes(points.size());
+  std::ranges::transform(points, homes.begin(),
+                         [&](const Triple& point) { return bodies_.image_near(0, point); });
+  const std::span midpoints(segments_.midpoints.data(),
+                            segments_.midpoints.size() - segments_.surface->positions.size());
+  std::vector<Ball> near;
+  for (const Triple& midpoint :
+       PointHalo::of(ranks_, midpoints, box_around(homes).widened(reach), bodies_.period, Halo::Own::all)
+           .positions)
+    near.push_back({midpoint, 0});
+  std::vector<double> distances(points.size(), infinity);
+  if (near.empty()) return distances;
+  const Balls balls(std::move(near), std::nullopt);
+  std::ranges::transform(homes, distances.begin(), [&](const Triple& home) { return balls.distance(home); });
+  return distances;
+}
+
+/// The velocity's slope gives the stress best: that of the polynomial which vanishes on the surface, and
+/// meets the flow at one to four spacings from it. Where rods or another surface come that near, the blobs'
+/// forces take over.
+std::vector<Triple> StressSampler::on_bodies(std::span<const Triple> feet,
+                                             std::span<const Clearance> sides) const {
+  constexpr std::array slopes{4.0, -3.0, 4.0 / 3, -0.25};
+  constexpr double nearest_rod = 4, clear_of_rods = 6;  // spacings
+  const BlobNeighbours blobs(ranks_, problem_, bodies_, *segments_.surface, feet);
+  const std::vector<double> from_rods =
+      distances_from_rods(feet, clear_of_rods * problem_.surface.summary.most_spacing);
+  std::vector<Triple> stresses(feet.size()), points;
+  std::vector<std::pair<std::size_t, double>> weights;
+  for (std::size_t i = 0; i < feet.size(); ++i) {
+    const Triple& normal = sides[i].normal;
+    auto [spacing, of_blobs] = blobs.patch_at(feet[i], sides[i]);
+    // The flow of a tube's mean pressure gradient needs no blobs on the tube.
+    if (const std::optional<Duct>& duct = problem_.fluid.duct;
+        duct && bodies_.all[sides[i].body].holds_fluid()) {
+      const double step = 1e-4 * duct->radius();
+      of_blobs[0] -=
+          gradient_[0] *
+          (duct->poiseuille(feet[i] + 2 * step * normal) - duct->poiseuille(feet[i] + step * normal)) / step;
+    }
+    double share =
+        spacing > 0
+            ? std::clamp((from_rods[i] / spacing - nearest_rod) / (clear_of_rods - nearest_rod), 0.0, 1.0)
+            : 0;
+    for (int node = 1; node <= std::ssize(slopes) + 1 && share > 0; node += 2)
+      share = is_dry(feet[i] + node * spacing * normal) ? 0 : share;
+    stresses[i] = (1 - share) * of_blobs;
+    for (int node = 0; node < std::ssize(slopes) && share > 0; ++node) {
+      points.push_back(feet[i] + (node + 1) * spacing * normal);
+      weights.emplace_back(i, share * problem_.fluid.viscosity * slopes[node] / spacing);
+    }
+  }
+  std::vector<Triple> flow = FlowSampler(problem_, ranks_, false).velocities(segments_, points, time_);
+  for (std::size_t node = 0; node < points.size(); ++node) {
+    const auto [i, weight] = weights[node];
+    const int body = sides[i].body;
+    if (const MovingBodies* moving = segments_.moving_bodies)
+      flow[node] =
+          flow[node] -
+          moving->states[body]
+              .motion.motion_at(bodies_.image_near(body, points[node]) - bodies_.all[body].position())
+              .linear;
+    stresses[i] = stresses[i] + scale_parts(flow[node], sides[i].normal, 0, weight);
+  }
+  return stresses;
+}
+
 std::vector<Triple> StressSampler::shear_stresses(std::span<const Triple> points) const {
-  std::vector<Triple> stresses(points.size()), feet, wall_points;
-  std::vector<Clearance> nearest(points.size());
-  std::vector<std::size_t> on_the_wall;
+  // Of those nearest to the wall, and to a body.
+  std::array<std::vector<Triple>, 2> feet;
+  std::array<std::vector<std::size_t>, 2> numbers;
+  std::vector<Clearance> sides;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double height = problem_.fluid.wall ? std::abs(points[i][2]) : infinity;
-    nearest[i] = bodies_.least_clearance(points[i], height);
-    if (std::abs(nearest[i].distance) < height) {
-      feet.push_back(points[i] - nearest[i].distance * nearest[i].normal);
-      continue;
-    }
-    nearest[i].body = -1;
-    if (const Triple foot{points[i][0], points[i][1], 0}; problem_.fluid.wall && !is_dry(foot)) {
-      on_the_wall.push_back(i);
-      wall_points.push_back(foot);
-    }
+    const Clearance body = bodies_.least_clearance(points[i], height);
+    const int kind = std::abs(body.distance) < height ? 1 : 0;
+    const Triple foot =
+        kind == 1 ? points[i] - body.distance * body.normal : Triple{points[i][0], points[i][1], 0};
+    if (is_dry(foot)) continue;
+    feet[kind].push_back(foot);
+    numbers[kind].push_back(i);
+    if (kind == 1) sides.push_back({0, body.normal, body.body});
   }
-  if (problem_.fluid.wall && ranks_.sum(static_cast<double>(wall_points.size())) > 0) {
-    const std::vector<Triple> found = on_wall(wall_points);
-    for (std::size_t i = 0; i < found.size(); ++i) stresses[on_the_wall[i]] = found[i];
-  }
-  if (segments_.surface == nullptr) return stresses;
-
-  const BlobNeighbours blobs(ranks_, problem_, bodies_, *segments_.surface, feet);
-  auto foot = feet.begin();
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const auto [distance, normal, body] = nearest[i];
-    if (body < 0) continue;
-    const Triple place = *foot++;
-    if (is_dry(place)) continue;
-    stresses[i] = blobs.patch_at(place, {0, normal, body}).shear_stress;
-    // The flow of a tube's mean pressure gradient needs no blobs on the tube.
-    if (const std::optional<Duct>& duct = problem_.fluid.duct; duct && bodies_.all[body].holds_fluid()) {
-      const double step = 1e-3 * duct->radius();
-      stresses[i][0] -=
-          gradient_[0] *
-          (duct->poiseuille(place + 2 * step * normal) - duct->poiseuille(place + step * normal)) / step;
-    }
+  std::vector<Triple> stresses(points.size());
+  for (int kind = 0; kind < 2; ++kind) {
+    if (ranks_.sum(static_cast<double>(feet[kind].size())) == 0) continue;
+    const std::vector<Triple> found = kind == 0 ? on_wall(feet[0]) : on_bodies(feet[1], sides);
+    for (std::size_t i = 0; i < found.size(); ++i) stresses[numbers[kind][i]] = found[i];
   }
   return stresses;
 }

@@ -21,6 +21,10 @@ class StressSampler {
  private:
   bool is_dry(const Triple& point) const;
   std::vector<Triple> on_wall(std::span<const Triple> points) const;
+  /// At points of the bodies' surfaces.
+  std::vector<Triple> on_bodies(std::span<const Triple> feet, std::span<const Clearance> sides) const;
+  /// For each, the distance to the nearest segment, if that is within `reach`.
+  std::vector<double> distances_from_rods(std::span<const Triple> points, double reach) const;
 
   const Problem& problem_;
   Ranks ranks_;

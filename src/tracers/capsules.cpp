@@ -78,14 +78,28 @@ void RodShapes::resume(const Checkpoints& checkpoints) {
   });
 }
 
-NearCapsules::NearCapsules(const Ranks& ranks, const std::vector<Capsule>& own, const Box& box,
-                           const std::optional<Pair>& period) {
-  Halo halo = halo_of(ranks, boxes_of(own), box, period, Halo::Own::all);
+NearCapsules::NearCapsules(const Ranks& ranks, std::vector<Capsule> own, Box box,
+                           const std::optional<Pair>& period, std::optional<double> for_points) {
+  for (std::size_t i = 0; i < own.size() && for_points; ++i) own[i].shift = own[i].turn = {};
+  for (int c = 0; c < 2 && period && for_points; ++c) {
+    if (!(box.side(c) > (*period)[c])) continue;
+    corner_[c] = box.low[c];
+    periods_[c] = (*period)[c];
+    box.high[c] = box.low[c] + periods_[c];
+  }
+  Halo halo = halo_of(ranks, boxes_of(own), box.widened(for_points.value_or(0)), period, Halo::Own::all);
   capsules_.resize(halo.shifts.size());
   halo.ghosts.share(own.data(), capsules_.data());
   for (std::size_t i = 0; i < capsules_.size(); ++i)
     capsules_[i].middle = capsules_[i].middle + halo.shifts[i];
   tree_ = BoxTree(boxes_of(capsules_));
+}
+
+Triple NearCapsules::way_into_box(const Triple& point) const {
+  Triple way{};
+  for (int c = 0; c < 2; ++c)
+    way[c] = periods_[c] > 0 ? -periods_[c] * std::floor((point[c] - corner_[c]) / periods_[c]) : 0;
+  return way;
 }
 
 void NearCapsules::find(const Box& box, std::vector<const Capsule*>& found) const {

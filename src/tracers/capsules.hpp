@@ -40,9 +40,13 @@ class RodShapes {
 /// The capsules of all ranks, and of all periodic images, that reach into a box.
 class NearCapsules {
  public:
-  /// Collective.
-  NearCapsules(const Ranks& ranks, const std::vector<Capsule>& own, const Box& box,
-               const std::optional<Pair>& period);
+  /// Collective. Given `for_points`, only points will be looked for, each within that distance. Then it takes
+  /// the capsules as they end, and no more than one period of the box.
+  NearCapsules(const Ranks& ranks, std::vector<Capsule> own, Box box, const std::optional<Pair>& period,
+               std::optional<double> for_points);
+
+  /// Zero, unless the box was cut down to one period: then the way to a point's image in that.
+  Triple way_into_box(const Triple& point) const;
 
   /// Appends those whose own boxes meet this one.
   void find(const Box& box, std::vector<const Capsule*>& found) const;
@@ -50,6 +54,7 @@ class NearCapsules {
  private:
   std::vector<Capsule> capsules_;
   BoxTree tree_;
+  Pair corner_{}, periods_{};  ///< of the box, along the axes on which it was cut down
 };
 
 }  // namespace metachron

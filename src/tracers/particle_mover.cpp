@@ -61,8 +61,8 @@ std::vector<char> ParticleMover::touch_rods(const RodSource& rods, std::vector<T
   const double radius = rules_.tracers.radius;
   for (Triple& point : points) point = at_home(point);
   const Regrouping blocks(carpet_.ranks(), std::move(points));
-  const NearCapsules capsules(carpet_.ranks(), shapes_.follow(rods),
-                              box_around(blocks.points()).widened(radius), period_);
+  const NearCapsules capsules(carpet_.ranks(), shapes_.follow(rods), box_around(blocks.points()), period_,
+                              radius);
   std::vector<char> touch;
   for (const Triple& point : blocks.points()) {
     std::vector<const Capsule*> near;
@@ -99,7 +99,9 @@ void ParticleMover::move(std::vector<Walker>& walkers, const RodSource& rods, do
   walkers = blocks.send_along(std::move(walkers));
   Box box;
   for (const Walker& walker : walkers) box.include(reach_of(walker, rules_, step));
-  const NearCapsules capsules(ranks, shapes_.follow(rods), box, period_);
+  const NearCapsules capsules(
+      ranks, shapes_.follow(rods), box, period_,
+      rules_.follows_rods(step.spread()) ? std::nullopt : std::optional(rules_.tracers.radius));
   step.rods = &capsules;
   ranks.together([&] { walk(walkers, rules_, step); });
   walkers = blocks.send_home(std::move(walkers));

@@ -14,8 +14,7 @@ using namespace triples;
 constexpr double straying = 2;
 /// The share of a surface's radius of curvature that one part of a step may cover.
 constexpr double of_absorbing_body = 0.05, of_reflecting_body = 0.15, of_rod = 0.5;
-/// How often a step may be halved. Rods that only reflect are not worth more.
-constexpr int most_halvings = 14, most_for_reflecting_rods = 2;
+constexpr int most_halvings = 14;
 
 /// A part of a step. Its noise is the Brownian path at its two ends, as a displacement.
 struct Stretch {
@@ -31,8 +30,7 @@ class Journey {
       : rules_(rules),
         step_(step),
         rods_fate_(rules.fate_at(Absorber::rods)),
-        follows_rods_(step.rods != nullptr &&
-                      (rods_fate_ != free_fate || step.spread() <= 2 * of_rod * rules.rod_radius)) {
+        follows_rods_(step.rods != nullptr && rules.follows_rods(step.spread())) {
     for (int body = 0; body < std::ssize(step.changes); ++body) {
       const SixVector& change = step.changes[body];
       bodies_way_ =
@@ -57,8 +55,7 @@ class Journey {
     }
     cover(whole, 0, 0);
     if (step_.rods != nullptr && !follows_rods_ && walker_.fate == free_fate && look_for_rod()) {
-      // The noise jumps far beyond a rod's radius. Rejecting those jumps that end in a rod keeps an even
-      // spread.
+      // Rejecting the noise of a step that ends in a rod keeps an even spread, as in Metropolis's method.
       walker_ = start;
       cover({{0, 1}, {0, 0}, {}, 0}, 0, near_.size());
       look_for_rod();
@@ -133,8 +130,7 @@ class Journey {
     if (body.distance > reach) body = {};
 
     bool halves = stretch.spread > (planes_[1].height - planes_[0].height) / 4;
-    if (near_.size() > own && (rods_fate_ != free_fate || halvings < most_for_reflecting_rods))
-      halves |= std::max(stretch.spread, past_rods) > of_rod * rules_.rod_radius;
+    if (near_.size() > own) halves |= std::max(stretch.spread, past_rods) > of_rod * rules_.rod_radius;
     if (body.body >= 0) {
       const bool absorbs = rules_.fate_at(Absorber::bodies, body.body) != free_fate;
       const Triple drift =
@@ -201,19 +197,21 @@ class Journey {
   /// Leaves those that may hold the particle in `near_`, and tells whether any does.
   bool look_for_rod() {
     near_.clear();
-    step_.rods->find(Box{walker_.place, walker_.place}.widened(rules_.tracers.radius), near_);
+    image_ = step_.rods->way_into_box(walker_.place);
+    step_.rods->find(Box{walker_.place, walker_.place}.shifted(image_).widened(rules_.tracers.radius), near_);
     return nearest_rod().distance < rules_.tracers.radius;
   }
 
   Clearance nearest_rod() const {
     Clearance least;
     for (const Capsule* rod : near_) {
-      if (const Clearance own = rod->clearance(walker_.place, 1); own.distance < least.distance) least = own;
+      if (const Clearance own = rod->clearance(walker_.place + image_, 1); own.distance < least.distance)
+        least = own;
     }
     return least;
   }
 
-  /// One surface may have pushed the particle into another. Rods that overlap may keep it, but nothing else.
+  /// One surface may have pushed the particle into another. Rods that overlap may keep it.
   void leave_solids(const Triple& start) {
     constexpr int most_pushes = 3;
     Triple& place = walker_.place;
@@ -226,11 +224,13 @@ class Journey {
     for (int push = 0;; ++push) {
       place[2] = std::clamp(place[2], planes_[0].height, planes_[1].height);
       const Clearance body = from_bodies(place, 1, rules_.gap);
-      if (body.distance >= rules_.gap / 2) return;
+      constexpr double nearly = 0.999;
+      if (body.distance >= nearly * rules_.gap) return;
       if (push == most_pushes) break;
       place = place + (rules_.gap - body.distance) * body.normal;
     }
-    place = start;
+    // It is wedged. A free body that has overtaken its start takes it along.
+    if (from_bodies(start, 1, 0).distance > 0) place = start;
   }
 
   const WalkRules& rules_;
@@ -244,6 +244,7 @@ class Journey {
   std::array<WalkRules::Plane, 2> planes_{};
   /// A stack: the capsules near the step, then those near its present half, and so on.
   std::vector<const Capsule*> near_;
+  Triple image_{};  ///< the way to the periodic image of the particle that lies among them
 };
 
 }  // namespace
@@ -274,6 +275,10 @@ int WalkRules::fate_at(Absorber::Kind kind, int body) const {
     if (absorber.kind == kind && (absorber.body < 0 || absorber.body == body)) return i + 1;
   }
   return free_fate;
+}
+
+bool WalkRules::follows_rods(double spread) const {
+  return fate_at(Absorber::rods) != free_fate || spread <= tracers.radius;
 }
 
 double WalkStep::spread() const {

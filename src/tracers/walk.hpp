@@ -32,6 +32,10 @@ struct WalkRules {
   /// The fate of a particle that touches a surface, which is to stay free if that reflects.
   int fate_at(Absorber::Kind kind, int body = -1) const;
 
+  /// Whether a step that diffuses so far is followed past the rods. Otherwise only its end must be clear of
+  /// them, which is far cheaper, and enough for a solute that they reflect.
+  bool follows_rods(double spread) const;
+
   /// A level side of the fluid.
   struct Plane {
     double height;  ///< that a particle's centre may reach

@@ -89,3 +89,7 @@ class Output:
     def series(self):
         rows = list(csv.DictReader((self.path / "series.csv").read_text().splitlines()))
         return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+
+    def tracer_labels(self):
+        with h5py.File(self.path / "tracers.h5") as file:
+            return file["label"][:, 0]

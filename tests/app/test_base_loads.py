@@ -19,7 +19,7 @@ def misfit(found, expected):
 @pytest.mark.parametrize("deck", [
     BEATING,
     merged(BEATING, {"fluid": {"shear_rate": [40, 10]}, "load": {"tip_force": [3, -2, 1]}}),
-    merged(BEATING, {"fluid": {"model": "stokes"}, "load": {"force_density": [0.5, 0, -1]}}),
+    merged(BEATING, {"fluid": {"model": "stokes"}, "load": {"body_force": [0.5, 0, -1]}}),
     merged(DENSE, {"fluid": {"model": "stokes"}}),
     merged(BALL, {"body": {"motion": "free"}, "rod": {"segments": 20}}),
 ], ids=["drag", "shear", "stokes", "contact", "swimmer"])
@@ -32,7 +32,7 @@ def test_the_base_bears_all_loads_in_the_frames(tmp_path, deck):
     moment = np.cross(output["force_position"][1:] - nodes[:, :, :1] if is_stokes else middles, force).sum(2)
     further = output["contact_force"][1:] if "contact" in deck else 0 * force
     assert "contact" not in deck or np.abs(further).max() > 0.1 * np.abs(force).max()
-    further = further + 0.3 * np.array(load.get("force_density", [0, 0, 0]))
+    further = further + 0.3 * np.array(load.get("body_force", [0, 0, 0]))
     tip = np.array(load.get("tip_force", [0, 0, 0]))
     assert misfit(output["base_force"][1:], (force + further).sum(2) + tip) < 1e-10
     moment += np.cross(middles, further).sum(2) + np.cross(arms[:, :, -1], tip)
@@ -42,7 +42,7 @@ def test_the_base_bears_all_loads_in_the_frames(tmp_path, deck):
 
 @pytest.mark.parametrize("changes", [
     {"load": {"follower_force": 20, "tip_force": [5, 3, 0], "tip_moment": [3, 0, 8]}},
-    {"load": {"force_density": ["3 * sin(60 * t) * s", 1, 0]}},
+    {"load": {"body_force": ["3 * sin(60 * t) * s", 1, 0]}},
     {"fluid": {"model": "stokes", "shear_rate": [100, 30]}},
     {"rod": {"mass_per_length": 3e-4, "rotary_inertia": 1e-4}, "load": {"tip_force": [5, 3, 0]}},
     {"rod": {"mass_per_length": 3e-4, "model": "planar"}, "fluid": {"model": "none"}, "load": {"tip_force": [5, 0, 0]}},
