@@ -14,8 +14,18 @@ double PointSum::uniform_above() const {
                                                 : infinity;
 }
 
-void PointSum::prepare(std::span<const Triple> positions, std::span<const Triple> targets,
-                       double all_targets) {
+/// One mesh that reached up to high tracers would have to be coarse, and leave many pairs to the near sum. So
+/// those get a sum of their own. Under a top they cannot go far.
+double PointSum::high_above() const {
+  constexpr double rod_heights = 2.7;
+  const Domain& domain = sources_.domain;
+  const bool splits = wandering_ && !sources_travel_ && domain.boundary.has_wall && !domain.boundary.duct &&
+                      !domain.boundary.layers.has_top();
+  return splits ? rod_heights * domain.source_height : infinity;
+}
+
+void PointSum::prepare(Plan& plan, std::span<const Triple> positions, std::span<const Triple> targets,
+                       double all_targets) const {
   Mobility::Settings settings = sources_;
   Domain& domain = settings.domain;
   Box box = box_around(targets);
@@ -29,7 +39,8 @@ void PointSum::prepare(std::span<const Triple> positions, std::span<const Triple
   // points alone, so a restart makes the same.
   constexpr double growth = 1.4;
   const double base = domain.boundary.has_wall ? 0 : sources_.domain.floor;
-  while (domain.ceiling < box.high[2]) domain.ceiling = base + growth * (domain.ceiling - base);
+  const double rise = &plan == &plans_[1] ? 3 : growth;
+  while (domain.ceiling < box.high[2]) domain.ceiling = base + rise * (domain.ceiling - base);
   domain.targets = std::exp2(std::round(std::log2(all_targets)));
   // Without a top, the direct sum follows a few tracers anywhere, and is quicker than planning.
   constexpr double few_pairs = 2e7;
@@ -44,32 +55,44 @@ void PointSum::prepare(std::span<const Triple> positions, std::span<const Triple
   }
   if (follows) domain.extent = sources_.domain.extent.widened(reach);
   if (follows && !domain.boundary.has_wall) domain.floor = base - reach;
-  const bool has_grown = domain.ceiling != ceiling_ || reach != reach_;
+  const bool has_grown = domain.ceiling != plan.ceiling || reach != plan.reach;
   const bool is_outrun = sources_travel_ && !wandering_ && !domain.period;
-  if (mobility_ && !is_outrun && domain.targets == targets_ && !(has_grown && (domain.period || follows)))
+  if (plan.mobility && !is_outrun && domain.targets == plan.targets &&
+      !(has_grown && (domain.period || follows)))
     return;
 
-  targets_ = domain.targets;
   domain.uses = wandering_ ? 200 : is_outrun ? 1 : 20;
   // No mesh should reach out to a distant probe.
   if (settings.method != SumMethod::direct)
     settings.method = wandering_ && !follows ? SumMethod::direct : SumMethod::automatic;
-  mobility_.emplace(ranks_, settings);
-  ceiling_ = domain.ceiling;
-  reach_ = reach;
+  plan.mobility.emplace(ranks_, settings);
+  std::tie(plan.ceiling, plan.reach, plan.targets) = std::tuple(domain.ceiling, reach, domain.targets);
 }
 
 std::vector<Triple> PointSum::flow(std::span<const Triple> positions, std::span<const Triple> forces,
                                    std::span<const Triple> points) {
   using namespace triples;
-  const double all_targets = ranks_.sum(static_cast<double>(points.size())), highest = uniform_above();
-  if (all_targets == 0) return {};
-  std::vector<Triple> targets(points.begin(), points.end());
-  for (Triple& target : targets) target[2] = std::min(target[2], highest);
-  prepare(positions, targets, all_targets);
+  const double highest = uniform_above(), high = high_above();
+  std::vector<Triple> flow(points.size());
+  for (const bool is_high : {false, true}) {
+    std::vector<Triple> targets;
+    for (const auto& [x, y, z] : points) {
+      if ((z > high) == is_high) targets.push_back({x, y, std::min(z, highest)});
+    }
+    const double all_targets =
+        is_high && high == infinity ? 0 : ranks_.sum(static_cast<double>(targets.size()));
+    if (all_targets == 0) continue;
+    // High points have no near pairs, so their number hardly bears on the plan. Only the direct sum minds it.
+    constexpr double few = 1024;
+    Plan& plan = plans_[is_high ? 1 : 0];
+    prepare(plan, positions, targets, is_high && sources_.domain.period ? few : all_targets);
+    const std::vector<Triple> found = plan.mobility.value().at_points(positions, forces, targets);
+    for (std::size_t i = 0, next = 0; i < points.size(); ++i) {
+      if ((points[i][2] > high) == is_high) flow[i] = found[next++];
+    }
+  }
 
   const Layers& layers = sources_.domain.boundary.layers;
-  std::vector<Triple> flow = mobility_->at_points(positions, forces, targets);
   for (std::size_t i = 0; i < flow.size() && layers.has_top(); ++i) {
     const auto profile = [&](double z) { return layers.mean_flow(z, sources_.domain.source_height); };
     if (points[i][2] > highest) flow[i] = (profile(points[i][2]) / profile(highest)) * flow[i];

@@ -17,14 +17,22 @@ class PointSum {
                            std::span<const Triple> points);
 
  private:
+  /// A sum, and what it is ready for.
+  struct Plan {
+    std::optional<Mobility> mobility;
+    double ceiling = 0, reach = 0, targets = 0;
+  };
+
   double uniform_above() const;
-  void prepare(std::span<const Triple> positions, std::span<const Triple> targets, double all_targets);
+  double high_above() const;
+  /// `all_targets` is the number to plan for.
+  void prepare(Plan& plan, std::span<const Triple> positions, std::span<const Triple> targets,
+               double all_targets) const;
 
   Ranks ranks_;
   Mobility::Settings sources_;
   bool sources_travel_, wandering_;
-  double ceiling_ = 0, reach_ = 0, targets_ = 0;  ///< that the mobility is ready for
-  std::optional<Mobility> mobility_;
+  std::array<Plan, 2> plans_;  ///< for the points below `high_above`, and the rest
 };
 
 }  // namespace metachron

@@ -1,6 +1,5 @@
 #include "tracers/capsules.hpp"
 
-#include "parallel/halo.hpp"
 #include "rod/cross_section.hpp"
 
 namespace metachron {
@@ -9,12 +8,6 @@ namespace {
 using namespace triples;
 
 constexpr const char* nodes_table = "tracer_obstacles";
-
-std::vector<Box> boxes_of(const std::vector<Capsule>& capsules) {
-  std::vector<Box> boxes(capsules.size());
-  std::ranges::transform(capsules, boxes.begin(), &Capsule::box);
-  return boxes;
-}
 
 }  // namespace
 
@@ -76,34 +69,6 @@ void RodShapes::resume(const Checkpoints& checkpoints) {
   checkpoints.load(nodes_table, 3 * count, [&](Index local, std::span<const double> row) {
     std::ranges::copy(row, nodes_[local * count].data());
   });
-}
-
-NearCapsules::NearCapsules(const Ranks& ranks, std::vector<Capsule> own, Box box,
-                           const std::optional<Pair>& period, std::optional<double> for_points) {
-  for (std::size_t i = 0; i < own.size() && for_points; ++i) own[i].shift = own[i].turn = {};
-  for (int c = 0; c < 2 && period && for_points; ++c) {
-    if (!(box.side(c) > (*period)[c])) continue;
-    corner_[c] = box.low[c];
-    periods_[c] = (*period)[c];
-    box.high[c] = box.low[c] + periods_[c];
-  }
-  Halo halo = halo_of(ranks, boxes_of(own), box.widened(for_points.value_or(0)), period, Halo::Own::all);
-  capsules_.resize(halo.shifts.size());
-  halo.ghosts.share(own.data(), capsules_.data());
-  for (std::size_t i = 0; i < capsules_.size(); ++i)
-    capsules_[i].middle = capsules_[i].middle + halo.shifts[i];
-  tree_ = BoxTree(boxes_of(capsules_));
-}
-
-Triple NearCapsules::way_into_box(const Triple& point) const {
-  Triple way{};
-  for (int c = 0; c < 2; ++c)
-    way[c] = periods_[c] > 0 ? -periods_[c] * std::floor((point[c] - corner_[c]) / periods_[c]) : 0;
-  return way;
-}
-
-void NearCapsules::find(const Box& box, std::vector<const Capsule*>& found) const {
-  tree_.near(box, [&](Index item) { found.push_back(&capsules_[item]); });
 }
 
 }  // namespace metachron

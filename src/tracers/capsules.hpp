@@ -4,7 +4,6 @@
 #include "body/body.hpp"
 #include "output/checkpoint.hpp"
 #include "physics/physics.hpp"
-#include "support/box_tree.hpp"
 
 namespace metachron {
 
@@ -35,26 +34,6 @@ class RodShapes {
   const Carpet& carpet_;
   std::vector<double> radii_;  ///< of the deck's rod
   std::vector<Triple> nodes_;  ///< empty before the first
-};
-
-/// The capsules of all ranks, and of all periodic images, that reach into a box.
-class NearCapsules {
- public:
-  /// Collective. Given `for_points`, only points will be looked for, each within that distance. Then it takes
-  /// the capsules as they end, and no more than one period of the box.
-  NearCapsules(const Ranks& ranks, std::vector<Capsule> own, Box box, const std::optional<Pair>& period,
-               std::optional<double> for_points);
-
-  /// Zero, unless the box was cut down to one period: then the way to a point's image in that.
-  Triple way_into_box(const Triple& point) const;
-
-  /// Appends those whose own boxes meet this one.
-  void find(const Box& box, std::vector<const Capsule*>& found) const;
-
- private:
-  std::vector<Capsule> capsules_;
-  BoxTree tree_;
-  Pair corner_{}, periods_{};  ///< of the box, along the axes on which it was cut down
 };
 
 }  // namespace metachron

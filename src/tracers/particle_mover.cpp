@@ -61,15 +61,10 @@ std::vector<char> ParticleMover::touch_rods(const RodSource& rods, std::vector<T
   const double radius = rules_.tracers.radius;
   for (Triple& point : points) point = at_home(point);
   const Regrouping blocks(carpet_.ranks(), std::move(points));
-  const NearCapsules capsules(carpet_.ranks(), shapes_.follow(rods), box_around(blocks.points()), period_,
-                              radius);
+  const CapsuleCells cells(carpet_.ranks(), shapes_.follow(rods), box_around(blocks.points()), period_,
+                           radius);
   std::vector<char> touch;
-  for (const Triple& point : blocks.points()) {
-    std::vector<const Capsule*> near;
-    capsules.find(Box{point, point}.widened(radius), near);
-    const auto holds = [&](const Capsule* rod) { return rod->clearance(point, 1).distance < radius; };
-    touch.push_back(std::ranges::any_of(near, holds) ? 1 : 0);
-  }
+  for (const Triple& point : blocks.points()) touch.push_back(cells.nearest(point).distance < radius ? 1 : 0);
   return blocks.send_home(std::move(touch));
 }
 
@@ -81,12 +76,8 @@ void ParticleMover::move(std::vector<Walker>& walkers, const RodSource& rods, do
       std::exp2(std::max(std::round(std::log2(resolution * std::min(step_, cell_) * ticks_per_time)), 0.0));
   const Index tick = std::max(static_cast<Index>(grain * std::round(time * ticks_per_time / grain)), tick_);
   const std::vector<SixVector> changes = follow_bodies(rods);
-  WalkStep step{std::exchange(tick_, tick),
-                tick,
-                2 * rules_.tracers.diffusivity * cell_,
-                present_bodies(rods, problem_.bodies),
-                changes,
-                nullptr};
+  WalkStep step{std::exchange(tick_, tick), tick, 2 * rules_.tracers.diffusivity * cell_,
+                present_bodies(rods, problem_.bodies), changes};
   const Ranks& ranks = carpet_.ranks();
   if (carpet_.total_rods() == 0) return ranks.together([&] { walk(walkers, rules_, step); });
 
@@ -99,10 +90,11 @@ void ParticleMover::move(std::vector<Walker>& walkers, const RodSource& rods, do
   walkers = blocks.send_along(std::move(walkers));
   Box box;
   for (const Walker& walker : walkers) box.include(reach_of(walker, rules_, step));
-  const NearCapsules capsules(
-      ranks, shapes_.follow(rods), box, period_,
-      rules_.follows_rods(step.spread()) ? std::nullopt : std::optional(rules_.tracers.radius));
-  step.rods = &capsules;
+  const std::vector<Capsule> own = shapes_.follow(rods);
+  const CapsuleCells cells(ranks, own, box, period_, rules_.tracers.radius);
+  step.rods = &cells;
+  std::optional<SweptCapsules> swept;
+  if (rules_.follows_rods(step.spread())) step.swept = &swept.emplace(ranks, own, box, period_);
   ranks.together([&] { walk(walkers, rules_, step); });
   walkers = blocks.send_home(std::move(walkers));
   for (std::size_t i = 0; i < walkers.size(); ++i) walkers[i].place = walkers[i].place + offsets[i];

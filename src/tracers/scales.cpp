@@ -39,8 +39,10 @@ double driven_speed(const Problem& problem, const Body& body, double size) {
 }  // namespace
 
 TracerScales::TracerScales(const Problem& problem, double frequency) {
-  constexpr double steps_per_beat = 48, steps_per_run = 200;
   const TracerSettings& tracers = problem.fluid.tracers;
+  // With 48 steps a beat, tracers gather by 10 to 30% at the height of the tips. That would spoil statistics.
+  const double steps_per_beat = tracers.are_counted() ? 120 : 48;
+  constexpr double steps_per_run = 200;
   const bool beats = problem.beat.type != BeatType::none;
   step = beats ? 1 / (steps_per_beat * frequency) : problem.time.end / steps_per_run;
   if (!tracers.are_counted()) return;

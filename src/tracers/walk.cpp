@@ -27,10 +27,7 @@ struct Stretch {
 class Journey {
  public:
   Journey(const WalkRules& rules, const WalkStep& step)
-      : rules_(rules),
-        step_(step),
-        rods_fate_(rules.fate_at(Absorber::rods)),
-        follows_rods_(step.rods != nullptr && rules.follows_rods(step.spread())) {
+      : rules_(rules), step_(step), rods_fate_(rules.fate_at(Absorber::rods)) {
     for (int body = 0; body < std::ssize(step.changes); ++body) {
       const SixVector& change = step.changes[body];
       bodies_way_ =
@@ -48,19 +45,20 @@ class Journey {
                         {noise_at(step_.first_tick), noise_at(step_.last_tick)},
                         step_.spread()};
     near_.clear();
-    if (follows_rods_) {
+    if (step_.swept != nullptr) {
       const Box chord = box_around(std::array{start.place, start.place + move_over(whole)});
-      step_.rods->find(
+      step_.swept->find(
           chord.widened(straying * whole.spread + rules_.tracers.radius + length_of(start.bend) / 4), near_);
     }
     cover(whole, 0, 0);
-    if (step_.rods != nullptr && !follows_rods_ && walker_.fate == free_fate && look_for_rod()) {
+    Clearance rod = walker_.fate == free_fate ? from_rods() : Clearance{};
+    if (step_.swept == nullptr && rod.distance < rules_.tracers.radius) {
       // Rejecting the noise of a step that ends in a rod keeps an even spread, as in Metropolis's method.
       walker_ = start;
-      cover({{0, 1}, {0, 0}, {}, 0}, 0, near_.size());
-      look_for_rod();
+      cover({{0, 1}, {0, 0}, {}, 0}, 0, 0);
+      rod = from_rods();
     }
-    if (walker_.fate == free_fate) leave_solids(start.place);
+    if (walker_.fate == free_fate) leave_solids(start.place, rod);
     walker = walker_;
   }
 
@@ -194,32 +192,18 @@ class Journey {
     walker_.place = walker_.place - (fate == free_fate ? closest : after) * normal;
   }
 
-  /// Leaves those that may hold the particle in `near_`, and tells whether any does.
-  bool look_for_rod() {
-    near_.clear();
-    image_ = step_.rods->way_into_box(walker_.place);
-    step_.rods->find(Box{walker_.place, walker_.place}.shifted(image_).widened(rules_.tracers.radius), near_);
-    return nearest_rod().distance < rules_.tracers.radius;
-  }
-
-  Clearance nearest_rod() const {
-    Clearance least;
-    for (const Capsule* rod : near_) {
-      if (const Clearance own = rod->clearance(walker_.place + image_, 1); own.distance < least.distance)
-        least = own;
-    }
-    return least;
+  Clearance from_rods() const {
+    return step_.rods != nullptr ? step_.rods->nearest(walker_.place) : Clearance{};
   }
 
   /// One surface may have pushed the particle into another. Rods that overlap may keep it.
-  void leave_solids(const Triple& start) {
+  void leave_solids(const Triple& start, Clearance rod) {
     constexpr int most_pushes = 3;
     Triple& place = walker_.place;
     const double radius = rules_.tracers.radius;
-    for (int push = 0; push < most_pushes; ++push) {
-      const Clearance rod = nearest_rod();
-      if (rod.distance >= radius || rods_fate_ != free_fate) break;
+    for (int push = 0; push < most_pushes && rod.distance < radius && rods_fate_ == free_fate; ++push) {
       place = place + (radius - rod.distance + 1e-9 * rules_.rod_radius) * rod.normal;
+      rod = from_rods();
     }
     for (int push = 0;; ++push) {
       place[2] = std::clamp(place[2], planes_[0].height, planes_[1].height);
@@ -236,7 +220,6 @@ class Journey {
   const WalkRules& rules_;
   const WalkStep& step_;
   int rods_fate_;
-  bool follows_rods_;  ///< within the step, or else only at its end
   double bodies_way_ = 0;
 
   Walker walker_{};
@@ -244,7 +227,6 @@ class Journey {
   std::array<WalkRules::Plane, 2> planes_{};
   /// A stack: the capsules near the step, then those near its present half, and so on.
   std::vector<const Capsule*> near_;
-  Triple image_{};  ///< the way to the periodic image of the particle that lies among them
 };
 
 }  // namespace

@@ -11,7 +11,7 @@
 #pragma once
 
 #include "tracers/brownian_path.hpp"
-#include "tracers/capsules.hpp"
+#include "tracers/capsule_search.hpp"
 
 namespace metachron {
 
@@ -54,11 +54,12 @@ struct WalkRules {
 
 /// What all particles share in one step.
 struct WalkStep {
-  Index first_tick, last_tick;         ///< of the Brownian paths
-  double cell_variance;                ///< of a displacement along one axis, over one of their cells
-  const Bodies& bodies;                ///< at the step's end
-  std::span<const SixVector> changes;  ///< their shifts and turns over the step; empty if all are held
-  const NearCapsules* rods;
+  Index first_tick, last_tick;           ///< of the Brownian paths
+  double cell_variance;                  ///< of a displacement along one axis, over one of their cells
+  const Bodies& bodies;                  ///< at the step's end
+  std::span<const SixVector> changes;    ///< their shifts and turns over the step; empty if all are held
+  const CapsuleCells* rods = nullptr;    ///< null without any
+  const SweptCapsules* swept = nullptr;  ///< null unless the rules follow the rods
 
   /// The standard deviation of a displacement along one axis.
   double spread() const;

@@ -106,7 +106,16 @@ void FastSum<Number>::add_sharp_part(std::span<const Triple> sources, std::span<
       PointHalo::of(ranks_, sources, box_around(targets).widened(cutoff_), period_, Halo::Own::all);
   std::vector<Triple> others(halo.positions.size());
   halo.ghosts.share(forces.data(), others.data());
-  std::vector<Index> order = Tubes(targets, cutoff_ / 2).order();
+  const Box in_reach = box_around(halo.positions).widened(cutoff_);
+  std::vector<Index> near;
+  std::vector<Triple> near_targets;
+  for (Index i = 0; i < std::ssize(targets); ++i) {
+    if (!in_reach.meets({targets[i], targets[i]})) continue;
+    near.push_back(i);
+    near_targets.push_back(targets[i]);
+  }
+  std::vector<Index> order = Tubes(near_targets, cutoff_ / 2).order();
+  for (Index& i : order) i = near[i];
   const auto add_from = [&](auto& sum) {
     add_at(order, targets, velocities, [&](auto points, auto flow) {
       sum.place(points, halo.positions, false);
