@@ -46,7 +46,7 @@ install(FILES README.md TYPE DOC OPTIONAL)
 # The tools keep their places relative to each other, and links put them on PATH.
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/${data_directory})
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
-foreach(tool clearance lag_map plot plot_scaling pump_curve with_display)
+foreach(tool clearance lag_map mixing_curve plot plot_scaling pump_curve with_display)
   string(REPLACE _ - command metachron-${tool})
   file(CREATE_LINK ${bin_to_data}/tools/${tool} ${PROJECT_BINARY_DIR}/links/${command} SYMBOLIC)
   install(PROGRAMS tools/${tool} DESTINATION ${data_directory}/tools)

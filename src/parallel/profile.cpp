@@ -1,5 +1,7 @@
 #include "parallel/profile.hpp"
 
+#include <utility>
+
 #include "parallel/petsc.hpp"
 
 namespace metachron {
@@ -15,7 +17,13 @@ Activity::Activity(std::string name, const std::string& stage) : name_(std::move
   check(PetscLogEventRegister(name_.c_str(), program, &event_));
 }
 
-Activity::Timer::Timer(Activity& activity) : activity_(activity), start_(std::chrono::steady_clock::now()) {
+namespace {
+
+thread_local Activity::Timer* innermost_timer = nullptr;
+
+}  // namespace
+
+Activity::Timer::Timer(Activity& activity) : activity_(activity), outer_(std::exchange(innermost_timer, this)), start_(std::chrono::steady_clock::now()) {
   check(PetscLogStagePush(activity.stage_));
   check(PetscLogEventBegin(activity.event_, 0, 0, 0, 0));
 }
@@ -23,7 +31,10 @@ Activity::Timer::Timer(Activity& activity) : activity_(activity), start_(std::ch
 Activity::Timer::~Timer() {
   static_cast<void>(PetscLogEventEnd(activity_.event_, 0, 0, 0, 0));
   static_cast<void>(PetscLogStagePop());
-  activity_.seconds_ += seconds_since(start_);
+  const double seconds = seconds_since(start_);
+  activity_.seconds_ += seconds;
+  innermost_timer = outer_;
+  if (outer_ != nullptr) outer_->activity_.seconds_ -= seconds;
 }
 
 }  // namespace metachron

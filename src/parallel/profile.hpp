@@ -13,7 +13,7 @@ class Activity {
   const std::string& name() const { return name_; }
   double seconds() const { return seconds_; }
 
-  /// Counts its own lifetime toward the activity.
+  /// Counts its own lifetime toward the activity, and not toward that of a timer around it.
   class Timer {
    public:
     explicit Timer(Activity& activity);
@@ -23,6 +23,7 @@ class Activity {
 
    private:
     Activity& activity_;
+    Timer* outer_;
     std::chrono::steady_clock::time_point start_;
   };
 

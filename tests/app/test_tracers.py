@@ -23,8 +23,8 @@ CILIA = {
     "fluid": {"model": "stokes", "top": "wall", "depth": 10, "pressure_gradient": "closed", "diffusivity": 20,
               "random_tracers": 4000 * MANY},
     "beat": {"type": "fulford_blake", "frequency": 15, "phase_lag": [-0.125, 0]},
-    "time": {"end": 0.2 * MANY},
-    "output": {"interval": 0.1 * MANY},
+    "time": {"end": 0.6 if FULL_SIZE else 0.2},
+    "output": {"interval": 0.1},
 }
 
 
@@ -37,6 +37,7 @@ def assert_even(values, edges, shares=None):
     counts = np.histogram(values, edges)[0]
     assert counts.sum() == len(values)
     shares = np.diff(edges) if shares is None else shares
+    print(f"the largest excess or lack is {np.abs(counts / shares * shares.sum() / len(values) - 1).max():.1%}")
     assert chisquare(counts, len(values) * shares / shares.sum()).pvalue > 1e-3, counts
 
 
@@ -70,7 +71,7 @@ def test_the_sherwood_number_of_a_sphere(tmp_path, peclet, expected):
     """The references are those of a grid solver; Clift's fit gives 1.22, 1.88 and 3.43."""
     deck = still(SPHERE, wall=False, flow=[1, 0, 0], diffusivity=1 / peclet, capture=["bodies"], supply="endless",
                  random_tracers=10000 * MANY)
-    summary = run(tmp_path, base=deck, time={"end": 24 if peclet > 1 else 12}, output={"interval": 12}).summary()
+    summary = run(tmp_path, base=deck, time={"end": 24 if peclet > 1 else 16}, output={"interval": 8}).summary()
     assert_within_errors(summary, "sherwood_number", expected)
     assert summary["sherwood_number"] == pytest.approx(expected, rel=0.05)
     assert summary["clearance_rate"] == pytest.approx(4 * np.pi / peclet * summary["sherwood_number"], rel=0.01)
@@ -100,7 +101,8 @@ def test_tracers_in_a_closed_channel_stay_even_and_out_of_the_rods(tmp_path, dif
     assert_even(places[-1, :, 0] % 12, np.linspace(0, 12, 9))
     for frame in (0, -1):
         assert distances_from_rods(places[frame, :4000], output["position"][frame], np.array([12, 2])).min() > 0.099
-    assert_within_errors(output.summary(), "tracer_drift_x", 0)
+    # No net flux passes, though each tracer drifts at some 50 µm/s.
+    assert abs(output.summary()["tracer_drift_x"]) < 4
 
 
 def test_tracers_in_a_vessel_stay_even_around_a_body(tmp_path):

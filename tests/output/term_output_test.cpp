@@ -141,7 +141,7 @@ TEST_F(TermOutput, ANaNOnOneRankStopsAll) {
 }
 
 TEST_F(TermOutput, PipelinesSeeAFieldAtTheNodes) {
-  CiliaChannel channel(carpet_, problem_.rod, 0, {field("gap", 1), field("push", 3)});
+  CiliaChannel channel(carpet_, problem_.rod, 0, true, {field("gap", 1), field("push", 3)});
   const auto values = [](const Channel& filled, const char* name) {
     const auto array = std::ranges::find(filled.arrays, name, &ChannelArray::name);
     return std::get<std::vector<double>>(filled.arrays.at(array - filled.arrays.begin()).values);

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from body_decks import BALL
 from harness import SMALL_CARPET, merged, run
-from metachron import BadInput, Simulation, SimulationWarning
+from metachron import BadInput, Simulation, SimulationWarning, load
 from test_python_ranks import run_script
 
 PROBES = [[1, 2, 3], [-4, 0, 7.5]]
@@ -58,10 +58,38 @@ def test_each_rank_gets_the_whole_carpets_means_and_the_flow_at_its_own_points(r
         points = np.random.default_rng(shared.rank).uniform(0, 9, (2 * shared.rank, 3))
         results = []
         for each in (shared, alone):
+            each.average_flow_at(points)
             each.advance_to(0.1)
-            results.append([*each.totals().values(), *each.means().values(), *each.flow_at(points).ravel()])
+            results.append([*each.totals().values(), *each.means().values(), *each.flow_at(points).ravel(),
+                            *each.mean_flow().ravel(), *each.pressure_at(points)])
         assert np.allclose(*results, rtol=3e-3)
     """, ranks)
+
+
+def test_the_stresses_the_mean_flow_and_the_base_loads_are_those_of_the_program(tmp_path):
+    deck = merged(SMALL_CARPET, {"carpet": {"count": [2, 2], "spacing": 8}, "time": {"end": 0.2}, "fluid": {
+        "model": "stokes", "probes": PROBES, "fields": ["mean_velocity", "pressure", "shear_stress"]}})
+    frame, simulation = load(run(tmp_path, base=deck).path).frames[-1], Simulation(deck)
+    simulation.average_flow_at([[0, 0, 1]])
+    simulation.advance_to(0.11)
+    simulation.average_flow_at(PROBES)
+    with pytest.raises(BadInput, match="no mean flow yet"):
+        simulation.mean_flow()
+    simulation.advance_to(0.2)
+    for name, values in {"probe_mean_velocity": simulation.mean_flow(), "base_moment": simulation.rods.base_moment,
+                         "probe_pressure": simulation.pressure_at(PROBES), "base_force": simulation.rods.base_force,
+                         "probe_shear_stress": simulation.shear_stress_at(PROBES)}.items():
+        assert values == pytest.approx(frame[name], abs=3e-3 * np.abs(frame[name]).max()), name
+
+
+def test_the_base_bears_an_added_force():
+    simulation = Simulation({"rod": {"length": 6, "bending_stiffness": 600}, "carpet": {"count": [1, 1]}})
+    simulation.add_force(lambda time, position, velocity: [0.5, 0, 0])
+    simulation.advance_to(0.1)
+    assert simulation.rods.base_force[0] == pytest.approx([3, 0, 0], abs=1e-4)
+    assert simulation.rods.base_moment[0] == pytest.approx([0, 9, 0], abs=0.01)
+    with pytest.raises(BadInput, match="Set output.period"):
+        simulation.average_flow_at(PROBES)
 
 
 def test_a_list_of_bodies_has_the_loads_of_the_program(tmp_path):

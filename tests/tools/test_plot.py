@@ -232,7 +232,7 @@ def test_a_thicker_rod_is_drawn_thicker(tmp_path: Path) -> None:
     assert np.divide(*areas[::-1]) == pytest.approx([1, 3], rel=0.2)
 
 
-@pytest.mark.parametrize("tool", ["plot", "clearance", "lag_map", "pump_curve"])
+@pytest.mark.parametrize("tool", ["plot", "clearance", "lag_map", "mixing_curve", "pump_curve"])
 def test_an_installed_tool_takes_its_own_package_and_the_interpreters_modules(tmp_path, tool):
     """Under /usr the package lies beside Debian's modules, which no other interpreter can load."""
     shutil.copytree(TOOLS, tmp_path / "share/metachron/tools")

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 
 from .colours import INK, PHASE, WALL, WALL_EDGE
 from .common import BadInput, Floats
-from .figure import DPI, STYLE
+from .figure import DPI, styled
 
 MOST_SHAPES, MOST_POINTS = 24, 20000
 
@@ -74,9 +73,7 @@ def draw_cycle(axes: Axes, fit: list[Floats], data: list[Floats]) -> None:
 def write_beat_fit(directory: Path, stream: BinaryIO) -> None:
     fit, data = read_table(directory / "beat.csv"), read_table(directory / "beat_data.csv")
     views = [[0, 2], [0, 1]] if np.ptp(np.concatenate(fit)[:, 2]) > 0.02 else [[0, 2]]
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         figure = Figure(figsize=(5 + 5 * len(views), 4.4), dpi=DPI, layout="constrained")
         figure.suptitle("The fit, as lines, over the data, as dots", x=0.01, ha="left", weight="bold",
                         size=13)

@@ -4,14 +4,13 @@ import argparse
 from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
-import matplotlib
 import metachron
 import numpy as np
 from matplotlib.figure import Figure
 
 from .colours import INK, WALL_EDGE
 from .common import BadInput
-from .figure import DPI, STYLE
+from .figure import DPI, styled
 from .layers import INTERFACE, MUCUS
 from .sweeps import Sweep, exit_code_of, make_parser
 
@@ -47,9 +46,7 @@ def stiffened(fluid: dict[str, Any], factor: float) -> dict[str, object]:
 
 def draw(curves: list[list[Point]], labels: list[str], measured: list[float] | None,
          stream: BinaryIO) -> None:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         figure = Figure(figsize=(8, 3.2), dpi=DPI, layout="constrained")
         panels = figure.subplots(1, 2, sharey=True)
         for column, (axes, points, label) in enumerate(zip(panels, curves, labels)):

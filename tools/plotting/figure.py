@@ -1,5 +1,7 @@
 """carpet.png: the carpet, one cilium's beat and the wave, one above the other."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 import matplotlib
@@ -52,6 +54,15 @@ class Page:
         for axes, left, bottom, width, height in self._boxes:
             axes.set_position([left / WIDTH, 1 - bottom / total, width / WIDTH, height / total])
         self.figure.savefig(stream, format="png")
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """The layouts have no room for a user's own fonts and margins."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(STYLE)
+        yield
 
 
 def _add_carpet(page: Page, clip: Clip) -> None:
@@ -110,9 +121,7 @@ def _add_wave(page: Page, clip: Clip) -> None:
 
 
 def write_figure(clip: Clip, stream: BinaryIO) -> None:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()  # The layout has no room for a user's own fonts and margins.
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         page = Page()
         _add_carpet(page, clip)
         if clip.carpet_rods and clip.trails is None:

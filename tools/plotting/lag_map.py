@@ -5,13 +5,12 @@ from functools import partial
 from itertools import product
 from typing import BinaryIO, NamedTuple
 
-import matplotlib
 import metachron
 import numpy as np
 from matplotlib.figure import Figure
 
 from .common import BadInput
-from .figure import DPI, STYLE
+from .figure import DPI, styled
 from .sweeps import Sweep, exit_code_of, make_parser
 
 FRAMES, LAST_FRAMES = 160, 20
@@ -37,9 +36,7 @@ def read_outcome(run: metachron.Run) -> Outcome:
 
 
 def draw(spacings: list[float], lags: list[float], outcomes: list[Outcome], stream: BinaryIO) -> None:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         figure = Figure(figsize=(2.6 + 0.7 * max(len(spacings), 6), 1.4 + 0.45 * max(len(lags), 4)), dpi=DPI,
                         layout="constrained")
         axes = figure.subplots()

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from metachron.frame import damaged_frame
@@ -12,7 +11,7 @@ from metachron.run import damaged_file
 from .clip import beat_weights
 from .colours import INK, MUTED, WALL_EDGE
 from .common import Floats, Integers
-from .figure import MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
+from .figure import MARGIN, WIDTH, X_LABELS, Y_LABELS, Page, styled
 from .run import Run
 from .section import add_section, grid_counts
 
@@ -149,9 +148,7 @@ def _add_section(page: Page, run: Run, layers: Layers) -> None:
 
 def write_layers(run: Run, stream: BinaryIO) -> None:
     layers = read_layers(run)
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         page = Page()
         _add_profile(page, run, layers)
         _add_section(page, run, layers)

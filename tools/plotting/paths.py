@@ -2,7 +2,6 @@
 
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -10,7 +9,7 @@ from matplotlib.collections import LineCollection
 from .clip import choose_frames, spread
 from .colours import INK, MUTED, PHASE, TIME, WALL, WALL_EDGE
 from .common import Floats
-from .figure import MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
+from .figure import MARGIN, WIDTH, X_LABELS, Y_LABELS, Page, styled
 from .run import Run
 
 MOST_SWIMMERS, MOST_FRAMES, MOST_SHAPES, MOST_FLAGELLA = 100, 2000, 16, 8
@@ -115,9 +114,7 @@ def write_paths(run: Run, stream: BinaryIO) -> None:
     shown = spread(0, count - 1, MOST_SWIMMERS)
     times = np.array([run.time(number) for number in numbers])
     paths = np.array([run.places(number)[shown] for number in numbers]).swapaxes(0, 1)
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         page = Page()
         _add_paths(page, run, times, paths, count)
         _add_progress(page, run, times, paths)

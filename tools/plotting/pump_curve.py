@@ -4,14 +4,13 @@ import argparse
 from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
-import matplotlib
 import metachron
 import numpy as np
 from matplotlib.figure import Figure
 
 from .colours import INK, WALL_EDGE
 from .common import BadInput
-from .figure import DPI, STYLE
+from .figure import DPI, styled
 from .sweeps import Sweep, exit_code_of, make_parser
 
 
@@ -47,9 +46,7 @@ def read_point(run: metachron.Run) -> Point:
 
 
 def draw(points: list[Point], flux_label: str, stream: BinaryIO) -> None:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         figure = Figure(figsize=(8, 3.2), dpi=DPI, layout="constrained")
         gradients, fluxes, _, efficiencies = np.array(points).T
         for axes, values, label in zip(figure.subplots(1, 2), (fluxes, 100 * efficiencies),

@@ -2,13 +2,12 @@
 
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.ticker import LogLocator
 from metachron.run import damaged_file
 
 from .colours import INK, MUTED, WALL_EDGE
-from .figure import MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
+from .figure import MARGIN, WIDTH, X_LABELS, Y_LABELS, Page, styled
 from .layers import INTERFACE
 from .run import Run
 
@@ -26,9 +25,7 @@ def write_rheology(run: Run, stream: BinaryIO) -> None:
     frequencies = np.geomspace(min(marks) / 5, max(marks) * 5, 300)
     deborah = np.outer(frequencies, times)
     modulus = 1j * frequencies * viscosity + (1j * deborah / (1 + 1j * deborah)) @ moduli
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         page = Page()
         modes = f"{len(times)} Maxwell mode{'s' * (len(times) > 1)} beside the viscosity {viscosity:.3g}"
         page.heading("The mucus", f"{modes}; the circles are measured" if len(measured) else modes)

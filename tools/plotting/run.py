@@ -84,6 +84,13 @@ class Run(metachron.Run):
         return Surfaces(self.into_body(-1, self.surfaces.corners), has_wall=False)
 
     @property
+    def grid_follows_body(self) -> bool:
+        return bool(self.deck.get("fluid", {}).get("frame") == "body")
+
+    def surfaces_as_in_grid(self) -> Surfaces | None:
+        return self.surfaces_in_body() if self.grid_follows_body else self.surfaces
+
+    @property
     def cell(self) -> Floats | None:
         """The periods of a periodic carpet, along x and y."""
         if not self.is_periodic:
@@ -116,6 +123,10 @@ class Run(metachron.Run):
 
     def time(self, number: int) -> float:
         return self.frames[number].time
+
+    def values(self, number: int, dataset: str) -> Floats:
+        frame = self.frames[number]
+        return _finite(frame, frame[dataset])
 
     def roots(self) -> Floats:
         """Where every rod stands in the last frame, [rods, 3]."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from metachron.run import damaged_file
@@ -12,7 +11,7 @@ from . import directions
 from .clip import Clip, choose_patch, spread
 from .colours import INK, MUTED, PHASE, rod_colours
 from .common import Floats, Integers
-from .figure import DPI, MARGIN, STYLE, WIDTH, X_LABELS, Y_LABELS, Page
+from .figure import DPI, MARGIN, WIDTH, X_LABELS, Y_LABELS, Page, styled
 from .run import Run
 from .scene import Scene
 
@@ -113,9 +112,7 @@ def _add_waves_on_wall(page: Page, run: Run) -> None:
 
 
 def write_waves(run: Run, clip: Clip, stream: BinaryIO) -> None:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with styled():
         page = Page()
         if "wave_number" in run.series:
             _add_waves_on_bodies(page, run, clip)
