@@ -196,6 +196,7 @@ void Run::advance() {
   const Progress start = engine_.progress();
   const CarpetRest first = look_for_rest(deck, engine_.carpet(), engine_.stepper(), RunStage::start);
   warn(first.warning);
+  if (tracers_ != nullptr) std::ranges::for_each(tracers_->first_warnings(), warn);
 
   engine_.advance_to(deck.time.end, *this);
 
@@ -207,7 +208,7 @@ void Run::advance() {
   warn(warning_of_failed_solves(engine_.stepper()));
   if (reason_to_stop_.empty() && deck.fluid.measures_flow()) {
     warn(flow_->warning_of_change());
-    std::ranges::for_each(tracers_->warnings(), warn);
+    warn(tracers_->last_warning());
   }
   if (!reason_to_stop_.empty() || pump_->means(engine_.stepper()).empty()) return;
   warn(pump_->pumping().warning_of_change(engine_.stepper()));

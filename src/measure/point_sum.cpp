@@ -42,10 +42,11 @@ void PointSum::prepare(Plan& plan, std::span<const Triple> positions, std::span<
   const double rise = &plan == &plans_[1] ? 3 : growth;
   while (domain.ceiling < box.high[2]) domain.ceiling = base + rise * (domain.ceiling - base);
   domain.targets = std::exp2(std::round(std::log2(all_targets)));
-  // Without a top, the direct sum follows a few tracers anywhere, and is quicker than planning.
+  // Without a top, the direct sum follows a few points anywhere, and is quicker than planning.
   constexpr double few_pairs = 2e7;
-  const bool follows = wandering_ && !domain.period &&
-                       (domain.boundary.layers.has_top() || domain.targets * domain.sources > few_pairs);
+  const bool has_few_pairs =
+      !domain.boundary.layers.has_top() && domain.targets * domain.sources <= few_pairs;
+  const bool follows = wandering_ && !domain.period && !has_few_pairs;
   double reach = 0;
   const Box rods = sources_.domain.box();
   for (int c = 0; c < 3 && follows; ++c) {
@@ -64,7 +65,8 @@ void PointSum::prepare(Plan& plan, std::span<const Triple> positions, std::span<
   domain.uses = wandering_ ? 200 : is_outrun ? 1 : 20;
   // No mesh should reach out to a distant probe.
   if (settings.method != SumMethod::direct)
-    settings.method = wandering_ && !follows ? SumMethod::direct : SumMethod::automatic;
+    settings.method =
+        (wandering_ && !follows) || (is_outrun && has_few_pairs) ? SumMethod::direct : SumMethod::automatic;
   plan.mobility.emplace(ranks_, settings);
   std::tie(plan.ceiling, plan.reach, plan.targets) = std::tuple(domain.ceiling, reach, domain.targets);
 }

@@ -23,7 +23,10 @@ thread_local Activity::Timer* innermost_timer = nullptr;
 
 }  // namespace
 
-Activity::Timer::Timer(Activity& activity) : activity_(activity), outer_(std::exchange(innermost_timer, this)), start_(std::chrono::steady_clock::now()) {
+Activity::Timer::Timer(Activity& activity)
+    : activity_(activity),
+      outer_(std::exchange(innermost_timer, this)),
+      start_(std::chrono::steady_clock::now()) {
   check(PetscLogStagePush(activity.stage_));
   check(PetscLogEventBegin(activity.event_, 0, 0, 0, 0));
 }

@@ -1,10 +1,13 @@
 #include "tracers/scales.hpp"
 
+#include <fmt/format.h>
+
 #include <set>
 
 #include "carpet/extent.hpp"
 #include "measure/even_stops.hpp"
 #include "physics/background.hpp"
+#include "physics/stokes/solve/slender_body.hpp"
 #include "physics/stokes/surface/cover.hpp"
 
 namespace metachron {
@@ -63,11 +66,46 @@ TracerScales::TracerScales(const Problem& problem, double frequency) {
   if (const double rod = problem.rod.length; problem.carpet.rods() > 0) {
     if (expected_period(problem) > 0) length = std::min(length, of_rod * rod);
     const Box reach = CarpetExtent(problem.carpet, rod).box_of_roots().widened(rod);
-    longest = std::min(longest, of_rod * rod / speed_around(problem, reach));
+    speed_at_rods = speed_around(problem, reach);
+    longest = std::min(longest, of_rod * rod / speed_at_rods);
   }
   if (problem.period) longest = std::min(longest, *problem.period / steps_per_beat);
   if (tracers.diffusivity > 0) step_for_diffusion = length * length / (2 * tracers.diffusivity);
   step /= std::max(std::ceil(step / std::min(longest, step_for_diffusion) - 1e-6), 1.0);
+}
+
+std::vector<std::string> warnings_about_tracers(const Problem& problem, const TracerScales& scales,
+                                                double step) {
+  const TracerSettings& tracers = problem.fluid.tracers;
+  std::vector<std::string> all;
+  if (step > 2 * scales.step_for_diffusion) {
+    all.push_back(fmt::format(
+        "time.step lets the tracers diffuse across the flow's features in one step, which overstates their "
+        "dispersion. Shorten it to {:.2g}, or leave it out.",
+        scales.step_for_diffusion));
+  }
+  const double period = expected_period(problem),
+               of_beat = period > 0 && problem.carpet.rods() > 0 ? two_pi * problem.rod.length / period : 0;
+  // A surface takes the particles from a layer as thick as their radius, and as diffusion crosses while they
+  // pass.
+  const auto warn_of_blur = [&](Absorber::Kind kind, double size, double speed, double blur,
+                                const char* cure) {
+    const auto absorber = std::ranges::find(tracers.absorbers, kind, &Absorber::kind);
+    if (absorber == tracers.absorbers.end() || speed == 0) return;
+    const double layer = tracers.radius + std::cbrt(tracers.diffusivity * size * size / speed);
+    if (layer >= blur) return;
+    all.push_back(
+        fmt::format("capture by {} depends on the flow within {:.2g} of the surface, but that flow is "
+                    "blurred over {:.2g}. So the "
+                    "rate may be far too high. Raise fluid.tracer_radius or fluid.diffusivity{}.",
+                    kind == Absorber::rods ? "the rods" : "a body", layer, blur, cure));
+  };
+  constexpr double blur_per_spacing = 0.2;
+  warn_of_blur(Absorber::rods, problem.rod.radius, scales.speed_at_rods + of_beat,
+               SlenderBody::blob_radius_for(problem.largest_rod()), "");
+  warn_of_blur(Absorber::bodies, scales.body_size, scales.speed + of_beat,
+               blur_per_spacing * problem.surface.summary.least_spacing, ", or fluid.body_resolution");
+  return all;
 }
 
 }  // namespace metachron

@@ -166,7 +166,8 @@ void TracerMeter::step_particles(ParticleMover& mover, const RodSource& rods, do
     velocities_[i] = flow[next++];
     if (is_new[i]) continue;
     corrections_[i] = (step / 2) * (change - step * accelerations_[i]);
-    accelerations_[i] = (1 / step) * change;
+    // A sliver of a step, at the end of a run that may go on, would turn the noise into a vast acceleration.
+    accelerations_[i] = (1 / std::max(step, step_ / 2)) * change;
   }
 }
 
@@ -264,15 +265,8 @@ Figures TracerMeter::figures() const {
   return figures;
 }
 
-std::vector<std::string> TracerMeter::warnings() const {
-  std::vector<std::string> all;
-  if (census_) all.push_back(census_->warning());
-  if (census_ && step_ > 2 * scales_.step_for_diffusion) {
-    all.push_back(fmt::format(
-        "time.step lets the tracers diffuse across the flow's features in one step, which overstates their "
-        "dispersion. Shorten it to {:.2g}, or leave it out.",
-        scales_.step_for_diffusion));
-  }
+std::vector<std::string> TracerMeter::first_warnings() const {
+  std::vector<std::string> all = warnings_about_tracers(problem_, scales_, step_);
   const auto zeros = static_cast<double>(std::ranges::count(labels_, 0));
   if (const double unlabelled = carpet_.ranks().sum(zeros);
       settings_.label && (unlabelled == 0 || unlabelled == static_cast<double>(settings_.count()))) {

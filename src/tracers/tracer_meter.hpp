@@ -30,7 +30,9 @@ class TracerMeter : public Observer, public Instrument {
 
   /// Their statistics in the last frame.
   const Figures& last_row() const { return row_; }
-  std::vector<std::string> warnings() const;
+  /// For the start of the run, and for its end. The last may be empty.
+  std::vector<std::string> first_warnings() const;
+  std::string last_warning() const { return census_ ? census_->warning() : ""; }
 
   const char* name() const override { return "tracers"; }
   Cadence cadence() const override { return {step_, problem_.time.end}; }

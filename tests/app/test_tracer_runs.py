@@ -118,6 +118,7 @@ def test_what_makes_no_sense_is_refused_before_anything_is_written(tmp_path, dec
 
 @pytest.mark.parametrize("changes, words", [
     ({"time": {"step": 0.05}}, "overstates their dispersion"),
+    ({"fluid": {"capture": ["rods"], "diffusivity": 0, "pressure_gradient": [-1, 0]}}, "may be far too high"),
     ({"fluid": {"tracer_label": "1 + (z > 0.5)"}}, "there is no mixing number"),
     ({"fluid": FIELDS | {"probes": None}, "output": {"period": 1}}, "no frame holds the mean velocity"),
 ])
