@@ -39,7 +39,8 @@ void PointSum::prepare(Plan& plan, std::span<const Triple> positions, std::span<
   // points alone, so a restart makes the same.
   constexpr double growth = 1.4;
   const double base = domain.boundary.has_wall ? 0 : sources_.domain.floor;
-  const double rise = &plan == &plans_[1] ? 3 : growth;
+  const bool is_high = &plan == &plans_[1];
+  const double rise = is_high ? 3 : growth;
   while (domain.ceiling < box.high[2]) domain.ceiling = base + rise * (domain.ceiling - base);
   domain.targets = std::exp2(std::round(std::log2(all_targets)));
   // Without a top, the direct sum follows a few points anywhere, and is quicker than planning.
@@ -62,7 +63,7 @@ void PointSum::prepare(Plan& plan, std::span<const Triple> positions, std::span<
       !(has_grown && (domain.period || follows)))
     return;
 
-  domain.uses = wandering_ ? 200 : is_outrun ? 1 : 20;
+  domain.uses = wandering_ && !is_high ? 200 : is_outrun ? 1 : 20;
   // No mesh should reach out to a distant probe.
   if (settings.method != SumMethod::direct)
     settings.method =

@@ -260,7 +260,8 @@ int WalkRules::fate_at(Absorber::Kind kind, int body) const {
 }
 
 bool WalkRules::follows_rods(double spread) const {
-  return fate_at(Absorber::rods) != free_fate || spread <= tracers.radius;
+  constexpr double hardly = 0.1;
+  return fate_at(Absorber::rods) != free_fate || spread <= hardly * rod_radius;
 }
 
 double WalkStep::spread() const {

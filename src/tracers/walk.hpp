@@ -33,7 +33,7 @@ struct WalkRules {
   int fate_at(Absorber::Kind kind, int body = -1) const;
 
   /// Whether a step that diffuses so far is followed past the rods. Otherwise only its end must be clear of
-  /// them, which is far cheaper, and enough for a solute that they reflect.
+  /// them, which is far cheaper, and enough if they reflect and the noise is not small.
   bool follows_rods(double spread) const;
 
   /// A level side of the fluid.
