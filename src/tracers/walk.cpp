@@ -129,7 +129,14 @@ class Journey {
 
     bool halves = stretch.spread > (planes_[1].height - planes_[0].height) / 4;
     if (near_.size() > own) halves |= std::max(stretch.spread, past_rods) > of_rod * rules_.rod_radius;
+    Clearance beyond;
     if (body.body >= 0) {
+      // A part that passed the middle of a thin wall would be pushed out of its other side.
+      constexpr double least_cosine = 0.7, longest_jump = 0.4;
+      beyond = from_body(body.body, walker_.place + move, to);
+      halves |=
+          (beyond.distance < 0 && dot(beyond.normal, body.normal) < least_cosine) ||
+          length_of(move - (to - from) * way_of(body.body, walker_.place)) > longest_jump * rules_.body_size;
       const bool absorbs = rules_.fate_at(Absorber::bodies, body.body) != free_fate;
       const Triple drift =
           move - (stretch.noise[1] - stretch.noise[0]) - (to - from) * way_of(body.body, walker_.place);
@@ -144,13 +151,14 @@ class Journey {
       if (walker_.fate == free_fate)
         cover({{middle, to}, {tick, stretch.ticks[1]}, {noise, stretch.noise[1]}, spread}, halvings + 1, own);
     } else {
-      go(stretch, move, body, std::span(near_).subspan(own));
+      go(stretch, move, {body, beyond}, std::span(near_).subspan(own));
     }
     near_.resize(own);
   }
 
-  /// Takes a part of the step in which each surface is as good as flat.
-  void go(const Stretch& stretch, const Triple& move, const Clearance& body,
+  /// Takes a part of the step in which each surface is as good as flat. `body` is the nearest, at its two
+  /// ends.
+  void go(const Stretch& stretch, const Triple& move, const std::array<Clearance, 2>& body,
           std::span<const Capsule* const> rods) {
     const auto [from, to] = stretch.shares;
     const Triple start = walker_.place;
@@ -165,10 +173,10 @@ class Journey {
     }
     const double radius = rules_.tracers.radius;
     if (!rods.empty()) meet(stretch, 0, before - radius, after.distance - radius, after.normal, rods_fate_);
-    if (body.body >= 0) {
-      after = from_body(body.body, walker_.place, to);
-      meet(stretch, 1, body.distance - rules_.gap, after.distance - rules_.gap, after.normal,
-           rules_.fate_at(Absorber::bodies, body.body));
+    if (const int number = body[0].body; number >= 0) {
+      after = rods.empty() ? body[1] : from_body(number, walker_.place, to);
+      meet(stretch, 1, body[0].distance - rules_.gap, after.distance - rules_.gap, after.normal,
+           rules_.fate_at(Absorber::bodies, number));
     }
     for (int side = 0; side < 2; ++side) {
       const auto [height, fate] = planes_[side];

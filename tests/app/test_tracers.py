@@ -115,6 +115,14 @@ def test_tracers_in_a_vessel_stay_even_around_a_body(tmp_path):
     assert_even(radii, edges, np.diff([*(4 * np.pi / 3 * edges[:-1]**3), 3.8**3]))
 
 
+def test_no_tracer_passes_through_a_thin_wall(tmp_path):
+    bodies = [{"shape": "box", "size": [3, 3, 3], "side": "inside"}, {"shape": "box", "size": [0.3, 4, 4]}]
+    deck = still(None, wall=False, diffusivity=1, random_tracers=2000, tracer_region="x > 0", body_resolution=0.25)
+    places = run(tmp_path, base=deck, body=bodies, time={"end": 0.5})["tracer_position"][-1]
+    assert places[:, 0].min() >= 0.15 and np.abs(places).max() <= 1.5
+    assert_even(places[:, 0], np.linspace(0.15, 1.5, 10))
+
+
 def test_settling_tracers_reach_boltzmanns_profile_in_long_steps(tmp_path):
     output = run(tmp_path, base=CHANNEL, fluid={"settling_speed": 20, "tracer_radius": 0.03})
     edges = np.array([0.03, 0.04, 0.06, 0.09, 0.13, 0.2, 0.97])
