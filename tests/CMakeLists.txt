@@ -31,7 +31,7 @@ string(MD5 build_hash ${PROJECT_BINARY_DIR})
 string(SUBSTRING ${build_hash} 0 8 build_hash)
 
 function(add_mpi_test name)
-  add_test(NAME ${name} COMMAND ${ARGN})
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on_one_core.sh /tmp/metachron-${build_hash} ${ARGN})
   set(scratch OMPI_MCA_orte_tmpdir_base=/tmp/metachron-${build_hash}/${name})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${scratch}" TIMEOUT 900)
 endfunction()
@@ -40,7 +40,7 @@ endfunction()
 add_test_program(mpi_tests support/*.cpp parallel/*.cpp carpet/*.cpp physics/*.cpp physics/loads/*.cpp
                  physics/contact/*.cpp physics/stokes/*.cpp steppers/*.cpp
                  steppers/baselines/*.cpp simulation/*.cpp output/*.cpp library/*.cpp)
-add_mpi_test(physics mpi_tests --gtest_filter=*Physics*)
+add_mpi_test(physics $<TARGET_FILE:mpi_tests> --gtest_filter=*Physics*)
 foreach(ranks 1 2 3)
   add_mpi_test(ranks_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>
                --gtest_filter=-*Physics* --gtest_brief=1)
@@ -57,6 +57,3 @@ foreach(script IN LISTS scripts)
   add_mpi_test(${name} ${CMAKE_COMMAND} -E env METACHRON_PROGRAM=$<TARGET_FILE:program>
                ${METACHRON_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
 endforeach()
-# Ranks that meet a hundred times a step crawl when they share their cores with another test.
-set_tests_properties(dense cluster_plans endless_fluid contact_carpets contact_mechanics contact_refusals crawling manual
-                     PROPERTIES RUN_SERIAL ON)

@@ -1,4 +1,4 @@
-"""Run by pvpython: saves the arrays that both of ParaView's readers find in a run's indexes, at the last time."""
+"""Run by pvpython: saves the last arrays that both of ParaView's readers find in a run's indexes."""
 
 import sys
 

@@ -6,7 +6,8 @@ from body_decks import BALL
 from harness import SMALL_CARPET, merged, metachron, run, write_deck
 from test_stresses import misfit
 
-BEAM = {"carpet": {"count": [1, 1]}, "rod": {"length": 6, "radius": 0.1, "bending_stiffness": 600, "segments": 20},
+BEAM = {"carpet": {"count": [1, 1]},
+        "rod": {"length": 6, "radius": 0.1, "bending_stiffness": 600, "segments": 20},
         "time": {"end": 0.1}, "output": {"interval": 0.02}}
 BEATING = merged(SMALL_CARPET, {"rod": {"segments": 20}, "time": {"end": 0.04}, "output": {"interval": 0.01}})
 DENSE = merged(BEATING, {"carpet": {"count": [8, 1], "spacing": 0.4}, "contact": {"rods": True},
@@ -42,8 +43,10 @@ def test_the_base_bears_all_loads_in_the_frames(tmp_path, deck):
     {"load": {"body_force": ["3 * sin(60 * t) * s", 1, 0]}},
     {"fluid": {"model": "stokes", "shear_rate": [100, 30]}},
     {"rod": {"mass_per_length": 3e-4, "rotary_inertia": 1e-4}, "load": {"tip_force": [5, 3, 0]}},
-    {"rod": {"mass_per_length": 3e-4, "model": "planar"}, "fluid": {"model": "none"}, "load": {"tip_force": [5, 0, 0]}},
-    {"carpet": {"count": [2, 1], "spacing": 0.4}, "contact": {"rods": True}, "load": {"tip_force": ["10 - 40 * x0", 0, 0]}},
+    {"rod": {"mass_per_length": 3e-4, "model": "planar"}, "fluid": {"model": "none"},
+     "load": {"tip_force": [5, 0, 0]}},
+    {"carpet": {"count": [2, 1], "spacing": 0.4}, "contact": {"rods": True},
+     "load": {"tip_force": ["10 - 40 * x0", 0, 0]}},
 ], ids=["tip", "formula", "stokes", "inertia", "vacuum", "contact"])
 def test_the_base_moment_is_that_which_bends_the_first_joint(tmp_path, changes):
     output = run(tmp_path, base=BEAM, **merged(changes, {"time": {"tolerance": 1e-5}}))

@@ -37,8 +37,8 @@ def test_the_mean_is_that_of_400_frames_a_beat_whatever_the_interval(tmp_path, n
                      fluid={"fields": ["mean_velocity"]}, output={"interval": interval})
         error = last(output, "flow_mean_velocity") - expected
         worst = np.linalg.norm(error, axis=-1).max() / np.linalg.norm(expected, axis=-1).max()
-        print(f"{name}: {np.linalg.norm(error) / np.linalg.norm(expected):.2%} in all, and {worst:.2%} at worst")
-        assert worst < 0.01
+        print(f"{name}: at worst {worst:.2%} of the fastest")
+        assert worst < 0.004
 
 
 @pytest.mark.parametrize("changes", [
@@ -50,7 +50,8 @@ def test_high_above_a_carpet_it_is_the_mean_flow_of_the_totals(tmp_path, changes
     deck = merged(CILIUM, {"carpet": {"periodic": True, "spacing": 5}, "output": {"interval": BEAT},
                            "fluid": {"grid": None, "probes": [[0, 0, 60]], "fields": ["mean_velocity"]}})
     output = run(tmp_path, base=deck, **changes)
-    assert last(output, "probe_mean_velocity")[0, 0] == pytest.approx(output.summary()["mean_flow_x"], rel=4e-3)
+    assert last(output, "probe_mean_velocity")[0, 0] == pytest.approx(output.summary()["mean_flow_x"],
+                                                                      rel=4e-3)
 
 
 def test_a_flow_that_does_not_repeat_gets_a_warning(tmp_path):

@@ -46,7 +46,8 @@ def blake_flow(points, sources, forces):
     along = (way * turned).sum(-1, keepdims=True)
     doublets = ((height - rise) * (turned / size**3 - 3 * way * along / size**5)
                 + ([0, 0, 1] * along - way * turned[:, 2:]) / size**3)
-    return (stokeslet(points[:, None] - sources) - stokeslet(way) + 2 * height * doublets).sum(1) / (8 * np.pi)
+    return (stokeslet(points[:,
+                             None] - sources) - stokeslet(way) + 2 * height * doublets).sum(1) / (8 * np.pi)
 
 
 def blake_shear(points, sources, forces, step=1e-4):
@@ -79,7 +80,8 @@ def test_a_lone_rod_has_blakes_stresses_from_three_blob_radii_away(tmp_path):
     output = run(tmp_path, base=ROD, fluid={"probes": probes.tolist()})
     sources, forces = forces_of(output)
     pressure, shear = last(output, "probe_pressure", "probe_shear_stress")
-    for found, reference, points in ((pressure, blake_pressure, probes), (shear, blake_shear, probes * [1, 1, 0])):
+    for found, reference, points in ((pressure, blake_pressure, probes),
+                                     (shear, blake_shear, probes * [1, 1, 0])):
         distance = np.linalg.norm(points[:, None] - sources, axis=2).min(1)
         clear = distance > 3 * 0.168
         assert distance[clear].min() < 0.6
@@ -119,7 +121,8 @@ def test_a_periodic_carpet_has_the_stresses_of_a_fourier_series(tmp_path, top):
     fluid = {"viscosity": 1e-3, "top": "surface", "depth": 25, **TOPS[top]}
     probes = np.random.default_rng(2).uniform(-9, 9, (24, 3))
     probes[:, 2] = np.resize([0, 6.3, 6.59, min(6.8, fluid["depth"]), min(7.5, fluid["depth"]), 6], 24)
-    output = run(tmp_path, base=COARSE, ranks=2, carpet={"count": [2, 1], "spacing": [3, 4], "periodic": True},
+    output = run(tmp_path, base=COARSE, ranks=2,
+                 carpet={"count": [2, 1], "spacing": [3, 4], "periodic": True},
                  beat={"phase_lag": [0.3, 0]}, fluid={"probes": probes.tolist(), **TOPS[top]})
     expected = layered_flow.stresses(fluid, np.array([6, 4]), *forces_of(output), probes, 15)
     pressure, shear = last(output, "probe_pressure", "probe_shear_stress")
@@ -129,11 +132,12 @@ def test_a_periodic_carpet_has_the_stresses_of_a_fourier_series(tmp_path, top):
 
 @pytest.mark.parametrize("top", ["lid", "surface", "mucus"])
 def test_a_lone_rod_under_a_top_has_the_stresses_of_a_very_sparse_carpet(tmp_path, top):
-    """A carpet differs from it by a mean gradient that falls with the cell's area, and is extrapolated away."""
+    """They differ by a mean gradient that falls with the cell's area, and is extrapolated away."""
     probes = [[2, 1, 0], [-3, 2, 3], [1, -2, 6.5], [5, 4, TOPS[top]["depth"]], [15, -10, 2], [-28, 5, 1]]
     fluid = {"model": "local", "probes": probes, **TOPS[top]}
     alone = run(tmp_path, base=COARSE, fluid=fluid, into="alone")
-    carpets = [run(tmp_path, base=COARSE, fluid=fluid, carpet={"spacing": size, "periodic": True}, into=str(size))
+    carpets = [run(tmp_path, base=COARSE, fluid=fluid, carpet={"spacing": size, "periodic": True},
+                   into=str(size))
                for size in (200, 283)]
     for name in ("probe_pressure", "probe_shear_stress"):
         found, sparse, sparser = (last(output, name)[0].reshape(6, -1) for output in (alone, *carpets))
@@ -151,7 +155,8 @@ def test_the_mean_stresses_of_a_channel_balance_its_forces(tmp_path, gradient):
     shear, pressure = last(output, "wall_shear_stress", "wall_pressure")
     expected = (1 - sources[:, 2] / 12) @ forces[:, :2] / 16 - 6 * slope
     assert misfit(shear[:-1, :-1, :2].mean((0, 1)), expected) < 3e-3
-    assert misfit(np.array([pressure[3, -1] - pressure[3, 0], pressure[-1, 3] - pressure[0, 3]]), 4 * slope) < 1e-6
+    assert misfit(np.array([pressure[3, -1] - pressure[3, 0], pressure[-1, 3] - pressure[0, 3]]),
+                  4 * slope) < 1e-6
 
 
 def vertices_of(output):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from body_decks import BALL, SPHERE, still
 from harness import merged, metachron, run, write_deck
+from test_stresses import misfit
 from test_tracers import CHANNEL, CILIA
 
 BEAT = 0.0625
@@ -13,13 +14,16 @@ SHORT = {"time": {"end": 1.5 * BEAT, "step": BEAT / 40}, "output": {"interval": 
          "beat": {"frequency": 16},
          "fluid": {"random_tracers": 200, "diffusivity": 20}}
 DECKS = {
-    "channel": merged(CILIA, SHORT, {"fluid": {**FIELDS, "tracer_label": "z > 5", "capture": ["top", "rods"]}}),
+    "channel": merged(CILIA, SHORT,
+                      {"fluid": {**FIELDS, "tracer_label": "z > 5", "capture": ["top", "rods"]}}),
     "drag": merged(CILIA, SHORT, {"carpet": {"periodic": False}, "time": {"step": None}, "fluid": {
-        **FIELDS, "model": "local", "top": None, "depth": None, "pressure_gradient": None, "settling_speed": 30}}),
+        **FIELDS, "model": "local", "top": None, "depth": None, "pressure_gradient": None,
+        "settling_speed": 30}}),
     "feeder": merged(BALL, SHORT, {"body": {"motion": "free", "rods": 4}, "fluid": {
         **FIELDS, "frame": "body", "capture": ["bodies"], "supply": "endless", "body_resolution": 0.4}}),
     "mucus": merged(CILIA, SHORT, {"carpet": {"count": [4, 1]}, "beat": {"phase_lag": [0.25, 0]}, "fluid": {
-        **FIELDS, "fields": ["mean_velocity"], "top": "surface", "pressure_gradient": None, "tracer_radius": 0.3,
+        **FIELDS, "fields": ["mean_velocity"], "top": "surface", "pressure_gradient": None,
+        "tracer_radius": 0.3,
         "mucus_interface": "yielding", "mucus_height": 6.5, "mucus_viscosity": 0.01}}),
 }
 
@@ -48,8 +52,9 @@ def test_ranks_agree_and_a_restart_changes_no_bit(tmp_path, name):
     apart = np.linalg.norm(found["tracer_position"] - expected["tracer_position"], axis=1)
     print(f"{name}: tracers differ by {np.median(apart):.1e} in the median, and {apart.max():.1e} at most")
     assert np.percentile(apart, 98) < 6e-3
-    for dataset in (key for key in expected if key.startswith(("flow_", "wall_", "probe_", "body_s", "body_pr"))):
-        assert np.abs(found[dataset] - expected[dataset]).max() <= 2e-3 * np.abs(expected[dataset]).max(), dataset
+    for dataset in (key for key in expected if key.startswith(("flow_", "wall_", "probe_", "body_s",
+                                                               "body_pr"))):
+        assert misfit(found[dataset], expected[dataset]) < 2e-3, dataset
 
 
 def test_the_noise_depends_on_the_seed_and_the_number_alone(tmp_path):
@@ -63,13 +68,15 @@ def test_the_noise_depends_on_the_seed_and_the_number_alone(tmp_path):
 
     first = ways("first")
     assert first.std() == pytest.approx(np.sqrt(0.004), rel=0.2)
-    assert ways("more", fluid={"random_tracers": 70, "tracer_box": [[3, 0, 0.4], [4, 1, 0.6]]}) == pytest.approx(first)
+    assert ways("more", fluid={"random_tracers": 70,
+                               "tracer_box": [[3, 0, 0.4], [4, 1, 0.6]]}) == pytest.approx(first)
     assert ways("frames", output={"interval": 0.00037}) == pytest.approx(first)
     assert np.abs(ways("seed", beat={"seed": 1}) - first).mean() > 0.04
 
 
 def test_a_longer_restart_does_not_use_the_noise_again(tmp_path):
-    deck = merged(CHANNEL, {"fluid": {"random_tracers": 3000}, "time": {"end": 0.01}, "output": {"interval": 0.01}})
+    deck = merged(CHANNEL,
+                  {"fluid": {"random_tracers": 3000}, "time": {"end": 0.01}, "output": {"interval": 0.01}})
     output = run(tmp_path, base=deck)
     metachron("run", write_deck(tmp_path, deck, time={"end": 0.02}), "--output", output.path, "--restart")
     first, second = np.diff(output["tracer_position"][:, :, 0], axis=0)

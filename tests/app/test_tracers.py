@@ -1,4 +1,4 @@
-"""Tracers that diffuse, settle and stick, against closed forms. Bounds in σ are in their own statistical errors."""
+"""Tracers that diffuse, settle and stick, against closed forms."""
 
 import numpy as np
 import pytest
@@ -37,8 +37,9 @@ def assert_even(values, edges, shares=None):
     counts = np.histogram(values, edges)[0]
     assert counts.sum() == len(values)
     shares = np.diff(edges) if shares is None else shares
-    print(f"the largest excess or lack is {np.abs(counts / shares * shares.sum() / len(values) - 1).max():.1%}")
-    assert chisquare(counts, len(values) * shares / shares.sum()).pvalue > 1e-3, counts
+    expected = len(values) * shares / shares.sum()
+    print(f"the largest excess or lack is {np.abs(counts / expected - 1).max():.1%}")
+    assert chisquare(counts, expected).pvalue > 1e-3, counts
 
 
 def distances_from_rods(points, nodes, period=None):
@@ -60,7 +61,8 @@ def test_taylor_and_aris_dispersion_between_walls(tmp_path):
 
 
 def test_taylor_and_aris_dispersion_in_a_tube(tmp_path):
-    output = run(tmp_path, base=still({"shape": "tube", "radius": 1, "length": 2}, pressure_gradient=[-160, 0],
+    output = run(tmp_path,
+                 base=still({"shape": "tube", "radius": 1, "length": 2}, pressure_gradient=[-160, 0],
                                       diffusivity=1, random_tracers=5000 * MANY * MANY))
     assert_within_errors(output.summary(), "effective_diffusivity_x", 1 + 20**2 / 48)
     assert_even((output["tracer_position"][-1, :, 1:]**2).sum(1), np.linspace(0, 1, 11))
@@ -69,24 +71,29 @@ def test_taylor_and_aris_dispersion_in_a_tube(tmp_path):
 @pytest.mark.parametrize("peclet, expected", [(1, 1.242), (10, 1.881), (100, 3.395)])
 def test_the_sherwood_number_of_a_sphere(tmp_path, peclet, expected):
     """The references are those of a grid solver; Clift's fit gives 1.22, 1.88 and 3.43."""
-    deck = still(SPHERE, wall=False, flow=[1, 0, 0], diffusivity=1 / peclet, capture=["bodies"], supply="endless",
+    deck = still(SPHERE, wall=False, flow=[1, 0, 0], diffusivity=1 / peclet, capture=["bodies"],
+                 supply="endless",
                  random_tracers=10000 * MANY)
-    summary = run(tmp_path, base=deck, time={"end": 24 if peclet > 1 else 16}, output={"interval": 8}).summary()
+    summary = run(tmp_path, base=deck, time={"end": 24 if peclet > 1 else 16},
+                  output={"interval": 8}).summary()
     assert_within_errors(summary, "sherwood_number", expected)
     assert summary["sherwood_number"] == pytest.approx(expected, rel=0.05)
-    assert summary["clearance_rate"] == pytest.approx(4 * np.pi / peclet * summary["sherwood_number"], rel=0.01)
+    assert summary["clearance_rate"] == pytest.approx(4 * np.pi / peclet * summary["sherwood_number"],
+                                                      rel=0.01)
     assert not summary["warnings"]
 
 
 def test_a_towed_sphere_absorbs_like_a_held_one(tmp_path):
     body = {**SPHERE, "motion": "free", "force": [0, 6 * np.pi, 0]}
-    deck = still(body, wall=False, diffusivity=0.1, capture=["body[0]"], supply="endless", random_tracers=8000 * MANY)
+    deck = still(body, wall=False, diffusivity=0.1, capture=["body[0]"], supply="endless",
+                 random_tracers=8000 * MANY)
     summary = run(tmp_path, base=deck, ranks=2, time={"end": 12}, output={"interval": 6}).summary()
     assert_within_errors(summary, "sherwood_number", 1.881)
 
 
 def test_a_sphere_in_still_fluid_follows_smoluchowski_and_says_that_it_has_not_settled(tmp_path):
-    output = run(tmp_path, base=still(SPHERE, wall=False, diffusivity=1, tracer_radius=0.5, capture=["bodies"],
+    output = run(tmp_path,
+                 base=still(SPHERE, wall=False, diffusivity=1, tracer_radius=0.5, capture=["bodies"],
                                       supply="endless", random_tracers=20000))
     assert_within_errors(output.summary(), "sherwood_number", 1.5 * (1 + 1.5 / np.sqrt(np.pi)))
     assert "still falling" in output.summary()["warnings"][0]
@@ -100,14 +107,16 @@ def test_tracers_in_a_closed_channel_stay_even_and_out_of_the_rods(tmp_path, dif
     assert_even(places[-1, :, 2], np.array([0, 0.2, 0.5, *range(1, 10), 9.5, 9.8, 10]))
     assert_even(places[-1, :, 0] % 12, np.linspace(0, 12, 9))
     for frame in (0, -1):
-        assert distances_from_rods(places[frame, :4000], output["position"][frame], np.array([12, 2])).min() > 0.099
+        assert distances_from_rods(places[frame, :4000], output["position"][frame],
+                                   np.array([12, 2])).min() > 0.099
     # No net flux passes, though each tracer drifts at some 50 µm/s.
     assert abs(output.summary()["tracer_drift_x"]) < 4
 
 
 def test_tracers_in_a_vessel_stay_even_around_a_body(tmp_path):
     bodies = [{"shape": "box", "size": [4, 4, 4], "side": "inside"}, SPHERE]
-    deck = still(None, wall=False, diffusivity=1, tracer_radius=0.1, random_tracers=10000, body_resolution=0.5)
+    deck = still(None, wall=False, diffusivity=1, tracer_radius=0.1, random_tracers=10000,
+                 body_resolution=0.5)
     places = run(tmp_path, base=deck, body=bodies)["tracer_position"][-1]
     radii = np.linalg.norm(places, axis=1)
     assert radii.min() > 1.099 and np.abs(places).max() < 1.901
@@ -117,7 +126,8 @@ def test_tracers_in_a_vessel_stay_even_around_a_body(tmp_path):
 
 def test_no_tracer_passes_through_a_thin_wall(tmp_path):
     bodies = [{"shape": "box", "size": [3, 3, 3], "side": "inside"}, {"shape": "box", "size": [0.3, 4, 4]}]
-    deck = still(None, wall=False, diffusivity=1, random_tracers=2000, tracer_region="x > 0", body_resolution=0.25)
+    deck = still(None, wall=False, diffusivity=1, random_tracers=2000, tracer_region="x > 0",
+                 body_resolution=0.25)
     places = run(tmp_path, base=deck, body=bodies, time={"end": 0.5})["tracer_position"][-1]
     assert places[:, 0].min() >= 0.15 and np.abs(places).max() <= 1.5
     assert_even(places[:, 0], np.linspace(0.15, 1.5, 10))
@@ -142,9 +152,11 @@ def test_each_wall_captures_at_the_rate_of_the_slowest_mode(tmp_path):
 
 def test_particles_without_diffusion_settle_onto_the_mucus_and_the_wall(tmp_path):
     output = run(tmp_path, base=CHANNEL, fluid={
-        "diffusivity": None, "random_tracers": None, "mucus_height": 0.5, "mucus_viscosity": 10, "settling_speed": 1,
+        "diffusivity": None, "random_tracers": None, "mucus_height": 0.5, "mucus_viscosity": 10,
+        "settling_speed": 1,
         "tracer_radius": 0.05, "capture": ["mucus"], "tracers": [[1, 1, 0.4], [1, 1, 0.9]]})
-    assert output["tracer_position"][:, :, 2] == pytest.approx(np.array([[0.4, 0.9], [0.15, 0.65], [0.05, 0.55]]))
+    assert output["tracer_position"][:, :,
+                                     2] == pytest.approx(np.array([[0.4, 0.9], [0.15, 0.65], [0.05, 0.55]]))
     assert output["tracer_fate"].tolist() == [[0, 0], [0, 0], [0, 1]]
 
 
@@ -152,7 +164,8 @@ def test_a_lattice_of_rods_captures_at_the_rate_of_its_slowest_mode(tmp_path):
     """Of a square cell with a small hole, to second order in ν = 1 / ln(spacing / radius) − 1.3105."""
     summary = run(tmp_path, base=CHANNEL, carpet={"spacing": 1}, time={"end": 0.4}, output={"interval": 0.4},
                   rod={"length": 2, "radius": 0.02, "segments": 10},
-                  fluid={"depth": 2.03, "height": 2.03, "capture": ["rods"], "random_tracers": 10000 * MANY}).summary()
+                  fluid={"depth": 2.03, "height": 2.03, "capture": ["rods"],
+                         "random_tracers": 10000 * MANY}).summary()
     orders = np.arange(-200, 201)
     squares = 4 * np.pi**2 * (orders**2 + orders[:, None]**2).ravel()
     rate, screening = 0, (1 / squares[squares > 0]**2).sum()
@@ -166,7 +179,8 @@ def test_a_sphere_intercepts_the_particles_on_stokess_streamlines(tmp_path):
     limit = np.sqrt(1.5**2 - 1.5 * 1.5 + 0.5 / 1.5)
     offsets = np.linspace(0.5, 0.95, 46)
     starts = np.column_stack([np.full(46, -5), offsets, 0 * offsets])
-    deck = still(SPHERE, wall=False, flow=[1, 0, 0], tracer_radius=0.5, capture=["bodies"], tracers=starts.tolist())
+    deck = still(SPHERE, wall=False, flow=[1, 0, 0], tracer_radius=0.5, capture=["bodies"],
+                 tracers=starts.tolist())
     fates = run(tmp_path, base=deck, time={"end": 20}, output={"interval": 20})["tracer_fate"][-1]
     distance = np.linalg.norm(starts, axis=1)
     far_upstream = offsets * np.sqrt(1 - 1.5 / distance + 0.5 / distance**3)
@@ -193,7 +207,8 @@ def test_the_errors_are_the_scatter_between_seeds(tmp_path):
     deck = merged(CHANNEL, {"fluid": {"random_tracers": 1000, "tracer_label": "z > 0.5", "capture": ["top"],
                                       "pressure_gradient": [-100, 0]},
                             "time": {"end": 0.1, "step": 0.005}, "output": {"interval": 0.1}})
-    summaries = [run(tmp_path, base=deck, into=str(seed), beat={"seed": seed}).summary() for seed in range(12 * MANY)]
+    summaries = [run(tmp_path, base=deck, into=str(seed),
+                     beat={"seed": seed}).summary() for seed in range(12 * MANY)]
     for name in ("tracer_drift_x", "effective_diffusivity_x", "mixing_number", "capture_rate_top"):
         values, errors = np.array([[summary[name], summary[name + "_error"]] for summary in summaries]).T
         print(f"{name}: the scatter is {values.std(ddof=1) / errors.mean():.2f} of the error")

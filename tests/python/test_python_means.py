@@ -76,8 +76,10 @@ def test_the_stresses_the_mean_flow_and_the_base_loads_are_those_of_the_program(
     with pytest.raises(BadInput, match="no mean flow yet"):
         simulation.mean_flow()
     simulation.advance_to(0.2)
-    for name, values in {"probe_mean_velocity": simulation.mean_flow(), "base_moment": simulation.rods.base_moment,
-                         "probe_pressure": simulation.pressure_at(PROBES), "base_force": simulation.rods.base_force,
+    for name, values in {"probe_mean_velocity": simulation.mean_flow(),
+                         "base_moment": simulation.rods.base_moment,
+                         "probe_pressure": simulation.pressure_at(PROBES),
+                         "base_force": simulation.rods.base_force,
                          "probe_shear_stress": simulation.shear_stress_at(PROBES)}.items():
         assert values == pytest.approx(frame[name], abs=3e-3 * np.abs(frame[name]).max()), name
 

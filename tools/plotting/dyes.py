@@ -85,7 +85,8 @@ def write_mixing(run: Run, stream: BinaryIO) -> None:
             page.heading(title, f"at t = {run.time(number):.4g}")
             dyes.draw(page.axes(MARGIN + Y_LABELS + (room - width) / 2, width, height), number)
             page.filled += height + X_LABELS
-        page.heading("The mixing number", "the typical squared distance to the other dye, which falls as they mix")
+        page.heading("The mixing number",
+                     "the typical squared distance to the other dye, which falls as they mix")
         axes = page.axes(MARGIN + Y_LABELS, room, 1.8)
         axes.plot(series["time"], series["mixing_number"], color=INK)
         axes.set(xlabel="time", ylim=(0, None))

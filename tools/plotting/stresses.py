@@ -63,20 +63,24 @@ def _add_pressure(page: Page, run: Run) -> None:
     level = float(ys[len(ys) // 2])
     pressure = run.values(-1, "flow_pressure")[:, len(ys) // 2]
     most = float(np.percentile(np.abs(pressure), 98)) or 1
-    page.heading("The pressure", f"at that time, in the plane y = {round(level, 12) + 0:.3g}" if _has_shear(run)
+    page.heading("The pressure",
+                 f"at that time, in the plane y = {round(level, 12) + 0:.3g}" if _has_shear(run)
                  else f"at t = {run.time(-1):.4g}, in the plane y = {round(level, 12) + 0:.3g}")
     axes = _add_map(page, xs, zs, pressure, "pressure", cmap="RdBu_r", vmin=-most, vmax=most)
     if run.rods:
         draw_rods(axes, run, 1, level, float(np.ptp(xs)))
     if (surfaces := run.surfaces_as_in_grid()) is not None:
-        axes.add_collection(LineCollection(surfaces.section(1, level)[..., [0, 2]], colors=MUTED, linewidths=2.5))
+        axes.add_collection(LineCollection(surfaces.section(1, level)[..., [0, 2]], colors=MUTED,
+                                           linewidths=2.5))
     axes.set_ylabel("z")
 
 
 def _quietest_base(run: Run) -> tuple[int, Floats, Floats]:
     """The rod whose base bears the least, as that of a passive cilium does; and its moment at some times."""
-    numbers = [n for n in range(max(len(run.frames) - MOST_FRAMES, 0), len(run.frames)) if "base_moment" in run.frames[n]]
-    moments = np.array([run.frames[n].read("base_moment", np.arange(min(run.rods, MOST_RODS))) for n in numbers])
+    numbers = [n for n in range(max(len(run.frames) - MOST_FRAMES, 0),
+                                len(run.frames)) if "base_moment" in run.frames[n]]
+    moments = np.array([run.frames[n].read("base_moment",
+                                           np.arange(min(run.rods, MOST_RODS))) for n in numbers])
     rod = int(np.square(moments).sum((0, 2)).argmin())
     return rod, np.array([run.time(n) for n in numbers]), moments[:, rod]
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 
 from .colours import DYES, INK, MUTED
 from .common import Floats
-from .figure import MARGIN, WIDTH, X_LABELS, Y_LABELS, Page, styled
+from .figure import MARGIN, X_LABELS, Y_LABELS, Page, styled
 from .run import Run
 
 MOST_FRAMES = 200
@@ -42,20 +42,24 @@ def _add_wake(page: Page, run: Run) -> None:
     axes = page.axes(MARGIN + Y_LABELS + 0.4, 7, 3.5)
     image = axes.pcolormesh(edges[0] + centre[along], edges[1] + centre[up], counts / max(counts.max(), 1),
                             cmap="Oranges", vmin=0, vmax=1)
-    axes.add_collection(LineCollection(surfaces.section(across, centre[across])[..., [along, up]], colors=MUTED,
+    axes.add_collection(LineCollection(surfaces.section(across, centre[across])[..., [along, up]],
+                                       colors=MUTED,
                                        linewidths=2.5, capstyle="round"))
     axes.set(xlabel="xyz"[along], ylabel="xyz"[up])
-    page.figure.colorbar(image, page.axes(MARGIN + Y_LABELS + 7.52, 0.15, 3.5), label="share of the largest deficit")
+    page.figure.colorbar(image, page.axes(MARGIN + Y_LABELS + 7.52, 0.15, 3.5),
+                         label="share of the largest deficit")
     page.filled += 3.5 + X_LABELS
 
 
 def write_uptake(run: Run, stream: BinaryIO) -> None:
     shown = run.series["sherwood_number"] > 0
-    time, number, error = (run.series[name][shown] for name in ("time", "sherwood_number", "sherwood_number_error"))
+    time, number, error = (run.series[name][shown] for name in ("time", "sherwood_number",
+                                                                "sherwood_number_error"))
     with styled():
         page = Page()
         _add_wake(page, run)
-        page.heading("The Sherwood number", f"{number[-1]:.3g} ± {error[-1]:.2g} at the end; a sphere in still fluid "
+        page.heading("The Sherwood number",
+                     f"{number[-1]:.3g} ± {error[-1]:.2g} at the end; a sphere in still fluid "
                      "tends to 1" if shown.any() else "there is none yet")
         axes = page.axes(MARGIN + Y_LABELS + 0.4, 7, 1.8)
         axes.fill_between(time, number - error, number + error, color=DYES[1], alpha=0.4, linewidth=0)
