@@ -61,9 +61,8 @@ def test_taylor_and_aris_dispersion_between_walls(tmp_path):
 
 
 def test_taylor_and_aris_dispersion_in_a_tube(tmp_path):
-    output = run(tmp_path,
-                 base=still({"shape": "tube", "radius": 1, "length": 2}, pressure_gradient=[-160, 0],
-                                      diffusivity=1, random_tracers=5000 * MANY * MANY))
+    output = run(tmp_path, base=still({"shape": "tube", "radius": 1, "length": 2}),
+                 fluid={"pressure_gradient": [-160, 0], "diffusivity": 1, "random_tracers": 5000 * MANY**2})
     assert_within_errors(output.summary(), "effective_diffusivity_x", 1 + 20**2 / 48)
     assert_even((output["tracer_position"][-1, :, 1:]**2).sum(1), np.linspace(0, 1, 11))
 
@@ -92,9 +91,8 @@ def test_a_towed_sphere_absorbs_like_a_held_one(tmp_path):
 
 
 def test_a_sphere_in_still_fluid_follows_smoluchowski_and_says_that_it_has_not_settled(tmp_path):
-    output = run(tmp_path,
-                 base=still(SPHERE, wall=False, diffusivity=1, tracer_radius=0.5, capture=["bodies"],
-                                      supply="endless", random_tracers=20000))
+    output = run(tmp_path, base=still(SPHERE, wall=False, capture=["bodies"], supply="endless"),
+                 fluid={"diffusivity": 1, "tracer_radius": 0.5, "random_tracers": 20000})
     assert_within_errors(output.summary(), "sherwood_number", 1.5 * (1 + 1.5 / np.sqrt(np.pi)))
     assert "still falling" in output.summary()["warnings"][0]
 

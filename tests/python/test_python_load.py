@@ -32,7 +32,7 @@ def test_it_reads_parts_of_a_frame(tmp_path):
         assert np.array_equal(frame.read("force", rods, node=-1), frame.force[rods, -1])
     with pytest.raises(IndexError):
         frame.read("position", [60])
-    with pytest.raises(KeyError, match="has no flow_velocity, only curvature"):
+    with pytest.raises(KeyError, match="has no flow_velocity, only base_force"):
         frame["flow_velocity"]
 
 
