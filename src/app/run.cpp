@@ -352,7 +352,10 @@ Summary Run::summarise(const std::string& status, const std::string& message) co
 
 void Run::add_results(Summary& summary) const {
   summary.means = pump_->means(engine_.stepper());
-  if (tracers_ != nullptr) summary.tracers = tracers_->last_row();
+  if (tracers_ != nullptr) {
+    summary.tracers = tracers_->last_row();
+    summary.tracer_note = tracers_->note();
+  }
   summary.note = pump_->pumping().note(engine_.stepper());
   summary.figures.merge(named_load(plan_.deck, body_loads(plan_.deck, engine_.carpet(), engine_.stepper())));
   if (summary.means.empty() || plan_.deck.carpet.rods() == 0 || !pump_->pumping().flows().are_defined())

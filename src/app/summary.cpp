@@ -82,6 +82,7 @@ std::string Summary::json() const {
       mucus["measured"].push_back({frequency, storage, loss});
   }
   document["note"] = note;
+  if (!tracers.empty()) document["tracer_note"] = tracer_note;
   document["warnings"] = warnings;
   for (const Timing& timing : timings) {
     document["seconds"][timing.name] = {{"min", timing.least}, {"mean", timing.mean}, {"max", timing.most}};
@@ -93,7 +94,7 @@ std::string Summary::closing_lines() const {
   std::string text = block("Means over the last beat", means) + (note.empty() ? "" : "\n" + note + "\n") +
                      block(rods > 0 ? "The carpet" : "The first body", figures) +
                      block_with_errors("The tracers, with their statistical errors", tracers) +
-                     block("The solver", counters);
+                     (tracer_note.empty() ? "" : "\n" + tracer_note + "\n") + block("The solver", counters);
   text += fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {
     text += fmt::format("{:<16}{:>10.3f}{:>10.3f}{:>10.3f}\n", timing.name, timing.least, timing.mean,

@@ -38,6 +38,7 @@ struct Summary {
   std::string note{};                       ///< about those
   std::map<std::string, double> figures{};  ///< other facts of the carpet
   std::map<std::string, double> tracers{};  ///< their statistics, each with its name_error if it has one
+  std::string tracer_note{};                ///< about those
   std::map<std::string, double> counters;   ///< the solver's
   Rheology rheology{};                      ///< of elastic mucus
   std::vector<Moduli> measured_moduli{};

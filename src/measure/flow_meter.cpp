@@ -176,19 +176,19 @@ std::vector<FrameArray> FlowMeter::measure(const RodSource& rods, double time) {
   const Ranks& ranks = carpet_.ranks();
   std::vector<FrameArray> arrays;
   const auto add = [&](const std::string& place, const std::vector<Index>& points,
-                       std::vector<PointField> found) {
+                       std::vector<PointField>&& found) {
     const Index count = std::reduce(points.begin(), points.end(), Index{1}, std::multiplies());
-    for (auto& [name, components, values] : found) {
-      ranks.together([&, &name = name, &values = values] {
-        if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) return;
+    for (PointField& field : found) {
+      const std::string name = fmt::format("{}_{}", place, field.name);
+      ranks.together([&] {
+        if (std::ranges::all_of(field.values, [](double value) { return std::isfinite(value); })) return;
         throw Error(ExitCode::numerics,
-                    fmt::format("{}_{} is not finite at t = {:.9g}. Check the deck's values and their units.",
-                                place, name, time));
+                    fmt::format("{} is not finite at t = {:.9g}. Check the deck's values and their units.",
+                                name, time));
       });
-      FrameArray& array = arrays.emplace_back(FrameArray{fmt::format("{}_{}", place, name), points,
-                                                         components * ranks.share_of(count).first,
-                                                         std::move(values), storage_, name != "velocity"});
-      if (components > 1) array.shape.push_back(components);
+      arrays.push_back({name, points, field.components * ranks.share_of(count).first, std::move(field.values),
+                        storage_, field.name != "velocity"});
+      if (field.components > 1) arrays.back().shape.push_back(field.components);
     }
   };
   if (at_probes_.count > 0)

@@ -56,8 +56,8 @@ std::pair<const Census::Tally&, const Census::Tally&> Census::window() const {
   return {earlier_.empty() ? now_ : earlier_.front(), last_beat_[when] > 0 ? last_beat_ : now_};
 }
 
-void Census::add_motion(Figures& figures) const {
-  const auto& [first, last] = window();
+Figures Census::motion(const Tally& first, const Tally& last) const {
+  Figures figures;
   const double per_time = last[when] > first[when] ? 1 / (last[when] - first[when]) : 0;
   const auto all = static_cast<double>(tracers_.count());
   const auto sum = [](const Tally& tally, int group, int entry) {
@@ -78,7 +78,7 @@ void Census::add_motion(Figures& figures) const {
       for (int each = 0; each < groups; ++each) mean += sum(tally, each, 1 + c) / all;
       return sum(tally, group, 4 + c) - mean * (2 * sum(tally, group, 1 + c) - mean * sum(tally, group, 0));
     };
-    const auto growth = [&, &first = first, &last = last](const auto& of_tally) {
+    const auto growth = [&](const auto& of_tally) {
       return [&, of_tally](int group) { return per_time * (of_tally(last, group) - of_tally(first, group)); };
     };
     set_mean(fmt::format("tracer_drift_{}", "xyz"[c]),
@@ -86,6 +86,7 @@ void Census::add_motion(Figures& figures) const {
     set_mean(fmt::format("effective_diffusivity_{}", "xyz"[c]),
              growth([&](const Tally& tally, int group) { return squares_about_mean(tally, group) / 2; }));
   }
+  return figures;
 }
 
 void Census::add_captures(Figures& figures) const {
@@ -109,7 +110,7 @@ double Census::share_free(const Tally& tally) const {
 Figures Census::figures() const {
   Figures figures;
   if (supply_ == nullptr) {
-    add_motion(figures);
+    figures = motion(window().first, window().second);
     add_captures(figures);
     return figures;
   }
@@ -147,6 +148,28 @@ std::string Census::warning() const {
   return "the depleted layer on the body is thinner than the deck's flow and beat let the program expect, so "
          "the "
          "Sherwood number is too low. Check what drives the flow, or raise fluid.diffusivity.";
+}
+
+/// While the velocities of the tracers have not forgotten their starts, the later half of the run gives up to
+/// three times the diffusivity of the earlier. At this ratio, the later is within about 2% of its limit.
+std::string Census::note() const {
+  constexpr double most_ratio = 1.45;
+  const Tally& half_time = window().first;
+  if (supply_ != nullptr || half_time[when] == 0) return {};
+  // The tally of the start has no displacements.
+  Tally start(half_time.size());
+  for (int group = 0; group < groups; ++group)
+    start[first_group + group * per_group] = half_time[first_group + group * per_group];
+  const Figures early = motion(start, half_time), late = figures();
+  for (const char axis : {'x', 'y', 'z'}) {
+    const std::string name = fmt::format("effective_diffusivity_{}", axis);
+    if (late.at(name) - 2 * late.at(name + "_error") > most_ratio * early.at(name))
+      return fmt::format(
+          "The tracers' {} is still growing, and is not yet a diffusivity: they have not sampled the whole "
+          "flow.",
+          name);
+  }
+  return {};
 }
 
 void Census::save(StateParts& parts) const {

@@ -27,8 +27,10 @@ class Census {
 
   std::vector<std::string> names() const;
   Figures figures() const;
-  /// Empty unless a figure is still far from its limit.
+  /// These are empty unless a figure is still far from its limit: the Sherwood number, or a diffusivity. The
+  /// second has none in many a run that is about something else.
   std::string warning() const;
+  std::string note() const;
 
   void save(StateParts& parts) const;
   void resume(const StateParts& parts);
@@ -43,7 +45,7 @@ class Census {
 
   /// The two between which rates are taken.
   std::pair<const Tally&, const Tally&> window() const;
-  void add_motion(Figures& figures) const;
+  Figures motion(const Tally& first, const Tally& last) const;
   void add_captures(Figures& figures) const;
   double share_free(const Tally& tally) const;
 

@@ -33,6 +33,7 @@ class TracerMeter : public Observer, public Instrument {
   /// For the start of the run, and for its end. The last may be empty.
   std::vector<std::string> first_warnings() const;
   std::string last_warning() const { return census_ ? census_->warning() : ""; }
+  std::string note() const { return census_ ? census_->note() : ""; }
 
   const char* name() const override { return "tracers"; }
   Cadence cadence() const override { return {step_, problem_.time.end}; }

@@ -58,6 +58,13 @@ def test_taylor_and_aris_dispersion_between_walls(tmp_path):
     assert summary["effective_diffusivity_x"] == pytest.approx(1 + 30**2 / 210, rel=0.03)
     assert_within_errors(summary, "effective_diffusivity_y", 1)
     assert_within_errors(summary, "tracer_drift_x", 30)
+    assert summary["tracer_note"] == ""
+
+
+def test_a_dispersion_that_is_still_growing_gets_a_note(tmp_path):
+    output = run(tmp_path, base=CHANNEL, time={"end": 0.04}, output={"interval": 0.04},
+                 fluid={"pressure_gradient": [-360, 0], "random_tracers": 2000})
+    assert "effective_diffusivity_x is still growing" in output.summary()["tracer_note"]
 
 
 def test_taylor_and_aris_dispersion_in_a_tube(tmp_path):

@@ -18,7 +18,7 @@ def has_uptake(run: Run) -> bool:
 
 
 def _free_tracers(run: Run, number: int) -> Floats:
-    places = run.values(number, "tracer_position")[run.values(number, "tracer_fate") == 0]
+    places: Floats = run.values(number, "tracer_position")[run.values(number, "tracer_fate") == 0]
     return run.into_body(number, places) if run.free_bodies else places
 
 
@@ -36,7 +36,7 @@ def _add_wake(page: Page, run: Run) -> None:
     ways = ways[np.abs(ways[:, across]) < size / 6]
     ahead = 3.5 if drift[along] < 0 else 1.5
     edges = np.linspace(-ahead, 5 - ahead, 81) * size, np.linspace(-1.25, 1.25, 41) * size
-    counts = np.histogram2d(ways[:, along], ways[:, up], edges)[0].T
+    counts = np.histogram2d(ways[:, along], ways[:, up], (80, 40), [each[[0, -1]] for each in edges])[0].T
     whose = " of the swimmer's frame" if run.free_bodies else ""
     page.heading("The depleted fluid", f"in a slice through the body, across {'xyz'[across]}{whose}")
     axes = page.axes(MARGIN + Y_LABELS + 0.4, 7, 3.5)

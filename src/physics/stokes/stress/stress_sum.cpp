@@ -45,6 +45,7 @@ std::vector<Triple> StressSum::at(const Ranks& ranks, Stress kind, std::vector<P
   });
   storeys = {trees[0].take(), trees[1].take()};
   std::vector<Triple> sums;
+  sums.reserve(targets.size());
   std::array<std::size_t, 2> next{};
   for (const Triple& target : targets) sums.push_back(storeys[storey_of(target)][next[storey_of(target)]++]);
   if (layers.has_top()) add_waves_of_top(ranks, kind, layers, cell, sources, targets, sums);
