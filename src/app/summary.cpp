@@ -11,25 +11,16 @@
 namespace metachron {
 namespace {
 
+/// A value whose name_error is there too is shown with that.
 std::string block(const char* title, const std::map<std::string, double>& values) {
   std::vector<std::pair<std::string, double>> rows(values.begin(), values.end());
   std::ranges::stable_sort(rows, {}, [](const auto& row) { return order_of_mean(row.first); });
   std::string text = rows.empty() ? "" : fmt::format("\n{}\n", title);
   for (auto& [name, value] : rows) {
-    std::ranges::replace(name, '_', ' ');
-    text += fmt::format("  {:<28}{:>10.4g}\n", name, value);
-  }
-  return text;
-}
-
-std::string block_with_errors(const char* title, const std::map<std::string, double>& values) {
-  std::string text = values.empty() ? "" : fmt::format("\n{}\n", title);
-  for (const auto& [name, value] : values) {
     if (name.ends_with("_error")) continue;
-    std::string words = name;
-    std::ranges::replace(words, '_', ' ');
     const auto error = values.find(name + "_error");
-    text += fmt::format("  {:<28}{:>10.4g}{}\n", words, value,
+    std::ranges::replace(name, '_', ' ');
+    text += fmt::format("  {:<28}{:>10.4g}{}\n", name, value,
                         error == values.end() ? "" : fmt::format(" ± {:.2g}", error->second));
   }
   return text;
@@ -93,7 +84,7 @@ std::string Summary::json() const {
 std::string Summary::closing_lines() const {
   std::string text = block("Means over the last beat", means) + (note.empty() ? "" : "\n" + note + "\n") +
                      block(rods > 0 ? "The carpet" : "The first body", figures) +
-                     block_with_errors("The tracers, with their statistical errors", tracers) +
+                     block("The tracers, with their statistical errors", tracers) +
                      (tracer_note.empty() ? "" : "\n" + tracer_note + "\n") + block("The solver", counters);
   text += fmt::format("\n{:<16}{:>10}{:>10}{:>10}\n", "seconds", "min", "mean", "max");
   for (const Timing& timing : timings) {

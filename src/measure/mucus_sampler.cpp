@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "physics/stokes/mucus/mucus_flow.hpp"
+#include "support/periodic.hpp"
 
 namespace metachron {
 
@@ -67,11 +68,10 @@ void MucusSampler::add_long_waves(const Waves& interface, std::span<const Triple
   std::vector<Triple> near(points.begin(), points.end());
   std::vector<std::pair<std::size_t, Triple>> distant;
   for (std::size_t i = 0; i < near.size(); ++i) {
+    near[i] = in_first_cell(near[i], plan_.period);
     Pair way{};
-    for (int c = 0; c < 2; ++c) {
-      if (plan_.period) near[i][c] -= (*plan_.period)[c] * std::floor(near[i][c] / (*plan_.period)[c]);
+    for (int c = 0; c < 2; ++c)
       way[c] = std::max(near[i][c] - plan_.rods.low[c], plan_.rods.high[c] - near[i][c]);
-    }
     constexpr double rounding = 1 + 1e-9;
     if (plan_.period ||
         (way[0] <= rounding * waves.plan().reach[0] && way[1] <= rounding * waves.plan().reach[1]))

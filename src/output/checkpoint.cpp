@@ -42,17 +42,10 @@ double read_number(hid_t file, const char* attribute, const std::filesystem::pat
 
 /// A state of the bodies' blobs, with a row for each by its number. `rows` is room for this rank's.
 SharedArray rows_of_blobs(const SurfaceSample& surface, const TermState& state, std::vector<double>& rows) {
-  const std::vector<Index>& numbers = surface.numbers;
-  rows.resize(numbers.size() * state.width);
-  SharedArray array{{surface.all_blobs, state.width}, {}};
-  for (Index local = 0, first = 0; local < std::ssize(numbers); ++local) {
+  rows.resize(surface.numbers.size() * state.width);
+  for (Index local = 0; local < std::ssize(surface.numbers); ++local)
     state.save(local, std::span(rows).subspan(local * state.width, state.width));
-    if (local + 1 < std::ssize(numbers) && numbers[local + 1] == numbers[local] + 1) continue;
-    array.runs.push_back({numbers[first] * state.width,
-                          std::span(rows).subspan(first * state.width, (local + 1 - first) * state.width)});
-    first = local + 1;
-  }
-  return array;
+  return array_of_rows(surface.numbers, surface.all_blobs, state.width, rows);
 }
 
 RunState read_run_state(hid_t file, const std::filesystem::path& path) {
@@ -82,6 +75,17 @@ RunState read_run_state(hid_t file, const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+SharedArray array_of_rows(std::span<const Index> numbers, Index all_rows, Index width,
+                          std::span<const double> rows) {
+  SharedArray array{{all_rows, width}, {}};
+  for (Index local = 0, first = 0; local < std::ssize(numbers); ++local) {
+    if (local + 1 < std::ssize(numbers) && numbers[local + 1] == numbers[local] + 1) continue;
+    array.runs.push_back({numbers[first] * width, rows.subspan(first * width, (local + 1 - first) * width)});
+    first = local + 1;
+  }
+  return array;
+}
 
 std::string Checkpoints::name_of(Index number) {
   return fmt::format("{}{:06}.h5", checkpoint_folder, number);

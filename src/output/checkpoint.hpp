@@ -17,6 +17,10 @@ struct RunState {
   std::map<std::string, std::vector<double>> parts;  ///< the time loop's and the observers' own, by name
 };
 
+/// A table of which this rank has the rows with these numbers. It points into `rows`.
+SharedArray array_of_rows(std::span<const Index> numbers, Index all_rows, Index width,
+                          std::span<const double> rows);
+
 /// The numbered files in checkpoint/. The last two are kept. All members are collective.
 class Checkpoints {
  public:

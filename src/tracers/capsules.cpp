@@ -52,15 +52,9 @@ std::vector<Capsule> RodShapes::follow(const RodSource& rods) {
 }
 
 void RodShapes::save_shared(SharedArrays& arrays) const {
-  const Index width = 3 * (std::ssize(radii_) + 1);
-  const std::span numbers = carpet_.numbers();
-  SharedArray& array = arrays[Checkpoints::table_dataset(nodes_table)] = {{carpet_.total_rods(), width}, {}};
-  for (Index local = 0, first = 0; local < std::ssize(numbers) && !nodes_.empty(); ++local) {
-    if (local + 1 < std::ssize(numbers) && numbers[local + 1] == numbers[local] + 1) continue;
-    array.runs.push_back({numbers[first] * width,
-                          flattened(std::span(nodes_)).subspan(first * width, (local + 1 - first) * width)});
-    first = local + 1;
-  }
+  arrays[Checkpoints::table_dataset(nodes_table)] =
+      array_of_rows(nodes_.empty() ? std::span<const Index>() : carpet_.numbers(), carpet_.total_rods(),
+                    3 * (std::ssize(radii_) + 1), flattened(std::span(nodes_)));
 }
 
 void RodShapes::resume(const Checkpoints& checkpoints) {

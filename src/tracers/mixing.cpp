@@ -5,6 +5,7 @@
 
 #include "parallel/ring.hpp"
 #include "support/box.hpp"
+#include "support/periodic.hpp"
 
 namespace metachron {
 namespace {
@@ -73,11 +74,8 @@ class NearestPoints {
 Pair mixing_number(const Ranks& ranks, std::span<const Triple> places, std::span<const double> labels,
                    const std::optional<Pair>& period) {
   std::array<std::vector<Triple>, 2> dyes;
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    Triple home = places[i];
-    for (int c = 0; c < 2 && period; ++c) home[c] -= (*period)[c] * std::floor(home[c] / (*period)[c]);
-    dyes[labels[i] != 0 ? 1 : 0].push_back(home);
-  }
+  for (std::size_t i = 0; i < places.size(); ++i)
+    dyes[labels[i] != 0 ? 1 : 0].push_back(in_first_cell(places[i], period));
   // The count, and the sums of the logarithms and of their squares.
   Triple sums{};
   for (int dye = 0; dye < 2; ++dye) {

@@ -2,6 +2,7 @@
 
 #include "carpet/extent.hpp"
 #include "parallel/regrouping.hpp"
+#include "support/periodic.hpp"
 
 namespace metachron {
 namespace {
@@ -33,11 +34,6 @@ ParticleMover::ParticleMover(const Problem& problem, const Carpet& carpet, const
       cell_(cell_of_noise(problem, scales)),
       shapes_(problem, carpet) {}
 
-Triple ParticleMover::at_home(Triple point) const {
-  for (int c = 0; c < 2 && period_; ++c) point[c] -= (*period_)[c] * std::floor(point[c] / (*period_)[c]);
-  return point;
-}
-
 std::vector<SixVector> ParticleMover::follow_bodies(const RodSource& rods) {
   const MovingBodies* moving = rods.moving_bodies();
   std::vector<SixVector> changes;
@@ -59,7 +55,7 @@ void ParticleMover::start(const RodSource& rods) {
 
 std::vector<char> ParticleMover::touch_rods(const RodSource& rods, std::vector<Triple> points) {
   const double radius = rules_.tracers.radius;
-  for (Triple& point : points) point = at_home(point);
+  for (Triple& point : points) point = in_first_cell(point, period_);
   const Regrouping blocks(carpet_.ranks(), std::move(points));
   const CapsuleCells cells(carpet_.ranks(), shapes_.follow(rods), box_around(blocks.points()), period_,
                            radius);
@@ -83,7 +79,7 @@ void ParticleMover::move(std::vector<Walker>& walkers, const RodSource& rods, do
 
   std::vector<Triple> offsets(walkers.size()), homes(walkers.size());
   for (std::size_t i = 0; i < walkers.size(); ++i) {
-    homes[i] = at_home(walkers[i].place);
+    homes[i] = in_first_cell(walkers[i].place, period_);
     offsets[i] = std::exchange(walkers[i].place, homes[i]) - homes[i];
   }
   const Regrouping blocks(ranks, std::move(homes));

@@ -27,8 +27,6 @@ class ParticleMover {
   void resume(const RunState& state, const Checkpoints& checkpoints);
 
  private:
-  /// The periodic image of a point in the first cell.
-  Triple at_home(Triple point) const;
   std::vector<SixVector> follow_bodies(const RodSource& rods);
 
   const Problem& problem_;

@@ -45,24 +45,28 @@ def one_wave(kx, ky, fluid, heights, jumps, radius):
     return np.einsum("nij,nj->ni", np.array(blur + blur[-1:]), states)
 
 
-def flow(fluid, period, points, forces, probes, radius, waves):
-    """At the probes. They and the points are blobs of this radius, by Faxén's law, and share no height."""
-    slices = np.linspace(0, fluid["depth"], int(waves * fluid["depth"] / min(period)) + 2)
-    heights = np.unique([*slices, *points[:, 2], *probes[:, 2], fluid.get("mucus_height", 0)])
-    total = np.zeros((len(probes), 3))
+def all_waves(fluid, period, points, forces, heights, radius, waves):
+    """One of each two opposite wave vectors but zero, with its states at the heights."""
     for m in range(waves + 1):
-        for n in range(-waves if m else 0, waves + 1):
+        for n in range(-waves if m else 1, waves + 1):
             if m * m + n * n > waves * waves:
                 continue
             k = 2 * np.pi * np.array([m, n]) / period
             jumps = np.zeros((len(heights), 6), complex)
             np.add.at(jumps[:, 3:], np.searchsorted(heights, points[:, 2]),
                       -forces * np.exp(-1j * points[:, :2] @ k)[:, None] / np.prod(period))
-            if m == n == 0:
-                total[:, :2] += mean_flow(fluid, points[:, 2], forces[:, :2] / np.prod(period), probes[:, 2])
-                continue
-            states = one_wave(*k, fluid, heights, jumps, radius)[np.searchsorted(heights, probes[:, 2]), :3]
-            total += 2 * (states * np.exp(1j * probes[:, :2] @ k)[:, None]).real
+            yield k, one_wave(*k, fluid, heights, jumps, radius)
+
+
+def flow(fluid, period, points, forces, probes, radius, waves):
+    """At the probes. They and the points are blobs of this radius, by Faxén's law, and share no height."""
+    slices = np.linspace(0, fluid["depth"], int(waves * fluid["depth"] / min(period)) + 2)
+    heights = np.unique([*slices, *points[:, 2], *probes[:, 2], fluid.get("mucus_height", 0)])
+    total = np.zeros((len(probes), 3))
+    total[:, :2] = mean_flow(fluid, points[:, 2], forces[:, :2] / np.prod(period), probes[:, 2])
+    for k, states in all_waves(fluid, period, points, forces, heights, radius, waves):
+        there = states[np.searchsorted(heights, probes[:, 2]), :3]
+        total += 2 * (there * np.exp(1j * probes[:, :2] @ k)[:, None]).real
     return total
 
 
@@ -94,16 +98,8 @@ def stresses(fluid, period, points, forces, probes, waves):
     shear = np.tile(fluid["viscosity"] * mean_flow(fluid, points[:, 2], density[:, :2], low) / low,
                     (len(probes), 1))
     pressure = -1.0 * (points[:, 2] > probes[:, 2, None]) @ density[:, 2]
-    for m in range(waves + 1):
-        for n in range(-waves if m else 1, waves + 1):
-            if m * m + n * n > waves * waves:
-                continue
-            k = 2 * np.pi * np.array([m, n]) / period
-            jumps = np.zeros((len(heights), 6), complex)
-            np.add.at(jumps[:, 3:], np.searchsorted(heights, points[:, 2]),
-                      -density * np.exp(-1j * points[:, :2] @ k)[:, None])
-            states = one_wave(*k, fluid, heights, jumps, 0)
-            there, phases = states[np.searchsorted(heights, probes[:, 2])], np.exp(1j * probes[:, :2] @ k)
-            pressure -= 2 * ((there[:, 5] + 2j * viscosity * (there[:, :2] @ k)) * phases).real
-            shear += 2 * np.outer(phases, states[0, 3:5]).real
+    for k, states in all_waves(fluid, period, points, forces, heights, 0, waves):
+        there, phases = states[np.searchsorted(heights, probes[:, 2])], np.exp(1j * probes[:, :2] @ k)
+        pressure -= 2 * ((there[:, 5] + 2j * viscosity * (there[:, :2] @ k)) * phases).real
+        shear += 2 * np.outer(phases, states[0, 3:5]).real
     return pressure, shear

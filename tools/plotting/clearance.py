@@ -90,10 +90,7 @@ def trace_curves(arguments: argparse.Namespace) -> None:
     is_elastic = "mucus_moduli" in fluid
     stiffness = sum(fluid["mucus_moduli"]) if is_elastic else fluid["mucus_viscosity"]
     points = {case: Point(case[0] * stiffness, case[1], *result) for case, result in zip(cases, results)}
-    rows = [Point._fields, *([f"{value:.6g}" for value in point] for point in points.values())]
-    table = "".join(",".join(row) + "\n" for row in rows)
-    print(table, end="")
-    sweep.write("clearance.csv", lambda stream: stream.write(table.encode()))
+    sweep.write_table("clearance.csv", Point._fields, points.values())
     labels = [f"the mucus's {'modulus' if is_elastic else 'viscosity'}", "the depth of the fluid beneath it"]
     sweep.write("clearance.png", partial(draw, [[points[case] for case in group] for group in groups], labels,
                                          arguments.measured))

@@ -61,10 +61,7 @@ def trace_curve(arguments: argparse.Namespace) -> None:
     results = sweep.run_all([{"beat.phase_lag": [lag, deck["beat"]["phase_lag"][1]]} for lag in lags],
                             read_point)
     points = [Point(lag, *result) for lag, result in zip(lags, results)]
-    rows = [Point._fields, *([f"{value:.6g}" for value in point] for point in points)]
-    table = "".join(",".join(row) + "\n" for row in rows)
-    print(table, end="")
-    sweep.write("mixing_curve.csv", lambda stream: stream.write(table.encode()))
+    sweep.write_table("mixing_curve.csv", Point._fields, points)
     sweep.write("mixing_curve.png", partial(draw, points))
 
 

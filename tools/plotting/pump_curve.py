@@ -74,10 +74,7 @@ def trace_curve(arguments: argparse.Namespace) -> None:
         gradients = [stall * share for share in (0, 0.2, 0.4, 0.6, 0.8, 1)]
     points = sweep.run_all([{"fluid.pressure_gradient": gradient if is_tube else [gradient, 0]}
                             for gradient in sorted(gradients)], read_point)
-    rows = [Point._fields, *([f"{value:.6g}" for value in point] for point in points)]
-    table = "".join(",".join(row) + "\n" for row in rows)
-    print(table, end="")
-    sweep.write("pump_curve.csv", lambda stream: stream.write(table.encode()))
+    sweep.write_table("pump_curve.csv", Point._fields, points)
     sweep.write("pump_curve.png", partial(draw, points, "flux" if is_tube else "flux per width"))
 
 

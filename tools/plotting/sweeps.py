@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
@@ -86,6 +86,13 @@ class Sweep:
     def write(self, name: str, write: Callable[[BinaryIO], object]) -> None:
         publish(self.output / name, write)
         print(self.output / name, flush=True)
+
+    def write_table(self, name: str, columns: Sequence[str], points: Iterable[Sequence[float]]) -> None:
+        """As CSV, which it prints too."""
+        rows = [columns, *([f"{value:.6g}" for value in point] for point in points)]
+        table = "".join(",".join(row) + "\n" for row in rows)
+        print(table, end="")
+        self.write(name, lambda stream: stream.write(table.encode()))
 
 
 def exit_code_of(name: str, work: Callable[[], None]) -> int:

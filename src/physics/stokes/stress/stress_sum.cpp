@@ -4,6 +4,7 @@
 #include "parallel/ring.hpp"
 #include "physics/stokes/stress/top_stress.hpp"
 #include "physics/stokes/stress/tree_sum.hpp"
+#include "support/periodic.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
@@ -15,8 +16,7 @@ std::vector<Triple> StressSum::at(const Ranks& ranks, Stress kind, std::vector<P
   const std::optional<Pair> cell =
       period ? std::optional(Pair{(*period)[0] / unit, (*period)[1] / unit}) : std::nullopt;
   const auto scaled = [&](const Triple& point) {
-    Triple place = (1 / unit) * (point - Triple{0, 0, boundary.wall_height});
-    for (int c = 0; c < 2 && cell; ++c) place[c] -= (*cell)[c] * std::floor(place[c] / (*cell)[c]);
+    Triple place = in_first_cell((1 / unit) * (point - Triple{0, 0, boundary.wall_height}), cell);
     // Rounding must not move a point out of its layer.
     place[2] = std::min(place[2], point[2] > boundary.layers.ceiling ? layers.depth : layers.ceiling);
     return place;

@@ -5,6 +5,7 @@
 #include "parallel/regrouping.hpp"
 #include "physics/stokes/sum/smooth_mobility.hpp"
 #include "physics/stokes/sum/tubes.hpp"
+#include "support/periodic.hpp"
 #include "support/triples.hpp"
 
 namespace metachron {
@@ -70,9 +71,7 @@ void FastSum<Number>::add_at_targets(std::span<const Triple> sources, std::span<
                                      std::span<Triple> velocities) {
   // Targets may have drifted over many periods, and each would need its own copies of the sources.
   std::vector<Triple> wrapped(targets.begin(), targets.end());
-  for (Triple& target : wrapped) {
-    for (int c = 0; c < 2 && period_; ++c) target[c] -= (*period_)[c] * std::floor(target[c] / (*period_)[c]);
-  }
+  for (Triple& target : wrapped) target = in_first_cell(target, period_);
   const Regrouping blocks(ranks_, std::move(wrapped));
   std::vector<Triple> flow(blocks.points().size());
   add_smooth_part(sources, forces, scales, blocks.points(), flow);
